@@ -9,6 +9,7 @@
 #include "pg/functions/last_run.h"
 #include "pg/module.h"
 #include "pg/shards/sharded.h"
+#include "pg/snapshot.h"
 
 DEFINE_CHOICES(projection_name, "exact", "mnp", "fw")
 DEFINE_CHOICES(model_name, "hypergraph", "clique")
@@ -103,6 +104,7 @@ analysis_read_options(Analysis *self)
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("method \"%s\" cannot solve the clique model", method_name(self->solver.method)),
 			errhint("Leave \"method\" out, or set it to \"cg\"."));
+	snapshot_open_inputs(self->call);
 }
 
 static void

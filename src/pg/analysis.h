@@ -53,7 +53,7 @@ extern void analysis_allow_shards(Analysis *analysis);
 /* For an option that only the tuned method supports. */
 extern void analysis_require_rcd(Analysis *analysis, const char *option);
 
-/* The options are the last argument. */
+/* The options are the last argument.  This also locks the inputs, and takes their snapshot. */
 extern void analysis_read_options(Analysis *analysis);
 
 extern VertexRows *analysis_read_vertices(Analysis *analysis, int position,

@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 #include "utils/tuplestore.h"
 
 #include "pg/backend_host.h"
@@ -71,7 +72,12 @@ call_begin(FunctionCallInfo fcinfo, const char *function)
 {
 	InitMaterializedSRF(fcinfo, 0);
 	check_result_type(function, ((ReturnSetInfo *) fcinfo->resultinfo)->setDesc);
+	return call_begin_without_rows(fcinfo, function);
+}
 
+Call *
+call_begin_without_rows(FunctionCallInfo fcinfo, const char *function)
+{
 	Host *host = backend_host_create();
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
 	Call *call = palloc(sizeof(Call));
@@ -93,9 +99,19 @@ call_begin(FunctionCallInfo fcinfo, const char *function)
 	return call;
 }
 
+Call *
+call_enclosing(Call *call)
+{
+	if (!dlist_has_next(&open_calls, &call->link))
+		return NULL;
+	return dlist_container(Call, link, dlist_next_node(&open_calls, &call->link));
+}
+
 Datum
 call_end(Call *call)
 {
+	if (call->snapshot != NULL)
+		PopActiveSnapshot();
 	MemoryContextSwitchTo(call->caller_context);
 	call->host->close_scope(call->host);
 	return (Datum) 0;

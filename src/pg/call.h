@@ -7,6 +7,7 @@
 
 #include "lib/ilist.h"
 #include "nodes/execnodes.h"
+#include "utils/snapshot.h"
 
 #include "core/host.h"
 
@@ -16,6 +17,9 @@ typedef struct Call
 	const char *function; /* its SQL name */
 	Host *host;			  /* for all working memory; call_end() drops it */
 	double started_ms;
+
+	Snapshot snapshot;		  /* of its inputs, and active until it ends; NULL before they open */
+	bool inputs_may_see_more; /* may a call inside an input take a newer one if it must? */
 
 	ReturnSetInfo *result;
 	MemoryContext row_context;
@@ -29,6 +33,12 @@ extern void call_watch_aborts(void);
 
 extern Call *call_begin(FunctionCallInfo fcinfo, const char *function);
 extern Datum call_end(Call *call);
+
+/* Begin a call that returns no set.  It ends with call_end() too. */
+extern Call *call_begin_without_rows(FunctionCallInfo fcinfo, const char *function);
+
+/* The call that this one runs inside, or NULL. */
+extern Call *call_enclosing(Call *call);
 
 /* A required argument.  NULL is an error that names it. */
 extern Datum call_argument(Call *call, int position, const char *name);

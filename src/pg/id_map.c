@@ -12,10 +12,12 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
+#include "core/hypergraph.h"
 #include "core/random.h"
 #include "core/sort.h"
 #include "pg/backend_host.h"
 #include "pg/id_map.h"
+#include "pg/spellings.h"
 
 /* An interned id.  Text lives in the map's pool, which moves as it grows. */
 typedef struct StoredId
@@ -33,6 +35,12 @@ typedef struct Slot
 
 #define PROBE (-1)
 
+typedef struct StoredAlias
+{
+	int32 token;
+	int32 rank;
+} StoredAlias;
+
 struct IdMap
 {
 	Host *host;
@@ -44,8 +52,15 @@ struct IdMap
 	Id probe;
 	int32 last_position;
 
-	/* By rank, after id_map_finish(). */
-	int32 *token_of;
+	/* Only for types that have several spellings of a value. */
+	Host *spellings_scope;
+	List *spellings;			/* one per type */
+	VECTOR(int32) equal_tokens; /* in pairs */
+
+	/* After id_map_finish(). */
+	int32 count;
+	int32 *token_of; /* by rank */
+	VECTOR(StoredAlias) aliases;
 };
 
 /* 64 consecutive direct tokens: which of them occur, and how many smaller ones do. */
@@ -183,6 +198,69 @@ id_map_intern(IdMap *map, Id id)
 	return slot->position;
 }
 
+static Spellings *
+spellings_of(IdMap *map, const IdType *type)
+{
+	ListCell *cell;
+
+	foreach (cell, map->spellings)
+	{
+		if (spellings_serve(lfirst(cell), type))
+			return lfirst(cell);
+	}
+	if (map->spellings_scope == NULL)
+		map->spellings_scope = map->host->open_scope(map->host);
+
+	MemoryContext caller_context =
+		MemoryContextSwitchTo(backend_host_context(map->spellings_scope));
+
+	map->spellings = lappend(map->spellings, spellings_create(map->spellings_scope, type));
+	MemoryContextSwitchTo(caller_context);
+	return llast(map->spellings);
+}
+
+void
+id_map_note_spelling(IdMap *map, const IdType *type, Datum value, int32 token)
+{
+	bool is_new;
+
+	/* Among floats, only zero has two spellings. */
+	if ((type->type == FLOAT4OID || type->type == FLOAT8OID) &&
+		number_from_datum(type->type, value) != 0)
+		return;
+
+	int32 first = spellings_add(spellings_of(map, type), value, token, &is_new);
+
+	if (is_new && first != token)
+	{
+		VECTOR_PUSH(map->host, map->equal_tokens, first);
+		VECTOR_PUSH(map->host, map->equal_tokens, token);
+	}
+}
+
+int32
+id_map_add_as(IdMap *map, IdType *type, Id id)
+{
+	int32 token = id_map_add(map, id);
+	Datum value;
+
+	if (type->has_spellings && id_to_datum(type, id, &value))
+		id_map_note_spelling(map, type, value, token);
+	return token;
+}
+
+int32
+id_map_intern_as(IdMap *map, IdType *type, Id id)
+{
+	int32 position = id_map_intern(map, id);
+	Datum value;
+	bool is_new;
+
+	if (!type->has_spellings || !id_to_datum(type, id, &value))
+		return position;
+	return spellings_add(spellings_of(map, type), value, position, &is_new);
+}
+
 Id
 id_map_token_id(const IdMap *map, int32 token)
 {
@@ -195,15 +273,65 @@ id_map_id(const IdMap *map, int32 rank)
 	return id_map_token_id(map, map->token_of[rank]);
 }
 
-static bool
+int32
+id_map_alias_count(const IdMap *map)
+{
+	return (int32) map->aliases.count;
+}
+
+IdAlias
+id_map_alias(const IdMap *map, int32 number)
+{
+	StoredAlias alias = map->aliases.items[number];
+
+	return (IdAlias){id_map_token_id(map, alias.token), alias.rank};
+}
+
+static inline int
+compare_texts(Id a, Id b)
+{
+	int order = memcmp(a.text, b.text, Min(a.length, b.length));
+
+	return order != 0 ? order : a.length - b.length;
+}
+
+/* In the order of the ranks. */
+static int
+compare_ids(Id a, Id b)
+{
+	if (a.text != NULL && b.text != NULL)
+		return compare_texts(a, b);
+	if (a.text != NULL || b.text != NULL)
+		return a.text != NULL ? 1 : -1;
+	return (a.integer > b.integer) - (a.integer < b.integer);
+}
+
+int32
+id_map_find(const IdMap *map, Id id)
+{
+	for (int32 low = 0, high = map->count; low < high;)
+	{
+		int32 middle = low + (high - low) / 2;
+		int order = compare_ids(id, id_map_id(map, middle));
+
+		if (order == 0)
+			return middle;
+		if (order < 0)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return -1;
+}
+
+static inline bool
 text_before(const IdMap *map, int32 first, int32 second)
 {
 	StoredId a = map->stored.items[first];
 	StoredId b = map->stored.items[second];
-	int order =
-		memcmp(map->pool.items + a.value, map->pool.items + b.value, Min(a.length, b.length));
 
-	return order != 0 ? order < 0 : a.length < b.length;
+	return compare_texts((Id){.text = map->pool.items + a.value, .length = a.length},
+						 (Id){.text = map->pool.items + b.value, .length = b.length}) < 0;
 }
 
 #define SORT_NAME sort_texts
@@ -316,8 +444,9 @@ direct_rank(const DirectWord *words, int32 token)
 	return word->before + pg_popcount64(word->present & ((UINT64CONST(1) << (token % 64)) - 1));
 }
 
-int32
-id_map_finish(IdMap *map, const TokenArray *arrays, int array_count)
+/* Replace tokens by ranks, with a rank for every spelling. */
+static void
+rank_tokens(IdMap *map, const TokenArray *arrays, int array_count)
 {
 	Host *host = map->host;
 	int32 word_count = size_direct_tokens(map, arrays, array_count);
@@ -363,5 +492,111 @@ id_map_finish(IdMap *map, const TokenArray *arrays, int array_count)
 	host_release(host, rank_of);
 	host_release(host, order);
 	host_release(host, words);
-	return (int32) direct + interned;
+	map->count = (int32) direct + interned;
+}
+
+/* In byte order, which for integers is not that of their ranks. */
+static bool
+is_lesser_spelling(const IdMap *map, int32 rank, int32 other_rank)
+{
+	char *text = id_to_cstring(id_map_id(map, rank));
+	char *other = id_to_cstring(id_map_id(map, other_rank));
+	bool lesser = strcmp(text, other) < 0;
+
+	pfree(text);
+	pfree(other);
+	return lesser;
+}
+
+/* For each rank, that of the least spelling of its value.  equal_tokens now holds ranks. */
+static int32 *
+find_least_spellings(const IdMap *map)
+{
+	Host *host = map->host;
+	int32 *value_of = NEW_ARRAY(host, int32, map->count);
+
+	components_begin(value_of, map->count);
+	for (int64 i = 0; i < map->equal_tokens.count; i += 2)
+	{
+		components_join(value_of, map->equal_tokens.items[i], map->equal_tokens.items[i + 1]);
+		poll_at(host, i / 2);
+	}
+
+	/* Values are numbered in the order in which the ranks first meet them. */
+	int32 *least = NEW_ARRAY(host, int32, components_end(host, value_of, map->count));
+
+	for (int32 rank = 0, met = 0; rank < map->count; rank++)
+	{
+		int32 value = value_of[rank];
+
+		if (value == met || is_lesser_spelling(map, rank, least[value]))
+			least[value] = rank;
+		met += value == met;
+		poll_at(host, rank);
+	}
+	for (int32 rank = 0; rank < map->count; rank++)
+	{
+		value_of[rank] = least[value_of[rank]];
+		poll_at(host, rank);
+	}
+	host_release(host, least);
+	return value_of;
+}
+
+/* Give the spellings of each value one rank, and close up the gaps. */
+static void
+merge_spellings(IdMap *map, const TokenArray *arrays, int array_count)
+{
+	Host *host = map->host;
+	int32 *least = find_least_spellings(map);
+	int32 *new_rank = NEW_ARRAY(host, int32, map->count);
+	int32 kept = 0;
+
+	for (int32 rank = 0; rank < map->count; rank++)
+	{
+		if (least[rank] == rank)
+		{
+			new_rank[rank] = kept;
+			map->token_of[kept++] = map->token_of[rank];
+		}
+		else
+			VECTOR_PUSH(host, map->aliases, ((StoredAlias){map->token_of[rank], least[rank]}));
+		poll_at(host, rank);
+	}
+	for (int64 i = 0; i < map->aliases.count; i++)
+	{
+		map->aliases.items[i].rank = new_rank[map->aliases.items[i].rank];
+		poll_at(host, i);
+	}
+	for (const TokenArray *array = arrays; array < arrays + array_count; array++)
+	{
+		for (int64 i = 0; i < array->count; i++)
+		{
+			array->tokens[i] = new_rank[least[array->tokens[i]]];
+			poll_at(host, i);
+		}
+	}
+	map->count = kept;
+	host_release(host, new_rank);
+	host_release(host, least);
+}
+
+int32
+id_map_finish(IdMap *map, const TokenArray *arrays, int array_count)
+{
+	TokenArray *all = NEW_ARRAY(map->host, TokenArray, array_count + 1);
+
+	if (map->spellings_scope != NULL)
+		map->spellings_scope->close_scope(map->spellings_scope);
+	map->spellings_scope = NULL;
+	map->spellings = NIL;
+
+	memcpy(all, arrays, array_count * sizeof(TokenArray));
+	all[array_count] = (TokenArray){map->equal_tokens.items, map->equal_tokens.count};
+	rank_tokens(map, all, array_count + 1);
+	if (map->equal_tokens.count > 0)
+		merge_spellings(map, arrays, array_count);
+	host_release(map->host, map->equal_tokens.items);
+	host_release(map->host, all);
+	return map->count;
 }

@@ -4,13 +4,17 @@
  *
  * Rows go straight from the executor to the reader through our own DestReceiver.  Unlike a cursor
  * that allows a parallel plan, and unlike SPI's tuple table it holds one row at a time.  Read-only
- * SPI runs under the calling statement's snapshot, so all inputs of a call see the same data.
+ * SPI runs under the active snapshot, which snapshot.c chooses once for all the inputs of a call.
  */
 #include "pg/compat.h"
 
+#include "catalog/pg_class_d.h"
+#include "catalog/pg_inherits.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
+#include "parser/scansup.h"
 #include "tcop/dest.h"
+#include "tcop/tcopprot.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 #include "utils/plancache.h"
@@ -118,14 +122,29 @@ receiver_ignore(DestReceiver *dest)
 {
 }
 
+/* A guess from the client's text, which is good enough for choosing a hint. */
+static bool
+statement_may_have_with(void)
+{
+	for (const char *c = debug_query_string; c != NULL && *c != '\0'; c++)
+	{
+		if (pg_strncasecmp(c, "with", 4) == 0 && scanner_isspace(c[4]))
+			return true;
+	}
+	return false;
+}
+
 static void
 name_the_argument(void *receiver)
 {
 	Receiver *self = receiver;
 
-	/* The usual cause is a restore or a refresh, which run with an empty search_path. */
+	/* The usual causes are an outer WITH, and a restore, which has an empty search_path. */
 	if (self->planning && geterrcode() == ERRCODE_UNDEFINED_TABLE)
-		errhint("If the table exists, qualify its name with its schema.");
+		errhint("If the table exists, qualify its name with its schema.%s",
+				statement_may_have_with() ? " An input cannot see a WITH query of the calling "
+											"statement: write that inside the input."
+										  : "");
 	errcontext("reading argument \"%s\"", self->argument);
 }
 
@@ -213,6 +232,53 @@ void
 input_scan(const char *argument, const char *input, const InputReader *reader, void *state)
 {
 	input_scan_with(argument, input_query(input), NULL, reader, state);
+}
+
+static List *
+planned_tables(SPIPlanPtr plan)
+{
+	CachedPlan *planned = SPI_plan_get_cached_plan(plan);
+	List *tables = NIL;
+	ListCell *cell;
+
+	foreach (cell, llast_node(PlannedStmt, planned->stmt_list)->rtable)
+	{
+		RangeTblEntry *source = lfirst_node(RangeTblEntry, cell);
+
+		if (source->rtekind == RTE_RELATION)
+			tables = lappend_oid(tables, source->relid);
+	}
+	ReleaseCachedPlan(planned, NULL);
+	return tables;
+}
+
+/*
+ * Parsing locks the tables that the query and its views name, and planning locks the partitions
+ * that it cannot rule out.  A bare partitioned table needs no plan, which might contact foreign
+ * servers.
+ */
+LockedInput
+input_lock(const char *argument, const char *input)
+{
+	Receiver receiver = {.argument = argument};
+	SPIPlanPtr plan = open_query(&receiver, input_query(input), NULL);
+	CachedPlanSource *source = linitial(SPI_plan_get_plan_sources(plan));
+	Query *query = llast_node(Query, source->query_list);
+	RangeTblEntry *named = input_table_name(input) != NIL ? linitial(query->rtable) : NULL;
+	bool whole_tree =
+		named != NULL && named->relkind == RELKIND_PARTITIONED_TABLE && !query->hasSubLinks;
+	MemoryContext spi_context = MemoryContextSwitchTo(receiver.caller_context);
+	LockedInput locked = {.query = copyObject(query)};
+
+	MemoryContextSwitchTo(spi_context);
+
+	List *tables = whole_tree ? find_all_inheritors(named->relid, AccessShareLock, NULL)
+							  : planned_tables(plan);
+
+	MemoryContextSwitchTo(receiver.caller_context);
+	locked.tables = list_copy(tables);
+	close_query(&receiver);
+	return locked;
 }
 
 InputDescription

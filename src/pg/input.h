@@ -24,13 +24,22 @@ extern List *input_table_name(const char *input);
 /* The query that an input stands for: itself, or a SELECT of the table that it names. */
 extern char *input_query(const char *input);
 
-/* Run an input with the caller's rights and snapshot.  Errors name the argument. */
+/* Run an input with the caller's rights, under the active snapshot.  Errors name the argument. */
 extern void input_scan(const char *argument, const char *input, const InputReader *reader,
 					   void *state);
 
 /* The same for a query of our own, with parameters. */
 extern void input_scan_with(const char *argument, const char *query, ParamListInfo parameters,
 							const InputReader *reader, void *state);
+
+typedef struct LockedInput
+{
+	List *tables; /* the OIDs of all that it reads: behind views too, and partitions */
+	Query *query; /* after the rewriter */
+} LockedInput;
+
+/* Check an input, and take the locks that running it would. */
+extern LockedInput input_lock(const char *argument, const char *input);
 
 typedef struct InputDescription
 {

@@ -4,24 +4,58 @@
  */
 #include "pg/compat.h"
 
+#include "access/nbtree.h"
+#include "catalog/pg_collation_d.h"
 #include "miscadmin.h"
+#include "parser/scansup.h"
 #include "utils/builtins.h"
 #include "utils/bytea.h"
 #include "utils/float.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
+#include "pg/attempt.h"
 #include "pg/values.h"
 
 #define MAX_INT64_DIGITS 19
 
+/* Does the type promise that equal values have the same bytes, and so the same text? */
+static bool
+equal_means_identical(Oid type, Oid collation)
+{
+	Oid element = get_base_element_type(type);
+
+	if (OidIsValid(element))
+		return equal_means_identical(getBaseType(element), collation);
+
+	/* Before 15.5, interval made that promise by mistake. */
+	if (type == INTERVALOID)
+		return false;
+
+	TypeCacheEntry *entry = lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY);
+	Oid promise = get_opfamily_proc(entry->btree_opf, entry->btree_opintype, entry->btree_opintype,
+									BTEQUALIMAGE_PROC);
+
+	return OidIsValid(promise) && DatumGetBool(OidFunctionCall1Coll(
+									  promise, collation, ObjectIdGetDatum(entry->btree_opintype)));
+}
+
 void
-id_type_init(IdType *id_type, Oid type)
+id_type_init(IdType *id_type, Oid type, Oid collation)
 {
 	Oid output;
 	bool is_varlena;
 
 	id_type->type = getBaseType(type);
+	id_type->collation = OidIsValid(collation) && !get_collation_isdeterministic(collation)
+							 ? collation
+							 : DEFAULT_COLLATION_OID;
+
+	/* A numeric loses its trailing zeros as it is printed.  With no hash, text is all we have. */
+	id_type->has_spellings =
+		id_type->type != NUMERICOID && !equal_means_identical(id_type->type, id_type->collation) &&
+		OidIsValid(lookup_type_cache(id_type->type, TYPECACHE_HASH_PROC)->hash_proc);
 	getTypeOutputInfo(id_type->type, &output, &is_varlena);
 	fmgr_info(output, &id_type->output);
 	id_type->storage.element_type = type;
@@ -61,32 +95,50 @@ id_from_varlena(Datum value, bool padded)
 						padded ? bpchartruelen(VARDATA_ANY(string), length) : length);
 }
 
+#define NO_NEST_LEVEL 0
+
 /*
  * Other display settings can print two values alike, or one in a form that reads back as another.
  * They apply to the user's query, so we set them aside for one value at a time.
  */
-static char *
-print_in_default_style(IdType *id_type, Datum value)
+static int
+begin_default_style(void)
 {
 	static const char *const defaults[][2] = {{"datestyle", "ISO"},
 											  {"intervalstyle", "postgres"},
 											  {"extra_float_digits", "1"},
-											  {"bytea_output", "hex"}};
+											  {"bytea_output", "hex"},
+											  {"array_nulls", "on"}};
 
-	if (id_type->type == UUIDOID || id_type->type == NUMERICOID ||
-		(DateStyle == USE_ISO_DATES && IntervalStyle == INTSTYLE_POSTGRES &&
-		 extra_float_digits > 0 && bytea_output == BYTEA_OUTPUT_HEX))
-		return OutputFunctionCall(&id_type->output, value);
+	if (DateStyle == USE_ISO_DATES && IntervalStyle == INTSTYLE_POSTGRES &&
+		extra_float_digits > 0 && bytea_output == BYTEA_OUTPUT_HEX && Array_nulls)
+		return NO_NEST_LEVEL;
 
 	int nest_level = NewGUCNestLevel();
 
 	for (size_t i = 0; i < lengthof(defaults); i++)
 		(void) set_config_option(defaults[i][0], defaults[i][1], PGC_USERSET, PGC_S_SESSION,
 								 GUC_ACTION_SAVE, true, 0, false);
+	return nest_level;
+}
 
+static void
+end_default_style(int nest_level)
+{
+	if (nest_level != NO_NEST_LEVEL)
+		AtEOXact_GUC(true, nest_level);
+}
+
+static char *
+print_in_default_style(IdType *id_type, Datum value)
+{
+	if (id_type->type == UUIDOID || id_type->type == NUMERICOID)
+		return OutputFunctionCall(&id_type->output, value);
+
+	int nest_level = begin_default_style();
 	char *string = OutputFunctionCall(&id_type->output, value);
 
-	AtEOXact_GUC(true, nest_level);
+	end_default_style(nest_level);
 	return string;
 }
 
@@ -133,12 +185,39 @@ id_to_text(Id id)
 	return PointerGetDatum(cstring_to_text_with_len(digits, pg_lltoa(id.integer, digits)));
 }
 
-bool
-id_to_datum(IdType *id_type, Id id, Datum *value)
+Datum
+id_parse(char *text, Oid type)
 {
 	Oid input;
 	Oid parameter;
 
+	getTypeInputInfo(type, &input, &parameter);
+
+	int nest_level = begin_default_style();
+	Datum value = OidInputFunctionCall(input, text, parameter, -1);
+
+	end_default_style(nest_level);
+	return value;
+}
+
+typedef struct Parse
+{
+	char *text;
+	Oid type;
+	Datum *value;
+} Parse;
+
+static void
+parse_step(void *state)
+{
+	Parse *parse = state;
+
+	*parse->value = id_parse(parse->text, parse->type);
+}
+
+bool
+id_to_datum(IdType *id_type, Id id, Datum *value)
+{
 	switch (id_type->type)
 	{
 		case INT2OID:
@@ -150,11 +229,36 @@ id_to_datum(IdType *id_type, Id id, Datum *value)
 		case INT8OID:
 			*value = Int64GetDatum(id.integer);
 			return id.text == NULL;
+		case TEXTOID:
+		case VARCHAROID:
+		case BPCHAROID:
+			*value = id_to_text(id);
+			return true;
 		default:
-			getTypeInputInfo(id_type->type, &input, &parameter);
-			*value = OidInputFunctionCall(input, id_to_cstring(id), parameter, -1);
+			return attempt(parse_step, &(Parse){id_to_cstring(id), id_type->type, value});
+	}
+}
+
+bool
+id_looks_missing(Id id)
+{
+	/* As PostgreSQL, JSON, Python, pandas and spreadsheets write them.  "NA" is also a country. */
+	static const char *const markers[] = {"NaN",  "nan", "null", "NULL", "\\N",
+										  "None", "N/A", "#N/A", "<NA>"};
+	int32 blanks = 0;
+
+	if (id.text == NULL)
+		return false;
+	while (blanks < id.length && scanner_isspace(id.text[blanks]))
+		blanks++;
+	if (blanks == id.length)
+		return true;
+	for (size_t i = 0; i < lengthof(markers); i++)
+	{
+		if ((size_t) id.length == strlen(markers[i]) && memcmp(id.text, markers[i], id.length) == 0)
 			return true;
 	}
+	return false;
 }
 
 Oid

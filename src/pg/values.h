@@ -11,7 +11,8 @@
 
 /*
  * An id is its text form.  If that is how a bigint prints, it is held as the integer instead, so
- * int4 7 and text '7' are equal here and integers never pass through text.
+ * int4 7 and text '7' are equal here and integers never pass through text.  Where a type has
+ * several spellings of one value, an IdMap brings them together.
  */
 typedef struct Id
 {
@@ -22,22 +23,42 @@ typedef struct Id
 
 typedef struct IdType
 {
-	Oid type; /* below any domains */
+	Oid type;			/* below any domains */
+	Oid collation;		/* the default, unless it changes which values are equal */
+	bool has_spellings; /* may equal values print differently? */
 	FmgrInfo output;
 	ArrayMetaState storage; /* for iterating over an array of the type */
 } IdType;
 
-extern void id_type_init(IdType *id_type, Oid type);
+extern void id_type_init(IdType *id_type, Oid type, Oid collation);
 extern Id id_from_text(const char *text, int32 length);
 extern Id id_from_other(IdType *id_type, Datum value);
 extern char *id_to_cstring(Id id);
 extern Datum id_to_text(Id id);
 
-/* The value of the type that prints as this id.  Returns false if it is plain that none does. */
+/* The value of the type that prints as this id.  Returns false if there is none. */
 extern bool id_to_datum(IdType *id_type, Id id, Datum *value);
+
+/* Read the text of an id as a value of the type, which may be a domain, or raise its error. */
+extern Datum id_parse(char *text, Oid type);
+
+/* Is this a blank, NaN or the like, as other programs write in place of a missing value? */
+extern bool id_looks_missing(Id id);
 
 /* The type of a column's elements.  An error unless it is an array. */
 extern Oid array_column_element_type(Form_pg_attribute column);
+
+static inline void
+id_type_of_column(IdType *id_type, Form_pg_attribute column)
+{
+	id_type_init(id_type, column->atttypid, column->attcollation);
+}
+
+static inline void
+id_type_of_elements(IdType *id_type, Form_pg_attribute column)
+{
+	id_type_init(id_type, array_column_element_type(column), column->attcollation);
+}
 
 /* The id's text lives in the value, or in CurrentMemoryContext. */
 static inline Id

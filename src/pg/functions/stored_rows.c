@@ -58,8 +58,7 @@ begin_tap(void *state, TupleDesc columns)
 			self->types[c] = number_column_type(columns, position[c]);
 	}
 	if (position[COLUMN_CUT_COSTS] >= 0)
-		id_type_init(&self->list_type,
-					 array_column_element_type(TupleDescAttr(columns, position[COLUMN_CUT_COSTS])));
+		id_type_of_elements(&self->list_type, TupleDescAttr(columns, position[COLUMN_CUT_COSTS]));
 	if (position[COLUMN_CUT_FUNCTION] >= 0)
 		self->types[COLUMN_CUT_FUNCTION] =
 			cut_function_column_type(TupleDescAttr(columns, position[COLUMN_CUT_FUNCTION]));

@@ -51,7 +51,7 @@ prepare_list_column(CostReader *self, Form_pg_attribute column)
 				errmsg("column \"%s\" has type %s, but must be an array of numbers",
 					   NameStr(column->attname), format_type_be(column->atttypid)),
 				errhint("Cast it to float8[]."));
-	id_type_init(&self->list_type, element);
+	id_type_init(&self->list_type, element, InvalidOid);
 }
 
 CostReader *

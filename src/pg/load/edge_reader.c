@@ -30,8 +30,10 @@ begin_edges(void *state, TupleDesc columns)
 
 		Form_pg_attribute column = TupleDescAttr(columns, position[c]);
 
-		id_type_init(&self->id_types[c], edge_column_is_array(c) ? array_column_element_type(column)
-																 : column->atttypid);
+		if (edge_column_is_array(c))
+			id_type_of_elements(&self->id_types[c], column);
+		else
+			id_type_of_column(&self->id_types[c], column);
 	}
 	if (self->options->directed && self->columns.shape != SHAPE_GRAPH &&
 		position[COLUMN_ROLE] < 0 && position[COLUMN_SOURCES] < 0 && position[COLUMN_TARGETS] < 0)
@@ -52,14 +54,26 @@ begin_edges(void *state, TupleDesc columns)
 	self->costs_vary = cost_reader_varies(self->costs);
 }
 
-static inline Id
-column_id(EdgeReader *self, EdgeColumn column, const Datum *values)
+static inline Datum
+column_value(const EdgeReader *self, EdgeColumn column, const Datum *values)
 {
 	Datum value = values[self->columns.position[column]];
 
 	if (self->id_types[column].storage.typlen == -1)
 		backend_host_check_varlena(value);
-	return id_from_datum(&self->id_types[column], value);
+	return value;
+}
+
+static inline Id
+column_id(EdgeReader *self, EdgeColumn column, const Datum *values)
+{
+	return id_from_datum(&self->id_types[column], column_value(self, column, values));
+}
+
+static pg_attribute_always_inline int32
+column_token(EdgeReader *self, IdMap *ids, EdgeColumn column, const Datum *values)
+{
+	return id_map_add_value(ids, &self->id_types[column], column_value(self, column, values));
 }
 
 static inline bool
@@ -122,7 +136,7 @@ assign_to_edge(EdgeReader *self, const Datum *values, const bool *nulls, int64 f
 {
 	EdgeRows *rows = &self->rows;
 	bool weighted = self->columns.position[COLUMN_WEIGHT] >= 0;
-	int32 edge = rows->named ? id_map_add(self->edge_ids, column_id(self, COLUMN_EDGE, values)) : 0;
+	int32 edge = rows->named ? column_token(self, self->edge_ids, COLUMN_EDGE, values) : 0;
 	double weight = weighted ? read_weight(self, values, nulls, first_row) : 1;
 	int32 cost = 0;
 	int64 last = rows->runs - 1;
@@ -150,10 +164,8 @@ assign_to_edge(EdgeReader *self, const Datum *values, const bool *nulls, int64 f
 }
 
 static pg_attribute_always_inline void
-add_member(EdgeReader *self, Id vertex, int role, bool has_edge)
+add_member(EdgeReader *self, int32 token, int role, bool has_edge)
 {
-	int32 token = id_map_add(self->vertex_ids, vertex);
-
 	if (has_edge)
 		edge_rows_add(self->host, &self->rows, token, role);
 	else
@@ -189,7 +201,7 @@ read_incidence(EdgeReader *self, const Datum *values, const bool *nulls)
 	if (column_is_null(self, COLUMN_VERTEX, nulls))
 		self->skipped_nulls++;
 	else
-		add_member(self, column_id(self, COLUMN_VERTEX, values),
+		add_member(self, column_token(self, self->vertex_ids, COLUMN_VERTEX, values),
 				   has_role ? read_role(self, values) : ROLE_BOTH, has_edge);
 }
 
@@ -202,7 +214,7 @@ read_endpoint(EdgeReader *self, EdgeColumn column, int role, const Datum *values
 	if (column_is_null(self, column, nulls))
 		self->skipped_nulls++;
 	else
-		add_member(self, column_id(self, column, values),
+		add_member(self, column_token(self, self->vertex_ids, column, values),
 				   self->options->directed ? role : ROLE_BOTH, has_edge);
 }
 
@@ -229,7 +241,7 @@ read_array(EdgeReader *self, EdgeColumn column, int role, const Datum *values, c
 		if (is_null)
 			self->skipped_nulls++;
 		else
-			add_member(self, id_from_datum(type, element), role, has_edge);
+			add_member(self, id_map_add_value(self->vertex_ids, type, element), role, has_edge);
 		if (!self->element_context->isReset)
 			MemoryContextReset(self->element_context);
 	}

@@ -26,7 +26,6 @@ typedef struct VertexReader
 
 	int number_count;
 	int position[MAX_COLUMNS];
-	IdType vertex_type;
 	IdType label_type;
 	Oid number_types[MAX_NUMBER_COLUMNS];
 } VertexReader;
@@ -87,9 +86,9 @@ begin_vertices(void *state, TupleDesc columns)
 		self->number_count++;
 	find_columns(self, columns);
 
-	id_type_init(&self->vertex_type, TupleDescAttr(columns, self->position[0])->atttypid);
+	id_type_of_column(&self->rows->vertex_type, TupleDescAttr(columns, self->position[0]));
 	if (input->labelled)
-		id_type_init(&self->label_type, TupleDescAttr(columns, self->position[1])->atttypid);
+		id_type_of_column(&self->label_type, TupleDescAttr(columns, self->position[1]));
 	for (int n = 0; n < self->number_count; n++)
 	{
 		if (self->position[1 + n] >= 0)
@@ -98,7 +97,7 @@ begin_vertices(void *state, TupleDesc columns)
 }
 
 static double
-read_number(const VertexReader *self, int n, Id vertex, const Datum *values, const bool *nulls)
+read_number(const VertexReader *self, int n, int32 token, const Datum *values, const bool *nulls)
 {
 	const NumberColumn *column = &self->rows->input->numbers[n];
 	int position = self->position[1 + n];
@@ -113,19 +112,20 @@ read_number(const VertexReader *self, int n, Id vertex, const Datum *values, con
 		ereport(ERROR,
 				errcode(nulls[position] ? ERRCODE_NULL_VALUE_NOT_ALLOWED
 										: ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("vertex \"%s\" has an invalid %s: %s", id_to_cstring(vertex), column->name,
+				errmsg("vertex \"%s\" has an invalid %s: %s",
+					   id_to_cstring(id_map_token_id(self->vertex_ids, token)), column->name,
 					   nulls[position] ? "NULL" : double_to_shortest_decimal(number)),
 				errhint("A %s must be a number from %g to %g.", column->name, column->min,
 						column->max));
 	return number;
 }
 
-static inline Id
-read_id(IdType *type, Datum value)
+static inline int32
+read_id(IdMap *ids, IdType *type, Datum value)
 {
 	if (type->storage.typlen == -1)
 		backend_host_check_varlena(value);
-	return id_from_datum(type, value);
+	return id_map_add_value(ids, type, value);
 }
 
 static void
@@ -142,16 +142,16 @@ read_vertex_row(void *state, const Datum *values, const bool *nulls)
 		return;
 	}
 
-	Id vertex = read_id(&self->vertex_type, values[self->position[0]]);
+	int32 vertex = read_id(self->vertex_ids, &rows->vertex_type, values[self->position[0]]);
 
-	VECTOR_PUSH(self->host, rows->vertex, id_map_add(self->vertex_ids, vertex));
+	VECTOR_PUSH(self->host, rows->vertex, vertex);
 	for (int n = 0; n < self->number_count; n++)
 		VECTOR_PUSH(self->host, rows->numbers[n], read_number(self, n, vertex, values, nulls));
 	if (rows->input->labelled)
 	{
-		Id label = read_id(&self->label_type, values[self->position[1]]);
+		int32 label = read_id(rows->class_ids, &self->label_type, values[self->position[1]]);
 
-		VECTOR_PUSH(self->host, rows->class_id, id_map_add(rows->class_ids, label));
+		VECTOR_PUSH(self->host, rows->class_id, label);
 	}
 }
 

@@ -30,6 +30,7 @@ typedef struct VertexInput
 typedef struct VertexRows
 {
 	const VertexInput *input;
+	IdType vertex_type;
 	VECTOR(int32) vertex; /* tokens, until the edges are loaded */
 	VECTOR(double) numbers[MAX_NUMBER_COLUMNS];
 

@@ -65,7 +65,8 @@ add_key(Lookup *lookup, StringInfo query, const InputDescription *input, int inp
 	key->position = position;
 	key->is_array = is_array;
 	id_type_init(&key->id_type,
-				 is_array ? array_column_element_type(column) : getBaseType(column->atttypid));
+				 is_array ? array_column_element_type(column) : getBaseType(column->atttypid),
+				 column->attcollation);
 
 	bool built_in;
 	char *equals = equality_operator(key->id_type.storage.element_type, &built_in);

@@ -14,6 +14,7 @@
 #include "pg/input.h"
 #include "pg/table/coordinates.h"
 #include "pg/progress.h"
+#include "pg/snapshot.h"
 #include "pg/table/table.h"
 
 typedef struct TableScan
@@ -110,7 +111,8 @@ add_column(TableScan *scan, TupleDesc columns, int position)
 		column->namesakes += strcmp(name_at(columns, i), column->name) == 0;
 	column->is_array = OidIsValid(element_type);
 	column->keys = id_map_create(scan->host, "values in one column");
-	value_type_init(&column->type, column->is_array ? element_type : type);
+	value_type_init(&column->type, column->is_array ? element_type : type,
+					TupleDescAttr(columns, position)->attcollation);
 	column->has_coordinates = scan->use == TABLE_FOR_DISTANCES && reads_as_coordinates(column);
 }
 
@@ -121,7 +123,7 @@ scan_begin(void *state, TupleDesc columns)
 	ListCell *name;
 
 	scan->id_position = find_id_column(columns, scan->id_column);
-	id_type_init(&scan->id_type, TupleDescAttr(columns, scan->id_position)->atttypid);
+	id_type_of_column(&scan->id_type, TupleDescAttr(columns, scan->id_position));
 
 	Bitmapset *left_out = bms_make_singleton(scan->id_position);
 
@@ -140,7 +142,9 @@ scan_begin(void *state, TupleDesc columns)
 static void
 add_cell(TableScan *scan, Column *column, Datum value)
 {
-	int32 token = id_map_add(column->keys, value_key(&column->type, value));
+	int32 token = column->type.kind == VALUE_CATEGORY
+					  ? id_map_add_value(column->keys, &column->type.base, value)
+					  : id_map_add(column->keys, value_key(&column->type, value));
 
 	VECTOR_PUSH(scan->host, column->cell_rows, (int32) scan->row_ids.count);
 	VECTOR_PUSH(scan->host, column->cell_values, token);
@@ -175,7 +179,8 @@ scan_row(void *state, const Datum *values, const bool *nulls)
 	}
 	id_map_check_count("rows", scan->row_ids.count + 1);
 
-	Id id = id_from_datum(&scan->id_type, values[scan->id_position]);
+	int32 token = id_map_add_value(table->ids, &scan->id_type, values[scan->id_position]);
+	Id id = id_map_token_id(table->ids, token);
 
 	for (int i = 0; i < table->column_count; i++)
 	{
@@ -193,9 +198,6 @@ scan_row(void *state, const Datum *values, const bool *nulls)
 		else
 			add_cell(scan, &table->columns[i], values[position]);
 	}
-
-	int32 token = id_map_add(table->ids, id);
-
 	VECTOR_PUSH(scan->host, scan->row_ids, token);
 }
 
@@ -249,6 +251,7 @@ table_read(Call *call, TableUse use)
 	scan.id_column = call_text_argument(call, 1, "id_column");
 	scan.excluded = read_excluded_names(call);
 	table->ids = id_map_create(call->host, "rows");
+	snapshot_open_inputs(call);
 	input_scan("source", source, &reader, &scan);
 	progress_enter(PHASE_PREPARING);
 	input_warn_of_nulls("source", scan.null_ids);

@@ -70,9 +70,9 @@ kind_of(Oid base_type)
 }
 
 void
-value_type_init(ValueType *type, Oid type_oid)
+value_type_init(ValueType *type, Oid type_oid, Oid collation)
 {
-	id_type_init(&type->base, type_oid);
+	id_type_init(&type->base, type_oid, collation);
 	type->kind = kind_of(type->base.type);
 }
 

@@ -28,7 +28,7 @@ typedef struct ValueType
 	IdType base;
 } ValueType;
 
-extern void value_type_init(ValueType *type, Oid type_oid);
+extern void value_type_init(ValueType *type, Oid type_oid, Oid collation);
 
 /* The key's text lives in the value, or in CurrentMemoryContext. */
 extern Id value_key(ValueType *type, Datum value);

@@ -1,0 +1,27 @@
+/*
+ * spellings.h
+ *	  Find the ids that print differently although their type calls them equal.
+ *
+ * Examples are 'Ann' and 'ann' as citext, and '1 day' and '24:00:00' as intervals.
+ */
+#ifndef QDSFM_SPELLINGS_H
+#define QDSFM_SPELLINGS_H
+
+#include "core/host.h"
+#include "pg/values.h"
+
+/* The spellings seen so far of the values of one type. */
+typedef struct Spellings Spellings;
+
+extern Spellings *spellings_create(Host *host, const IdType *type);
+
+/* Does this type compare as the one that they were created for? */
+extern bool spellings_serve(const Spellings *spellings, const IdType *type);
+
+/*
+ * Note a value, and a number that stands for its spelling.  Returns the number of the first
+ * spelling seen of an equal value.  *is_new tells whether this spelling had not been seen.
+ */
+extern int32 spellings_add(Spellings *spellings, Datum value, int32 spelling, bool *is_new);
+
+#endif
