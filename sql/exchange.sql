@@ -62,4 +62,17 @@ END;
 
 COMMENT ON FUNCTION @extschema@.qdsfm_exchange_weight IS 'internal: the weight to write to a file, or null for none';
 
+-- XGI has no place for an edge's weight but its attributes.
+CREATE FUNCTION @extschema@.qdsfm_exchange_attribute_weight(attrs jsonb)
+RETURNS float8
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN jsonb_typeof(attrs -> 'weight') <> 'number' THEN NULL
+    WHEN (attrs -> 'weight')::numeric = 0 OR (attrs -> 'weight')::numeric BETWEEN 5e-324 AND 1e60
+        THEN (attrs -> 'weight')::float8
+END;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_exchange_attribute_weight IS
+    'internal: the attribute "weight", if an edge can have that weight';
+
 SET LOCAL search_path = @extschema@, pg_temp;

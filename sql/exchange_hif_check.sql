@@ -7,12 +7,25 @@ SET LOCAL search_path = pg_catalog, pg_temp;
 CREATE FUNCTION @extschema@.qdsfm_hif_parse(content text)
 RETURNS jsonb
 LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    detail text;
+    context text;
 BEGIN
     -- The byte-order mark as a character, or as the three that a single-byte encoding makes of it.
     IF substr(convert_to(substr(content, 1, 3), getdatabaseencoding()), 1, 3) = decode('efbbbf', 'hex') THEN
         RETURN convert_from(substr(convert_to(content, getdatabaseencoding()), 4), 'UTF8')::jsonb;
     END IF;
     RETURN content::jsonb;
+EXCEPTION WHEN invalid_text_representation THEN
+    GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, context = PG_EXCEPTION_CONTEXT;
+    IF detail !~ '"-?(NaN|Infinity)"' THEN
+        RAISE;
+    END IF;
+    RAISE invalid_text_representation USING
+        MESSAGE = SQLERRM,
+        DETAIL = detail || chr(10) || split_part(context, chr(10), 1),
+        HINT = 'JSON has no NaN or Infinity, although Python writes them. Put null in their place, '
+               'or leave those keys out.';
 END
 $$;
 
@@ -30,7 +43,10 @@ BEGIN
             WHEN length(value::text) > 60 THEN left(value::text, 60) || '...'
             ELSE value::text
         END),
-        HINT = 'Correct the document at that JSON path. Arrays count from 0.';
+        HINT = CASE WHEN right(path, 7) = '.weight' AND jsonb_typeof(value) IN ('boolean', 'null', 'string')
+            THEN 'Write each weight as a number without quotes, such as 1 for true, or leave the key out.'
+            ELSE 'Correct the document at that JSON path. Arrays count from 0.'
+        END;
 END
 $$;
 
@@ -48,7 +64,7 @@ BEGIN
     FOR key IN SELECT jsonb_object_keys(value - allowed) LOOP
         RAISE invalid_parameter_value USING
             MESSAGE = format('invalid HIF document at %s.%s', path,
-                             CASE WHEN key ~ '^[A-Za-z_]\w*$' THEN key ELSE to_jsonb(key)::text END),
+                             CASE WHEN key ~ '^[A-Za-z_][[:alnum:]_]*$' THEN key ELSE to_jsonb(key)::text END),
             DETAIL = format('The only keys allowed here are: %s.', array_to_string(allowed, ', ')),
             HINT = format('Move other data into "%s".', CASE path WHEN '$' THEN 'metadata' ELSE 'attrs' END);
     END LOOP;

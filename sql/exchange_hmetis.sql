@@ -12,23 +12,39 @@ CREATE FUNCTION qdsfm_hmetis_store(hypergraph regclass, content text)
 RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    stored CONSTANT record := @extschema@.qdsfm_stored_tables(hypergraph);
+    stored CONSTANT record := @extschema@.qdsfm_stored_parts(hypergraph);
     has_edge_weights bool;
+    resembles_graph bool;
 BEGIN
+    -- A METIS graph has the header "vertices edges", and then lists each edge from both of its ends.
     EXECUTE format($sql$
         WITH items AS (SELECT * FROM @extschema@.qdsfm_hmetis_rows($1)),
+        members AS (SELECT DISTINCT edge, vertex FROM items WHERE edge IS NOT NULL AND vertex IS NOT NULL ORDER BY 1, 2),
         new_vertices AS (
             INSERT INTO %1$s (vertex, weight, attributes)
-            SELECT vertex::%4$s, nullif(weight, 0), CASE weight WHEN 0 THEN '{"_file": {"weight": 0}}'::jsonb END
+            SELECT @extschema@.qdsfm_id_convert(vertex::text, $2)::%4$s, nullif(weight, 0),
+                   CASE weight WHEN 0 THEN '{"_file": {"weight": 0}}'::jsonb END
             FROM items WHERE edge IS NULL),
         new_edges AS (
-            INSERT INTO %2$s (edge, weight) SELECT edge::%4$s, coalesce(weight, 1) FROM items WHERE vertex IS NULL),
+            INSERT INTO %2$s (edge, weight)
+            SELECT @extschema@.qdsfm_id_convert(edge::text, $2)::%4$s, coalesce(weight, 1) FROM items WHERE vertex IS NULL),
         new_incidences AS (
             INSERT INTO %3$s (edge, vertex)
-            SELECT edge::%4$s, vertex::%4$s
-            FROM (SELECT DISTINCT edge, vertex FROM items WHERE edge IS NOT NULL AND vertex IS NOT NULL ORDER BY 1, 2) AS m)
-        SELECT weight IS NOT NULL FROM items WHERE vertex IS NULL LIMIT 1
-    $sql$, stored.vertices, stored.edges, stored.incidences, format_type(stored.id_type, -1)) INTO has_edge_weights USING content;
+            SELECT @extschema@.qdsfm_id_convert(edge::text, $2)::%4$s, @extschema@.qdsfm_id_convert(vertex::text, $2)::%4$s
+            FROM members)
+        SELECT weight IS NOT NULL,
+               (SELECT count(*) FROM members) = 2 * (SELECT count(*) FROM items WHERE edge IS NULL)
+               AND NOT EXISTS (TABLE members EXCEPT SELECT vertex, edge FROM members WHERE vertex <> edge)
+        FROM items WHERE vertex IS NULL LIMIT 1
+    $sql$, stored.vertices, stored.edges, stored.incidences, stored.base_type)
+    INTO has_edge_weights, resembles_graph USING content, stored.id_type;
+
+    IF resembles_graph THEN
+        RAISE NOTICE 'the file was read as hMETIS, but may be a METIS graph' USING
+            DETAIL = 'Each line was taken as an edge, although it could list the neighbours of a vertex.',
+            HINT = format('To use it as a graph, pass as "edges": '
+                          'SELECT edge AS source, vertex AS target FROM %s WHERE edge < vertex', stored.incidences);
+    END IF;
 
     -- So that weights which are all 1 are written again.
     IF has_edge_weights THEN
@@ -41,18 +57,24 @@ $$;
 
 COMMENT ON FUNCTION qdsfm_hmetis_store IS 'internal: fill a new stored hypergraph from an hMETIS file';
 
-CREATE FUNCTION qdsfm_import_hmetis(name text, content text, id_type regtype DEFAULT 'bigint', options jsonb DEFAULT '{}')
+CREATE FUNCTION qdsfm_import_hmetis_body(name text, content text, id_type regtype, options jsonb)
 RETURNS regclass
 LANGUAGE plpgsql AS $$
 DECLARE
     hypergraph pg_catalog.regclass;
 BEGIN
     PERFORM @extschema@.qdsfm_stored_check_options(options, '{"metadata": "object"}'::pg_catalog.jsonb);
-    hypergraph := @extschema@.qdsfm_create_hypergraph(name, id_type, options);
+    hypergraph := @extschema@.qdsfm_create_hypergraph_body(name, id_type, options);
     PERFORM @extschema@.qdsfm_hmetis_store(hypergraph, content);
     RETURN hypergraph;
 END
 $$;
+
+COMMENT ON FUNCTION qdsfm_import_hmetis_body IS 'internal: the work of qdsfm_import_hmetis';
+
+CREATE FUNCTION qdsfm_import_hmetis(name text, content text, id_type regtype DEFAULT 'bigint', options jsonb DEFAULT '{}')
+RETURNS regclass
+AS 'MODULE_PATHNAME', 'qdsfm_entry' LANGUAGE C;
 
 COMMENT ON FUNCTION qdsfm_import_hmetis IS 'create a stored hypergraph from the text of an hMETIS file';
 
@@ -60,7 +82,7 @@ CREATE FUNCTION qdsfm_hmetis_check(hypergraph regclass)
 RETURNS void
 LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    stored CONSTANT record := @extschema@.qdsfm_stored_tables(hypergraph);
+    stored CONSTANT record := @extschema@.qdsfm_stored_parts(hypergraph);
     fault record;
 BEGIN
     FOR fault IN EXECUTE format($sql$
@@ -81,8 +103,10 @@ BEGIN
         FROM %2$s WHERE power <> 2 OR theta <> 0 OR cut_costs IS NOT NULL OR cut_function IS NOT NULL
         UNION ALL
         SELECT 'empty edges', format('Edge "%%s" has no members.', edge), 'Delete such edges'
-        FROM %2$s AS e WHERE NOT EXISTS (SELECT FROM %3$s AS i WHERE i.edge = e.edge)
-    $sql$, stored.vertices, stored.edges, stored.incidences) LOOP
+        FROM %2$s AS e
+        WHERE NOT EXISTS (SELECT FROM %3$s AS i JOIN %1$s AS v ON v.vertex::%4$s %5$s i.vertex::%4$s
+                          WHERE i.edge::%4$s %5$s e.edge::%4$s)
+    $sql$, stored.vertices, stored.edges, stored.incidences, stored.base_type, stored.equals) LOOP
         RAISE feature_not_supported USING
             MESSAGE = format('hMETIS cannot hold %s', fault.what),
             DETAIL = fault.detail,
@@ -101,12 +125,12 @@ DECLARE
     stray text;
 BEGIN
     EXECUTE format($sql$
-        SELECT min(id) FROM (SELECT %2$I::text COLLATE "C" FROM %1$s) AS ids(id)
+        SELECT min(id) FROM (SELECT @extschema@.qdsfm_id_text(ROW(%2$I)) COLLATE "C" FROM %1$s) AS ids(id)
         WHERE CASE WHEN id ~ '^[1-9][0-9]{0,17}$' THEN id::bigint > (SELECT count(*) FROM %1$s) ELSE true END
     $sql$, relation, id_column) INTO stray;
 
     IF stray IS NULL THEN
-        RETURN format('%I::text::bigint', id_column);
+        RETURN format('@extschema@.qdsfm_id_text(ROW(%I))::bigint', id_column);
     ELSIF NOT renumber THEN
         RAISE feature_not_supported USING
             MESSAGE = format('hMETIS cannot hold %s ids other than 1 to n', id_column),
@@ -124,7 +148,7 @@ CREATE FUNCTION qdsfm_hmetis_write(hypergraph regclass, options jsonb)
 RETURNS text
 LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET enable_nestloop = off SET jit = off AS $$
 DECLARE
-    stored CONSTANT record := @extschema@.qdsfm_stored_tables(hypergraph);
+    stored CONSTANT record := @extschema@.qdsfm_stored_parts(hypergraph);
     renumber CONSTANT bool := options @> '{"renumber": true}';
     content text;
 BEGIN
@@ -138,8 +162,8 @@ BEGIN
             FROM %1$s),
         edges AS (SELECT edge, %6$s AS number, weight::bigint FROM %2$s),
         members AS (
-            SELECT edge, string_agg(number::text, ' ' ORDER BY number) AS list
-            FROM %3$s JOIN vertices USING (vertex) GROUP BY edge),
+            SELECT i.edge, string_agg(v.number::text, ' ' ORDER BY v.number) AS list
+            FROM %3$s AS i JOIN vertices AS v ON v.vertex::%7$s %8$s i.vertex::%7$s GROUP BY i.edge),
         weighted AS MATERIALIZED (
             SELECT EXISTS (SELECT FROM edges WHERE weight <> 1)
                        OR EXISTS (SELECT FROM %4$s WHERE metadata @> '{"_file": {"edge_weights": true}}') AS by_edge,
@@ -148,12 +172,12 @@ BEGIN
             concat_ws(' ', (SELECT count(*) FROM edges), (SELECT count(*) FROM vertices),
                       nullif(10 * by_vertex::int + by_edge::int, 0)),
             (SELECT string_agg(concat_ws(' ', CASE WHEN by_edge THEN weight END, list), chr(10) ORDER BY number)
-             FROM edges JOIN members USING (edge)),
+             FROM edges AS e JOIN members AS m ON m.edge::%7$s %8$s e.edge::%7$s),
             (SELECT string_agg(coalesce(weight, 1)::text, chr(10) ORDER BY number) FROM vertices WHERE by_vertex))
         FROM weighted
     $sql$, stored.vertices, stored.edges, stored.incidences, stored.info,
-        @extschema@.qdsfm_hmetis_numbering(stored.vertices, 'vertex', renumber),
-        @extschema@.qdsfm_hmetis_numbering(stored.edges, 'edge', renumber))
+        @extschema@.qdsfm_hmetis_numbering(stored.vertices::regclass, 'vertex', renumber),
+        @extschema@.qdsfm_hmetis_numbering(stored.edges::regclass, 'edge', renumber), stored.base_type, stored.equals)
     INTO content;
     RETURN content;
 END
@@ -161,10 +185,20 @@ $$;
 
 COMMENT ON FUNCTION qdsfm_hmetis_write IS 'internal: the work of qdsfm_export_hmetis';
 
--- VOLATILE and not inlined, so that it sees an import made earlier in the same statement.
+-- VOLATILE, so that its snapshot follows the locks, and any import earlier in the same statement.
+CREATE FUNCTION qdsfm_export_hmetis_body(hypergraph regclass, options jsonb)
+RETURNS text
+LANGUAGE plpgsql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM @extschema@.qdsfm_stored_lock_to_read(hypergraph);
+    RETURN @extschema@.qdsfm_hmetis_write(hypergraph, options);
+END
+$$;
+
+COMMENT ON FUNCTION qdsfm_export_hmetis_body IS 'internal: lock a hypergraph, and write it as hMETIS';
+
 CREATE FUNCTION qdsfm_export_hmetis(hypergraph regclass, options jsonb DEFAULT '{}')
 RETURNS text
-LANGUAGE sql VOLATILE SET search_path = pg_catalog, pg_temp
-RETURN qdsfm_hmetis_write(hypergraph, options);
+AS 'MODULE_PATHNAME', 'qdsfm_entry' LANGUAGE C;
 
 COMMENT ON FUNCTION qdsfm_export_hmetis IS 'a stored hypergraph as the text of an hMETIS file';

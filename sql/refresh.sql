@@ -11,11 +11,13 @@ CREATE TYPE qdsfm_refresh_state AS (
     target text, log text, on_unconverged text, on_empty text,
     started_at timestamptz, locked_at timestamptz, queried_at timestamptz,
     rows bigint, calls bigint, objective float8, gap float8, converged bool,
-    load_ms float8, solve_ms float8, inserted bigint, updated bigint, deleted bigint);
+    load_ms float8, solve_ms float8, inserted bigint, updated bigint, deleted bigint,
+    no_edges bool, some_edges_empty bool);
 
 CREATE FUNCTION qdsfm_refresh_stage(query text, OUT rows bigint, OUT calls bigint,
                                     OUT objective float8, OUT gap float8, OUT converged bool,
-                                    OUT load_ms float8, OUT solve_ms float8)
+                                    OUT load_ms float8, OUT solve_ms float8,
+                                    OUT no_edges bool, OUT some_edges_empty bool)
 AS 'MODULE_PATHNAME' LANGUAGE C STRICT VOLATILE PARALLEL UNSAFE;
 
 COMMENT ON FUNCTION qdsfm_refresh_stage IS 'internal to qdsfm_refresh: run the query';
@@ -27,7 +29,7 @@ COMMENT ON FUNCTION qdsfm_refresh_may_commit IS
     'internal to qdsfm_refresh: whether the transaction is its own';
 
 CREATE FUNCTION qdsfm_refresh_qualify(table_name text, default_schema text) RETURNS text
-LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET quote_all_identifiers = off AS $$
 DECLARE
     parts name[] := parse_ident(table_name);
 BEGIN
@@ -156,7 +158,7 @@ BEGIN
     END IF;
 
     state.started_at := clock_timestamp();
-    state.target := coalesce((pg_identify_object('pg_class'::regclass, existing, 0)).identity,
+    state.target := coalesce(@extschema@.qdsfm_table_name(existing),
                              @extschema@.qdsfm_refresh_qualify(target, default_schema));
     state.log := @extschema@.qdsfm_refresh_qualify(coalesce(options ->> 'log', 'qdsfm_refresh_log'),
                                                    (parse_ident(state.target))[1]);
@@ -187,8 +189,9 @@ $$;
 
 COMMENT ON FUNCTION qdsfm_refresh_begin IS 'internal to qdsfm_refresh: wait for our turn';
 
--- Returns why the rows are to be skipped, or NULL to publish them.
-CREATE FUNCTION qdsfm_refresh_judge(state qdsfm_refresh_state) RETURNS text
+-- Returns why the rows are to be skipped, or NULL to publish them.  "would_delete" says that some
+-- call found no edges, and that the target has rows which the result lacks.
+CREATE FUNCTION qdsfm_refresh_judge(state qdsfm_refresh_state, would_delete bool) RETURNS text
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     action text;
@@ -202,10 +205,12 @@ BEGIN
         detail := format('The gap is %s and the objective is %s.',
                          coalesce(state.gap::text, 'unknown'), state.objective);
         hint := 'Raise "max_epochs" or "tolerance" in the query, or set "on_unconverged" to "publish".';
-    ELSIF state.rows = 0 AND state.on_empty <> 'publish' THEN
+    ELSIF (state.rows = 0 OR state.no_edges OR would_delete) AND state.on_empty <> 'publish' THEN
         action := state.on_empty;
         reason := 'the result is empty';
-        detail := 'The query returned no rows.';
+        detail := CASE WHEN state.rows = 0 THEN 'The query returned no rows.'
+                       WHEN state.no_edges THEN 'The query found no edges, so its rows only repeat its other inputs.'
+                       ELSE 'A call in the query found no edges, and rows of the table would be deleted.' END;
         hint := 'If that is expected, set "on_empty" to "publish".';
     ELSE
         RETURN NULL;
@@ -232,10 +237,13 @@ $$;
 
 COMMENT ON FUNCTION qdsfm_refresh_columns IS 'internal to qdsfm_refresh: the writable columns';
 
-CREATE FUNCTION qdsfm_refresh_check_key(key text[], key_list text) RETURNS void
+-- Keys are compared in the target's collation, if there is a target.
+CREATE FUNCTION qdsfm_refresh_check_key(target regclass, key text[], key_list text) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    columns text[] := ARRAY(SELECT name FROM @extschema@.qdsfm_refresh_columns('pg_temp.qdsfm_refresh_rows'::regclass));
+    staged CONSTANT regclass := 'pg_temp.qdsfm_refresh_rows';
+    columns CONSTANT text[] := ARRAY(SELECT name FROM @extschema@.qdsfm_refresh_columns(staged));
+    change text;
     detail text;
     null_column text;
 BEGIN
@@ -245,6 +253,15 @@ BEGIN
             DETAIL = format('Its columns are (%s).', array_to_string(columns, ', ')),
             HINT = 'Name the columns that identify a row in argument "key".';
     END IF;
+    FOR change IN
+        SELECT format('ALTER TABLE %s ALTER %I TYPE %s %s', staged, attname, format_type(atttypid, s.atttypmod),
+                      @extschema@.qdsfm_collate_clause(t.attcollation))
+        FROM pg_attribute s JOIN pg_attribute t USING (attname, atttypid)
+        WHERE s.attrelid = staged AND t.attrelid = target AND attname = ANY (key)
+          AND s.attcollation <> t.attcollation
+    LOOP
+        EXECUTE change;
+    END LOOP;
     EXECUTE format('ALTER TABLE pg_temp.qdsfm_refresh_rows ADD PRIMARY KEY (%s)', key_list);
     ANALYZE pg_temp.qdsfm_refresh_rows;
 EXCEPTION
@@ -313,8 +330,9 @@ $$;
 COMMENT ON FUNCTION qdsfm_refresh_check_target IS
     'internal to qdsfm_refresh: lock the target, and refuse one that does not fit the rows';
 
-CREATE FUNCTION qdsfm_refresh_plan(target text, key text[],
-                                   OUT deletion text, OUT change text, OUT insertion text)
+-- "replacement" does the work of "change" by deleting and inserting, unless that would lose rows.
+CREATE FUNCTION qdsfm_refresh_plan(target text, key text[], OUT would_delete text, OUT deletion text,
+                                   OUT change text, OUT replacement text, OUT insertion text)
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     staged CONSTANT regclass := 'pg_temp.qdsfm_refresh_rows';
@@ -323,19 +341,22 @@ DECLARE
     columns text;
     old_values text;
     new_values text;
+    unwanted text;
+    differing text;
 BEGIN
-    PERFORM @extschema@.qdsfm_refresh_check_key(key, key_list);
+    PERFORM @extschema@.qdsfm_refresh_check_key(@extschema@.qdsfm_refresh_find(target), key, key_list);
     IF @extschema@.qdsfm_refresh_find(target) IS NULL THEN
         EXECUTE format('CREATE TABLE %s (LIKE %s, PRIMARY KEY (%s))', target, staged, key_list);
     END IF;
     PERFORM @extschema@.qdsfm_refresh_check_target(target::regclass, key, key_list);
 
     -- Keys match by the equality of their index, whichever schema that operator is in.
-    -- The cast keeps out an operator that someone adds there for a domain.
-    SELECT string_agg(format('t.%1$I%4$s OPERATOR(%2$s.%3$s) s.%1$I%4$s',
+    -- The cast finds it for a domain over an enum, and keeps out one that someone adds for a domain.
+    SELECT string_agg(format('t.%1$I::%4$s OPERATOR(%2$s.%3$s) s.%1$I::%4$s',
                              attname, oprnamespace::regnamespace, oprname,
-                             CASE WHEN oprnamespace <> 'pg_catalog'::regnamespace
-                                  THEN '::' || format_type(opcintype, -1) END), ' AND ')
+                             @extschema@.qdsfm_base_type_name(
+                                 CASE WHEN oprnamespace = 'pg_catalog'::regnamespace
+                                      THEN atttypid ELSE opcintype END)), ' AND ')
     INTO same_key
     FROM pg_index
          CROSS JOIN unnest(indkey::int2[], indclass::oid[]) AS k (number, class)
@@ -351,12 +372,26 @@ BEGIN
     INTO columns, old_values, new_values
     FROM @extschema@.qdsfm_refresh_columns(staged);
 
-    deletion := format('DELETE FROM %s t WHERE NOT EXISTS '
-                       '(SELECT FROM pg_temp.qdsfm_refresh_rows s WHERE %s)', target, same_key);
+    unwanted := format('FROM %s t WHERE NOT EXISTS (SELECT FROM pg_temp.qdsfm_refresh_rows s WHERE %s)',
+                       target, same_key);
+    would_delete := format('SELECT EXISTS (SELECT %s)', unwanted);
+    deletion := 'DELETE ' || unwanted;
+
     -- Comparing images works for NULLs, and for types with no equality, such as json.
-    change := format('UPDATE %1$s t SET (%2$s) = ROW(%4$s) FROM pg_temp.qdsfm_refresh_rows s '
-                     'WHERE %5$s AND pg_catalog.record_image_ne(ROW(%3$s), ROW(%4$s))',
-                     target, columns, old_values, new_values, same_key);
+    differing := format('pg_temp.qdsfm_refresh_rows s WHERE %s AND pg_catalog.record_image_ne(ROW(%s), ROW(%s))',
+                        same_key, old_values, new_values);
+    change := format('UPDATE %s t SET (%s) = ROW(%s) FROM %s', target, columns, new_values, differing);
+
+    -- One statement, so that a foreign key finds its row again.  The count makes the deletion finish first.
+    IF NOT EXISTS (SELECT FROM pg_constraint
+                   WHERE confrelid IN (SELECT target::regclass UNION SELECT relid FROM pg_partition_tree(target::regclass))
+                     AND confdeltype <> 'a') THEN
+        replacement := format('WITH moved AS (DELETE FROM %1$s t USING %3$s RETURNING s.*) '
+                              'INSERT INTO %1$s (%2$s) SELECT %2$s FROM moved '
+                              'WHERE (SELECT pg_catalog.count(*) FROM moved) IS NOT NULL',
+                              target, columns, differing);
+    END IF;
+
     -- A full join is never a nested loop, which would rescan an empty target as it grows.
     insertion := format('INSERT INTO %1$s (%2$s) SELECT %3$s FROM pg_temp.qdsfm_refresh_rows s '
                         'FULL JOIN %1$s t ON %4$s WHERE t.ctid IS NULL',
@@ -366,6 +401,30 @@ $$;
 
 COMMENT ON FUNCTION qdsfm_refresh_plan IS
     'internal to qdsfm_refresh: create the target if need be, and write the statements that update it';
+
+-- UPDATE checks a unique index after each row, so two rows cannot swap their values.  This runs the
+-- target's triggers, and so keeps the caller's search_path.
+CREATE FUNCTION qdsfm_refresh_update(change text, replacement text, OUT updated bigint)
+LANGUAGE plpgsql AS $$
+DECLARE
+    detail pg_catalog.text;
+BEGIN
+    BEGIN
+        EXECUTE change;
+    EXCEPTION WHEN unique_violation OR exclusion_violation THEN
+        IF replacement IS NULL THEN
+            GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL;
+            RAISE USING ERRCODE = SQLSTATE, MESSAGE = SQLERRM, DETAIL = detail,
+                HINT = 'If rows only swap values, make the constraint DEFERRABLE. They cannot be deleted '
+                       'and inserted instead, because a foreign key to this table acts on deletion.';
+        END IF;
+        EXECUTE replacement;
+    END;
+    GET DIAGNOSTICS updated = ROW_COUNT;
+END
+$$;
+
+COMMENT ON FUNCTION qdsfm_refresh_update IS 'internal to qdsfm_refresh: write the rows that have changed';
 
 -- A run was published if it has no error.
 CREATE FUNCTION qdsfm_refresh_record(state qdsfm_refresh_state, error_code text, error text)
@@ -391,14 +450,14 @@ $$;
 
 COMMENT ON FUNCTION qdsfm_refresh_record IS 'internal to qdsfm_refresh: add a run to the log';
 
-CREATE PROCEDURE qdsfm_refresh(target text, query text, key text[] DEFAULT '{vertex}',
-                               options jsonb DEFAULT '{}')
+CREATE PROCEDURE qdsfm_refresh_body(target text, query text, key text[], options jsonb)
 LANGUAGE plpgsql AS $$
 DECLARE
     may_commit CONSTANT pg_catalog.bool := @extschema@.qdsfm_refresh_may_commit();
     state @extschema@.qdsfm_refresh_state;
     skipped pg_catalog.text;
     plan pg_catalog.record;
+    would_delete pg_catalog.bool := false;
 BEGIN
     PERFORM @extschema@.qdsfm_refresh_check_arguments(target, query, key, options);
     state := @extschema@.qdsfm_refresh_begin(target, pg_catalog.to_regclass(target),
@@ -406,20 +465,30 @@ BEGIN
     BEGIN
         SELECT * FROM @extschema@.qdsfm_refresh_stage(query)
         INTO state.rows, state.calls, state.objective, state.gap, state.converged,
-             state.load_ms, state.solve_ms;
+             state.load_ms, state.solve_ms, state.no_edges, state.some_edges_empty;
         state.queried_at := pg_catalog.clock_timestamp();
 
-        skipped := @extschema@.qdsfm_refresh_judge(state);
+        skipped := @extschema@.qdsfm_refresh_judge(state, would_delete);
         IF skipped IS NULL THEN
             plan := @extschema@.qdsfm_refresh_plan(state.target, key);
+            IF state.some_edges_empty THEN
+                EXECUTE plan.would_delete INTO would_delete;
+                skipped := @extschema@.qdsfm_refresh_judge(state, would_delete);
+            END IF;
+        END IF;
+        IF skipped IS NULL THEN
             EXECUTE plan.deletion;
             GET DIAGNOSTICS state.deleted = ROW_COUNT;
-            EXECUTE plan.change;
-            GET DIAGNOSTICS state.updated = ROW_COUNT;
+            state.updated := @extschema@.qdsfm_refresh_update(plan.change, plan.replacement);
             EXECUTE plan.insertion;
             GET DIAGNOSTICS state.inserted = ROW_COUNT;
         END IF;
         DROP TABLE pg_temp.qdsfm_refresh_rows;
+
+        -- Deferred checks would otherwise fail at the commit, too late for the log.
+        IF may_commit THEN
+            SET CONSTRAINTS ALL IMMEDIATE;
+        END IF;
     EXCEPTION WHEN OTHERS THEN
         -- A scheduler notices only an error, and an error would take the log's new row with it.
         IF may_commit THEN
@@ -431,6 +500,12 @@ BEGIN
     PERFORM @extschema@.qdsfm_refresh_record(state, NULL, skipped);
 END
 $$;
+
+COMMENT ON PROCEDURE qdsfm_refresh_body IS 'internal: the work of qdsfm_refresh';
+
+CREATE PROCEDURE qdsfm_refresh(target text, query text, key text[] DEFAULT '{vertex}',
+                               options jsonb DEFAULT '{}')
+AS 'MODULE_PATHNAME', 'qdsfm_entry' LANGUAGE C;
 
 COMMENT ON PROCEDURE qdsfm_refresh IS
     'bring a table up to date with a query without blocking its readers, and log the run';

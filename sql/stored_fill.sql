@@ -11,9 +11,68 @@ AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 100000;
 
 COMMENT ON FUNCTION qdsfm_stored_rows IS 'internal: any edges input as a row per member, checked';
 
+CREATE FUNCTION qdsfm_stored_true_count(relation regclass) RETURNS bigint
+AS 'MODULE_PATHNAME' LANGUAGE C STRICT VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION qdsfm_stored_true_count IS
+    'internal: the rows of a table that is locked for a fill, or an error if the snapshot is stale';
+
+-- Other writers take these tables in any order.  To wait for one while we hold another could
+-- deadlock, so we let go and wait for the busy one first.
+CREATE FUNCTION qdsfm_stored_lock_to_write(tables text[]) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    awaited text := tables[1];
+    tried text;
+BEGIN
+    FOR round IN 1..50 LOOP
+        tried := NULL;
+        BEGIN
+            EXECUTE format('LOCK %s IN SHARE ROW EXCLUSIVE MODE', awaited);
+            FOREACH tried IN ARRAY tables LOOP
+                EXECUTE format('LOCK %s IN SHARE ROW EXCLUSIVE MODE NOWAIT', tried);
+            END LOOP;
+            RETURN;
+        EXCEPTION WHEN lock_not_available THEN
+            IF tried IS NULL THEN
+                RAISE; -- lock_timeout
+            END IF;
+            awaited := tried;
+        END;
+    END LOOP;
+
+    -- The tables are never all free, so queue for each.
+    EXECUTE format('LOCK %s IN SHARE ROW EXCLUSIVE MODE', array_to_string(tables, ', '));
+END
+$$;
+
+COMMENT ON FUNCTION qdsfm_stored_lock_to_write IS
+    'internal: keep other writers out of these tables, and no readers';
+
+-- Rows that the caller cannot see would stay, or go unseen with an edge or vertex that is deleted.
+CREATE FUNCTION qdsfm_stored_check_replaceable(relation regclass) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    visible bigint;
+BEGIN
+    IF row_security_active(relation) OR
+       current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
+        EXECUTE format('SELECT count(*) FROM ONLY %s', relation) INTO visible;
+        IF visible <> @extschema@.qdsfm_stored_true_count(relation) THEN
+            RAISE insufficient_privilege USING
+                MESSAGE = format('row-level security hides rows of %s from the fill', relation),
+                HINT = 'Replace the contents as a role that sees them all, or leave "replace" out.';
+        END IF;
+    END IF;
+END
+$$;
+
+COMMENT ON FUNCTION qdsfm_stored_check_replaceable IS
+    'internal: an error unless the caller sees every row of a locked table';
+
 -- SQL for the id of each edge that has none: a number above any in use, in an order that does not
 -- depend on the order of the rows.
-CREATE FUNCTION qdsfm_stored_numbering(edges regclass, base_type text, replace bool) RETURNS text
+CREATE FUNCTION qdsfm_stored_number_edges(edges text, base_type regtype, replace bool) RETURNS text
 LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $numbering$
     SELECT format($$
         SELECT unnamed_edge, %s AS edge
@@ -22,119 +81,196 @@ LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $numbering$
                                   weight, power, theta, cut_costs, cut_function)
                      OPERATOR(pg_catalog.+) (
                          SELECT coalesce(pg_catalog.max(pg_catalog.substring(
-                                    %s, '^[0-9]+$')::pg_catalog.numeric), 0)
+                                    %s COLLATE pg_catalog."C", '^[0-9]+$')::pg_catalog.numeric), 0)
                          FROM %s WHERE NOT %L::pg_catalog.bool) AS n
               FROM input WHERE unnamed_edge IS NOT NULL
               GROUP BY unnamed_edge, weight, power, theta, cut_costs, cut_function) numbered$$,
-        CASE base_type WHEN 'uuid' THEN $$pg_catalog.lpad(n::pg_catalog.text, 32, '0')$$
+        CASE base_type WHEN 'uuid'::regtype THEN $$pg_catalog.lpad(n::pg_catalog.text, 32, '0')$$
                        ELSE 'n::pg_catalog.text' END,
-        CASE base_type WHEN 'uuid' THEN $$pg_catalog.substring(
+        CASE base_type WHEN 'uuid'::regtype THEN $$pg_catalog.substring(
                            pg_catalog.replace(edge::pg_catalog.text, '-', ''), '^0{12}.*')$$
-                       WHEN 'numeric' THEN 'pg_catalog.trunc(edge)::pg_catalog.text'
-                       ELSE 'edge::pg_catalog.text' END,
+                       WHEN 'numeric'::regtype THEN 'pg_catalog.trunc(edge::pg_catalog.numeric)::pg_catalog.text'
+                       ELSE '@extschema@.qdsfm_id_text(ROW(edge))' END,
         edges, replace)
 $numbering$;
 
-COMMENT ON FUNCTION qdsfm_stored_numbering IS 'internal: SQL that gives ids to edges without one';
+COMMENT ON FUNCTION qdsfm_stored_number_edges IS 'internal: SQL that gives ids to edges without one';
 
 -- The statement runs under the caller's search_path, for the sake of their query and triggers, so
--- it qualifies all that it uses.
-CREATE FUNCTION qdsfm_stored_prepare_fill(hypergraph regclass, options jsonb) RETURNS text
-LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $fill$
+-- it qualifies all that it uses.  Its parameters are the input, its options and the id type.
+CREATE FUNCTION qdsfm_stored_fill_statement(hypergraph regclass, replace bool) RETURNS text
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $fill$
 DECLARE
-    stored record := @extschema@.qdsfm_stored_tables(hypergraph);
-    ids record := @extschema@.qdsfm_stored_ids(stored.vertices);
-    replace bool := coalesce(options -> 'replace' = 'true', false);
-    id_type text;
+    stored CONSTANT record := @extschema@.qdsfm_stored_parts(hypergraph);
+    same_edge CONSTANT text := format('given.edge %s kept.edge::%s', stored.equals, stored.base_type);
+    same_vertex CONSTANT text := format('given.vertex %s kept.vertex::%s', stored.equals, stored.base_type);
+    guarded CONSTANT bool := row_security_active(stored.vertices) OR row_security_active(stored.edges) OR
+                             row_security_active(stored.incidences);
+    costs text := 'coalesce(given.weight, 1), given.power, given.theta, given.cut_costs, given.cut_function';
+    part record;
     removals text := '';
-    costs text := 'coalesce(new.weight, 1), new.power, new.theta, new.cut_costs, new.cut_function';
+    planned text := '';
+    written text := '';
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(
-        options, '{"replace": "boolean", "directed": "boolean", "power": "number", "theta": "number",
-                   "progress": "boolean"}'::pg_catalog.jsonb);
-    SELECT format('%s.%I', typnamespace::regnamespace, typname) INTO id_type
-    FROM pg_type WHERE oid = ids.base_type::regtype;
+    FOR part IN
+        SELECT * FROM (VALUES ('incidences', stored.incidences, same_edge || ' AND ' || same_vertex),
+                              ('edges', stored.edges, same_edge),
+                              ('vertices', stored.vertices, same_vertex)) AS parts (name, relation, same),
+                      format('FROM %s kept WHERE NOT EXISTS (SELECT FROM %s given WHERE %s)',
+                             relation, name, same) AS unwanted
+        WHERE replace
+    LOOP
+        removals := removals || format(', removed_%s AS (DELETE %s RETURNING 1)', part.name, part.unwanted);
+        planned := planned || format('SELECT %s AND %s UNION ALL ', part.unwanted, guarded::text);
+        written := written || format('SELECT FROM removed_%s UNION ALL ', part.name);
+    END LOOP;
 
-    -- Writers queue, and readers carry on.
-    EXECUTE format('LOCK %s, %s, %s IN SHARE ROW EXCLUSIVE MODE',
-                   stored.incidences, stored.edges, stored.vertices);
-
-    IF replace THEN
-        removals := format($$,
-            removed_incidences AS (
-                DELETE FROM %1$s old WHERE NOT EXISTS (
-                    SELECT FROM members new
-                    WHERE new.edge %4$s old.edge::%5$s AND new.vertex %4$s old.vertex::%5$s)),
-            removed_edges AS (
-                DELETE FROM %2$s old
-                WHERE NOT EXISTS (SELECT FROM members new WHERE new.edge %4$s old.edge::%5$s)),
-            removed_vertices AS (
-                DELETE FROM %3$s old
-                WHERE NOT EXISTS (SELECT FROM members new WHERE new.vertex %4$s old.vertex::%5$s))$$,
-            stored.incidences, stored.edges, stored.vertices, ids.equals, id_type);
-    ELSE
+    IF NOT replace THEN
         -- The three kinds of cost exclude one another, so they are kept or changed together.
-        costs := format($$coalesce(new.weight, old.weight, 1), coalesce(new.power, old.power),
-                          CASE WHEN %1$s THEN old.theta ELSE new.theta END,
-                          CASE WHEN %1$s THEN old.cut_costs ELSE new.cut_costs END,
-                          CASE WHEN %1$s THEN old.cut_function ELSE new.cut_function END$$,
-                        '(new.theta, new.cut_costs, new.cut_function) IS NULL');
+        costs := format($$coalesce(given.weight, kept.weight, 1), coalesce(given.power, kept.power),
+                          CASE WHEN %1$s THEN kept.theta ELSE given.theta END,
+                          CASE WHEN %1$s THEN kept.cut_costs ELSE given.cut_costs END,
+                          CASE WHEN %1$s THEN kept.cut_function ELSE given.cut_function END$$,
+                        '(given.theta, given.cut_costs, given.cut_function) IS NULL');
     END IF;
 
+    -- Only what is missing is inserted, since a column that the user has added may have no default.
+    -- The last SELECT sets the order: find all changes, then delete, update and insert.
     RETURN format($$
-        WITH input AS MATERIALIZED (SELECT * FROM %9$s($1, $2)),
-        numbers AS MATERIALIZED (%6$s),
+        WITH input AS MATERIALIZED (SELECT * FROM @extschema@.qdsfm_stored_rows($1, $2)),
+        numbers AS MATERIALIZED (%8$s),
         members AS MATERIALIZED (
-            SELECT coalesce(i.edge, n.edge)::%5$s AS edge, vertex::%5$s, role,
-                   weight, power, theta, cut_costs, cut_function
+            SELECT @extschema@.qdsfm_id_convert(coalesce(i.edge, n.edge), $3)::%4$s %5$s AS edge,
+                   @extschema@.qdsfm_id_convert(vertex, $3)::%4$s %5$s AS vertex,
+                   coalesce(i.edge, n.edge) COLLATE pg_catalog."C" AS edge_text,
+                   vertex COLLATE pg_catalog."C" AS vertex_text,
+                   role, weight, power, theta, cut_costs, cut_function
             FROM input i LEFT JOIN numbers n ON n.unnamed_edge OPERATOR(pg_catalog.=) i.unnamed_edge),
+        vertex_texts AS MATERIALIZED (
+            SELECT pg_catalog.min(vertex_text) AS one, pg_catalog.max(vertex_text) AS other
+            FROM members WHERE vertex IS NOT NULL GROUP BY vertex),
+        edge_texts AS MATERIALIZED (
+            SELECT DISTINCT ON (edge) weight, power, theta, cut_costs, cut_function,
+                   pg_catalog.min(edge_text) OVER same AS one, pg_catalog.max(edge_text) OVER same AS other
+            FROM (SELECT DISTINCT edge, edge_text, vertex IS NULL AS is_empty,
+                         weight, power, theta, cut_costs, cut_function
+                  FROM members WHERE edge IS NOT NULL) AS distinct_rows
+            WINDOW same AS (PARTITION BY edge)
+            ORDER BY edge, is_empty, weight, power, theta, cut_costs, cut_function),
+        vertices AS MATERIALIZED (
+            SELECT @extschema@.qdsfm_id_convert(one, $3)::%4$s %5$s AS vertex FROM vertex_texts),
+        edges AS MATERIALIZED (
+            SELECT @extschema@.qdsfm_id_convert(one, $3)::%4$s %5$s AS edge, * FROM edge_texts),
         incidences AS MATERIALIZED (
             SELECT edge, vertex,
                    CASE WHEN pg_catalog.min(role) OPERATOR(pg_catalog.=) pg_catalog.max(role)
                         THEN pg_catalog.min(role) ELSE 'both' END AS role
             FROM members WHERE edge IS NOT NULL AND vertex IS NOT NULL GROUP BY edge, vertex),
-        written_vertices AS (
-            INSERT INTO %3$s (vertex)
-            SELECT DISTINCT vertex FROM members WHERE vertex IS NOT NULL ORDER BY vertex
-            ON CONFLICT DO NOTHING),
-        written_edges AS (
-            INSERT INTO %2$s AS kept (edge, weight, power, theta, cut_costs, cut_function)
-            SELECT new.edge, %7$s
-            FROM (SELECT DISTINCT ON (edge) * FROM members WHERE edge IS NOT NULL
-                  ORDER BY edge, vertex IS NULL, weight, power, theta) new
-            LEFT JOIN %2$s old ON old.edge::%5$s %4$s new.edge
-            ON CONFLICT (edge) DO UPDATE
-            SET weight = excluded.weight, power = excluded.power, theta = excluded.theta,
-                cut_costs = excluded.cut_costs, cut_function = excluded.cut_function
+
+        new_vertices AS MATERIALIZED (
+            SELECT vertex FROM vertices given WHERE NOT EXISTS (SELECT FROM %3$s kept WHERE %7$s)),
+        edge_changes (is_new, edge, weight, power, theta, cut_costs, cut_function) AS MATERIALIZED (
+            SELECT kept.weight IS NULL, given.edge, %9$s
+            FROM edges given LEFT JOIN %2$s kept ON %6$s
             WHERE pg_catalog.record_ne(
-                (kept.weight, kept.power, kept.theta, kept.cut_costs, kept.cut_function),
-                (excluded.weight, excluded.power, excluded.theta, excluded.cut_costs,
-                 excluded.cut_function))),
-        written_incidences AS (
-            INSERT INTO %1$s AS kept (edge, vertex, role)
-            SELECT * FROM incidences ORDER BY edge, vertex
-            ON CONFLICT (edge, vertex) DO UPDATE SET role = excluded.role
-            WHERE kept.role OPERATOR(pg_catalog.<>) excluded.role)%8$s
-        SELECT pg_catalog.count(*) FROM incidences$$,
-        stored.incidences, stored.edges, stored.vertices, ids.equals, id_type,
-        @extschema@.qdsfm_stored_numbering(stored.edges, ids.base_type, replace), costs, removals,
-        '@extschema@.qdsfm_stored_rows');
+                ROW(kept.weight, kept.power, kept.theta, kept.cut_costs, kept.cut_function), ROW(%9$s))),
+        incidence_changes AS MATERIALIZED (
+            SELECT kept.role IS NULL AS is_new, given.*
+            FROM incidences given LEFT JOIN %1$s kept ON %6$s AND %7$s
+            WHERE (kept.role OPERATOR(pg_catalog.=) given.role) IS NOT TRUE)%10$s,
+
+        changed_edges AS (
+            UPDATE %2$s kept
+            SET weight = given.weight, power = given.power, theta = given.theta,
+                cut_costs = given.cut_costs, cut_function = given.cut_function
+            FROM edge_changes given WHERE NOT given.is_new AND %6$s RETURNING 1),
+        changed_incidences AS (
+            UPDATE %1$s kept SET role = given.role
+            FROM incidence_changes given WHERE NOT given.is_new AND %6$s AND %7$s RETURNING 1),
+        added_vertices AS (
+            INSERT INTO %3$s (vertex) SELECT vertex FROM new_vertices ORDER BY vertex
+            ON CONFLICT %13$s DO NOTHING RETURNING 1),
+        added_edges AS (
+            INSERT INTO %2$s (edge, weight, power, theta, cut_costs, cut_function)
+            SELECT edge, weight, power, theta, cut_costs, cut_function FROM edge_changes
+            WHERE is_new ORDER BY edge
+            ON CONFLICT (edge) DO NOTHING RETURNING 1),
+        added_incidences AS (
+            INSERT INTO %1$s (edge, vertex, role)
+            SELECT edge, vertex, role FROM incidence_changes WHERE is_new ORDER BY edge, vertex
+            ON CONFLICT (edge, vertex) DO NOTHING RETURNING 1)
+
+        SELECT (SELECT pg_catalog.count(*) FROM incidences) AS incidences,
+               (SELECT pg_catalog.count(*) FROM (
+                    %11$s SELECT FROM edge_changes UNION ALL SELECT FROM incidence_changes) AS c) AS planned,
+               (SELECT pg_catalog.count(*) FROM (
+                    %12$s SELECT FROM changed_edges UNION ALL SELECT FROM changed_incidences) AS c) AS changed,
+               (SELECT pg_catalog.count(*) FROM added_vertices) AS vertices_added,
+               (SELECT pg_catalog.count(*) FROM (
+                    SELECT FROM added_edges UNION ALL SELECT FROM added_incidences) AS c) AS added,
+               %14$s AS guarded,
+               (SELECT ARRAY[one, other] FROM (TABLE vertex_texts UNION ALL SELECT one, other FROM edge_texts) AS t
+                WHERE one OPERATOR(pg_catalog.<>) other ORDER BY one LIMIT 1) AS merged$$,
+        stored.incidences, stored.edges, stored.vertices, stored.base_type, stored.collated,
+        same_edge, same_vertex,
+        @extschema@.qdsfm_stored_number_edges(stored.edges, stored.base_type::regtype, replace),
+        costs, removals, planned, written,
+        -- To name the key would make the policies for reading apply to new rows.
+        CASE WHEN NOT row_security_active(stored.vertices) THEN '(vertex)' END, guarded::text);
 END
 $fill$;
 
-COMMENT ON FUNCTION qdsfm_stored_prepare_fill IS
-    'internal: lock a stored hypergraph, and return the statement that fills it';
+COMMENT ON FUNCTION qdsfm_stored_fill_statement IS 'internal: the statement that fills a stored hypergraph';
 
-CREATE FUNCTION qdsfm_fill_hypergraph(hypergraph regclass, edges text, options jsonb DEFAULT '{}')
-RETURNS bigint LANGUAGE plpgsql AS $$
+CREATE FUNCTION qdsfm_stored_begin_fill(hypergraph regclass, options jsonb,
+                                        OUT statement text, OUT id_type regtype)
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    incidences pg_catalog.int8;
+    stored CONSTANT record := @extschema@.qdsfm_stored_parts(hypergraph);
+    tables CONSTANT text[] := ARRAY[stored.incidences, stored.edges, stored.vertices];
+    replace CONSTANT bool := coalesce(options -> 'replace' = 'true', false);
 BEGIN
-    EXECUTE @extschema@.qdsfm_stored_prepare_fill(hypergraph, options) INTO incidences
-        USING edges, pg_catalog.jsonb_delete(options, 'replace'::pg_catalog.text);
-    RETURN incidences;
+    PERFORM @extschema@.qdsfm_stored_check_options(
+        options, '{"replace": "boolean", "directed": "boolean", "power": "number", "theta": "number",
+                   "progress": "boolean"}'::jsonb);
+    PERFORM @extschema@.qdsfm_stored_lock_to_write(tables);
+    PERFORM @extschema@.qdsfm_stored_lock_to_read(hypergraph);
+    PERFORM @extschema@.qdsfm_stored_check_replaceable(t::regclass) FROM unnest(tables) t WHERE replace;
+    PERFORM @extschema@.qdsfm_stored_restore_info(stored.info::regclass);
+    statement := @extschema@.qdsfm_stored_fill_statement(hypergraph, replace);
+    id_type := stored.id_type;
 END
 $$;
+
+COMMENT ON FUNCTION qdsfm_stored_begin_fill IS
+    'internal: lock a stored hypergraph, and return the statement that fills it';
+
+CREATE FUNCTION qdsfm_fill_hypergraph_body(hypergraph regclass, edges text, options jsonb)
+RETURNS bigint LANGUAGE plpgsql AS $$
+DECLARE
+    fill CONSTANT pg_catalog.record := @extschema@.qdsfm_stored_begin_fill(hypergraph, options);
+    outcome pg_catalog.record;
+BEGIN
+    EXECUTE fill.statement INTO outcome
+        USING edges, pg_catalog.jsonb_delete(options, 'replace'::pg_catalog.text), fill.id_type;
+
+    -- A policy can leave a row as it is without an error.
+    IF outcome.guarded AND
+       outcome.planned OPERATOR(pg_catalog.<>) (outcome.changed OPERATOR(pg_catalog.+) outcome.added) THEN
+        RAISE insufficient_privilege USING
+            MESSAGE = pg_catalog.format('row-level security keeps the fill from changing rows of %s', hypergraph),
+            HINT = 'Fill it as a role that may see and change the edges that the input names.';
+    END IF;
+    PERFORM @extschema@.qdsfm_warn_of_merged_ids(outcome.merged, fill.id_type);
+    RETURN outcome.incidences;
+END
+$$;
+
+COMMENT ON FUNCTION qdsfm_fill_hypergraph_body IS 'internal: the work of qdsfm_fill_hypergraph';
+
+CREATE FUNCTION qdsfm_fill_hypergraph(hypergraph regclass, edges text, options jsonb DEFAULT '{}')
+RETURNS bigint
+AS 'MODULE_PATHNAME', 'qdsfm_entry' LANGUAGE C;
 
 COMMENT ON FUNCTION qdsfm_fill_hypergraph IS
     'add edges of any shape to a stored hypergraph, or replace its contents with them';

@@ -143,6 +143,7 @@ analysis_load_edges(Analysis *self)
 											 : edges_load(self->host, edges_input(input),
 														  &self->edge_options, self->vertex_ids,
 														  self->input_tokens, self->input_count));
+	self->call->edges_found.one_empty |= hypergraph_size(self->graph).edges == 0;
 }
 
 void
@@ -152,6 +153,8 @@ analysis_adopt_edges(Analysis *self, LoadedEdges *edges)
 	self->edges = edges;
 	self->graph = &edges->graph;
 	self->vertex_ids = edges->vertex_ids;
+	self->call->edges_found.sought = true;
+	self->call->edges_found.some |= hypergraph_size(self->graph).edges > 0;
 	choose_method(self);
 	self->loaded_ms = self->host->now_ms() - self->early_solve_ms;
 }

@@ -110,6 +110,14 @@ call_enclosing(Call *call)
 Datum
 call_end(Call *call)
 {
+	Call *enclosing = call_enclosing(call);
+
+	if (enclosing != NULL)
+	{
+		enclosing->edges_found.sought |= call->edges_found.sought;
+		enclosing->edges_found.some |= call->edges_found.some;
+		enclosing->edges_found.one_empty |= call->edges_found.one_empty;
+	}
 	if (call->snapshot != NULL)
 		PopActiveSnapshot();
 	MemoryContextSwitchTo(call->caller_context);
@@ -154,4 +162,17 @@ call_end_row(Call *call, Datum *values, bool *nulls, int columns)
 						 nulls != NULL ? nulls : no_nulls);
 	MemoryContextSwitchTo(backend_host_context(call->host));
 	MemoryContextReset(call->row_context);
+}
+
+Tuplestorestate *
+call_restart_rows(Call *call)
+{
+	ReturnSetInfo *result = call->result;
+	Tuplestorestate *rows = result->setResult;
+	MemoryContext own_context = MemoryContextSwitchTo(result->econtext->ecxt_per_query_memory);
+
+	result->setResult = tuplestore_begin_heap((result->allowedModes & SFRM_Materialize_Random) != 0,
+											  false, work_mem);
+	MemoryContextSwitchTo(own_context);
+	return rows;
 }

@@ -11,6 +11,14 @@
 
 #include "core/host.h"
 
+/* What a call, and those inside it, found in their edges inputs. */
+typedef struct EdgesFound
+{
+	bool sought;	/* one of them read such an input */
+	bool some;		/* one of them found an edge */
+	bool one_empty; /* one of them read all of its input, and found none */
+} EdgesFound;
+
 typedef struct Call
 {
 	FunctionCallInfo fcinfo;
@@ -20,6 +28,7 @@ typedef struct Call
 
 	Snapshot snapshot;		  /* of its inputs, and active until it ends; NULL before they open */
 	bool inputs_may_see_more; /* may a call inside an input take a newer one if it must? */
+	EdgesFound edges_found;
 
 	ReturnSetInfo *result;
 	MemoryContext row_context;
@@ -50,5 +59,8 @@ extern char *call_text_argument(Call *call, int position, const char *name);
  */
 extern void call_begin_row(Call *call);
 extern void call_end_row(Call *call, Datum *values, bool *nulls, int columns);
+
+/* Begin the result anew.  Returns the rows so far, which the caller must end. */
+extern Tuplestorestate *call_restart_rows(Call *call);
 
 #endif

@@ -17,6 +17,7 @@
 #define PGDLLEXPORT __attribute__((visibility("default")))
 #endif
 
+#include "access/xact.h"
 #include "fmgr.h"
 
 #if PG_VERSION_NUM >= 160000
@@ -39,6 +40,14 @@
 #define all_settings(count) get_guc_variables(count)
 #else
 #define all_settings(count) (*(count) = GetNumConfigOptions(), get_guc_variables())
+#endif
+
+/* Has the client run an earlier statement in this transaction, with no BEGIN and no Sync between?
+ */
+#ifdef XACT_FLAGS_PIPELINING
+#define follows_in_pipeline() ((MyXactFlags & XACT_FLAGS_PIPELINING) != 0)
+#else
+#define follows_in_pipeline() false /* such statements form a transaction block */
 #endif
 
 /* Declares a function that SQL can call. */

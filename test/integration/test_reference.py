@@ -89,6 +89,8 @@ def test_options_and_their_choices(db, routines):
         if "options" not in routine.arguments:
             continue
         hint = refusal(db, routine, '{"no_such_option": 1}')
+        if "has no options" in hint:
+            continue
         listed = re.search(r"options (?:of \w+ )?are:? (.*?)\.", hint)
         assert listed, f"{routine.name}: {hint}"
         for option in re.split(", | and ", listed[1]):

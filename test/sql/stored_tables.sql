@@ -71,10 +71,20 @@ SELECT hypergraph, format_version FROM qdsfm_hypergraphs;
 SELECT * FROM qdsfm_pagerank('shop');
 SELECT qdsfm_fill_hypergraph('shop', 'SELECT 1 AS edge, 1 AS vertex');
 SELECT qdsfm_drop_hypergraph('shop');
+
+-- With no row, the column's default gives the version.
 DELETE FROM shop_info;
-SELECT * FROM qdsfm_pagerank('shop');
+ALTER TABLE shop_info ALTER format_version SET DEFAULT 2;
 SELECT qdsfm_drop_hypergraph('shop');
-INSERT INTO shop_info DEFAULT VALUES;
+ALTER TABLE shop_info ALTER format_version DROP DEFAULT;
+SELECT qdsfm_drop_hypergraph('shop');
+ALTER TABLE shop_info ALTER format_version SET DEFAULT 1;
+SELECT hypergraph, format_version FROM qdsfm_hypergraphs;
+SELECT count(*) FROM qdsfm_pagerank('shop');
+SELECT qdsfm_upgrade_hypergraph('shop');
+TABLE shop_info;
+SELECT qdsfm_upgrade_hypergraph('shop_edges');
+SELECT qdsfm_upgrade_hypergraph('shop', '{"force": true}');
 
 -- A view of the user's own is not a hypergraph, and is not dropped unasked.
 CREATE VIEW heavy AS SELECT * FROM shop WHERE weight > 1;

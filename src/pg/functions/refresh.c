@@ -8,14 +8,18 @@
 #include "access/xact.h"
 #include "executor/spi.h"
 #include "funcapi.h"
+#include "optimizer/optimizer.h"
+#include "tcop/pquery.h"
 #include "utils/builtins.h"
+#include "utils/lsyscache.h"
 
 #include "pg/functions/last_run.h"
 #include "pg/input.h"
+#include "pg/snapshot.h"
 
 /* Copy the rows of one read-only query into a temporary table, and count them. */
 static int64
-stage_rows(const char *query)
+stage_rows(const char *query, Snapshot snapshot)
 {
 	InputDescription input = input_describe("query", query);
 
@@ -26,19 +30,20 @@ stage_rows(const char *query)
 	if (SPI_connect() != SPI_OK_CONNECT)
 		elog(ERROR, "SPI_connect failed");
 
-	int status = SPI_execute(
-		psprintf("CREATE TEMPORARY TABLE qdsfm_refresh_rows AS %s", input.statement), false, 0);
+	SPIPlanPtr plan = SPI_prepare(
+		psprintf("CREATE TEMPORARY TABLE qdsfm_refresh_rows AS %s", input.statement), 0, NULL);
+	int status = SPI_execute_snapshot(plan, NULL, NULL, snapshot, InvalidSnapshot, false, true, 0);
 	int64 rows = (int64) SPI_processed;
 
 	if (status < 0)
-		elog(ERROR, "SPI_execute failed: %s", SPI_result_code_string(status));
+		elog(ERROR, "SPI_execute_snapshot failed: %s", SPI_result_code_string(status));
 	SPI_finish();
 	return rows;
 }
 
 SQL_FUNCTION(qdsfm_refresh_stage);
 
-/* Run the query, and report on exactly the solves that it made, however deeply nested. */
+/* Run the query, and report on exactly the calls that it made, however deeply nested. */
 Datum
 qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 {
@@ -48,9 +53,21 @@ qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 		elog(ERROR, "return type must be a row type");
 	(void) last_run_take_totals();
 
-	int64 rows = stage_rows(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	Call *call = call_begin_without_rows(fcinfo, "qdsfm_refresh");
+
+	/* A nightly job had better read a table that was reloaded meanwhile than fail. */
+	call->inputs_may_see_more = true;
+	snapshot_open_inputs(call);
+
+	int64 rows = stage_rows(call_text_argument(call, 0, "query"), call->snapshot);
+	EdgesFound edges = call->edges_found;
+
+	call_end(call);
+
 	RunTotals totals = last_run_take_totals();
 	bool none = totals.runs == 0;
+
+	/* The catalog of version 1.0.0 takes only the first seven. */
 	Datum values[] = {
 		Int64GetDatum(rows),
 		Int64GetDatum(totals.runs),
@@ -59,18 +76,44 @@ qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 		BoolGetDatum(!totals.unconverged),
 		Float8GetDatum(totals.load_ms),
 		Float8GetDatum(totals.solve_ms),
+		BoolGetDatum(edges.sought && !edges.some),
+		BoolGetDatum(edges.one_empty),
 	};
-	bool nulls[] = {false, false, none, none || totals.gap_unknown, none, none, none};
+	bool nulls[lengthof(values)] = {false, false, none, none || totals.gap_unknown,
+									none,  none,  none};
 
 	return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(columns), values, nulls));
 }
 
+/* Is the client's statement a CALL of qdsfm_refresh, whose arguments can have done nothing? */
+static bool
+is_called_by_client(void)
+{
+	if (ActivePortal == NULL || list_length(ActivePortal->stmts) != 1)
+		return false;
+
+	Node *statement = linitial_node(PlannedStmt, ActivePortal->stmts)->utilityStmt;
+
+	if (statement == NULL || !IsA(statement, CallStmt))
+		return false;
+
+	FuncExpr *called = ((CallStmt *) statement)->funcexpr;
+	char *name = get_func_name(called->funcid);
+
+	return name != NULL && strcmp(name, "qdsfm_refresh") == 0 &&
+		   !contain_volatile_functions((Node *) called->args);
+}
+
 SQL_FUNCTION(qdsfm_refresh_may_commit);
 
-/* Whether the calling procedure can COMMIT, and would commit nobody's writes but its own. */
+/*
+ * Whether the calling procedure can COMMIT, and would commit nobody's work but its own.  It is not
+ * enough that the transaction has no id: NOTIFY and writes to foreign tables assign none.
+ */
 Datum
 qdsfm_refresh_may_commit(PG_FUNCTION_ARGS)
 {
 	PG_RETURN_BOOL(SPI_inside_nonatomic_context() && !IsSubTransaction() &&
-				   !TransactionIdIsValid(GetTopTransactionIdIfAny()));
+				   !TransactionIdIsValid(GetTopTransactionIdIfAny()) && !follows_in_pipeline() &&
+				   is_called_by_client());
 }

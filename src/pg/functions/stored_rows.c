@@ -206,6 +206,66 @@ feed_through_tap(void *source, const InputReader *reader, void *state)
 	input_scan("edges", self->input, &tap_reader, self);
 }
 
+static Id
+id_of_column(Datum value)
+{
+	text *string = DatumGetTextPP(value);
+
+	return id_from_text(VARDATA_ANY(string), (int32) VARSIZE_ANY_EXHDR(string));
+}
+
+/* The spellings that give way to a lesser one.  Each has the position of its alias. */
+static IdMap *
+index_aliases(Host *host, const IdMap *ids)
+{
+	IdMap *aliases = id_map_create(host, "spellings");
+
+	for (int32 i = 0; ids != NULL && i < id_map_alias_count(ids); i++)
+		(void) id_map_intern(aliases, id_map_alias(ids, i).id);
+	return aliases;
+}
+
+static void
+respell(ResultRow *row, ResultColumn column, const IdMap *ids, IdMap *aliases)
+{
+	if (row->nulls[column])
+		return;
+
+	int32 position = id_map_intern(aliases, id_of_column(row->values[column]));
+
+	if (position < id_map_alias_count(ids))
+		row->values[column] = id_to_text(id_map_id(ids, id_map_alias(ids, position).rank));
+}
+
+/* Which spelling of an id is the least is known only after the last row has been returned. */
+static void
+use_least_spellings(Call *call, const LoadedEdges *edges)
+{
+	IdMap *vertex_aliases = index_aliases(call->host, edges->vertex_ids);
+	IdMap *edge_aliases = index_aliases(call->host, edges->edge_ids);
+
+	if (id_map_interned_count(vertex_aliases) + id_map_interned_count(edge_aliases) == 0)
+		return;
+
+	TupleTableSlot *slot = MakeSingleTupleTableSlot(call->result->setDesc, &TTSOpsMinimalTuple);
+	Tuplestorestate *first_rows = call_restart_rows(call);
+
+	while (tuplestore_gettupleslot(first_rows, true, false, slot))
+	{
+		ResultRow row;
+
+		slot_getallattrs(slot);
+		memcpy(row.values, slot->tts_values, sizeof(row.values));
+		memcpy(row.nulls, slot->tts_isnull, sizeof(row.nulls));
+		call_begin_row(call);
+		respell(&row, RESULT_VERTEX, edges->vertex_ids, vertex_aliases);
+		respell(&row, RESULT_EDGE, edges->edge_ids, edge_aliases);
+		call_end_row(call, row.values, row.nulls, RESULT_COLUMNS);
+	}
+	ExecDropSingleTupleTableSlot(slot);
+	tuplestore_end(first_rows);
+}
+
 SQL_FUNCTION(qdsfm_stored_rows);
 
 Datum
@@ -220,5 +280,6 @@ qdsfm_stored_rows(PG_FUNCTION_ARGS)
 									&analysis->edge_options, analysis->vertex_ids, NULL, 0);
 
 	input_warn_of_nulls("edges", edges->skipped_nulls);
+	use_least_spellings(analysis->call, edges);
 	return call_end(analysis->call);
 }

@@ -177,5 +177,8 @@ qdsfm_summary(PG_FUNCTION_ARGS)
 									no_degree,	   no_degree, no_degree, no_degree};
 
 	call_end_row(analysis->call, values, nulls, lengthof(values));
+
+	/* That there are no edges is an answer here, which qdsfm_refresh should publish. */
+	analysis->call->edges_found = (EdgesFound){0};
 	return call_end(analysis->call);
 }

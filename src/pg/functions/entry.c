@@ -1,0 +1,159 @@
+/*
+ * entry.c
+ *	  The way into the functions that are written in SQL.
+ *
+ * PostgreSQL adds the text of each running statement to an error.  Ours run to dozens of lines,
+ * which would bury the cause.  So qdsfm_x calls qdsfm_x_body, and takes them out of any error.
+ */
+#include "pg/compat.h"
+
+#include "access/htup_details.h"
+#include "catalog/pg_proc.h"
+#include "utils/syscache.h"
+
+#define ENTRY_CONTEXT "running "
+
+/* The function with the same schema and argument types, so that no overload can stand in for it. */
+static Oid
+find_body(Oid entry, char **entry_name)
+{
+	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(entry));
+
+	if (!HeapTupleIsValid(tuple))
+		elog(ERROR, "cache lookup failed for function %u", entry);
+
+	Form_pg_proc form = (Form_pg_proc) GETSTRUCT(tuple);
+	char *name = psprintf("%s_body", NameStr(form->proname));
+	HeapTuple body =
+		SearchSysCache3(PROCNAMEARGSNSP, CStringGetDatum(name), PointerGetDatum(&form->proargtypes),
+						ObjectIdGetDatum(form->pronamespace));
+
+	if (!HeapTupleIsValid(body) || ((Form_pg_proc) GETSTRUCT(body))->proowner != form->proowner ||
+		((Form_pg_proc) GETSTRUCT(body))->prorettype != form->prorettype)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
+				errmsg("function %s of extension qdsfm is missing", name),
+				errhint("Undo any renaming of the extension's functions."));
+
+	Oid found = ((Form_pg_proc) GETSTRUCT(body))->oid;
+
+	*entry_name = pstrdup(NameStr(form->proname));
+	ReleaseSysCache(body);
+	ReleaseSysCache(tuple);
+	return found;
+}
+
+static void
+name_the_entry(void *name)
+{
+	errcontext(ENTRY_CONTEXT "%s", (const char *) name);
+}
+
+static bool
+starts_with(const char *line, const char *prefix)
+{
+	return strncmp(line, prefix, strlen(prefix)) == 0;
+}
+
+static bool
+quotes_a_statement(const char *line)
+{
+	return starts_with(line, "SQL statement \"") || starts_with(line, "SQL expression \"") ||
+		   starts_with(line, "PL/pgSQL assignment \"") ||
+		   starts_with(line, "PL/pgSQL expression \"");
+}
+
+static bool
+names_a_function(const char *line)
+{
+	return starts_with(line, "PL/pgSQL function ") || starts_with(line, "SQL function ");
+}
+
+/*
+ * An error's context lists the innermost step first, so any triggers and inputs of the user's come
+ * before our own steps.  Returns where ours begin, or NULL if the lines are in another language.
+ */
+static char *
+first_own_line(char *context)
+{
+	char *statement = NULL; /* belongs to the next function that is named */
+
+	for (char *line = context, *end; (end = strchr(line, '\n')) != NULL; line = end + 1)
+	{
+		const char *prefix = strstr(line, "qdsfm_");
+
+		if (names_a_function(line) && prefix != NULL && prefix < line + strcspn(line, "(\n"))
+			return statement != NULL ? statement : line;
+		if (names_a_function(line) || starts_with(line, "reading argument \""))
+			statement = NULL;
+		else if (statement == NULL && quotes_a_statement(line))
+			statement = line;
+	}
+	return NULL;
+}
+
+static void
+hide_own_statements(ErrorData *error, const char *entry_name)
+{
+	char *first = error->context != NULL ? first_own_line(error->context) : NULL;
+	char *rest =
+		first != NULL ? strstr(first, psprintf("\n" ENTRY_CONTEXT "%s", entry_name)) : NULL;
+
+	if (rest == NULL)
+		return;
+	if (first == error->context)
+	{
+		error->internalquery = NULL;
+		error->internalpos = 0;
+	}
+	memmove(first, rest + 1, strlen(rest));
+}
+
+typedef struct Entry
+{
+	char *name;
+	FmgrInfo body;
+} Entry;
+
+SQL_FUNCTION(qdsfm_entry);
+
+Datum
+qdsfm_entry(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller_context = CurrentMemoryContext;
+	FmgrInfo *own = fcinfo->flinfo;
+	Entry *entry = own->fn_extra;
+	Datum result;
+
+	if (entry == NULL)
+	{
+		MemoryContextSwitchTo(own->fn_mcxt);
+		entry = palloc(sizeof(Entry));
+		fmgr_info(find_body(own->fn_oid, &entry->name), &entry->body);
+		own->fn_extra = entry;
+		MemoryContextSwitchTo(caller_context);
+	}
+
+	/* The arguments pass as they are, and so does a procedure's right to commit. */
+	PG_TRY();
+	{
+		ErrorContextCallback context = {error_context_stack, name_the_entry, entry->name};
+
+		error_context_stack = &context;
+		fcinfo->flinfo = &entry->body;
+		result = FunctionCallInvoke(fcinfo);
+	}
+	PG_CATCH();
+	{
+		fcinfo->flinfo = own;
+		MemoryContextSwitchTo(caller_context);
+
+		ErrorData *error = CopyErrorData();
+
+		FlushErrorState();
+		hide_own_statements(error, entry->name);
+		ReThrowError(error);
+	}
+	PG_END_TRY();
+	fcinfo->flinfo = own;
+	return result;
+}

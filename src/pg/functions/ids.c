@@ -1,0 +1,69 @@
+/*
+ * ids.c
+ *	  Let our SQL print and convert ids just as the loaders do.
+ */
+#include "pg/compat.h"
+
+#include "executor/executor.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/typcache.h"
+
+#include "pg/values.h"
+
+/* Looking a type up costs more than printing a value, so the last one is kept for the query. */
+static IdType *
+cached_id_type(FunctionCallInfo fcinfo, Oid type)
+{
+	IdType *cached = fcinfo->flinfo->fn_extra;
+
+	if (cached == NULL || cached->storage.element_type != type)
+	{
+		MemoryContext caller_context = MemoryContextSwitchTo(fcinfo->flinfo->fn_mcxt);
+
+		cached = palloc(sizeof(IdType));
+		id_type_init(cached, type, InvalidOid);
+		fcinfo->flinfo->fn_extra = cached;
+		MemoryContextSwitchTo(caller_context);
+	}
+	return cached;
+}
+
+SQL_FUNCTION(qdsfm_id_text);
+
+/* The id comes as ROW(id).  A polymorphic argument would lose to anyone's overload for its type. */
+Datum
+qdsfm_id_text(PG_FUNCTION_ARGS)
+{
+	HeapTupleHeader row = PG_GETARG_HEAPTUPLEHEADER(0);
+	bool is_null;
+	Datum value = GetAttributeByNum(row, 1, &is_null);
+
+	if (is_null)
+		PG_RETURN_NULL();
+
+	TupleDesc columns =
+		lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(row), HeapTupleHeaderGetTypMod(row));
+	Oid type = TupleDescAttr(columns, 0)->atttypid;
+
+	ReleaseTupleDesc(columns);
+	return id_to_text(id_from_datum(cached_id_type(fcinfo, type), value));
+}
+
+SQL_FUNCTION(qdsfm_id_convert);
+
+/* What an id's text becomes in a column of a type.  Unlike a cast, this cuts no string short. */
+Datum
+qdsfm_id_convert(PG_FUNCTION_ARGS)
+{
+	Oid type = PG_GETARG_OID(1);
+
+	/* The input functions of some pseudo-types expect more than a string. */
+	if (get_typtype(type) == TYPTYPE_PSEUDO || !OidIsValid(type))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("ids cannot have type %s", format_type_be(type)));
+
+	Datum value = id_parse(text_to_cstring(PG_GETARG_TEXT_PP(0)), type);
+
+	return id_to_text(id_from_datum(cached_id_type(fcinfo, type), value));
+}
