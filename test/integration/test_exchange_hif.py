@@ -192,6 +192,40 @@ def test_costs_travel_but_cut_functions_are_not_applied(db):
     ]
 
 
+@pytest.mark.parametrize("attribute, kept", [({"note": 1}, {"note": 1}), (7, {"value": 7})])
+def test_costs_do_not_overwrite_an_attribute(db, attribute, kept):
+    db.execute("""SELECT qdsfm_create_hypergraph('h');
+                  INSERT INTO h_edges (edge, power, attributes) VALUES (1, 1, %s);
+                  SELECT qdsfm_import_hif('copy', qdsfm_export_hif('h'))""",
+               [json.dumps({"qdsfm": attribute})])
+    assert db.rows("SELECT power, attributes FROM copy_edges") == [(1, {"qdsfm": kept})]
+
+
+def test_weights_among_the_attributes_are_weights(db):
+    edges = [{"edge": 1, "attrs": {"weight": 9.5}}, {"edge": 2, "attrs": {"weight": 0, "a": 1}},
+             {"edge": 3, "weight": 1, "attrs": {"weight": 4}}, {"edge": 4, "attrs": {"weight": 1}},
+             {"edge": 5, "attrs": {"weight": None}}]
+    weights = "SELECT array_agg(weight ORDER BY edge) FROM {}_edges"
+    store(db, {"edges": edges, "incidences": []})
+    assert db.value(weights.format("h")) == [9.5, 0, 1, 1, 1]
+    assert export(db)["edges"] == edges and db.connection.notices == []
+
+    # Neither a changed weight nor a new attribute comes back as something else.
+    db.execute("""UPDATE h_edges SET weight = 2 WHERE edge = 1;
+                  UPDATE h_edges SET attributes = '{"weight": 8}' WHERE edge = 5""")
+    assert export(db)["edges"][0] == {"edge": 1, "attrs": {"weight": 2}}
+    store(db, export(db), "copy")
+    assert db.value(weights.format("copy")) == [2, 0, 1, 1, 1]
+
+
+@pytest.mark.parametrize("weight", ['"heavy"', "-1", "1e99", "1e-999", "[1]"])
+def test_an_attribute_that_is_no_weight_gets_a_warning(db, weight):
+    store(db, '{"incidences": [], "edges": [{"edge": "e", "attrs": {"weight": %s}}]}' % weight)
+    (warning,) = db.connection.notices
+    assert 'attribute "weight"' in warning and 'Edge "e"' in warning
+    assert db.value("SELECT weight FROM h_edges") == 1
+
+
 def test_id_type_name_and_metadata_can_be_chosen(db):
     db.execute("""SELECT qdsfm_import_hif('"100%s ""odd"" $1"', '{"metadata": {"a": 1},
                       "incidences": [{"edge": "10", "node": "20"}]}', 'int',
@@ -214,6 +248,9 @@ def test_id_type_name_and_metadata_can_be_chosen(db):
     ("'[]'", r"at \$\n"),
     ("""'{\n"incidences": [\n{"edge": 1,'""", "line 3"),
     ("NULL", "must not be null"),
+    ("""'{"incidences": [{"edge": 1, "node": 1, "weight": true}]}'""", "1 for true"),
+    ("""'{"incidences": [],\n"metadata": {"a": NaN}}'""", "(?s)line 2.*Put null"),
+    ("""'{"incidences": [], "metadata": {"a": -Infinity}}'""", "Put null"),
     ("""'{"incidences": [{"edge": "a", "node": 1}]}', 'int'""", 'integer: "a"'),
     ("""'{"incidences": []}', options => '{"if_not_exists": true}'""", "unknown option"),
 ])

@@ -92,6 +92,14 @@ def test_faults_are_refused_with_their_line(db, text, line, detail):
     assert detail in refusal.value.diag.message_detail
 
 
+def test_a_metis_graph_gets_a_notice_with_the_query_for_it(db):
+    db.execute("SELECT qdsfm_import_hmetis('lopsided', %s)", ["3 3\n2 3\n1 2\n1 2"])
+    assert db.connection.notices == []
+    db.execute("SELECT qdsfm_import_hmetis('triangle', %s)", ["3 3\n2 3\n1 3\n1 2"])
+    (notice,) = db.connection.notices
+    assert sorted(db.rows(notice[notice.index("SELECT"):])) == [(1, 2), (1, 3), (2, 3)]
+
+
 def test_a_few_bytes_cannot_ask_for_billions_of_rows(db):
     with leaves_nothing(db, psycopg2.errors.ConfigurationLimitExceeded, match="line 1"):
         store(db, "0 2147483647")

@@ -226,6 +226,126 @@ def test_a_refusal_never_commits_the_callers_writes(db, script):
     assert db.value("SELECT count(*) FROM source") == 3
 
 
+@pytest.mark.parametrize("script", [
+    "DO $$ BEGIN NOTIFY done; CALL qdsfm_refresh('result', 'absent'); END $$",
+    "CALL nightly()",
+    "CALL qdsfm_refresh('result', 'absent' || pg_notify('done', '')::text)",
+    "NOTIFY done; CALL qdsfm_refresh('result', 'absent')",
+], ids=["block", "procedure", "argument", "two_statements"])
+def test_a_failure_never_commits_work_that_has_no_transaction_id(db, script):
+    db.execute("""LISTEN done; CREATE PROCEDURE nightly() LANGUAGE plpgsql
+                  AS $$ BEGIN NOTIFY done; CALL qdsfm_refresh('result', 'absent'); END $$""")
+    with pytest.raises(errors.UndefinedTable):
+        db.execute(script)
+    db.execute("NOTIFY done, 'marker'")
+    assert [notice.payload for notice in db.connection.notifies] == ["marker"]
+
+
+def test_a_failure_never_commits_what_a_pipeline_sent_before(db, tmp_path):
+    script = tmp_path / "script.sql"
+    script.write_text("\\startpipeline\nNOTIFY done;\nCALL qdsfm_refresh('result', 'absent');\n"
+                      "\\endpipeline\n")
+    db.execute("LISTEN done")
+    run = subprocess.run(["pgbench", "-n", "-t1", "-Mextended", "-f", script,
+                          f"options=-csearch_path={db.value('SHOW search_path')}"],
+                         capture_output=True, text=True)
+    assert '"absent" does not exist' in run.stderr
+    db.execute("NOTIFY done, 'marker'")
+    assert [notice.payload for notice in db.connection.notifies] == ["marker"]
+
+
+def test_a_deferred_failure_is_logged(db):
+    db.execute("""CREATE TABLE parent (vertex int PRIMARY KEY);
+                  CREATE TABLE result (vertex int PRIMARY KEY REFERENCES parent INITIALLY DEFERRED,
+                                       label text)""")
+    with pytest.raises(errors.ForeignKeyViolation):
+        refresh(db)
+    assert [(run.published, run.error_code) for run in log(db)] == [(False, "23503")]
+
+    # In the caller's transaction, it stays deferred.
+    db.execute("BEGIN")
+    refresh(db)
+    db.execute("INSERT INTO parent SELECT vertex FROM source; COMMIT")
+    assert result(db) == ROWS
+
+
+@pytest.mark.parametrize("query", [
+    "SELECT vertex FROM qdsfm_ssl('links', $$VALUES (1, 'a'), (3, 'b')$$, 1)",
+    """SELECT vertex FROM qdsfm_pagerank('links', 'VALUES (1)', options => '{"local": true}')""",
+    "SELECT vertex FROM qdsfm_sweep('links', 'VALUES (1, 1), (3, 0)')",
+    f"SELECT vertex FROM qdsfm_solve('links', 'VALUES (1, 1)') UNION SELECT 'x' FROM {GOOD}",
+], ids=["labels", "local", "sweep", "one_of_two"])
+def test_a_result_from_no_edges_is_empty(db, query):
+    db.create_table("links", "source int, target int", [(1, 2), (2, 3)])
+    refresh(db, query)
+    before = result(db)
+    db.execute("TRUNCATE links")
+    with pytest.raises(errors.ObjectNotInPrerequisiteState, match="(?s)is empty.*found no edges"):
+        refresh(db, query)
+    refresh(db, query, on_empty="skip")
+    assert result(db) == before
+    refresh(db, query, on_empty="publish")
+    assert 0 < len(result(db)) < len(before)
+
+
+def test_some_results_need_no_edges(db):
+    db.execute("CREATE TABLE links (source int, target int)")
+    refresh(db, "SELECT edges AS vertex FROM qdsfm_summary('links')", target="counts")
+    for _ in range(2):
+        refresh(db, f"SELECT vertex FROM qdsfm_pagerank('links') UNION SELECT vertex FROM {GOOD}")
+
+    # A seed that has lost its edges is no failure of the whole.
+    lookups = """SELECT DISTINCT vertex FROM unnest('{1,3}'::int[]) seed,
+        qdsfm_pagerank('links', 'SELECT ' || seed, options => '{"local": true}')"""
+    db.execute("INSERT INTO links VALUES (1, 2)")
+    refresh(db, lookups)
+    assert result(db) == [("1",), ("2",), ("3",)]
+
+
+@pytest.mark.parametrize("constraint", ["UNIQUE (label)", "EXCLUDE (label WITH =)"])
+def test_rows_may_swap_unique_values(db, constraint):
+    refresh(db)
+    db.execute(f"""ALTER TABLE result ADD {constraint};
+                   CREATE TABLE notes (vertex int REFERENCES result); INSERT INTO notes VALUES (1);
+                   UPDATE source SET label = translate(label, 'ab', 'ba')""")
+    refresh(db)
+    assert result(db) == [(1, "b"), (2, "a"), (3, None)]
+    assert changes(log(db)[-1]) == (0, 2, 0)
+    with pytest.raises(errors.IntegrityError):
+        refresh(db, "SELECT vertex, 'same' AS label FROM source")
+
+
+def test_a_swap_never_cascades(db):
+    refresh(db)
+    db.execute("""ALTER TABLE result ADD UNIQUE (label);
+                  CREATE TABLE notes (vertex int REFERENCES result ON DELETE CASCADE);
+                  INSERT INTO notes VALUES (1);
+                  UPDATE source SET label = translate(label, 'ab', 'ba')""")
+    with pytest.raises(errors.UniqueViolation, match="DEFERRABLE"):
+        refresh(db)
+    db.execute("ALTER TABLE result DROP CONSTRAINT result_label_key, ADD UNIQUE (label) DEFERRABLE")
+    refresh(db)
+    assert result(db)[0] == (1, "b") and db.rows("TABLE notes") == [(1,)]
+
+
+def test_a_key_may_be_a_domain_over_an_enum(db):
+    db.execute("CREATE TYPE side AS ENUM ('l', 'r'); CREATE DOMAIN hand AS side")
+    for side in "llr":
+        refresh(db, f"SELECT '{side}'::hand AS vertex")
+    assert [changes(run) for run in log(db)] == [(1, 0, 0), (0, 0, 0), (1, 0, 1)]
+
+
+def test_keys_are_compared_in_the_targets_collation(db):
+    db.execute("""CREATE COLLATION no_case (provider = icu, locale = 'und-u-ks-level2',
+                                            deterministic = false);
+                  CREATE TABLE result (vertex text COLLATE no_case PRIMARY KEY)""")
+    for spelling in "aA":
+        refresh(db, f"""SELECT '{spelling}' COLLATE "C" AS vertex""")
+    assert [changes(run) for run in log(db)] == [(1, 0, 0), (0, 1, 0)]
+    with pytest.raises(errors.UniqueViolation, match="same key"):
+        refresh(db, "SELECT unnest('{a,A}'::text[]) AS vertex")
+
+
 def test_empty_result_is_published_on_request(db):
     refresh(db)
     db.execute("DELETE FROM source")

@@ -36,17 +36,20 @@ Datum
 qdsfm_id_text(PG_FUNCTION_ARGS)
 {
 	HeapTupleHeader row = PG_GETARG_HEAPTUPLEHEADER(0);
+	TupleDesc columns =
+		lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(row), HeapTupleHeaderGetTypMod(row));
+	Oid type = columns->natts == 1 ? TupleDescAttr(columns, 0)->atttypid : InvalidOid;
+
+	ReleaseTupleDesc(columns);
+	if (!OidIsValid(type))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("an id must be passed as a row of one column"));
+
 	bool is_null;
 	Datum value = GetAttributeByNum(row, 1, &is_null);
 
 	if (is_null)
 		PG_RETURN_NULL();
-
-	TupleDesc columns =
-		lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(row), HeapTupleHeaderGetTypMod(row));
-	Oid type = TupleDescAttr(columns, 0)->atttypid;
-
-	ReleaseTupleDesc(columns);
 	return id_to_text(id_from_datum(cached_id_type(fcinfo, type), value));
 }
 
@@ -59,9 +62,10 @@ qdsfm_id_convert(PG_FUNCTION_ARGS)
 	Oid type = PG_GETARG_OID(1);
 
 	/* The input functions of some pseudo-types expect more than a string. */
-	if (get_typtype(type) == TYPTYPE_PSEUDO || !OidIsValid(type))
+	if (!get_typisdefined(type) || get_typtype(type) == TYPTYPE_PSEUDO)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("ids cannot have type %s", format_type_be(type)));
+				errmsg("ids cannot have type %s",
+					   format_type_extended(type, -1, FORMAT_TYPE_ALLOW_INVALID)));
 
 	Datum value = id_parse(text_to_cstring(PG_GETARG_TEXT_PP(0)), type);
 
