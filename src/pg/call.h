@@ -30,6 +30,9 @@ typedef struct Call
 	bool inputs_may_see_more; /* may a call inside an input take a newer one if it must? */
 	EdgesFound edges_found;
 
+	/* While a label function reads its edges: its labels, for a call inside them to look at. */
+	const struct VertexRows *labels;
+
 	ReturnSetInfo *result;
 	MemoryContext row_context;
 	MemoryContext caller_context;

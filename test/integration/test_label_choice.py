@@ -205,12 +205,12 @@ def test_awkward_labels(db, case):
 
     candidates = evaluate(db, options, edges, labels)
     assert chosen(candidates).settings == run.settings
-    untestable = case in ["one label", "a component per label", "no edges"]
+    untestable = case in ["one label", "one class", "a component per label", "no edges"]
     for row in candidates:
         assert (row.accuracy is None) == (row.standard_error is None) == untestable
         assert untestable or (0 <= row.accuracy <= 1 and 0 < row.standard_error < 0.5)
         assert case != "singleton classes" or row.accuracy == 0
-    assert ("calibration" in run.settings) == (not untestable and case != "one class")
+    assert ("calibration" in run.settings) == (not untestable)
 
     explained = db.rows(
         "SELECT * FROM qdsfm_explain(%s, %s, 'SELECT generate_series(1, 6)', options => "

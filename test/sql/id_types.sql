@@ -54,6 +54,6 @@ SELECT labels, array_agg(label ORDER BY vertex) AS predicted
 FROM (VALUES ('VALUES (1, true), (3, false)'),
              ('VALUES (1, 10), (3, -1)'),
              ($$VALUES (1, '1'::pg_temp.digit), (3, '2')$$),
-             ($$VALUES (1, ''), (3, 'é')$$)) AS t(labels),
+             ($$VALUES (1, 'e'), (3, 'é')$$)) AS t(labels),
      pg_temp.ssl('SELECT ARRAY[1, 2] AS members UNION ALL SELECT ARRAY[3, 4]', labels)
 GROUP BY labels ORDER BY labels;

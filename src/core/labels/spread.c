@@ -97,6 +97,20 @@ spreader_degrees(const Spreader *self)
 	return solver_degrees(self->solvers[0].solver);
 }
 
+int32_t
+spreader_count_unreached(Spreader *self, const Labels *labels)
+{
+	int32_t unreached = 0;
+
+	count_labels(self->host, &self->components, labels, NO_CLASS, self->class_labels_in);
+	for (int32_t v = 0; v < self->graph->vertices; v++)
+	{
+		unreached += self->class_labels_in[self->components.of[v]] == 0;
+		poll_at(self->host, v);
+	}
+	return unreached;
+}
+
 void
 spreader_flows(Spreader *self, double *flow)
 {

@@ -82,6 +82,9 @@ extern Spreader *spreader_create(Host *host, const Hypergraph *graph,
 
 extern const double *spreader_degrees(const Spreader *spreader);
 
+/* The number of vertices in components that have no label. */
+extern int32_t spreader_count_unreached(Spreader *spreader, const Labels *labels);
+
 /* Solve for each class in turn, with nothing unset.  No vertices-by-classes array is kept. */
 extern void spread_labels(Spreader *spreader, const Labels *labels, const LabelSettings *settings,
 						  const Spreading *spreading);

@@ -4,6 +4,7 @@
  */
 #include "pg/compat.h"
 
+#include "pg/functions/label_ids.h"
 #include "pg/functions/labelling.h"
 
 static void
@@ -14,7 +15,9 @@ return_candidates(Labelling *labelling, const Evaluation *evaluation, bool can_b
 	for (int c = 0; c < evaluation->count; c++)
 	{
 		const Candidate *candidate = &evaluation->candidates[c];
-		bool untested = candidate->tested == 0;
+
+		/* With one class, no prediction can fail the test. */
+		bool untested = candidate->tested == 0 || labelling->labels.classes == 1;
 
 		/* Agresti and Coull's, which does not claim certainty from a few right answers. */
 		double shrunk = (candidate->correct + 2.0) / (candidate->tested + 4.0);
@@ -73,7 +76,9 @@ qdsfm_evaluate(PG_FUNCTION_ARGS)
 				errdetail("It has no duality gap to tell when a solve is done."),
 				errhint("Leave \"method\" out."));
 
-	labelling_load(labelling);
+	labelling_load(labelling, LABELS_TO_TEST);
+	warn_of_unreached(analysis, &labelling->labels,
+					  spreader_count_unreached(labelling->spreader, &labelling->labels));
 
 	LabelSettings given = labelling->settings;
 	Evaluation *evaluation =

@@ -53,7 +53,7 @@ qdsfm_explain(PG_FUNCTION_ARGS)
 
 	VertexRows *subjects = analysis_read_vertices(analysis, 2, &subjects_input);
 
-	labelling_load(labelling);
+	labelling_load(labelling, LABELS_TO_PREDICT);
 	analysis_warn_of_absent(analysis, subjects);
 	labelling_choose(labelling);
 

@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "pg/functions/label_ids.h"
 #include "pg/functions/labelling.h"
 
 DEFINE_CHOICES(targets_name, "auto", "balanced", "signed", "indicator", "share")
@@ -52,12 +53,7 @@ distinct_labels(const Analysis *analysis, const VertexRows *rows)
 		int32 now = rows->class_id.items[i];
 
 		if (before != NO_CLASS && before != now)
-			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-					errmsg("vertex \"%s\" has two different labels: \"%s\" and \"%s\"",
-						   vertex_name(analysis->edges, v),
-						   id_to_cstring(id_map_id(rows->class_ids, Min(before, now))),
-						   id_to_cstring(id_map_id(rows->class_ids, Max(before, now)))),
-					errhint("Give each vertex one label, for example with DISTINCT ON."));
+			reject_two_labels(analysis, rows, v, before, now);
 		class_after[v] = now + 1;
 		poll_at(host, i);
 	}
@@ -69,30 +65,6 @@ distinct_labels(const Analysis *analysis, const VertexRows *rows)
 	}
 	host_release(host, class_after);
 	return (Labels){rows->classes, count, items};
-}
-
-/* Inputs that share no vertex nearly always use different kinds of id. */
-static void
-require_overlap(const Analysis *analysis, const Labels *labels)
-{
-	const LoadedEdges *edges = analysis->edges;
-	int32 listed = 0;
-
-	if (hypergraph_size(&edges->graph).edges == 0)
-		return;
-	for (int32 i = 0; i < labels->count; i++)
-	{
-		if (edges->listed[labels->items[i].vertex])
-			return;
-	}
-	while (!edges->listed[listed])
-		listed++;
-	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("no labelled vertex is in any edge"),
-			errdetail("The labels have ids like \"%s\", and the edges have ids like \"%s\".",
-					  vertex_name(edges, labels->items[0].vertex), vertex_name(edges, listed)),
-			errhint("Check that both inputs use the same ids, and that the columns of the labels "
-					"are (vertex, label)."));
 }
 
 bool
@@ -141,20 +113,22 @@ labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position
 }
 
 void
-labelling_load(Labelling *self)
+labelling_load(Labelling *self, LabelUse use)
 {
 	Analysis *analysis = self->analysis;
 	VertexRows *rows = analysis_read_vertices(analysis, 1, &labels_input);
 
-	if (rows->vertex.count == 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("argument \"labels\" has no labelled vertex"),
-				errhint("Give at least one row whose vertex and label are not NULL."));
+	require_labels(rows);
+	analysis->call->labels = rows;
 	analysis_load_edges(analysis);
+	analysis->call->labels = NULL;
 	self->class_ids = rows->class_ids;
 	self->labels = distinct_labels(analysis, rows);
-	require_overlap(analysis, &self->labels);
-	analysis_warn_of_absent(analysis, rows);
+	if (self->labels.count > 0)
+	{
+		check_overlap(analysis, rows, &self->labels);
+		check_classes(analysis, rows, &self->labels, use);
+	}
 	self->spreader =
 		spreader_create(analysis->host, analysis->graph, &analysis->solver, &analysis->log);
 }

@@ -6,7 +6,7 @@
 #define QDSFM_LABELLING_H
 
 #include "core/labels/choose.h"
-#include "pg/analysis.h"
+#include "pg/functions/label_classes.h"
 
 typedef struct Labelling
 {
@@ -24,7 +24,7 @@ typedef struct Labelling
 extern Labelling *labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position);
 
 /* Read the first two arguments, edges and labels, and get ready to solve. */
-extern void labelling_load(Labelling *labelling);
+extern void labelling_load(Labelling *labelling, LabelUse use);
 
 /* Settle what the user left unset. */
 extern void labelling_choose(Labelling *labelling);

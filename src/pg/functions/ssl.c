@@ -4,17 +4,18 @@
  */
 #include "pg/compat.h"
 
+#include "pg/functions/label_ids.h"
 #include "pg/functions/labelling.h"
 
 SQL_FUNCTION(qdsfm_ssl);
 SQL_FUNCTION(qdsfm_ssl_scores);
 
 static Labelling *
-prepare(FunctionCallInfo fcinfo, const char *function)
+prepare(FunctionCallInfo fcinfo, const char *function, LabelUse use)
 {
 	Labelling *labelling = labelling_begin(fcinfo, function, 2);
 
-	labelling_load(labelling);
+	labelling_load(labelling, use);
 	labelling_choose(labelling);
 	return labelling;
 }
@@ -22,12 +23,13 @@ prepare(FunctionCallInfo fcinfo, const char *function)
 Datum
 qdsfm_ssl(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = prepare(fcinfo, "qdsfm_ssl");
+	Labelling *labelling = prepare(fcinfo, "qdsfm_ssl", LABELS_TO_PREDICT);
 	Analysis *analysis = labelling->analysis;
 	Prediction *predictions = predict_labels(analysis->host, analysis->graph, labelling->spreader,
 											 &labelling->labels, &labelling->settings);
 	Calibration calibration;
 	bool calibrated = labelling_calibration(labelling, &calibration);
+	int32 unreached = 0;
 
 	analysis_solved(analysis);
 	for (int32 v = 0; v < analysis->graph->vertices; v++)
@@ -35,6 +37,7 @@ qdsfm_ssl(PG_FUNCTION_ARGS)
 		const Prediction *prediction = &predictions[v];
 		bool unlabelled = prediction->class_id == NO_CLASS;
 
+		unreached += unlabelled;
 		call_begin_row(analysis->call);
 
 		Datum values[] = {
@@ -49,6 +52,7 @@ qdsfm_ssl(PG_FUNCTION_ARGS)
 
 		call_end_row(analysis->call, values, nulls, lengthof(values));
 	}
+	warn_of_unreached(analysis, &labelling->labels, unreached);
 	return analysis_end(analysis);
 }
 
@@ -86,10 +90,12 @@ return_class_scores(void *state, const ClassScores *scores)
 Datum
 qdsfm_ssl_scores(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = prepare(fcinfo, "qdsfm_ssl_scores");
+	Labelling *labelling = prepare(fcinfo, "qdsfm_ssl_scores", LABELS_TO_SCORE);
 	ScoreWriter writer = {
 		labelling, readouts_create(labelling->analysis->host, labelling->analysis->graph, NULL)};
 
+	warn_of_unreached(labelling->analysis, &labelling->labels,
+					  spreader_count_unreached(labelling->spreader, &labelling->labels));
 	spread_labels(labelling->spreader, &labelling->labels, &labelling->settings,
 				  &(Spreading){return_class_scores, .state = &writer});
 	analysis_solved(labelling->analysis);

@@ -7,15 +7,12 @@
 #include <math.h>
 
 #include "common/shortest_dec.h"
-#include "nodes/bitmapset.h"
 
 #include "core/sort.h"
 #include "pg/backend_host.h"
 #include "pg/input.h"
-#include "pg/load/vertex_rows.h"
-
-/* The vertex, then the label or the numbers. */
-#define MAX_COLUMNS (1 + MAX_NUMBER_COLUMNS)
+#include "pg/load/label_text.h"
+#include "pg/load/vertex_columns.h"
 
 typedef struct VertexReader
 {
@@ -25,55 +22,9 @@ typedef struct VertexReader
 	int64 skipped_nulls;
 
 	int number_count;
-	int position[MAX_COLUMNS];
-	IdType label_type;
+	int position[MAX_VERTEX_COLUMNS];
 	Oid number_types[MAX_NUMBER_COLUMNS];
 } VertexReader;
-
-/* Columns with our names come first.  The others fill the remaining places in order. */
-static void
-find_columns(VertexReader *self, TupleDesc columns)
-{
-	const VertexInput *input = self->rows->input;
-	int count = 1 + (input->labelled ? 1 : self->number_count);
-	Bitmapset *taken = NULL;
-	int next = 0;
-
-	for (int c = 0; c < count; c++)
-	{
-		const char *name = c == 0			 ? "vertex"
-						   : input->labelled ? "label"
-											 : input->numbers[c - 1].name;
-
-		self->position[c] = input_column(columns, name);
-		if (self->position[c] >= 0)
-			taken = bms_add_member(taken, self->position[c]);
-	}
-	for (int c = 0; c < count; c++)
-	{
-		while (bms_is_member(next, taken))
-			next++;
-		if (self->position[c] >= 0)
-			continue;
-
-		bool optional = c > 0 && !input->labelled && input->numbers[c - 1].optional;
-
-		/* Someone who names some columns may not expect a stray one to count. */
-		if (next < columns->natts && optional && taken != NULL)
-			ereport(NOTICE,
-					errmsg("column \"%s\" of argument \"%s\" is taken as the %s",
-						   NameStr(TupleDescAttr(columns, next)->attname), input->argument,
-						   input->numbers[c - 1].name),
-					errhint("Leave it out if that is not meant, or rename it with AS."));
-		if (next < columns->natts)
-			self->position[c] = next++;
-		else if (!optional)
-			ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-					errmsg("argument \"%s\" has too few columns: %s", input->argument,
-						   input_column_list(columns)),
-					errhint("Give it the columns %s.", input->columns));
-	}
-}
 
 static void
 begin_vertices(void *state, TupleDesc columns)
@@ -84,11 +35,11 @@ begin_vertices(void *state, TupleDesc columns)
 	while (self->number_count < MAX_NUMBER_COLUMNS &&
 		   input->numbers[self->number_count].name != NULL)
 		self->number_count++;
-	find_columns(self, columns);
+	vertex_columns_find(input, self->number_count, columns, self->position);
 
 	id_type_of_column(&self->rows->vertex_type, TupleDescAttr(columns, self->position[0]));
 	if (input->labelled)
-		id_type_of_column(&self->label_type, TupleDescAttr(columns, self->position[1]));
+		id_type_of_column(&self->rows->label_type, TupleDescAttr(columns, self->position[1]));
 	for (int n = 0; n < self->number_count; n++)
 	{
 		if (self->position[1 + n] >= 0)
@@ -136,6 +87,11 @@ read_vertex_row(void *state, const Datum *values, const bool *nulls)
 
 	if (rows->input->labelled && nulls[self->position[1]])
 		return;
+	if (rows->input->labelled && label_is_blank(&rows->label_type, values[self->position[1]]))
+	{
+		rows->has_blank_labels = true;
+		return;
+	}
 	if (nulls[self->position[0]])
 	{
 		self->skipped_nulls++;
@@ -149,7 +105,7 @@ read_vertex_row(void *state, const Datum *values, const bool *nulls)
 		VECTOR_PUSH(self->host, rows->numbers[n], read_number(self, n, vertex, values, nulls));
 	if (rows->input->labelled)
 	{
-		int32 label = read_id(rows->class_ids, &self->label_type, values[self->position[1]]);
+		int32 label = read_id(rows->class_ids, &rows->label_type, values[self->position[1]]);
 
 		VECTOR_PUSH(self->host, rows->class_id, label);
 	}
@@ -163,6 +119,7 @@ vertex_rows_read(Host *host, const VertexInput *input, const char *text, IdMap *
 	VertexReader reader = {.host = host, .rows = rows, .vertex_ids = vertex_ids};
 
 	rows->input = input;
+	rows->token_ids = vertex_ids;
 	if (input->labelled)
 		rows->class_ids = id_map_create(host, "classes");
 	input_scan(input->argument, text, &callbacks, &reader);

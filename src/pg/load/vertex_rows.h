@@ -31,10 +31,13 @@ typedef struct VertexRows
 {
 	const VertexInput *input;
 	IdType vertex_type;
-	VECTOR(int32) vertex; /* tokens, until the edges are loaded */
+	const IdMap *token_ids;
+	VECTOR(int32) vertex; /* tokens of token_ids, until the edges are loaded */
 	VECTOR(double) numbers[MAX_NUMBER_COLUMNS];
 
-	/* Rows with a NULL label are left out. */
+	/* Rows with a NULL or blank label are left out. */
+	bool has_blank_labels;
+	IdType label_type;
 	VECTOR(int32) class_id;
 	IdMap *class_ids;
 	int32 classes;
