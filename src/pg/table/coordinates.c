@@ -144,12 +144,6 @@ positions_of_values(Host *host, const Column *column)
 	return positions;
 }
 
-static bool
-is_category(const Column *column)
-{
-	return !column->has_coordinates && column->type.kind == VALUE_CATEGORY;
-}
-
 static int32
 vector_length(const Column *column)
 {
@@ -207,7 +201,7 @@ table_to_features(Host *host, const Table *table)
 
 	for (int i = 0; i < table->column_count; i++)
 	{
-		if (is_category(&table->columns[i]))
+		if (column_is_category(&table->columns[i]))
 			categories++;
 		else
 			numbers += vector_length(&table->columns[i]);
@@ -218,7 +212,7 @@ table_to_features(Host *host, const Table *table)
 	for (int i = 0; i < table->column_count; i++)
 	{
 		host->poll(host);
-		if (is_category(&table->columns[i]))
+		if (column_is_category(&table->columns[i]))
 			add_category(host, features, &table->columns[i]);
 		else
 			add_quantity(host, features, &table->columns[i]);

@@ -13,7 +13,7 @@
 #include "pg/backend_host.h"
 #include "pg/options.h"
 #include "pg/table/bins.h"
-#include "pg/table/table.h"
+#include "pg/table/column_checks.h"
 
 typedef struct Incidence
 {
@@ -204,6 +204,7 @@ qdsfm_incidence(PG_FUNCTION_ARGS)
 
 	Table *table = table_read(call, TABLE_FOR_GROUPS);
 
+	check_columns_for_groups(call, table, incidence.bins, incidence.binning);
 	incidence.table = table;
 	incidence.joined = NEW_ZEROED(call->host, bool, table->row_count);
 	for (int i = 0; i < table->column_count; i++)

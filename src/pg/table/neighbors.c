@@ -9,6 +9,7 @@
 #include "core/neighbors/nearest.h"
 #include "pg/module.h"
 #include "pg/options.h"
+#include "pg/table/column_checks.h"
 #include "pg/table/coordinates.h"
 
 static const OptionSpec seed_option[] = {
@@ -61,6 +62,7 @@ qdsfm_neighbors(PG_FUNCTION_ARGS)
 
 	Table *table = table_read(call, TABLE_FOR_DISTANCES);
 
+	check_columns_for_distances(call, table);
 	k = Min(k, table->row_count - 1);
 
 	Neighbor *nearest = k > 0 ? search_table(call, table, k, seed) : NULL;

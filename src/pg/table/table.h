@@ -57,6 +57,12 @@ typedef enum TableUse
 /* Scan, once, the table given by the call's first three arguments: source, id_column, exclude. */
 extern Table *table_read(Call *call, TableUse use);
 
+static inline bool
+column_is_category(const Column *column)
+{
+	return !column->has_coordinates && column->type.kind == VALUE_CATEGORY;
+}
+
 /* For a column of quantities that has keys. */
 extern ValueRange column_finite_values(const Column *column);
 
