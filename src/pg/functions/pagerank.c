@@ -63,19 +63,21 @@ uniform_shares(Host *host, int32 vertices)
 	return share;
 }
 
-/* Read the arguments (edges, seeds, alpha), and solve. */
-static LocalRanking
-rank_from_arguments(Analysis *analysis, RankSettings *settings, bool seeds_required)
+static VertexRows *
+read_seeds(Analysis *analysis)
 {
-	FunctionCallInfo fcinfo = analysis->call->fcinfo;
-	VertexRows *seeds = NULL;
+	VertexRows *seeds = analysis_read_vertices(analysis, 1, &seeds_input);
+
+	vertex_rows_require_weight(seeds);
+	return seeds;
+}
+
+/* Read the edges, and solve.  Without seeds, every vertex is one. */
+static LocalRanking
+rank_from_seeds(Analysis *analysis, RankSettings *settings, VertexRows *seeds)
+{
 	LocalRanking result = {.whole_components = true};
 
-	if (seeds_required || settings->local || !PG_ARGISNULL(1))
-	{
-		seeds = analysis_read_vertices(analysis, 1, &seeds_input);
-		vertex_rows_require_weight(seeds);
-	}
 	if (settings->local)
 	{
 		rank_settings_resolve(settings, &analysis->solver);
@@ -98,6 +100,41 @@ rank_from_arguments(Analysis *analysis, RankSettings *settings, bool seeds_requi
 	return result;
 }
 
+/* Someone who asks for the cluster around a seed expects to find the seed in it. */
+static void
+notice_seeds_left_out(Analysis *analysis, const VertexRows *seeds, const Cluster *cluster)
+{
+	bool *seen = NEW_ZEROED(analysis->host, bool, analysis->graph->vertices);
+	int32 example = PG_INT32_MAX;
+	int32 left_out = 0;
+
+	for (int32 i = 0; i < cluster->size; i++)
+	{
+		seen[cluster->members[i]] = true;
+		poll_at(analysis->host, i);
+	}
+	for (int64 i = 0; i < seeds->vertex.count; i++)
+	{
+		int32 v = seeds->vertex.items[i];
+
+		poll_at(analysis->host, i);
+		if (seen[v] || seeds->numbers[0].items[i] == 0)
+			continue;
+		seen[v] = true;
+		left_out++;
+		example = Min(example, v);
+	}
+	host_release(analysis->host, seen);
+
+	if (left_out > 0)
+		ereport(NOTICE,
+				errmsg_plural("the cluster leaves out %d seed", "the cluster leaves out %d seeds",
+							  left_out, left_out),
+				errdetail("One is \"%s\".", vertex_name(analysis->edges, example)),
+				errhint("Seeds that lie apart need a call each. Raising "
+						"\"min_size\" gives a larger cluster."));
+}
+
 SQL_FUNCTION(qdsfm_pagerank);
 SQL_FUNCTION(qdsfm_cluster);
 
@@ -110,7 +147,8 @@ qdsfm_pagerank(PG_FUNCTION_ARGS)
 	analysis_allow_shards(analysis);
 	read_rank_options(analysis, &settings);
 
-	const double *score = rank_from_arguments(analysis, &settings, false).ranking.score;
+	VertexRows *seeds = settings.local || !PG_ARGISNULL(1) ? read_seeds(analysis) : NULL;
+	const double *score = rank_from_seeds(analysis, &settings, seeds).ranking.score;
 
 	analysis_solved(analysis);
 	for (int32 v = 0; v < analysis->graph->vertices; v++)
@@ -141,7 +179,8 @@ qdsfm_cluster(PG_FUNCTION_ARGS)
 				errmsg("\"min_size\" is greater than \"max_size\""),
 				errhint("Lower the one or raise the other."));
 
-	LocalRanking found = rank_from_arguments(analysis, &settings, true);
+	VertexRows *seeds = read_seeds(analysis);
+	LocalRanking found = rank_from_seeds(analysis, &settings, seeds);
 	Cluster cluster = best_cluster(analysis->host, analysis->graph, &found.ranking, bounds,
 								   found.whole_components);
 
@@ -151,6 +190,7 @@ qdsfm_cluster(PG_FUNCTION_ARGS)
 				errdetail_plural("The seeds reach only %d vertex.",
 								 "The seeds reach only %d vertices.", cluster.size, cluster.size),
 				settings.local ? errhint("Raising \"max_volume\" may reach more.") : 0);
+	notice_seeds_left_out(analysis, seeds, &cluster);
 	for (int32 i = 0; i < cluster.size; i++)
 	{
 		call_begin_row(analysis->call);
