@@ -15,6 +15,9 @@ PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^ *```(\w*) *(\S*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 SEPARATOR = "-- next block --"
 
+# The examples are tidy input, but for these.
+DESERVED_WARNINGS = "stopped before it converged", 'all labels are of one class, "x"'
+
 
 def psql(script, database, directory):
     result = subprocess.run(
@@ -22,6 +25,8 @@ def psql(script, database, directory):
         input=script, cwd=directory, capture_output=True, text=True,
     )
     assert result.returncode == 0, result.stderr
+    assert [warning for warning in re.findall("WARNING: .*", result.stderr)
+            if not warning.endswith(DESERVED_WARNINGS)] == []
     return result.stdout
 
 
