@@ -111,8 +111,7 @@ lock_inputs_of_expression(void *expression)
 
 	planner->glob = makeNode(PlannerGlobal);
 
-	/* This puts named arguments in order, and works out the likes of format('%s', 't'::regclass).
-	 */
+	/* This puts named arguments in order, and works out the likes of 't'::regclass::text. */
 	FuncExpr *nested = castNode(FuncExpr, estimate_expression_value(planner, expression));
 
 	foreach (cell, input_arguments(nested->funcid))

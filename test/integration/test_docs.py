@@ -15,8 +15,8 @@ PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^ *```(\w*) *(\S*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 SEPARATOR = "-- next block --"
 
-# The examples are tidy input, but for these.
-DESERVED_WARNINGS = "stopped before it converged", 'all labels are of one class, "x"'
+# The examples are tidy input, but for one that shows this.
+DESERVED_WARNING = "stopped before it converged"
 
 
 def psql(script, database, directory):
@@ -26,7 +26,7 @@ def psql(script, database, directory):
     )
     assert result.returncode == 0, result.stderr
     assert [warning for warning in re.findall("WARNING: .*", result.stderr)
-            if not warning.endswith(DESERVED_WARNINGS)] == []
+            if not warning.endswith(DESERVED_WARNING)] == []
     return result.stdout
 
 

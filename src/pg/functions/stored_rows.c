@@ -184,8 +184,7 @@ tap_row(void *state, const Datum *values, const bool *nulls)
 	else
 		return;
 
-	/* In the incidence shape a row with no vertex is skipped: others may say what its edge costs.
-	 */
+	/* An incidence with no vertex is skipped: other rows may say what its edge costs. */
 	if (!has_members && reader->columns.shape == SHAPE_INCIDENCE)
 		return;
 	set_costs(self, &row, values, nulls);

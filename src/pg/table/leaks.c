@@ -59,8 +59,7 @@ find_labelled_rows(Host *host, Call *call, const Table *table)
 	return labelled;
 }
 
-/* A number that stands for the cell's value.  NaN for an array's later elements: a row counts once.
- */
+/* A number for the cell's value.  NaN for an array's later elements, so a row counts once. */
 static double
 cell_value(const Column *column, int64 cell)
 {
