@@ -13,6 +13,7 @@
 #include "core/simd_level.h"
 #include "core/team.h"
 #include "pg/call.h"
+#include "pg/discard.h"
 #include "pg/module.h"
 
 PG_MODULE_MAGIC;
@@ -123,4 +124,5 @@ _PG_init(void)
 							 simd_levels, PGC_USERSET, 0, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("qdsfm");
 	call_watch_aborts();
+	discard_install_hook();
 }

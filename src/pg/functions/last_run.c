@@ -74,6 +74,15 @@ last_run_record(const Run *run)
 	last_role = GetUserId();
 }
 
+void
+last_run_forget(void)
+{
+	if (last_run != NULL)
+		MemoryContextDelete(GetMemoryChunkContext(last_run));
+	last_run = NULL;
+	totals = (RunTotals){0};
+}
+
 SQL_FUNCTION(qdsfm_last_run);
 
 Datum

@@ -41,4 +41,7 @@ extern void last_run_record(const Run *run);
 /* The totals of the runs since this was last called. */
 extern RunTotals last_run_take_totals(void);
 
+/* Drop the run, its trace and the totals. */
+extern void last_run_forget(void);
+
 #endif

@@ -17,13 +17,21 @@ static int last_count = 0;
 static Oid last_role = InvalidOid;
 
 void
+last_shards_forget(void)
+{
+	if (last_shards != NULL)
+		pfree(last_shards);
+	last_shards = NULL;
+	last_count = 0;
+}
+
+void
 last_shards_record(const ShardFigures *figures, int count)
 {
 	ShardFigures *copy = MemoryContextAlloc(TopMemoryContext, count * sizeof(ShardFigures));
 
 	memcpy(copy, figures, count * sizeof(ShardFigures));
-	if (last_shards != NULL)
-		pfree(last_shards);
+	last_shards_forget();
 	last_shards = copy;
 	last_count = count;
 	last_role = GetUserId();

@@ -22,4 +22,6 @@ typedef struct ShardFigures
 /* Keep a copy, in place of the one before. */
 extern void last_shards_record(const ShardFigures *figures, int count);
 
+extern void last_shards_forget(void);
+
 #endif

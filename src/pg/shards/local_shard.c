@@ -23,7 +23,7 @@ struct LocalShard
 	Message request; /* a bytea's contents are not aligned */
 };
 
-/* The shard that this connection serves, until it loads another or ends. */
+/* The shard that this connection serves, until it loads another, is reset or ends. */
 static LocalShard *served = NULL;
 static Oid served_user = InvalidOid;
 
@@ -134,6 +134,14 @@ return_bytes(Call *call, bytea *bytes)
 	return call_end(call);
 }
 
+void
+served_shard_forget(void)
+{
+	if (served != NULL)
+		served->host->close_scope(served->host);
+	served = NULL;
+}
+
 SQL_FUNCTION(qdsfm_shard_load);
 SQL_FUNCTION(qdsfm_shard_step);
 
@@ -150,17 +158,14 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 					   shard_dialect(), dialect),
 				errhint("Install the same version on every server."));
 	analysis_read_options(analysis);
-	if (served != NULL)
-		served->host->close_scope(served->host);
-	served = NULL;
+	served_shard_forget();
 
 	/* The shard joins the session's memory only once it is whole. */
 	Host *host = backend_host_create();
 	LocalShard *shard =
 		local_shard_load(host, analysis, call_text_argument(analysis->call, 0, "edges"), &roll);
 
-	if (served != NULL) /* by a call inside the query */
-		served->host->close_scope(served->host);
+	served_shard_forget(); /* a call inside the query may have loaded one */
 	MemoryContextSetParent(backend_host_context(host), TopMemoryContext);
 	served = shard;
 	served_user = GetUserId();

@@ -29,6 +29,9 @@ extern LocalShard *local_shard_load(Host *host, const Analysis *analysis, const 
 
 extern bytea *local_shard_answer(LocalShard *shard, const bytea *request);
 
+/* Free the shard that this connection serves to a coordinator, if there is one. */
+extern void served_shard_forget(void);
+
 /* Tells servers apart that could not understand each other's bytes. */
 extern char *shard_dialect(void);
 
