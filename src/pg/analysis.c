@@ -149,7 +149,7 @@ analysis_load_edges(Analysis *self)
 void
 analysis_adopt_edges(Analysis *self, LoadedEdges *edges)
 {
-	input_warn_of_nulls("edges", edges->skipped_nulls);
+	edge_doubts_warn(&edges->doubts);
 	self->edges = edges;
 	self->graph = &edges->graph;
 	self->vertex_ids = edges->vertex_ids;

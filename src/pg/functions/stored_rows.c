@@ -278,7 +278,7 @@ qdsfm_stored_rows(PG_FUNCTION_ARGS)
 	LoadedEdges *edges = edges_load(analysis->host, (EdgeSource){feed_through_tap, &tap},
 									&analysis->edge_options, analysis->vertex_ids, NULL, 0);
 
-	input_warn_of_nulls("edges", edges->skipped_nulls);
+	edge_doubts_warn(&edges->doubts);
 	use_least_spellings(analysis->call, edges);
 	return call_end(analysis->call);
 }

@@ -38,6 +38,12 @@ static const struct
 	[COLUMN_CUT_FUNCTION] = {"cut_function", IN_ALL},
 };
 
+const char *
+edge_column_name(EdgeColumn column)
+{
+	return known_columns[column].name;
+}
+
 static EdgeShape
 find_shape(TupleDesc columns, const int *position)
 {

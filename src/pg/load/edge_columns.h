@@ -40,6 +40,15 @@ typedef struct EdgeColumns
 
 extern EdgeColumns edge_columns_find(TupleDesc columns);
 
+extern const char *edge_column_name(EdgeColumn column);
+
+/* Does the column hold vertices, singly or in arrays? */
+static inline bool
+edge_column_has_vertices(EdgeColumn column)
+{
+	return column == COLUMN_VERTEX || (column >= COLUMN_MEMBERS && column <= COLUMN_TARGET);
+}
+
 static inline bool
 edge_column_is_array(EdgeColumn column)
 {

@@ -34,6 +34,9 @@ begin_edges(void *state, TupleDesc columns)
 			id_type_of_elements(&self->id_types[c], column);
 		else
 			id_type_of_column(&self->id_types[c], column);
+		if (edge_column_has_vertices(c) && !edge_column_is_array(c) &&
+			type_is_array(self->id_types[c].type))
+			self->doubts.array_columns |= 1 << c;
 	}
 	if (self->options->directed && self->columns.shape != SHAPE_GRAPH &&
 		position[COLUMN_ROLE] < 0 && position[COLUMN_SOURCES] < 0 && position[COLUMN_TARGETS] < 0)
@@ -199,7 +202,7 @@ read_incidence(EdgeReader *self, const Datum *values, const bool *nulls)
 	bool has_role = has_edge && !column_is_null(self, COLUMN_ROLE, nulls);
 
 	if (column_is_null(self, COLUMN_VERTEX, nulls))
-		self->skipped_nulls++;
+		self->doubts.skipped_nulls++;
 	else
 		add_member(self, column_token(self, self->vertex_ids, COLUMN_VERTEX, values),
 				   has_role ? read_role(self, values) : ROLE_BOTH, has_edge);
@@ -212,7 +215,7 @@ read_endpoint(EdgeReader *self, EdgeColumn column, int role, const Datum *values
 		!column_is_null(self, COLUMN_SOURCE, nulls) && !column_is_null(self, COLUMN_TARGET, nulls);
 
 	if (column_is_null(self, column, nulls))
-		self->skipped_nulls++;
+		self->doubts.skipped_nulls++;
 	else
 		add_member(self, column_token(self, self->vertex_ids, column, values),
 				   self->options->directed ? role : ROLE_BOTH, has_edge);
@@ -239,7 +242,7 @@ read_array(EdgeReader *self, EdgeColumn column, int role, const Datum *values, c
 	{
 		CHECK_FOR_INTERRUPTS();
 		if (is_null)
-			self->skipped_nulls++;
+			self->doubts.skipped_nulls++;
 		else
 			add_member(self, id_map_add_value(self->vertex_ids, type, element), role, has_edge);
 		if (!self->element_context->isReset)
@@ -264,7 +267,8 @@ read_edge_row(void *state, const Datum *values, const bool *nulls)
 			read_endpoint(self, COLUMN_TARGET, ROLE_TARGET, values, nulls);
 			break;
 		case SHAPE_ARRAYS:
-			self->skipped_nulls += self->rows.named && column_is_null(self, COLUMN_EDGE, nulls);
+			self->doubts.skipped_nulls +=
+				self->rows.named && column_is_null(self, COLUMN_EDGE, nulls);
 			read_array(self, COLUMN_MEMBERS, ROLE_BOTH, values, nulls);
 			read_array(self, COLUMN_SOURCES, ROLE_SOURCE, values, nulls);
 			read_array(self, COLUMN_TARGETS, ROLE_TARGET, values, nulls);

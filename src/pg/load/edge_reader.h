@@ -8,6 +8,7 @@
 #include "pg/id_map.h"
 #include "pg/input.h"
 #include "pg/load/edge_costs.h"
+#include "pg/load/edge_doubts.h"
 
 typedef struct EdgeReader
 {
@@ -21,7 +22,7 @@ typedef struct EdgeReader
 	VECTOR(int32) loose_vertices; /* listed with a NULL edge */
 	IdMap *edge_ids;
 	CostReader *costs;
-	int64 skipped_nulls;
+	EdgeDoubts doubts;
 
 	/* How to read the columns. */
 	EdgeColumns columns;

@@ -98,12 +98,19 @@ edges_load(Host *host, EdgeSource source, const EdgeOptions *options, IdMap *ver
 	EdgeConflict conflict;
 
 	source.feed(source.source, &edge_input_reader, &reader);
-	loaded->skipped_nulls = reader.skipped_nulls;
+	loaded->doubts = reader.doubts;
 	loaded->vertex_ids = vertex_ids;
 	loaded->edge_ids = reader.edge_ids;
 	number_vertices(host, loaded, &reader, others, other_count);
 	loaded->graph.costs = cost_reader_finish(reader.costs, &reader.rows);
-	if (!hypergraph_build(host, &loaded->graph, &reader.rows, number_edges(&reader), &conflict))
+
+	int32 edges = number_edges(&reader);
+
+	loaded->doubts.vertices =
+		find_missing_ids(host, vertex_ids, loaded->graph.vertices, loaded->listed);
+	if (reader.edge_ids != NULL)
+		loaded->doubts.edges = find_missing_ids(host, reader.edge_ids, edges, NULL);
+	if (!hypergraph_build(host, &loaded->graph, &reader.rows, edges, &conflict))
 		reject_conflict(&reader, &conflict);
 	cost_reader_attach(reader.costs, loaded);
 	return loaded;

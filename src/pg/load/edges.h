@@ -9,6 +9,7 @@
 #include "pg/id_map.h"
 #include "pg/input.h"
 #include "pg/load/edge_costs.h"
+#include "pg/load/edge_doubts.h"
 
 /* Something that feeds rows to a reader. */
 typedef struct EdgeSource
@@ -25,7 +26,7 @@ typedef struct LoadedEdges
 
 	/* Per vertex: did the edges input list it, even in an edge that costs nothing? */
 	bool *listed;
-	int64 skipped_nulls;
+	EdgeDoubts doubts;
 } LoadedEdges;
 
 /*

@@ -54,7 +54,7 @@ end_bytea(StringInfo bytes)
 static bytea *
 list_vertices(Host *host, const LoadedEdges *edges)
 {
-	ShardRoll roll = {edges->graph.vertices, edges->skipped_nulls};
+	ShardRoll roll = {edges->graph.vertices, edges->doubts};
 	StringInfoData bytes;
 
 	begin_bytea(&bytes);

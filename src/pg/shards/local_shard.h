@@ -14,7 +14,7 @@ typedef struct LocalShard LocalShard;
 typedef struct ShardRoll
 {
 	int64 vertices;
-	int64 skipped_nulls;
+	EdgeDoubts doubts;
 } ShardRoll;
 
 /* An id is its length, or this for an integer, followed by the integer or by its text in UTF-8. */

@@ -203,9 +203,10 @@ take_bytes(const Member *member, StringInfo bytes, int64 count)
 	return bytes->data + bytes->cursor - count;
 }
 
-/* Give the shard's vertices tokens.  Returns how many NULL ids it skipped. */
-static int64
-read_roll(Analysis *analysis, const Member *member, RemoteShard *shard, bytea *reply)
+/* Give the shard's vertices tokens, and add its doubts to the others. */
+static void
+read_roll(Analysis *analysis, const Member *member, RemoteShard *shard, bytea *reply,
+		  EdgeDoubts *doubts)
 {
 	StringInfoData bytes = {.data = VARDATA_ANY(reply), .len = (int) VARSIZE_ANY_EXHDR(reply)};
 	ShardRoll roll;
@@ -235,7 +236,8 @@ read_roll(Analysis *analysis, const Member *member, RemoteShard *shard, bytea *r
 		shard->vertex[i] = id_map_add(analysis->vertex_ids, id);
 		poll_at(analysis->host, i);
 	}
-	return roll.skipped_nulls;
+	if (!edge_doubts_add(doubts, &roll.doubts))
+		reject_reply(member);
 }
 
 static void
@@ -305,7 +307,7 @@ load_shards(Analysis *analysis, const char *input)
 	{
 		RemoteShard *shard = &self->coordinator.shards[s];
 
-		edges->skipped_nulls += read_roll(analysis, &self->members[s], shard, rolls[s]);
+		read_roll(analysis, &self->members[s], shard, rolls[s], &edges->doubts);
 		tokens[s] = (TokenArray){shard->vertex, shard->vertices};
 	}
 	MemoryContextReset(self->round_context);
@@ -315,6 +317,7 @@ load_shards(Analysis *analysis, const char *input)
 
 	edges->vertex_ids = analysis->vertex_ids;
 	edges->listed = mark_listed_vertices(host, vertices, tokens, count);
+	edges->doubts.vertices = find_missing_ids(host, edges->vertex_ids, vertices, edges->listed);
 	edges->graph = coordinator_graph(&self->coordinator, vertices);
 	return edges;
 }
