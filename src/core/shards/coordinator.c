@@ -6,6 +6,9 @@
 
 #include "core/terms/term.h"
 
+/* Replies come from outside.  No real count gets near this, and sums of it cannot overflow. */
+#define LARGEST_COUNT 1e15
+
 void
 coordinator_ask(Coordinator *self, ShardOperation operation, const double *by_vertex)
 {
@@ -83,8 +86,8 @@ add_description(Coordinator *self, RemoteShard *shard)
 	const double *head = shard->reply.items;
 	const double *body = head + DESCRIBED_COUNT;
 
-	shard->size =
-		(HypergraphSize){(int64_t) head[DESCRIBED_EDGES], (int64_t) head[DESCRIBED_INCIDENCES]};
+	shard->size = (HypergraphSize){(int64_t) clamped(head[DESCRIBED_EDGES], 0, LARGEST_COUNT),
+								   (int64_t) clamped(head[DESCRIBED_INCIDENCES], 0, LARGEST_COUNT)};
 	self->size.edges += shard->size.edges;
 	self->size.incidences += shard->size.incidences;
 	self->pairs += head[DESCRIBED_PAIRS];
@@ -92,8 +95,8 @@ add_description(Coordinator *self, RemoteShard *shard)
 	self->traits.asymmetric |= head[DESCRIBED_ASYMMETRIC] != 0;
 	for (int64_t i = 0; i < shard->vertices; i++)
 	{
-		self->degree[shard->vertex[i]] += body[3 * i];
-		self->target_weight[shard->vertex[i]] += body[3 * i + 1];
+		self->degree[shard->vertex[i]] += larger(body[3 * i], 0);
+		self->target_weight[shard->vertex[i]] += larger(body[3 * i + 1], 0);
 		poll_at(self->host, i);
 	}
 }
@@ -126,9 +129,15 @@ coordinator_reach(Coordinator *self, Host *host, int32_t *class_of)
 
 	for (bool grew = true; grew;)
 	{
+		double last_class = -1; /* a reply beyond this names no class */
+
 		grew = false;
 		for (int32_t v = 0; v < self->vertices; v++)
+		{
 			sent[v] = class_of[v];
+			last_class = larger(last_class, sent[v]);
+			poll_at(host, v);
+		}
 		coordinator_ask(self, SHARD_REACH, sent);
 		for (const RemoteShard *shard = self->shards; shard < self->shards + self->count; shard++)
 		{
@@ -136,7 +145,7 @@ coordinator_reach(Coordinator *self, Host *host, int32_t *class_of)
 			{
 				int32_t *known = &class_of[shard->vertex[i]];
 
-				if (*known < 0 && shard->reply.items[i] >= 0)
+				if (*known < 0 && shard->reply.items[i] >= 0 && shard->reply.items[i] <= last_class)
 				{
 					*known = (int32_t) shard->reply.items[i];
 					grew = true;
