@@ -50,6 +50,13 @@
 #define follows_in_pipeline() false /* such statements form a transaction block */
 #endif
 
+/* Raises an error if there is no such type. */
+#if PG_VERSION_NUM >= 160000
+#define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, NULL)
+#else
+#define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, false)
+#endif
+
 /* Declares a function that SQL can call. */
 #define SQL_FUNCTION(name)                                                                         \
 	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \

@@ -219,14 +219,19 @@ spellings_of(IdMap *map, const IdType *type)
 	return llast(map->spellings);
 }
 
+/* Among floats, only zero has two spellings. */
+static inline bool
+has_one_spelling(const IdType *type, Datum value)
+{
+	return id_type_is_float(type) && number_from_datum(type->type, value) != 0;
+}
+
 void
 id_map_note_spelling(IdMap *map, const IdType *type, Datum value, int32 token)
 {
 	bool is_new;
 
-	/* Among floats, only zero has two spellings. */
-	if ((type->type == FLOAT4OID || type->type == FLOAT8OID) &&
-		number_from_datum(type->type, value) != 0)
+	if (has_one_spelling(type, value))
 		return;
 
 	int32 first = spellings_add(spellings_of(map, type), value, token, &is_new);
@@ -256,7 +261,7 @@ id_map_intern_as(IdMap *map, IdType *type, Id id)
 	Datum value;
 	bool is_new;
 
-	if (!type->has_spellings || !id_to_datum(type, id, &value))
+	if (!type->has_spellings || !id_to_datum(type, id, &value) || has_one_spelling(type, value))
 		return position;
 	return spellings_add(spellings_of(map, type), value, position, &is_new);
 }

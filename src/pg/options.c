@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "common/shortest_dec.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/numeric.h"
 
@@ -62,6 +63,8 @@ describe_valid_values(const OptionSpec *spec)
 							spec->min, spec->max);
 		case OPTION_NUMBERS:
 			return psprintf("arrays of numbers from %g to %g", spec->min, spec->max);
+		case OPTION_STRINGS:
+			return "arrays of strings";
 		case OPTION_CHOICE:
 			for (int i = 0; spec->choice(i) != NULL; i++)
 				appendStringInfo(&text, "%s\"%s\"", i > 0 ? ", " : "", spec->choice(i));
@@ -113,6 +116,23 @@ read_numbers(const OptionSpec *spec, const JsonbValue *value, NumberList *list)
 }
 
 static bool
+read_strings(const JsonbValue *value, List **list)
+{
+	if (value->type != jbvBinary || !JsonContainerIsArray(value->val.binary.data))
+		return false;
+	for (uint32 i = 0; i < JsonContainerSize(value->val.binary.data); i++)
+	{
+		JsonbValue *item = getIthJsonbValueFromContainer(value->val.binary.data, i);
+
+		CHECK_FOR_INTERRUPTS();
+		if (item->type != jbvString)
+			return false;
+		*list = lappend(*list, pnstrdup(item->val.string.val, item->val.string.len));
+	}
+	return true;
+}
+
+static bool
 read_choice(const OptionSpec *spec, const JsonbValue *value, int *position)
 {
 	if (value->type != jbvString)
@@ -151,6 +171,8 @@ read_value(Option option, const JsonbValue *value)
 			return read_choice(option.spec, value, option.field);
 		case OPTION_NUMBERS:
 			return read_numbers(option.spec, value, option.field);
+		case OPTION_STRINGS:
+			return read_strings(value, option.field);
 	}
 	return false;
 }
@@ -245,6 +267,12 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 			pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
 			for (int i = 0; i < list->count; i++)
 				push_number(state, WJB_ELEM, list->items[i]);
+			pushJsonbValue(state, WJB_END_ARRAY, NULL);
+			break;
+		case OPTION_STRINGS:
+			pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
+			for (int i = 0; i < list_length(*(List *const *) field); i++)
+				push_string(state, WJB_ELEM, list_nth(*(List *const *) field, i));
 			pushJsonbValue(state, WJB_END_ARRAY, NULL);
 			break;
 	}

@@ -18,7 +18,8 @@ typedef enum OptionType
 	OPTION_INTEGER, /* int64 */
 	OPTION_NUMBER,	/* double; NaN stands for "not set" */
 	OPTION_CHOICE,	/* int, or an enum: the position among the choices */
-	OPTION_NUMBERS	/* NumberList */
+	OPTION_NUMBERS, /* NumberList */
+	OPTION_STRINGS	/* a List of C strings */
 } OptionType;
 
 typedef struct NumberList

@@ -112,6 +112,14 @@ spellings_serve(const Spellings *self, const IdType *type)
 	return self->type->type_id == compared_type(type) && self->collation == type->collation;
 }
 
+bool
+spellings_alike(const IdType *type, const IdType *other)
+{
+	if (!type->has_spellings && !other->has_spellings)
+		return true;
+	return compared_type(type) == compared_type(other) && type->collation == other->collation;
+}
+
 static Datum
 copy_value(Spellings *self, Datum value)
 {

@@ -18,6 +18,9 @@ extern Spellings *spellings_create(Host *host, const IdType *type);
 /* Does this type compare as the one that they were created for? */
 extern bool spellings_serve(const Spellings *spellings, const IdType *type);
 
+/* Do the two types bring the same spellings together? */
+extern bool spellings_alike(const IdType *type, const IdType *other);
+
 /*
  * Note a value, and a number that stands for its spelling.  Returns the number of the first
  * spelling seen of an equal value.  *is_new tells whether this spelling had not been seen.

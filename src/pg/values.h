@@ -60,6 +60,12 @@ id_type_of_elements(IdType *id_type, Form_pg_attribute column)
 	id_type_init(id_type, array_column_element_type(column), column->attcollation);
 }
 
+static inline bool
+id_type_is_float(const IdType *id_type)
+{
+	return id_type->type == FLOAT4OID || id_type->type == FLOAT8OID;
+}
+
 /* The id's text lives in the value, or in CurrentMemoryContext. */
 static inline Id
 id_from_datum(IdType *id_type, Datum value)

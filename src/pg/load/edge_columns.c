@@ -109,3 +109,21 @@ edge_columns_find(TupleDesc columns)
 		notice_misspelling(NameStr(TupleDescAttr(columns, i)->attname), &found);
 	return found;
 }
+
+TupleDesc
+edge_columns_select(TupleDesc columns, const EdgeColumns *found)
+{
+	int count = 0;
+
+	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
+		count += found->position[c] >= 0;
+
+	TupleDesc selected = CreateTemplateTupleDesc(count);
+
+	for (int c = 0, number = 0; c < EDGE_COLUMN_COUNT; c++)
+	{
+		if (found->position[c] >= 0)
+			TupleDescCopyEntry(selected, ++number, columns, found->position[c] + 1);
+	}
+	return selected;
+}

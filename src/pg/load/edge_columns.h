@@ -7,6 +7,8 @@
 
 #include "access/tupdesc.h"
 
+#include "pg/values.h"
+
 typedef enum EdgeShape
 {
 	SHAPE_INCIDENCE,
@@ -40,6 +42,9 @@ typedef struct EdgeColumns
 
 extern EdgeColumns edge_columns_find(TupleDesc columns);
 
+/* Only the columns that were found, in the order of EdgeColumn. */
+extern TupleDesc edge_columns_select(TupleDesc columns, const EdgeColumns *found);
+
 extern const char *edge_column_name(EdgeColumn column);
 
 /* Does the column hold vertices, singly or in arrays? */
@@ -53,6 +58,16 @@ static inline bool
 edge_column_is_array(EdgeColumn column)
 {
 	return column >= COLUMN_MEMBERS && column <= COLUMN_TARGETS;
+}
+
+/* The type of a column's ids: of its elements, if it is one of the arrays. */
+static inline void
+edge_column_id_type(IdType *type, TupleDesc columns, const EdgeColumns *found, EdgeColumn column)
+{
+	if (edge_column_is_array(column))
+		id_type_of_elements(type, TupleDescAttr(columns, found->position[column]));
+	else
+		id_type_of_column(type, TupleDescAttr(columns, found->position[column]));
 }
 
 #endif

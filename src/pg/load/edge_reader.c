@@ -28,12 +28,7 @@ begin_edges(void *state, TupleDesc columns)
 		if (position[c] < 0)
 			continue;
 
-		Form_pg_attribute column = TupleDescAttr(columns, position[c]);
-
-		if (edge_column_is_array(c))
-			id_type_of_elements(&self->id_types[c], column);
-		else
-			id_type_of_column(&self->id_types[c], column);
+		edge_column_id_type(&self->id_types[c], columns, &self->columns, c);
 		if (edge_column_has_vertices(c) && !edge_column_is_array(c) &&
 			type_is_array(self->id_types[c].type))
 			self->doubts.array_columns |= 1 << c;

@@ -99,6 +99,8 @@ edges_load(Host *host, EdgeSource source, const EdgeOptions *options, IdMap *ver
 
 	source.feed(source.source, &edge_input_reader, &reader);
 	loaded->doubts = reader.doubts;
+	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
+		loaded->spelled_columns |= reader.id_types[c].has_spellings << c;
 	loaded->vertex_ids = vertex_ids;
 	loaded->edge_ids = reader.edge_ids;
 	number_vertices(host, loaded, &reader, others, other_count);

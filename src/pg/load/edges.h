@@ -27,6 +27,7 @@ typedef struct LoadedEdges
 	/* Per vertex: did the edges input list it, even in an edge that costs nothing? */
 	bool *listed;
 	EdgeDoubts doubts;
+	int64 spelled_columns; /* a bit per EdgeColumn whose type has spellings */
 } LoadedEdges;
 
 /*

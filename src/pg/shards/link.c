@@ -42,6 +42,14 @@ shard_name(const ShardSource *source)
 	return psprintf("shard %s on server %s", source->partition, quote_identifier(source->server));
 }
 
+void
+shard_reject_reply(const ShardSource *source)
+{
+	ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE),
+			errmsg("%s: the reply is missing or damaged", shard_name(source)),
+			errhint("Look in that server's log, and run the call again."));
+}
+
 /* Run a query of ours with up to two text arguments.  Returns false if it gives no value. */
 static bool
 run_query(const char *query, Datum first, Datum second, Datum *result)

@@ -25,4 +25,7 @@ extern bool link_receive(Link *link, Oid type, Datum *result);
 /* For messages: the partition and its server. */
 extern char *shard_name(const ShardSource *source);
 
+/* Raise the error for a reply that makes no sense. */
+extern void shard_reject_reply(const ShardSource *source);
+
 #endif

@@ -7,14 +7,14 @@
  */
 #include "pg/compat.h"
 
-#include "lib/stringinfo.h"
-#include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
 #include "pg/backend_host.h"
+#include "pg/shards/declared.h"
 #include "pg/shards/local_shard.h"
+#include "pg/shards/roll.h"
 
 struct LocalShard
 {
@@ -37,53 +37,13 @@ shard_dialect(void)
 #endif
 }
 
-static void
-begin_bytea(StringInfo bytes)
-{
-	initStringInfo(bytes);
-	appendStringInfoSpaces(bytes, VARHDRSZ);
-}
-
-static bytea *
-end_bytea(StringInfo bytes)
-{
-	SET_VARSIZE(bytes->data, bytes->len);
-	return (bytea *) bytes->data;
-}
-
-static bytea *
-list_vertices(Host *host, const LoadedEdges *edges)
-{
-	ShardRoll roll = {edges->graph.vertices, edges->doubts};
-	StringInfoData bytes;
-
-	begin_bytea(&bytes);
-	appendBinaryStringInfo(&bytes, (const char *) &roll, sizeof(roll));
-	for (int32 v = 0; v < edges->graph.vertices; v++)
-	{
-		Id id = id_map_id(edges->vertex_ids, v);
-		const char *text = id.text != NULL ? pg_server_to_any(id.text, id.length, PG_UTF8) : NULL;
-		int32 length = text == NULL		 ? INTEGER_ID
-					   : text == id.text ? id.length
-										 : (int32) strlen(text);
-
-		appendBinaryStringInfo(&bytes, (const char *) &length, sizeof(length));
-		if (text != NULL)
-			appendBinaryStringInfo(&bytes, text, length);
-		else
-			appendBinaryStringInfo(&bytes, (const char *) &id.integer, sizeof(id.integer));
-		poll_at(host, v);
-	}
-	return end_bytea(&bytes);
-}
-
 LocalShard *
-local_shard_load(Host *host, const Analysis *analysis, const char *query, bytea **roll)
+local_shard_load(Host *host, const Analysis *analysis, EdgeSource source, bytea **roll)
 {
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
 	LocalShard *self = palloc0(sizeof(LocalShard));
-	LoadedEdges *edges = edges_load(host, edges_input(query), &analysis->edge_options,
-									id_map_create(host, "vertices"), NULL, 0);
+	LoadedEdges *edges =
+		edges_load(host, source, &analysis->edge_options, id_map_create(host, "vertices"), NULL, 0);
 
 	/* A shard outlives the statement that loaded it, and a function's plans and rights do not. */
 	if (hypergraph_traits(host, &edges->graph).has_set_function)
@@ -93,7 +53,7 @@ local_shard_load(Host *host, const Analysis *analysis, const char *query, bytea 
 	self->host = host;
 	self->shard = shard_create(host, &edges->graph, &analysis->solver);
 	MemoryContextSwitchTo(caller_context);
-	*roll = list_vertices(host, edges);
+	*roll = roll_write(host, edges);
 	return self;
 }
 
@@ -150,6 +110,7 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 {
 	Analysis *analysis = analysis_begin(fcinfo, "qdsfm_shard_load");
 	char *dialect = call_text_argument(analysis->call, 1, "version");
+	Declared declared = {0};
 	bytea *roll;
 
 	if (strcmp(dialect, shard_dialect()) != 0)
@@ -157,13 +118,14 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 				errmsg("the qdsfm library is version %s here, but %s on the coordinator",
 					   shard_dialect(), dialect),
 				errhint("Install the same version on every server."));
+	analysis_add_options(analysis, declared_options, &declared);
 	analysis_read_options(analysis);
 	served_shard_forget();
 
 	/* The shard joins the session's memory only once it is whole. */
 	Host *host = backend_host_create();
-	LocalShard *shard =
-		local_shard_load(host, analysis, call_text_argument(analysis->call, 0, "edges"), &roll);
+	char *query = call_text_argument(analysis->call, 0, "edges");
+	LocalShard *shard = local_shard_load(host, analysis, declared_input(query, &declared), &roll);
 
 	served_shard_forget(); /* a call inside the query may have loaded one */
 	MemoryContextSetParent(backend_host_context(host), TopMemoryContext);

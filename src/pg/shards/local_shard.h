@@ -10,21 +10,11 @@
 
 typedef struct LocalShard LocalShard;
 
-/* What a shard says once it has loaded.  Its ids follow, in order. */
-typedef struct ShardRoll
-{
-	int64 vertices;
-	EdgeDoubts doubts;
-} ShardRoll;
-
-/* An id is its length, or this for an integer, followed by the integer or by its text in UTF-8. */
-#define INTEGER_ID (-1)
-
 /* Every reply begins with the shard's peak memory so far. */
 #define REPLY_PREFIX sizeof(int64)
 
-/* Load the query's edges into the host, with the analysis's options, and list their vertices. */
-extern LocalShard *local_shard_load(Host *host, const Analysis *analysis, const char *query,
+/* Load edges into the host, with the analysis's options. */
+extern LocalShard *local_shard_load(Host *host, const Analysis *analysis, EdgeSource source,
 									bytea **roll);
 
 extern bytea *local_shard_answer(LocalShard *shard, const bytea *request);

@@ -6,19 +6,21 @@
 
 #include "access/table.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_collation_d.h"
 #include "catalog/pg_inherits.h"
 #include "commands/defrem.h"
 #include "foreign/foreign.h"
 #include "lib/stringinfo.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/partcache.h"
 #include "utils/rel.h"
 #include "utils/rls.h"
+#include "utils/typcache.h"
 
 #include "core/shards/coordinator.h"
 #include "pg/input.h"
-#include "pg/load/edge_columns.h"
 #include "pg/shards/partitions.h"
 
 static char *
@@ -75,15 +77,14 @@ option_or(List *options, const char *name, const char *otherwise)
 
 /* The columns that we use, under the parent's names.  A foreign table may rename anything. */
 static char *
-select_from(Oid table, const ForeignTable *foreign, List *columns)
+select_from(Oid table, const ForeignTable *foreign, TupleDesc columns)
 {
 	StringInfoData query;
-	ListCell *cell;
 
 	initStringInfo(&query);
-	foreach (cell, columns)
+	for (int i = 0; i < columns->natts; i++)
 	{
-		const char *name = lfirst(cell);
+		const char *name = NameStr(TupleDescAttr(columns, i)->attname);
 		List *options =
 			foreign != NULL ? GetForeignColumnOptions(table, get_attnum(table, name)) : NIL;
 
@@ -100,15 +101,32 @@ select_from(Oid table, const ForeignTable *foreign, List *columns)
 								   option_or(foreign->options, "table_name", get_rel_name(table))));
 }
 
+/* A key with its own collation or operator class may tell 'Ann' from 'ann' when we do not. */
+static bool
+keeps_spellings_together(PartitionKey key, Form_pg_attribute edge)
+{
+	IdType type;
+
+	id_type_of_column(&type, edge);
+	if (!type.has_spellings)
+		return true;
+
+	TypeCacheEntry *entry =
+		lookup_type_cache(type.type, TYPECACHE_BTREE_OPFAMILY | TYPECACHE_HASH_OPFAMILY);
+
+	return (key->partopfamily[0] == entry->btree_opf || key->partopfamily[0] == entry->hash_opf) &&
+		   (type.collation == DEFAULT_COLLATION_OID || type.collation == key->partcollation[0]);
+}
+
 /* Otherwise one edge's rows could lie in two shards, and each would take its part for an edge. */
 static void
-require_partitioning_by_edge(Oid table, const char *edge_column)
+require_partitioning_by_edge(Oid table, Form_pg_attribute edge)
 {
+	const char *edge_column = NameStr(edge->attname);
 	Relation relation = table_open(table, NoLock);
 	PartitionKey key = RelationGetPartitionKey(relation);
 	bool by_edge = key->partnatts == 1 && key->partattrs[0] == get_attnum(table, edge_column);
 
-	table_close(relation, NoLock);
 	if (!by_edge)
 		ereport(ERROR, errcode(ERRCODE_INVALID_TABLE_DEFINITION),
 				errmsg("table %s is not partitioned by its column \"%s\" alone",
@@ -116,10 +134,33 @@ require_partitioning_by_edge(Oid table, const char *edge_column)
 				errdetail("All the rows of an edge must be in one shard."),
 				errhint("Partition it BY HASH (%s), or leave option \"sharded\" out.",
 						quote_identifier(edge_column)));
+	if (!keeps_spellings_together(key, edge))
+		ereport(
+			WARNING,
+			errmsg("the partition key of table %s compares edges differently from column \"%s\"",
+				   qualified_name(table), edge_column),
+			errdetail("An edge whose id is spelled in two ways may count as two edges."),
+			errhint("Partition it with no COLLATE clause and no operator class."));
+	table_close(relation, NoLock);
+}
+
+/* Writes go through postgres_fdw's connection, and are hidden from ours until they commit. */
+static void
+check_own_writes(Oid table, ShardSource *source)
+{
+	Relation relation = table_open(table, NoLock);
+
+	if (CheckRelationLockedByMe(relation, RowExclusiveLock, false))
+		ereport(ERROR, errcode(ERRCODE_ACTIVE_SQL_TRANSACTION),
+				errmsg("this transaction has written to foreign partition %s", source->partition),
+				errdetail("A shard has its own connection, and would not see the changes."),
+				errhint("Commit first, or leave option \"sharded\" out."));
+	source->maybe_truncated = CheckRelationLockedByMe(relation, AccessExclusiveLock, false);
+	table_close(relation, NoLock);
 }
 
 static ShardSource *
-describe_partition(Oid table, List *columns)
+describe_partition(Oid table, TupleDesc columns)
 {
 	ShardSource *source = palloc0(sizeof(ShardSource));
 	ForeignTable *foreign =
@@ -140,6 +181,7 @@ describe_partition(Oid table, List *columns)
 				errmsg("partition %s is not a postgres_fdw table", source->partition),
 				errhint("Leave option \"sharded\" out to read it from here."));
 	source->server = server->servername;
+	check_own_writes(table, source);
 	return source;
 }
 
@@ -148,25 +190,15 @@ ignore_columns(void *state, TupleDesc columns)
 {
 }
 
-List *
-find_shard_sources(const char *input)
+ShardedTable
+sharded_table_find(const char *input)
 {
 	Oid table = find_partitioned_table(input);
 	TupleDesc descriptor = input_describe("edges", input).columns;
 	EdgeColumns found = edge_columns_find(descriptor);
-	const char *edge_column = NULL;
-	List *columns = NIL;
+	TupleDesc columns = edge_columns_select(descriptor, &found);
 	List *sources = NIL;
 	ListCell *cell;
-
-	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
-	{
-		if (found.position[c] >= 0)
-			columns =
-				lappend(columns, NameStr(TupleDescAttr(descriptor, found.position[c])->attname));
-	}
-	if (found.position[COLUMN_EDGE] >= 0)
-		edge_column = linitial(columns);
 
 	/* The executor checks the caller's privileges, just as for reading through postgres_fdw. */
 	input_scan("edges", psprintf("%s WHERE false", select_from(table, NULL, columns)),
@@ -176,12 +208,13 @@ find_shard_sources(const char *input)
 	{
 		if (get_rel_relkind(lfirst_oid(cell)) != RELKIND_PARTITIONED_TABLE)
 			sources = lappend(sources, describe_partition(lfirst_oid(cell), columns));
-		else if (edge_column != NULL)
-			require_partitioning_by_edge(lfirst_oid(cell), edge_column);
+		else if (found.position[COLUMN_EDGE] >= 0)
+			require_partitioning_by_edge(lfirst_oid(cell),
+										 TupleDescAttr(descriptor, found.position[COLUMN_EDGE]));
 	}
 	if (sources == NIL || list_length(sources) > MAX_SHARDS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("table %s has %d partitions", qualified_name(table), list_length(sources)),
 				errhint("A sharded solve takes from 1 to %d.", MAX_SHARDS));
-	return sources;
+	return (ShardedTable){sources, columns, id_types_find(descriptor, &found)};
 }

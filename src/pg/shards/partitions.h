@@ -7,14 +7,24 @@
 
 #include "nodes/pg_list.h"
 
+#include "pg/load/id_types.h"
+
 typedef struct ShardSource
 {
-	char *partition; /* its qualified name here */
-	char *server;	 /* NULL if it is local */
-	char *query;	 /* to run where its rows are */
+	char *partition;	  /* its qualified name here */
+	char *server;		  /* NULL if it is local */
+	char *query;		  /* to run where its rows are */
+	bool maybe_truncated; /* by this transaction, which then holds the remote table's lock */
 } ShardSource;
 
-/* A list of ShardSource.  An error unless the caller may read the table, and it can be sharded. */
-extern List *find_shard_sources(const char *input);
+typedef struct ShardedTable
+{
+	List *sources;	   /* of ShardSource */
+	TupleDesc columns; /* of their queries, as the table declares them */
+	IdTypes id_types;
+} ShardedTable;
+
+/* An error unless the caller may read the table, and it can be sharded. */
+extern ShardedTable sharded_table_find(const char *input);
 
 #endif

@@ -8,21 +8,21 @@
 #include "pg/compat.h"
 
 #include "lib/stringinfo.h"
-#include "mb/pg_wchar.h"
-#include "pgtime.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
 #include "core/shards/coordinator.h"
 #include "pg/backend_host.h"
 #include "pg/progress.h"
+#include "pg/shards/declared.h"
 #include "pg/shards/last_shards.h"
 #include "pg/shards/link.h"
 #include "pg/shards/local_shard.h"
+#include "pg/shards/roll.h"
 #include "pg/shards/sharded.h"
 
-/* A message of 24 bytes a vertex travels as hexadecimal text, which must stay under a gigabyte. */
-#define MAX_SHARD_VERTICES 20000000
+/* The catalog that this library also works under, before ALTER EXTENSION UPDATE. */
+#define OLDER_CATALOG "1.0.0"
 
 typedef struct Member
 {
@@ -39,14 +39,6 @@ typedef struct ShardSet
 	Member *members;
 	MemoryContext round_context;
 } ShardSet;
-
-static void
-reject_reply(const Member *member)
-{
-	ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE),
-			errmsg("%s: the reply is missing or damaged", shard_name(member->source)),
-			errhint("Look in that server's log, and run the call again."));
-}
 
 /* Take a bytea from each foreign shard.  The first to fail ends the wait for all. */
 static void
@@ -67,7 +59,7 @@ receive_all(const ShardSet *self, bytea **replies)
 		Datum reply;
 
 		if (!link_receive(pending[s], BYTEAOID, &reply))
-			reject_reply(&self->members[s]);
+			shard_reject_reply(self->members[s].source);
 		replies[s] = DatumGetByteaPP(reply);
 		pending[s] = NULL;
 	}
@@ -105,13 +97,13 @@ unpack_reply(Member *member, RemoteShard *shard, const bytea *bytes)
 	Size size = shard->reply.count * sizeof(double);
 
 	if (VARSIZE_ANY_EXHDR(bytes) != REPLY_PREFIX + size)
-		reject_reply(member);
+		shard_reject_reply(member->source);
 	memcpy(&member->figures.memory_bytes, VARDATA_ANY(bytes), REPLY_PREFIX);
 	memcpy(shard->reply.items, VARDATA_ANY(bytes) + REPLY_PREFIX, size);
 	for (int64 i = 0; i < shard->reply.count; i++)
 	{
 		if (!isfinite(shard->reply.items[i]))
-			reject_reply(member);
+			shard_reject_reply(member->source);
 	}
 	member->figures.bytes_sent += shard->request.count * (int64) sizeof(double);
 	member->figures.bytes_received += (int64) (REPLY_PREFIX + size);
@@ -141,17 +133,25 @@ exchange(Coordinator *coordinator)
 	MemoryContextReset(self->round_context);
 }
 
-/* Ids are matched by their text, and that of a timestamptz depends on the zone. */
+/*
+ * Have the shard's query run as it would for postgres_fdw, and stop soon after we disconnect.  It
+ * must not wait for ever on a lock that is held until our own transaction ends.
+ */
 static void
-share_time_zone(Member *member)
+configure_connection(Member *member)
 {
-	Datum zone;
+	Datum done;
 
-	link_send(member->link, psprintf("SELECT pg_catalog.set_config('TimeZone', %s, false)",
-									 quote_literal_cstr(pg_get_timezone_name(session_timezone))));
+	link_send(
+		member->link,
+		psprintf("SELECT pg_catalog.max(pg_catalog.set_config(name, value, false)) FROM (VALUES "
+				 "('TimeZone', 'UTC'), ('DateStyle', 'ISO'), ('IntervalStyle', 'postgres'), "
+				 "('extra_float_digits', '3'), ('client_connection_check_interval', '100ms')%s"
+				 ") AS settings(name, value)",
+				 member->source->maybe_truncated ? ", ('lock_timeout', '2s')" : ""));
 	link_wait_for_any(&member->link, 1);
-	if (!link_receive(member->link, TEXTOID, &zone))
-		reject_reply(member);
+	if (!link_receive(member->link, TEXTOID, &done))
+		shard_reject_reply(member->source);
 }
 
 /* Connect, find the extension, and start the load. */
@@ -161,7 +161,7 @@ start_foreign_shard(Host *host, Member *member, const char *options)
 	Datum found;
 
 	member->link = link_open(host, member->source);
-	share_time_zone(member);
+	configure_connection(member);
 	link_send(member->link,
 			  "SELECT pg_catalog.concat(extversion, ' ', extnamespace::pg_catalog.regnamespace) "
 			  "FROM pg_catalog.pg_extension WHERE extname OPERATOR(pg_catalog.=) 'qdsfm'");
@@ -175,10 +175,10 @@ start_foreign_shard(Host *host, Member *member, const char *options)
 	char *space = strchr(version, ' ');
 
 	if (space == NULL)
-		reject_reply(member);
+		shard_reject_reply(member->source);
 	member->schema = space + 1;
 	version = pnstrdup(version, space - version);
-	if (strcmp(version, QDSFM_VERSION) != 0)
+	if (strcmp(version, QDSFM_VERSION) != 0 && strcmp(version, OLDER_CATALOG) != 0)
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 			errmsg("%s: the extension qdsfm is version %s, not %s", shard_name(member->source),
@@ -193,53 +193,6 @@ start_foreign_shard(Host *host, Member *member, const char *options)
 			quote_literal_cstr(shard_dialect()), quote_literal_cstr(options)));
 }
 
-/* Take so many bytes from the front of a reply. */
-static const char *
-take_bytes(const Member *member, StringInfo bytes, int64 count)
-{
-	if (count < 0 || count > bytes->len - bytes->cursor)
-		reject_reply(member);
-	bytes->cursor += (int) count;
-	return bytes->data + bytes->cursor - count;
-}
-
-/* Give the shard's vertices tokens, and add its doubts to the others. */
-static void
-read_roll(Analysis *analysis, const Member *member, RemoteShard *shard, bytea *reply,
-		  EdgeDoubts *doubts)
-{
-	StringInfoData bytes = {.data = VARDATA_ANY(reply), .len = (int) VARSIZE_ANY_EXHDR(reply)};
-	ShardRoll roll;
-
-	memcpy(&roll, take_bytes(member, &bytes, sizeof(roll)), sizeof(roll));
-	if (roll.vertices < 0 || roll.vertices > MAX_SHARD_VERTICES)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("%s: it holds %lld vertices", shard_name(member->source),
-					   (long long) roll.vertices),
-				errhint("One shard can hold at most %d. Use more partitions.", MAX_SHARD_VERTICES));
-	shard->vertices = (int32) roll.vertices;
-	shard->vertex = NEW_ARRAY(analysis->host, int32, shard->vertices);
-	for (int32 i = 0; i < shard->vertices; i++)
-	{
-		Id id = {0};
-
-		memcpy(&id.length, take_bytes(member, &bytes, sizeof(id.length)), sizeof(id.length));
-		if (id.length == INTEGER_ID)
-			memcpy(&id.integer, take_bytes(member, &bytes, sizeof(id.integer)), sizeof(id.integer));
-		else
-		{
-			const char *sent = take_bytes(member, &bytes, id.length);
-			const char *text = pg_any_to_server(sent, id.length, PG_UTF8);
-
-			id = id_from_text(text, text == sent ? id.length : (int32) strlen(text));
-		}
-		shard->vertex[i] = id_map_add(analysis->vertex_ids, id);
-		poll_at(analysis->host, i);
-	}
-	if (!edge_doubts_add(doubts, &roll.doubts))
-		reject_reply(member);
-}
-
 static void
 name_the_shard(void *source)
 {
@@ -248,11 +201,11 @@ name_the_shard(void *source)
 
 /* Returns each shard's roll, in the round's memory. */
 static bytea **
-load_everywhere(ShardSet *self, Analysis *analysis)
+load_everywhere(ShardSet *self, Analysis *analysis, Declared declared)
 {
 	/* The options about edges and the solver, which come first. */
-	Jsonb *options =
-		options_write((OptionGroup[]){analysis->groups[0], analysis->groups[1], {NULL}});
+	Jsonb *options = options_write((OptionGroup[]){
+		analysis->groups[0], analysis->groups[1], {declared_options, &declared}, {NULL}});
 	int count = self->coordinator.count;
 	bytea **rolls = palloc0(count * sizeof(bytea *));
 
@@ -273,7 +226,7 @@ load_everywhere(ShardSet *self, Analysis *analysis)
 		error_context_stack = &context;
 		if (source->server == NULL)
 			self->members[s].local =
-				local_shard_load(analysis->host, analysis, source->query, &rolls[s]);
+				local_shard_load(analysis->host, analysis, edges_input(source->query), &rolls[s]);
 		error_context_stack = context.previous;
 	}
 	receive_all(self, rolls);
@@ -281,15 +234,69 @@ load_everywhere(ShardSet *self, Analysis *analysis)
 	return rolls;
 }
 
+/* Number the vertices of all the shards and of the other inputs.  Returns how many there are. */
+static int32
+number_vertices(ShardSet *self, Analysis *analysis, ShardedTable *table, bytea **rolls,
+				LoadedEdges *edges)
+{
+	Host *host = analysis->host;
+	int count = self->coordinator.count;
+	int array_count = count + analysis->input_count;
+	TokenArray *tokens = palloc(array_count * sizeof(TokenArray));
+	RemoteShard *shards = self->coordinator.shards;
+
+	for (int s = 0; s < count; s++)
+	{
+		tokens[s] = roll_read(host, rolls[s], self->members[s].source, &table->id_types, edges,
+							  &shards[s].vertices);
+		shards[s].vertex = tokens[s].tokens;
+	}
+	MemoryContextReset(self->round_context);
+	memcpy(tokens + count, analysis->input_tokens, analysis->input_count * sizeof(TokenArray));
+
+	int32 vertices = id_map_finish(edges->vertex_ids, tokens, array_count);
+
+	edges->listed = mark_listed_vertices(host, vertices, tokens, count);
+	edges->doubts.vertices = find_missing_ids(host, edges->vertex_ids, vertices, edges->listed);
+	return vertices;
+}
+
+/* A shard that moved two copies of one vertex would give wrong scores. */
+static void
+require_distinct_vertices(const ShardSet *self, const LoadedEdges *edges, int32 vertices)
+{
+	Host *host = self->coordinator.host;
+	uint8 *last_holder = NEW_ZEROED(host, uint8, vertices); /* counting shards from 1 */
+
+	for (int s = 0; s < self->coordinator.count; s++)
+	{
+		const RemoteShard *shard = &self->coordinator.shards[s];
+
+		for (int32 i = 0; i < shard->vertices; i++)
+		{
+			if (last_holder[shard->vertex[i]] == s + 1)
+				ereport(
+					ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+					errmsg("%s: it takes two spellings of vertex \"%s\" for two vertices",
+						   shard_name(self->members[s].source),
+						   vertex_name(edges, shard->vertex[i])),
+					errhint(
+						"Give the vertices one type and collation, in all inputs and on all servers."));
+			last_holder[shard->vertex[i]] = (uint8) (s + 1);
+			poll_at(host, i);
+		}
+	}
+	host_release(host, last_holder);
+}
+
 LoadedEdges *
 load_shards(Analysis *analysis, const char *input)
 {
 	Host *host = analysis->host;
-	List *sources = find_shard_sources(input);
-	int count = list_length(sources);
+	ShardedTable table = sharded_table_find(input);
+	int count = list_length(table.sources);
 	ShardSet *self = palloc(sizeof(ShardSet));
 	LoadedEdges *edges = palloc0(sizeof(LoadedEdges));
-	TokenArray *tokens = palloc((count + analysis->input_count) * sizeof(TokenArray));
 
 	*self = (ShardSet){
 		.coordinator = {host, count, palloc0(count * sizeof(RemoteShard)), .exchange = exchange},
@@ -298,26 +305,16 @@ load_shards(Analysis *analysis, const char *input)
 			AllocSetContextCreate(CurrentMemoryContext, "qdsfm round", ALLOCSET_DEFAULT_SIZES),
 	};
 	for (int s = 0; s < count; s++)
-		self->members[s].source = list_nth(sources, s);
+		self->members[s].source = list_nth(table.sources, s);
 
-	bytea **rolls = load_everywhere(self, analysis);
+	bytea **rolls = load_everywhere(self, analysis, declare_columns(table.columns));
 
 	progress_enter(PHASE_PREPARING);
-	for (int s = 0; s < count; s++)
-	{
-		RemoteShard *shard = &self->coordinator.shards[s];
-
-		read_roll(analysis, &self->members[s], shard, rolls[s], &edges->doubts);
-		tokens[s] = (TokenArray){shard->vertex, shard->vertices};
-	}
-	MemoryContextReset(self->round_context);
-	memcpy(tokens + count, analysis->input_tokens, analysis->input_count * sizeof(TokenArray));
-
-	int32 vertices = id_map_finish(analysis->vertex_ids, tokens, count + analysis->input_count);
-
 	edges->vertex_ids = analysis->vertex_ids;
-	edges->listed = mark_listed_vertices(host, vertices, tokens, count);
-	edges->doubts.vertices = find_missing_ids(host, edges->vertex_ids, vertices, edges->listed);
+
+	int32 vertices = number_vertices(self, analysis, &table, rolls, edges);
+
+	require_distinct_vertices(self, edges, vertices);
 	edges->graph = coordinator_graph(&self->coordinator, vertices);
 	return edges;
 }
