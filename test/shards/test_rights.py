@@ -91,6 +91,14 @@ def test_denied_on_the_coordinator(small, analyst, denial):
     small.assert_refused(message, analyst)
 
 
+def test_connecting_needs_the_right_to_call_dblink(small, analyst):
+    small.rows("REVOKE EXECUTE ON FUNCTION dblink_connect(text, text) FROM PUBLIC")
+    try:
+        small.assert_refused("permission denied for function dblink_connect", analyst)
+    finally:
+        small.rows("GRANT EXECUTE ON FUNCTION dblink_connect(text, text) TO PUBLIC")
+
+
 def test_denied_on_a_shard(small, analyst):
     small.shards[1].rows("REVOKE SELECT ON part1 FROM reader")
     small.assert_refused("on server s1: permission denied for table part1", analyst)

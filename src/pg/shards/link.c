@@ -4,12 +4,19 @@
  *
  * dblink connects by the foreign server's name, so it uses the server's options and the caller's
  * user mapping, and makes its own checks of both.  We never see an address or a password.
+ *
+ * We never send a cancel request: that blocks for as long as the other server hangs, and we would
+ * send it during an abort, when nothing can interrupt us.  A shard notices the disconnection
+ *itself.
  */
 #include "pg/compat.h"
 
+#include "catalog/objectaccess.h"
+#include "catalog/pg_proc_d.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
 #include "parser/parse_func.h"
+#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/wait_event.h"
@@ -21,17 +28,17 @@
 #define SHORTEST_PAUSE_US 50
 #define LONGEST_PAUSE_US 10000
 
+/* libpq reads this variable only if the server's options set no connect_timeout. */
+#define TIMEOUT_VARIABLE "PGCONNECT_TIMEOUT"
+#define DEFAULT_TIMEOUT_S "10"
+
 struct Link
 {
 	const ShardSource *source;
 	const char *schema; /* dblink's, quoted */
 	Datum name;
 	bool connected;
-	bool busy;
-
-	/* Looked up beforehand, since they are called while a transaction aborts. */
-	FmgrInfo cancel;
-	FmgrInfo disconnect;
+	FmgrInfo disconnect; /* looked up beforehand, since an aborting transaction calls it */
 };
 
 char *
@@ -74,7 +81,25 @@ run_query(const char *query, Datum first, Datum second, Datum *result)
 	return !is_null;
 }
 
-/* The same for a call of one of dblink's functions.  Its errors are made to name the shard. */
+/* Throw the error just caught again, naming the shard unless our own query was cancelled. */
+static void
+rethrow_for_shard(const Link *self, MemoryContext context)
+{
+	MemoryContextSwitchTo(context);
+
+	ErrorData *error = CopyErrorData();
+
+	FlushErrorState();
+	if (error->sqlerrcode != ERRCODE_QUERY_CANCELED ||
+		(error->context != NULL && strstr(error->context, "dblink connection") != NULL))
+		error->message = psprintf("%s: %s", shard_name(self->source), error->message);
+
+	/* It would only repeat the queries, which are long and none of the user's. */
+	error->context = NULL;
+	ReThrowError(error);
+}
+
+/* Call one of dblink's functions as run_query() does, with the connection's name as $1. */
 static bool
 call_dblink(const Link *self, const char *call, Datum argument, Datum *result)
 {
@@ -88,18 +113,7 @@ call_dblink(const Link *self, const char *call, Datum argument, Datum *result)
 	}
 	PG_CATCH();
 	{
-		MemoryContextSwitchTo(context);
-
-		ErrorData *error = CopyErrorData();
-
-		FlushErrorState();
-		if (error->sqlerrcode != ERRCODE_QUERY_CANCELED || error->context == NULL ||
-			strstr(error->context, "dblink connection") != NULL)
-			error->message = psprintf("%s: %s", shard_name(self->source), error->message);
-
-		/* It would only repeat the queries, which are long and none of the user's. */
-		error->context = NULL;
-		ReThrowError(error);
+		rethrow_for_shard(self, context);
 	}
 	PG_END_TRY();
 	pfree(query);
@@ -111,20 +125,47 @@ close_link(void *link)
 {
 	Link *self = link;
 
-	if (self->busy)
-		FunctionCall1(&self->cancel, self->name);
 	if (self->connected)
 		FunctionCall1(&self->disconnect, self->name);
 }
 
-static void
-find_function(char *schema, char *name, FmgrInfo *function)
+static Oid
+find_function(char *schema, char *name, int text_arguments)
 {
-	static const Oid argument_types[] = {TEXTOID};
+	static const Oid types[] = {TEXTOID, TEXTOID};
 
-	fmgr_info(
-		LookupFuncName(list_make2(makeString(schema), makeString(name)), 1, argument_types, false),
-		function);
+	return LookupFuncName(list_make2(makeString(schema), makeString(name)), text_arguments, types,
+						  false);
+}
+
+/* Not through a query, which could be cancelled after connecting and before we note that it has. */
+static void
+connect_link(Link *self, Oid function)
+{
+	MemoryContext context = CurrentMemoryContext;
+	AclResult permission = function_aclcheck(function, GetUserId(), ACL_EXECUTE);
+
+	if (permission != ACLCHECK_OK)
+		aclcheck_error(permission, OBJECT_FUNCTION, get_func_name(function));
+	InvokeFunctionExecuteHook(function);
+
+	volatile bool lent_timeout =
+		getenv(TIMEOUT_VARIABLE) == NULL && setenv(TIMEOUT_VARIABLE, DEFAULT_TIMEOUT_S, 0) == 0;
+
+	PG_TRY();
+	{
+		OidFunctionCall2(function, self->name, CStringGetTextDatum(self->source->server));
+		self->connected = true;
+	}
+	PG_CATCH();
+	{
+		if (lent_timeout)
+			unsetenv(TIMEOUT_VARIABLE);
+		rethrow_for_shard(self, context);
+	}
+	PG_END_TRY();
+	if (lent_timeout)
+		unsetenv(TIMEOUT_VARIABLE);
 }
 
 Link *
@@ -146,12 +187,9 @@ link_open(Host *host, const ShardSource *source)
 	self->source = source;
 	self->schema = quote_identifier(schema);
 	self->name = CStringGetTextDatum(psprintf("qdsfm shard " UINT64_FORMAT, ++opened));
-	find_function(schema, "dblink_cancel_query", &self->cancel);
-	find_function(schema, "dblink_disconnect", &self->disconnect);
+	fmgr_info(find_function(schema, "dblink_disconnect", 1), &self->disconnect);
 	host->before_close(host, close_link, self);
-
-	call_dblink(self, "dblink_connect($1, $2)", CStringGetTextDatum(source->server), &result);
-	self->connected = true;
+	connect_link(self, find_function(schema, "dblink_connect", 2));
 	return self;
 }
 
@@ -168,7 +206,6 @@ link_send(Link *self, const char *query)
 {
 	Datum sent;
 
-	self->busy = true;
 	if (!call_dblink(self, "dblink_send_query($1, $2)", CStringGetTextDatum(query), &sent) ||
 		DatumGetInt32(sent) != 1)
 		reject_lost_connection(self);
@@ -207,7 +244,7 @@ link_receive(Link *self, Oid type, Datum *result)
 	Datum nothing;
 
 	/* The connection is free only once it has been asked for one result too many. */
+	link_wait_for_any(&self, 1);
 	call_dblink(self, call, 0, &nothing);
-	self->busy = false;
 	return found;
 }
