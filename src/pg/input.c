@@ -16,6 +16,7 @@
 #include "tcop/dest.h"
 #include "tcop/tcopprot.h"
 #include "utils/builtins.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/plancache.h"
 #include "utils/varlena.h"
@@ -66,6 +67,13 @@ input_table_name(const char *input)
 	foreach (cell, parts)
 		names = lappend(names, makeString(lfirst(cell)));
 	return names;
+}
+
+char *
+qualified_table_name(Oid table)
+{
+	return quote_qualified_identifier(get_namespace_name_or_temp(get_rel_namespace(table)),
+									  get_rel_name(table));
 }
 
 char *

@@ -21,6 +21,9 @@ typedef struct InputReader
 /* The parts of the name, if the input is a table's name; else NIL. */
 extern List *input_table_name(const char *input);
 
+/* A table's name with its schema, quoted for SQL. */
+extern char *qualified_table_name(Oid table);
+
 /* The query that an input stands for: itself, or a SELECT of the table that it names. */
 extern char *input_query(const char *input);
 

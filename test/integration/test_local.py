@@ -272,3 +272,144 @@ def test_default_volume_follows_the_weights(db, unit):
     expected = as_array(pagerank(db, local=True), COUNT)
     db.execute("UPDATE edges SET weight = weight * %s", [unit])
     assert as_array(pagerank(db, local=True), COUNT) == pytest.approx(expected, abs=1e-6)
+
+
+def scans_table(db, edges="edges", seeds="seeds"):
+    """Does a local call read any table of this schema but the seeds from end to end?"""
+    counter = """SELECT sum(seq_tup_read) FROM pg_stat_xact_user_tables
+                 WHERE schemaname = current_schema AND relname <> 'seeds'"""
+    db.connection.notices.clear()
+    db.execute("BEGIN")
+    before = db.value(counter)
+    pagerank(db, edges, seeds, **LOCAL)
+    scanned = db.value(counter) > before
+    db.execute("COMMIT")
+    return scanned
+
+
+PATH = "SELECT i AS source, i + 1 AS target FROM generate_series(1, 300) AS i"
+USELESS_INDEXES = {
+    "operator class": f"""
+        CREATE EXTENSION IF NOT EXISTS intarray;
+        CREATE TABLE edges AS SELECT ARRAY[source, target] AS members FROM ({PATH}) AS path;
+        CREATE INDEX ON edges USING gin (members gin__int_ops)""",
+    "collation": f"""
+        CREATE TABLE edges AS SELECT source::text, target FROM ({PATH}) AS path;
+        CREATE INDEX ON edges (source COLLATE "C"); CREATE INDEX ON edges (target)""",
+    "text operators for citext": f"""
+        CREATE EXTENSION IF NOT EXISTS citext;
+        CREATE TABLE edges AS SELECT source::text::citext, target::text::citext FROM ({PATH}) AS p;
+        CREATE INDEX ON edges (source text_ops); CREATE INDEX ON edges (target)""",
+    "no ordering": f"""
+        CREATE TABLE edges AS SELECT source::text::xid, target::text::xid FROM ({PATH}) AS path""",
+    "parent only": f"""
+        CREATE TABLE edges AS {PATH} LIMIT 100;
+        CREATE INDEX ON edges (source); CREATE INDEX ON edges (target);
+        CREATE TABLE child (extra int, target int, source int); ALTER TABLE child INHERIT edges;
+        INSERT INTO child (source, target) {PATH} OFFSET 100""",
+    "one partition only": f"""
+        CREATE TABLE edges (source int, target int) PARTITION BY RANGE (source);
+        CREATE TABLE low PARTITION OF edges FOR VALUES FROM (0) TO (100);
+        CREATE TABLE high PARTITION OF edges DEFAULT; INSERT INTO edges {PATH};
+        CREATE INDEX ON low (source); CREATE INDEX ON low (target)""",
+}
+
+
+@pytest.mark.parametrize("case", USELESS_INDEXES)
+def test_advice_replaces_an_index_that_cannot_serve(db, case):
+    db.execute(USELESS_INDEXES[case])
+    assert scans_table(db, seeds="VALUES (100)")
+    db.execute("".join(re.findall(r"Run (CREATE INDEX .*;)", "".join(db.connection.notices))))
+    db.execute("SET enable_bitmapscan = off; SET enable_indexscan = off")
+    assert not scans_table(db, seeds="VALUES (100)") and not db.connection.notices
+
+
+@pytest.mark.parametrize("parent, child", [
+    ("PARTITION BY LIST (source)", "PARTITION OF edges DEFAULT"), ("", "() INHERITS (edges)"),
+])
+def test_indexes_on_the_children_are_enough(db, parent, child):
+    db.execute(f"""
+        CREATE TABLE edges (source int, target int) {parent}; CREATE TABLE child {child};
+        INSERT INTO child {PATH}; CREATE INDEX ON child (source); CREATE INDEX ON child (target)""")
+    assert not scans_table(db, seeds="VALUES (100)") and not db.connection.notices
+
+
+@pytest.mark.parametrize("edges, fenced", [
+    ("TABLE edges LIMIT 1000", True),
+    ("SELECT * FROM (TABLE edges OFFSET 1) AS rest", True),
+    ("SELECT members, count(*) OVER () / 60.0 AS weight FROM edges", True),
+    ("SELECT DISTINCT ON (weight) * FROM edges", True),
+    ("SELECT members, count(*) OVER (PARTITION BY members) AS weight FROM edges", False),
+    ("SELECT DISTINCT * FROM edges ORDER BY weight", False),
+])
+def test_query_that_no_index_can_serve(db, edges, fenced):
+    store_indexed(db, ring(shape="arrays"), "arrays")
+    assert scans_table(db, edges) == fenced
+    assert ("NOTICE:  no index can serve" in "".join(db.connection.notices)) == fenced
+
+
+@pytest.mark.parametrize("edges", ["edges", "barrier"])
+@pytest.mark.parametrize("shape, leakproof", [("arrays", False), ("graph", True)])
+def test_row_security_that_keeps_indexes_out(db, edges, shape, leakproof):
+    store_indexed(db, ring(shape=shape), shape)
+    db.execute("""
+        CREATE VIEW barrier WITH (security_barrier) AS SELECT * FROM edges WHERE weight > 0;
+        ALTER TABLE edges ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY some_rows ON edges USING (weight > 0);
+        SET ROLE pg_read_all_data""")
+    assert scans_table(db, edges) != leakproof
+    assert ("is not leakproof" in "".join(db.connection.notices)) != leakproof
+
+
+@pytest.mark.parametrize("shape", ["graph", "incidence"])
+def test_a_vertex_is_explored_once_however_the_seeds_spell_it(db, shape):
+    """There are seeds enough for the two spellings to fall in different batches."""
+    store_edges(db, [oracle.Hyperedge((i, i + 1)) for i in range(300)], shape)
+    db.execute("CREATE EXTENSION IF NOT EXISTS citext")
+    for column in ["source", "target"] if shape == "graph" else ["vertex", "edge"]:
+        db.execute(f"""ALTER TABLE edges ALTER {column} TYPE citext
+                       USING CASE WHEN ctid < '(1,0)' THEN 'v' ELSE 'V' END || {column}""")
+    seeds = "SELECT v || i FROM generate_series(0, 300) AS i, unnest('{v,V}'::text[]) AS v"
+    scores = pagerank(db, seeds=seeds, local=True, max_volume=1e12, l1_error=1e-6)
+    assert last_run(db).incidences == 600
+    assert scores == pytest.approx(pagerank(db, seeds=seeds, l1_error=1e-6), abs=1e-6)
+
+
+def test_edges_may_use_any_spelling_of_a_seed(db):
+    db.execute("""CREATE EXTENSION IF NOT EXISTS citext;
+                  CREATE TABLE edges AS SELECT '{ann,bo}'::text[] AS members""")
+    seeds = "VALUES ('ANN'::citext), ('ann')"
+    assert pagerank(db, seeds=seeds, **LOCAL).keys() == {"ANN", "bo"}
+
+
+def test_hub_with_several_spellings(db):
+    db.execute("""
+        CREATE EXTENSION IF NOT EXISTS citext;
+        CREATE TABLE edges (source citext, target citext);
+        INSERT INTO edges SELECT 'hub', i::text FROM generate_series(1, 9000) AS i;
+        INSERT INTO edges VALUES ('a', 'b'), ('a', 'HUB');
+        CREATE INDEX ON edges (source); CREATE INDEX ON edges (target)""")
+    scores, fetched = rows_fetched(db, seeds="VALUES ('a')", **LOCAL)
+    assert scores.keys() == {"a", "b"} and fetched < 9000
+
+
+def test_seed_listed_without_an_edge_is_not_absent(db):
+    store_indexed(db, ring(shape="incidence"), "incidence")
+    db.execute("INSERT INTO edges VALUES (NULL, 99, 1)")
+    db.connection.notices.clear()
+    assert "99" in pagerank(db, seeds="VALUES (10), (99)", **LOCAL) and not db.connection.notices
+
+
+def test_columns_that_compare_ids_differently(db):
+    db.execute("CREATE TABLE edges AS SELECT interval '1 day' AS source, 'a' AS target")
+    pagerank(db, seeds="VALUES ('a')", **LOCAL)
+    assert "differ in which ids they call equal" in db.connection.notices[0]
+
+
+def test_lookups_share_one_snapshot(db):
+    """Each lookup deletes the edges, which no later one of the same call may notice."""
+    store_indexed(db, ring(shape="graph"), "graph")
+    expected = pagerank(db, **LOCAL)
+    db.execute("""CREATE FUNCTION wipe() RETURNS bool LANGUAGE sql
+                  AS 'DELETE FROM edges; SELECT true'""")
+    assert pagerank(db, "SELECT * FROM edges WHERE wipe()", **LOCAL) == expected

@@ -8,6 +8,6 @@
 #include "nodes/parsenodes.h"
 
 /* The query has been through the rewriter, so its views are subqueries. */
-extern void advise_on_index(Query *query, int position, bool is_array);
+extern void advise_on_index(Query *query, int position, Oid lookup_operator);
 
 #endif

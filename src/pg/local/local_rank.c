@@ -27,9 +27,11 @@
 /* The seeds outside any one round's numbering. */
 typedef struct Seeds
 {
+	IdType *type;
 	int32 count;
-	Id *ids;
 	double *share;
+	int32 spellings;
+	Id *ids; /* those of the seeds, and then their other spellings, which the edges may use */
 } Seeds;
 
 /* The region as one round sees it. */
@@ -45,12 +47,17 @@ typedef struct Round
 static Seeds
 list_seeds(Analysis *analysis, VertexRows *rows)
 {
-	Seeds seeds = {.count = id_map_finish(analysis->vertex_ids, analysis->input_tokens, 1)};
+	IdMap *ids = analysis->vertex_ids;
+	Seeds seeds = {&rows->vertex_type, .count = id_map_finish(ids, analysis->input_tokens, 1)};
 
 	seeds.share = vertex_rows_shares(analysis->host, rows, seeds.count);
-	seeds.ids = NEW_ARRAY(analysis->host, Id, seeds.count);
-	for (int32 i = 0; i < seeds.count; i++)
-		seeds.ids[i] = id_map_id(analysis->vertex_ids, i);
+	seeds.spellings = seeds.count + id_map_alias_count(ids);
+	seeds.ids = NEW_ARRAY(analysis->host, Id, seeds.spellings);
+	for (int32 i = 0; i < seeds.spellings; i++)
+	{
+		seeds.ids[i] = i < seeds.count ? id_map_id(ids, i) : id_map_alias(ids, i - seeds.count).id;
+		poll_at(analysis->host, i);
+	}
 	return seeds;
 }
 
@@ -60,17 +67,20 @@ begin_round(Analysis *analysis, Region *region, const Seeds *seeds, double hub_d
 	Host *scope = analysis->host->open_scope(analysis->host);
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(scope));
 	IdMap *ids = id_map_create(scope, "vertices");
-	Round round = {scope, .seed_vertex = NEW_ARRAY(scope, int32, seeds->count)};
+	Round round = {scope, .seed_vertex = NEW_ARRAY(scope, int32, seeds->spellings)};
 
-	for (int32 i = 0; i < seeds->count; i++)
-		round.seed_vertex[i] = id_map_add(ids, seeds->ids[i]);
+	for (int32 i = 0; i < seeds->spellings; i++)
+	{
+		round.seed_vertex[i] = id_map_add_as(ids, seeds->type, seeds->ids[i]);
+		poll_at(scope, i);
+	}
 	round.edges = edges_load(scope, region_source(region), &analysis->edge_options, ids,
-							 &(TokenArray){round.seed_vertex, seeds->count}, 1);
+							 &(TokenArray){round.seed_vertex, seeds->spellings}, 1);
 	MemoryContextSwitchTo(caller_context);
 
 	round.seed = NEW_ZEROED(scope, double, round.edges->graph.vertices);
 	for (int32 i = 0; i < seeds->count; i++)
-		round.seed[round.seed_vertex[i]] = seeds->share[i];
+		round.seed[round.seed_vertex[i]] += seeds->share[i];
 	round.least_degree = NEW_ARRAY(scope, double, round.edges->graph.vertices);
 	for (int32 v = 0; v < round.edges->graph.vertices; v++)
 	{
@@ -107,11 +117,12 @@ settle_max_volume(const Round *round, const Seeds *seeds, RankSettings *settings
 
 	for (int32 i = 0; i < seeds->count; i++)
 	{
-		double d = degree[round->seed_vertex[i]];
+		int32 v = round->seed_vertex[i];
 
-		if (d > 0 && seeds->share[i] > 0)
-			needed = smaller(needed, d / seeds->share[i]);
-		seed_volume += d;
+		if (degree[v] > 0 && round->seed[v] > 0)
+			needed = smaller(needed, degree[v] / round->seed[v]);
+		seed_volume += degree[v];
+		degree[v] = 0; /* the edges may have made two seeds one */
 	}
 	if (isnan(settings->max_volume))
 		settings->max_volume = clamped(
@@ -226,10 +237,8 @@ rank_locally(Analysis *analysis, VertexRows *rows, RankSettings *settings)
 	Region *region = region_create(analysis->host, call_text_argument(analysis->call, 0, "edges"),
 								   &analysis->edge_options);
 	LocalRanking result;
-	Id *unexplored = NEW_ARRAY(analysis->host, Id, seeds.count);
 
-	host_copy(analysis->host, unexplored, seeds.ids, seeds.count, sizeof(Id));
-	region_explore(region, unexplored, seeds.count, NO_HUBS);
+	region_explore(region, seeds.ids, seeds.spellings, NO_HUBS);
 
 	Round round = begin_round(analysis, region, &seeds, INFINITY);
 

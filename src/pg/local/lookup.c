@@ -23,6 +23,7 @@
 
 #include "pg/backend_host.h"
 #include "pg/input.h"
+#include "pg/load/id_types.h"
 #include "pg/local/index_advice.h"
 #include "pg/local/lookup.h"
 
@@ -33,11 +34,10 @@ typedef struct Fetch
 	TupleList rows;
 } Fetch;
 
-/* The equality of the type's default operator class, which is what an index serves. */
+/* The SQL for a type's equality. */
 static char *
-equality_operator(Oid type, bool *built_in)
+equality_operator(Oid type, Oid equality, bool *built_in)
 {
-	Oid equality = lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
 	HeapTuple tuple = SearchSysCache1(OPEROID, ObjectIdGetDatum(equality));
 
 	if (!HeapTupleIsValid(tuple) || !OidIsValid(get_array_type(type)))
@@ -68,20 +68,26 @@ add_key(Lookup *lookup, StringInfo query, const InputDescription *input, int inp
 				 is_array ? array_column_element_type(column) : getBaseType(column->atttypid),
 				 column->attcollation);
 
+	/* That of the type's default operator class, which is what an index serves. */
+	Oid equality = lookup_type_cache(key->id_type.storage.element_type, TYPECACHE_EQ_OPR)->eq_opr;
 	bool built_in;
-	char *equals = equality_operator(key->id_type.storage.element_type, &built_in);
+	char *equals = equality_operator(key->id_type.storage.element_type, equality, &built_in);
 
 	appendStringInfo(query, " %s %s ", lookup->key_count == 1 ? "WHERE" : "OR",
 					 quote_identifier(NameStr(column->attname)));
 
-	/* Someone could add an operator on the domain to that schema, and it would match better. */
-	if (!is_array && !built_in && column->atttypid != key->id_type.type)
+	/*
+	 * Someone could add an operator on the domain to that schema, and it would match better.  And
+	 * the equality of enums takes no domain.
+	 */
+	if (!is_array && column->atttypid != key->id_type.type &&
+		(!built_in || type_is_enum(key->id_type.type)))
 		appendStringInfo(query, "::%s ", format_type_be_qualified(key->id_type.type));
 	if (is_array)
 		appendStringInfo(query, "OPERATOR(pg_catalog.&&) $%d", lookup->key_count);
 	else
 		appendStringInfo(query, "%s ANY ($%d)", equals, lookup->key_count);
-	advise_on_index(input->query, input_position, is_array);
+	advise_on_index(input->query, input_position, is_array ? OID_ARRAY_OVERLAP_OP : equality);
 }
 
 /* A lookup on those of the keys, a bit per EdgeColumn, that the input has. */
@@ -112,23 +118,13 @@ lookups_prepare(const char *text)
 	EdgeColumns found = edge_columns_find(input.columns);
 	EdgeLookups *self = palloc0(sizeof(EdgeLookups));
 	StringInfoData select;
-	int count = 0;
 
-	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
-		count += found.position[c] >= 0;
-	self->columns = CreateTemplateTupleDesc(count);
-	count = 0;
+	self->columns = edge_columns_select(input.columns, &found);
+	self->vertex_type = id_types_find(input.columns, &found).vertex;
 	initStringInfo(&select);
-	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
-	{
-		if (found.position[c] < 0)
-			continue;
-		appendStringInfo(
-			&select, "%s %s", count == 0 ? "SELECT" : ",",
-			quote_identifier(NameStr(TupleDescAttr(input.columns, found.position[c])->attname)));
-		count++;
-		TupleDescCopyEntry(self->columns, count, input.columns, found.position[c] + 1);
-	}
+	for (int i = 0; i < self->columns->natts; i++)
+		appendStringInfo(&select, "%s %s", i == 0 ? "SELECT" : ",",
+						 quote_identifier(NameStr(TupleDescAttr(self->columns, i)->attname)));
 
 	/* The statement may end in a comment. */
 	appendStringInfo(&select, " FROM (%s\n) AS edges", input.statement);
@@ -197,9 +193,17 @@ fetch_row(void *state, const Datum *values, const bool *nulls)
 TupleList
 lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit)
 {
-	/* A scan can look cheaper than one batch, but there will be many batches. */
-	static const char *const planner_settings[][2] = {
-		{"enable_seqscan", "off"}, {"jit", "off"}, {"max_parallel_workers_per_gather", "0"}};
+	static const char *const settings[][2] = {
+		/* A scan can look cheaper than one batch, but there will be many batches. */
+		{"enable_seqscan", "off"},
+		{"enable_indexscan", "on"},
+		{"enable_bitmapscan", "on"},
+		{"jit", "off"},
+		{"max_parallel_workers_per_gather", "0"},
+
+		/* Any other value lets a GIN index drop rows at random. */
+		{"gin_fuzzy_search_limit", "0"},
+	};
 	static const InputReader reader = {begin_fetch, fetch_row};
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
 	ParamListInfo parameters = makeParamList(lookup->key_count + 1);
@@ -212,9 +216,9 @@ lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit)
 
 	int nest_level = NewGUCNestLevel();
 
-	for (size_t i = 0; i < lengthof(planner_settings); i++)
-		(void) set_config_option(planner_settings[i][0], planner_settings[i][1], PGC_USERSET,
-								 PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+	for (size_t i = 0; i < lengthof(settings); i++)
+		(void) set_config_option(settings[i][0], settings[i][1], PGC_USERSET, PGC_S_SESSION,
+								 GUC_ACTION_SAVE, true, 0, false);
 	input_scan_with("edges", lookup->query, parameters, &reader, &fetch);
 	AtEOXact_GUC(true, nest_level);
 	MemoryContextSwitchTo(caller_context);

@@ -43,6 +43,7 @@ typedef struct Lookup
 typedef struct EdgeLookups
 {
 	TupleDesc columns; /* of the fetched rows: only those that mean something to us */
+	IdType vertex_type;
 	Lookup by_vertex;
 	Lookup by_edge; /* no keys, unless an edge can have several rows */
 } EdgeLookups;

@@ -19,8 +19,16 @@
 #include "pg/local/region.h"
 
 /* In place of a batch number. */
+#define QUEUED (-2)
 #define HUB (-1)
 #define UNEXPLORED 0
+
+/* One spelling of a vertex.  A lookup by any of them finds the rows of all. */
+typedef struct Spelling
+{
+	int32 first; /* the position of the vertex's first spelling */
+	int32 batch; /* in that one only: the batch, from 1, in which its edges were read */
+} Spelling;
 
 struct Region
 {
@@ -29,9 +37,8 @@ struct Region
 	EdgeLookups *lookups;
 	TupleList rows;
 
-	/* By position in the map: the batch, from 1, in which a vertex's edges were read. */
 	IdMap *vertices;
-	VECTOR(int32) batch_of;
+	VECTOR(Spelling) spellings; /* by position in that map */
 	int32 batches;
 
 	IdMap *edges; /* those whose rows we hold, for the incidence shape */
@@ -62,9 +69,13 @@ batch_of(Region *self, Id vertex)
 {
 	int32 position = id_map_intern(self->vertices, vertex);
 
-	if (position == self->batch_of.count)
-		VECTOR_PUSH(self->host, self->batch_of, UNEXPLORED);
-	return &self->batch_of.items[position];
+	if (position == self->spellings.count)
+	{
+		int32 first = id_map_intern_as(self->vertices, &self->lookups->vertex_type, vertex);
+
+		VECTOR_PUSH(self->host, self->spellings, ((Spelling){first, UNEXPLORED}));
+	}
+	return &self->spellings.items[self->spellings.items[position].first].batch;
 }
 
 VertexStatus
@@ -133,11 +144,18 @@ whole_edges(Region *self, Host *scope, TupleList incidences, IdMap *edges)
 		poll_at(scope, i);
 	}
 
-	int32 count = id_map_interned_count(edges) - first;
-	Id *ids = NEW_ARRAY(scope, Id, count);
+	int32 end = id_map_interned_count(edges);
+	Id *ids = NEW_ARRAY(scope, Id, end - first);
+	int32 count = 0;
 
-	for (int32 i = 0; i < count; i++)
-		ids[i] = id_map_interned(edges, first + i);
+	for (int32 position = first; position < end; position++)
+	{
+		Id id = id_map_interned(edges, position);
+
+		if (id_map_intern_as(edges, &by_edge->keys[0].id_type, id) == position)
+			ids[count++] = id;
+		poll_at(scope, position);
+	}
 	return lookup_rows(scope, by_edge, ids, count, NO_ROW_LIMIT);
 }
 
@@ -168,25 +186,39 @@ is_new_row(Region *self, HeapTuple row)
 }
 
 static void
+keep_row(Region *self, HeapTuple row)
+{
+	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(self->host));
+
+	tuple_list_add(self->host, &self->rows, heap_copytuple(row));
+	MemoryContextSwitchTo(caller_context);
+}
+
+static void
 keep_rows(Region *self, Host *scope, TupleList rows, const Id *vertices, int64 count)
 {
-	bool by_edge = self->lookups->by_edge.key_count > 0;
+	const Lookup *by_edge = &self->lookups->by_edge;
+	bool incidences = by_edge->key_count > 0;
 
 	self->batches++;
 	for (int64 i = 0; i < count; i++)
 		*batch_of(self, vertices[i]) = self->batches;
-	if (by_edge)
-		rows = whole_edges(self, scope, rows, self->edges);
+
+	/* An incidence with a NULL edge still lists its vertex.  The others come with their edges. */
 	for (int64 i = 0; i < rows.count; i++)
 	{
+		if (incidences ? heap_attisnull(rows.items[i], by_edge->keys[0].position + 1, NULL)
+					   : is_new_row(self, rows.items[i]))
+			keep_row(self, rows.items[i]);
 		poll_at(scope, i);
-		if (!by_edge && !is_new_row(self, rows.items[i]))
-			continue;
-
-		MemoryContext scope_context = MemoryContextSwitchTo(backend_host_context(self->host));
-
-		tuple_list_add(self->host, &self->rows, heap_copytuple(rows.items[i]));
-		MemoryContextSwitchTo(scope_context);
+	}
+	if (!incidences)
+		return;
+	rows = whole_edges(self, scope, rows, self->edges);
+	for (int64 i = 0; i < rows.count; i++)
+	{
+		keep_row(self, rows.items[i]);
+		poll_at(scope, i);
 	}
 }
 
@@ -195,7 +227,7 @@ static double
 partial_degree(Region *self, Host *scope, TupleList rows, Id vertex)
 {
 	IdMap *ids = id_map_create(scope, "vertices");
-	int32 number = id_map_add(ids, vertex);
+	int32 number = id_map_add_as(ids, &self->lookups->vertex_type, vertex);
 
 	if (self->lookups->by_edge.key_count > 0)
 		rows = whole_edges(self, scope, rows, id_map_create(scope, "edges"));
@@ -210,6 +242,7 @@ partial_degree(Region *self, Host *scope, TupleList rows, Id vertex)
 typedef struct Tally
 {
 	IdMap *vertices;
+	IdType *type;
 	int64 count;
 	int64 *rows;
 } Tally;
@@ -218,7 +251,7 @@ static void
 tally_vertex(void *state, Id vertex)
 {
 	Tally *tally = state;
-	int32 position = id_map_intern(tally->vertices, vertex);
+	int32 position = id_map_intern_as(tally->vertices, tally->type, vertex);
 
 	if (position < tally->count)
 		tally->rows[position]++;
@@ -228,10 +261,11 @@ tally_vertex(void *state, Id vertex)
 static int64
 split_batch(Region *self, Host *scope, TupleList rows, Id *vertices, int64 count)
 {
-	Tally tally = {id_map_create(scope, "vertices"), count, NEW_ZEROED(scope, int64, count)};
+	Tally tally = {id_map_create(scope, "vertices"), &self->lookups->vertex_type, count,
+				   NEW_ZEROED(scope, int64, count)};
 
 	for (int64 i = 0; i < count; i++)
-		id_map_intern(tally.vertices, vertices[i]);
+		id_map_intern_as(tally.vertices, tally.type, vertices[i]);
 	for (int64 i = 0; i < rows.count; i++)
 	{
 		lookup_visit_ids(&self->lookups->by_vertex, rows.items[i], self->lookups->columns,
@@ -284,11 +318,25 @@ explore_batch(Region *self, Id *vertices, int64 count, HubSize hub, int64 limit)
 }
 
 void
-region_explore(Region *self, Id *vertices, int64 count, HubSize hub)
+region_explore(Region *self, const Id *vertices, int64 count, HubSize hub)
 {
 	/* Small enough that ordinary vertices seldom reach the row limit together. */
 	const int64 batch = 256;
+	Id *queue = NEW_ARRAY(self->host, Id, count);
+	int64 queued = 0;
 
-	for (int64 first = 0; first < count; first += batch)
-		explore_batch(self, vertices + first, Min(batch, count - first), hub, hub.rows);
+	for (int64 i = 0; i < count; i++)
+	{
+		int32 *state = batch_of(self, vertices[i]);
+
+		if (*state == UNEXPLORED)
+		{
+			*state = QUEUED;
+			queue[queued++] = vertices[i];
+		}
+		poll_at(self->host, i);
+	}
+	for (int64 first = 0; first < queued; first += batch)
+		explore_batch(self, queue + first, Min(batch, queued - first), hub, hub.rows);
+	host_release(self->host, queue);
 }

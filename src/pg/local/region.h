@@ -30,8 +30,8 @@ typedef struct Region Region;
 
 extern Region *region_create(Host *host, const char *input, const EdgeOptions *options);
 
-/* Read the edges of these unexplored vertices, which must be distinct and may get reordered. */
-extern void region_explore(Region *region, Id *vertices, int64 count, HubSize hub);
+/* Read the edges of those of these vertices that are unexplored, each once. */
+extern void region_explore(Region *region, const Id *vertices, int64 count, HubSize hub);
 
 extern VertexStatus region_status(Region *region, Id vertex);
 

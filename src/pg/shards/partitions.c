@@ -23,13 +23,6 @@
 #include "pg/input.h"
 #include "pg/shards/partitions.h"
 
-static char *
-qualified_name(Oid table)
-{
-	return quote_qualified_identifier(get_namespace_name_or_temp(get_rel_namespace(table)),
-									  get_rel_name(table));
-}
-
 /*
  * A query of the parent obeys the parent's policies and ignores a partition's.  A shard reads its
  * partition by itself, so it would do the opposite.
@@ -40,7 +33,8 @@ reject_row_security(Oid table)
 	if (check_enable_rls(table, InvalidOid, false) == RLS_ENABLED)
 		ereport(
 			ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-			errmsg("row-level security on %s rules out a sharded solve", qualified_name(table)),
+			errmsg("row-level security on %s rules out a sharded solve",
+				   qualified_table_name(table)),
 			errhint(
 				"Leave option \"sharded\" out, or put the policies on the foreign servers' tables."));
 }
@@ -93,7 +87,7 @@ select_from(Oid table, const ForeignTable *foreign, TupleDesc columns)
 						 quote_identifier(name));
 	}
 	if (foreign == NULL)
-		return psprintf("%s FROM %s", query.data, qualified_name(table));
+		return psprintf("%s FROM %s", query.data, qualified_table_name(table));
 	return psprintf(
 		"%s FROM %s", query.data,
 		quote_qualified_identifier(option_or(foreign->options, "schema_name",
@@ -130,7 +124,7 @@ require_partitioning_by_edge(Oid table, Form_pg_attribute edge)
 	if (!by_edge)
 		ereport(ERROR, errcode(ERRCODE_INVALID_TABLE_DEFINITION),
 				errmsg("table %s is not partitioned by its column \"%s\" alone",
-					   qualified_name(table), edge_column),
+					   qualified_table_name(table), edge_column),
 				errdetail("All the rows of an edge must be in one shard."),
 				errhint("Partition it BY HASH (%s), or leave option \"sharded\" out.",
 						quote_identifier(edge_column)));
@@ -138,7 +132,7 @@ require_partitioning_by_edge(Oid table, Form_pg_attribute edge)
 		ereport(
 			WARNING,
 			errmsg("the partition key of table %s compares edges differently from column \"%s\"",
-				   qualified_name(table), edge_column),
+				   qualified_table_name(table), edge_column),
 			errdetail("An edge whose id is spelled in two ways may count as two edges."),
 			errhint("Partition it with no COLLATE clause and no operator class."));
 	table_close(relation, NoLock);
@@ -166,7 +160,7 @@ describe_partition(Oid table, TupleDesc columns)
 	ForeignTable *foreign =
 		get_rel_relkind(table) == RELKIND_FOREIGN_TABLE ? GetForeignTable(table) : NULL;
 
-	source->partition = qualified_name(table);
+	source->partition = qualified_table_name(table);
 	source->query = select_from(table, foreign, columns);
 	if (foreign == NULL)
 	{
@@ -213,8 +207,9 @@ sharded_table_find(const char *input)
 										 TupleDescAttr(descriptor, found.position[COLUMN_EDGE]));
 	}
 	if (sources == NIL || list_length(sources) > MAX_SHARDS)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("table %s has %d partitions", qualified_name(table), list_length(sources)),
-				errhint("A sharded solve takes from 1 to %d.", MAX_SHARDS));
+		ereport(
+			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			errmsg("table %s has %d partitions", qualified_table_name(table), list_length(sources)),
+			errhint("A sharded solve takes from 1 to %d.", MAX_SHARDS));
 	return (ShardedTable){sources, columns, id_types_find(descriptor, &found)};
 }
