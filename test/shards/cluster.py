@@ -81,7 +81,8 @@ class Cluster:
             return
         columns = self.row(
             """
-            SELECT string_agg(format('%%I %%s', attname, atttypid::regtype), ', ') AS list
+            SELECT string_agg(format('%%I %%s', attname, format_type(atttypid, atttypmod)), ', ')
+                AS list
             FROM pg_attribute WHERE attrelid = %s::regclass AND attnum > 0""",
             parent,
         ).list

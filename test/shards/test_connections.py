@@ -77,7 +77,8 @@ def test_a_server_that_never_answers(small, option):
 def test_catalog_that_is_not_yet_updated(bare_database, small):
     bare_database.rows(
         """
-        CREATE EXTENSION qdsfm; UPDATE pg_extension SET extversion = '1.0.0' WHERE extname = 'qdsfm';
+        CREATE EXTENSION qdsfm;
+        UPDATE pg_extension SET extversion = '1.0.0' WHERE extname = 'qdsfm';
         CREATE SCHEMA work; CREATE TABLE work.part1 (edge int, vertex int)"""
     )
     small.rows("ALTER SERVER s1 OPTIONS (SET dbname 'bare')")
