@@ -1,5 +1,5 @@
 # Sourced by the other scripts: find the checkout, PostgreSQL, and any packages that
-# scripts/install-packages had to unpack for lack of root.
+# scripts/install-packages has unpacked.
 # shellcheck shell=bash
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -21,7 +21,7 @@ find_pg_config() {
 
 if [[ -d $unpacked/usr ]]; then
 	libraries=$unpacked/usr/lib/$(uname -m)-linux-gnu
-	export PATH=$PATH:$unpacked/usr/bin
-	export LD_LIBRARY_PATH=$libraries:$libraries/blas:$libraries/lapack:${libraries/\/usr\/lib\//\/lib\/}
-	export PYTHONPATH=$unpacked/usr/lib/python3/dist-packages
+	export PATH=$PATH:$unpacked/usr/bin:$unpacked/usr/sbin
+	export LD_LIBRARY_PATH=$libraries:$libraries/blas:$libraries/lapack:${libraries/\/usr\/lib\//\/lib\/}${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+	export PYTHONPATH=$unpacked/usr/lib/python3/dist-packages${PYTHONPATH:+:$PYTHONPATH}
 fi

@@ -16,7 +16,7 @@ shell:
 
 # One suite at a time, since they share a build; and all of them, even if one fails.
 test:
-	@scripts/install-packages server python
+	@scripts/install-packages server python history pooler
 	@$(MAKE) --no-print-directory -j1 --keep-going test-unit test-regress test-integration test-shards
 
 test-regress:
@@ -25,7 +25,7 @@ test-regress:
 	@scripts/with-server make -s installcheck || { cat regression.diffs; false; }
 
 test-integration:
-	@scripts/install-packages server python
+	@scripts/install-packages server python history pooler
 	@scripts/with-server $(PYTHON3) -m pytest $(PYTEST_ARGS)
 
 test-shards:
