@@ -56,7 +56,10 @@ reject_result_type(const char *function)
 		errhint("Undo any change to the type, or reconnect and run ALTER EXTENSION qdsfm UPDATE."));
 }
 
-/* A newer library may run under an older script, whose result types lack the last columns. */
+/*
+ * A released function keeps its result columns, so every version's script declares these.  A type
+ * that stops short of them is harmless, since only the declared columns are stored.
+ */
 static bool
 is_prefix(TupleDesc declared, const Oid *columns)
 {

@@ -1,4 +1,4 @@
-"""What the catalogs say about the extension's members, in a form that holds no OIDs."""
+"""What the catalogs say about the extension's members and users' objects, without any OIDs."""
 
 MEMBERS = """
     SELECT d.classid::regclass::text AS catalog, d.objid AS oid,
@@ -80,3 +80,51 @@ def describe_members(db):
             **rows[0]._asdict(),
         }
     return described
+
+
+def describe_interface(db):
+    """What users' SQL relies on: the arguments and result columns of each function and view."""
+    return {row.name: row[1:] for row in db.rows(f"""
+        SELECT m.name, pg_get_function_arguments(p.oid) AS arguments,
+               pg_get_function_result(p.oid) AS result,
+               ARRAY(SELECT attname || ' ' || format_type(atttypid, atttypmod) FROM pg_attribute
+                     WHERE attrelid = coalesce(t.typrelid, m.oid) AND attnum > 0
+                     ORDER BY attnum) AS columns
+        FROM ({MEMBERS}) AS m
+        LEFT JOIN pg_proc AS p ON m.catalog = 'pg_proc' AND p.oid = m.oid
+        LEFT JOIN pg_type AS t ON t.oid = p.prorettype
+        WHERE m.catalog IN ('pg_proc', 'pg_class') AND coalesce(m.comment, '') !~ '^internal'""")}
+
+
+def describe_relation(db, relation):
+    """A user's table or view, with all that hangs on it."""
+    return db.row(f"""
+        SELECT relkind, relowner::regrole::text AS owner, relrowsecurity, relispopulated,
+               reloptions, obj_description(c.oid, 'pg_class') AS comment,
+               {privileges("relacl", "r", "relowner")} AS privileges,
+               pg_get_viewdef(c.oid) AS definition, {columns("c.oid")} AS columns,
+               {constraints("conrelid = c.oid")} AS constraints,
+               ARRAY(SELECT pg_get_indexdef(indexrelid) FROM pg_index
+                     WHERE indrelid = c.oid ORDER BY 1) AS indexes,
+               ARRAY(SELECT pg_get_triggerdef(oid) || ' ' || tgenabled::text FROM pg_trigger
+                     WHERE tgrelid = c.oid AND NOT tgisinternal ORDER BY 1) AS triggers,
+               ARRAY(SELECT (polname, polcmd, polroles::regrole[],
+                             pg_get_expr(polqual, c.oid))::text
+                     FROM pg_policy WHERE polrelid = c.oid ORDER BY 1) AS policies
+        FROM pg_class AS c WHERE c.oid = %s::regclass""", [relation])._asdict()
+
+
+def describe_schema(db, schema):
+    """A description of each table, view and function in a schema, by name."""
+    relations = db.rows("""
+        SELECT oid::regclass::text FROM pg_class
+        WHERE relnamespace = %s::regnamespace AND relkind IN ('r', 'p', 'v', 'm')""", [schema])
+    functions = db.rows(f"""
+        SELECT oid::regprocedure::text AS name, pg_get_functiondef(oid) AS definition,
+               proowner::regrole::text AS owner, obj_description(oid, 'pg_proc') AS comment,
+               {privileges("proacl", "f", "proowner")} AS privileges
+        FROM pg_proc WHERE pronamespace = %s::regnamespace""", [schema])
+    return {
+        **{name: describe_relation(db, name) for (name,) in relations},
+        **{function.name: function._asdict() for function in functions},
+    }

@@ -1,4 +1,7 @@
-"""An upgraded extension equals a fresh one, and the version is the same wherever it is written."""
+"""An upgraded extension equals a fresh one, and a released function keeps its signature.
+
+The version is also the same wherever it is written.
+"""
 
 import json
 import re
@@ -8,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from catalog import describe_members
+from catalog import describe_interface, describe_members
 from conftest import Database
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -95,13 +98,13 @@ class Installation:
         self.add_script("old--newer", "".join(repairs[::2]))
         self.add_script(f"newer--{VERSION}", "".join(repairs[1::2]))
 
-    def members_after(self, first, *steps):
+    def members_after(self, first, *steps, describe=describe_members):
         self.db.execute("BEGIN")
         try:
             self.db.execute("CREATE EXTENSION qdsfm VERSION %s", [first])
             for step in steps:
                 self.db.execute("ALTER EXTENSION qdsfm UPDATE TO %s", [step])
-            return describe_members(self.db)
+            return describe(self.db)
         finally:
             self.db.execute("ROLLBACK")
 
@@ -126,6 +129,11 @@ class Installation:
                 for name in fresh | upgraded if upgraded.get(name) != fresh.get(name)
             }
         return found
+
+    def broken_promises(self, old):
+        """The functions and views of a version that are gone now, or have another signature."""
+        then, now = (self.members_after(v, describe=describe_interface) for v in (old, VERSION))
+        return {name: (then[name], now.get(name)) for name in then if then[name] != now.get(name)}
 
     def close(self):
         self.db.close()
@@ -166,15 +174,24 @@ def test_a_faulty_shortcut_is_told_from_the_sound_path(installation):
     assert differences["old", VERSION] and not differences["old", "newer", VERSION]
 
 
-def test_a_users_view_outlives_a_new_result_column(installation):
-    installation.add_old_version()
-    db = installation.db
-    db.execute("""
-        CREATE EXTENSION qdsfm VERSION 'old';
-        CREATE VIEW smooth AS
-        SELECT * FROM qdsfm_solve('SELECT ARRAY[1, 2] AS members', 'VALUES (1, 3)')""")
-    db.execute("ALTER EXTENSION qdsfm UPDATE")
-    assert dict(db.rows("SELECT * FROM smooth")) == pytest.approx({"1": 2, "2": 1}, abs=1e-2)
+@pytest.mark.parametrize("old", sorted(RELEASED))
+def test_released_functions_keep_their_arguments_and_result_columns(installation, old):
+    """Even a new last column breaks INSERT INTO t SELECT * FROM f(...)."""
+    if old != VERSION:
+        installation.add_script(old, RELEASED[old].read_text())
+    assert installation.broken_promises(old) == {}
+
+
+@pytest.mark.parametrize("member, today, once", [
+    ("qdsfm_solve(", "score float8, error_bound float8", "score float8"),
+    ("qdsfm_solve(", "score float8, error_bound float8", "score float8, bound float8"),
+    ("qdsfm_evaluate(", "qdsfm_evaluate(edges text, labels", "qdsfm_evaluate(edges text, known"),
+    ("qdsfm_hypergraphs", "AS id_type,", "AS type_of_ids,"),
+], ids=["new_column", "renamed_column", "renamed_argument", "view_column"])
+def test_a_changed_signature_is_noticed(installation, member, today, once):
+    installation.add_script("old", installation.script.replace(today, once))
+    (broken,) = installation.broken_promises("old")
+    assert member in broken
 
 
 def test_released_scripts_are_frozen(installation):
