@@ -1,0 +1,60 @@
+"""Build release 1.0.0 from the git history, and put a build where a server loads it."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from datasets import CHECKOUT
+
+VERSION = "1.0.0"
+COMMIT = "e28cc155542770368d994d10f6e8a5334f7a88a9"
+
+
+def output(*command, **arguments):
+    result = subprocess.run(command, capture_output=True, **arguments)
+    assert result.returncode == 0, result.stderr.decode()
+    return result.stdout
+
+
+def sources():
+    """The release as a tar file. Skips the test if git cannot provide it."""
+    absent = f"release {VERSION} is built from the git history, which lacks commit {COMMIT[:7]}"
+    if not shutil.which("git"):
+        pytest.skip(f"{absent}: git is not installed")
+    # Root may be testing another user's checkout.
+    git = ["git", "-C", CHECKOUT, "-c", f"safe.directory={CHECKOUT}"]
+    found = subprocess.run([*git, "cat-file", "-t", COMMIT], capture_output=True, text=True)
+    if found.returncode != 0:
+        pytest.skip(f"{absent}: {found.stderr.strip()}")
+    return output(*git, "archive", COMMIT)
+
+
+def installed_root():
+    """A DESTDIR that holds the release. It is kept in build/, for each version of PostgreSQL."""
+    archive = sources()
+    pg_config = os.environ["PG_CONFIG"]
+    server = output(pg_config, "--version").decode().split()[1]
+    root = CHECKOUT / "build" / "releases" / f"{COMMIT[:7]}-{server}"
+    if not root.exists():
+        root.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory() as work:
+            output("tar", "-C", work, "-x", input=archive)
+            output("make", "-C", work, f"-j{len(os.sched_getaffinity(0))}", "install",
+                   f"PG_CONFIG={pg_config}", f"DESTDIR={work}/root",
+                   env={**os.environ, "MAKEFLAGS": "", "COPT": "-g0"})
+            # In two steps, so that an interrupted copy is never taken for a build.
+            partial = Path(tempfile.mkdtemp(dir=root.parent))
+            shutil.copytree(f"{work}/root", partial, dirs_exist_ok=True)
+            partial.rename(root)
+    return root
+
+
+def install(root, destination):
+    """Replace the extension's files, as a package manager would."""
+    shutil.rmtree(destination, ignore_errors=True)
+    shutil.copytree(root, destination)
+    output("chmod", "-R", "a+rX", destination)
