@@ -45,7 +45,7 @@ SHARDS = """
         SERVER pooler OPTIONS (table_name 'near_1')"""
 SOLVE = """SELECT vertex, score FROM qdsfm_solve(%s, 'VALUES (101, 9), (750, -9)',
     '{"sharded": true, "trace": true, "max_epochs": 300}')"""
-ENDLESS = """SELECT count(*)
+ENDLESS = """SET LOCAL statement_timeout = '30s'; SELECT count(*)
     FROM qdsfm_solve(%s, 'SELECT i, sin(i), 1e-9 FROM generate_series(101, 750) i',
                      jsonb_build_object('sharded', %s, 'tolerance', 0, 'max_epochs', 1e9))"""
 
@@ -130,7 +130,6 @@ def assert_next_client_finds_nothing(pooler, pid):
 
 def cancel_solve(pooler, db, edges, sharded):
     """Send the protocol's cancel request, which the pooler has to pass on."""
-    db.execute("SET statement_timeout = '30s'")
     with ThreadPoolExecutor() as threads:
         result = threads.submit(db.execute, ENDLESS, [edges, sharded])
         wait_until(lambda: result.done() or pooler.is_solving())
