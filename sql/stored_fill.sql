@@ -135,6 +135,7 @@ BEGIN
     END IF;
 
     -- Only what is missing is inserted, since a column that the user has added may have no default.
+    -- The planner takes every input to be large: OFFSET 0 and EXISTS keep it from reading whole tables.
     -- The last SELECT sets the order: find all changes, then delete, update and insert.
     RETURN format($$
         WITH input AS MATERIALIZED (SELECT * FROM @extschema@.qdsfm_stored_rows($1, $2)),
@@ -168,25 +169,31 @@ BEGIN
             FROM members WHERE edge IS NOT NULL AND vertex IS NOT NULL GROUP BY edge, vertex),
 
         new_vertices AS MATERIALIZED (
-            SELECT vertex FROM vertices given WHERE NOT EXISTS (SELECT FROM %3$s kept WHERE %7$s)),
+            SELECT vertex FROM vertices given WHERE NOT EXISTS (SELECT FROM %3$s kept WHERE %7$s OFFSET 0)),
         edge_changes (is_new, edge, weight, power, theta, cut_costs, cut_function) AS MATERIALIZED (
             SELECT kept.weight IS NULL, given.edge, %9$s
-            FROM edges given LEFT JOIN %2$s kept ON %6$s
+            FROM edges given LEFT JOIN LATERAL (
+                SELECT weight, power, theta, cut_costs, cut_function FROM %2$s kept WHERE %6$s OFFSET 0) kept ON true
             WHERE pg_catalog.record_ne(
                 ROW(kept.weight, kept.power, kept.theta, kept.cut_costs, kept.cut_function), ROW(%9$s))),
         incidence_changes AS MATERIALIZED (
             SELECT kept.role IS NULL AS is_new, given.*
-            FROM incidences given LEFT JOIN %1$s kept ON %6$s AND %7$s
+            FROM incidences given LEFT JOIN LATERAL (
+                SELECT role FROM %1$s kept WHERE %6$s AND %7$s OFFSET 0) kept ON true
             WHERE (kept.role OPERATOR(pg_catalog.=) given.role) IS NOT TRUE)%10$s,
 
         changed_edges AS (
             UPDATE %2$s kept
             SET weight = given.weight, power = given.power, theta = given.theta,
                 cut_costs = given.cut_costs, cut_function = given.cut_function
-            FROM edge_changes given WHERE NOT given.is_new AND %6$s RETURNING 1),
+            FROM edge_changes given
+            WHERE NOT given.is_new AND %6$s AND EXISTS (SELECT FROM edge_changes WHERE NOT is_new)
+            RETURNING 1),
         changed_incidences AS (
             UPDATE %1$s kept SET role = given.role
-            FROM incidence_changes given WHERE NOT given.is_new AND %6$s AND %7$s RETURNING 1),
+            FROM incidence_changes given
+            WHERE NOT given.is_new AND %6$s AND %7$s AND EXISTS (SELECT FROM incidence_changes WHERE NOT is_new)
+            RETURNING 1),
         added_vertices AS (
             INSERT INTO %3$s (vertex) SELECT vertex FROM new_vertices ORDER BY vertex
             ON CONFLICT %13$s DO NOTHING RETURNING 1),

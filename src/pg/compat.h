@@ -42,8 +42,7 @@
 #define all_settings(count) (*(count) = GetNumConfigOptions(), get_guc_variables())
 #endif
 
-/* Has the client run an earlier statement in this transaction, with no BEGIN and no Sync between?
- */
+/* Has the client's pipeline run an earlier statement in this transaction, without a BEGIN? */
 #ifdef XACT_FLAGS_PIPELINING
 #define follows_in_pipeline() ((MyXactFlags & XACT_FLAGS_PIPELINING) != 0)
 #else

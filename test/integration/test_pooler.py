@@ -210,3 +210,10 @@ def test_transaction_mode_needs_the_report_read_in_the_same_transaction(pooler):
         db.execute("COMMIT")
         other.execute(SOLVE, ["near"])
         assert db.value(last) == "qdsfm_solve"
+
+
+def test_shards_refuse_transaction_mode(pooler):
+    """Both shards land on one backend, where the second must not answer for the first."""
+    pooler.direct.execute("ALTER SERVER pooler OPTIONS (SET dbname 'transaction')")
+    with pytest.raises(psycopg2.Error, match="shard public.far_"):
+        pooler.direct.execute(SOLVE, ["far"])

@@ -91,7 +91,7 @@ def test_ids_for_unnamed_edges(db, tangle, id_type):
     ("integer", ["-1", "0", "7"]),
     ("bigint", [str(-2**63), "0", str(2**63 - 1)]),
     ("numeric", ["0.5", "2", "1" + "0" * 30]),
-    ("text", ["", "é'\"%s", "NULL"]),
+    ("text", ["{}", "é'\"%s", "a b"]),
     ("varchar", ["a", "bb", "ccc"]),
     ("char(5)", ["a", "ab", "abc"]),
     ("uuid", [str(uuid.UUID(int=i << 100)) for i in (1, 2, 3)]),

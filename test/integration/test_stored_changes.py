@@ -255,3 +255,15 @@ def test_upgrading_leaves_an_edited_function_alone(db):
     assert "g_add_ids() has been edited" in warning
     assert db.value("SELECT prosrc FROM pg_proc WHERE oid = 'g_add_ids'::regproc") == \
         "BEGIN RETURN NULL; END"
+
+
+def test_a_small_fill_reads_little(db):
+    db.execute("""SELECT qdsfm_fill_hypergraph('g', 'SELECT v AS edge, v AS vertex
+                                                     FROM generate_series(10, 5000) v');
+                  ANALYZE g_vertices, g_edges, g_incidences""")
+    read = """SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+              WHERE relnamespace = current_schema::regnamespace"""
+    db.execute("BEGIN")
+    before = db.value(read)
+    fill(db, PAIRS + [(3, 4)])
+    assert 0 < db.value(read) - before < 100

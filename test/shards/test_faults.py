@@ -168,15 +168,19 @@ def test_malformed_requests(cluster):
         SELECT qdsfm_shard_load('SELECT ARRAY[1, 2] AS members', extversion, '{}')
         FROM pg_extension WHERE extname = 'qdsfm'"""
     )
+    ticket = bytes(8)
+    for request in b"", b"\0", b"\1" * 8 + doubles(measure, 1, 4):
+        with pytest.raises(psycopg2.errors.ProtocolViolation, match="not for the shard"):
+            cluster.rows(step, request)
     for request in [
         b"", b"\0", doubles(0) + b"\0", doubles(-1), doubles(6), doubles(0.5), doubles(math.nan),
         doubles(0, 0), doubles(measure, 1), doubles(measure, 1, 2, 3),
         doubles(measure, 1, math.nan), doubles(measure, math.inf, 1), doubles(measure, 1e300, 1),
         doubles(sweep, 1, 1, 2, 0), doubles(sweep, 1, -1, 2, 1),
     ]:
-        with pytest.raises(psycopg2.errors.ProtocolViolation):
-            cluster.rows(step, request)
+        with pytest.raises(psycopg2.errors.ProtocolViolation, match="invalid request"):
+            cluster.rows(step, ticket + request)
 
     # The shard is none the worse: its one edge costs (4 - 1)^2.
-    reply = cluster.row(step, doubles(measure, 1, 4)).reply
+    reply = cluster.row(step, ticket + doubles(measure, 1, 4)).reply
     assert struct.unpack_from("qd", reply)[1] == 9

@@ -4,7 +4,7 @@
  *
  * Solves run in waves.  Threads take them as they come free, which cannot change a result, since a
  * solve does not depend on its solver's past.  After a wave the classes are visited in order, on
- *the calling thread.
+ * the calling thread.
  */
 #include "core/labels/spread.h"
 

@@ -3,9 +3,9 @@
  *	  Read a foreign shard's rows as the coordinator's table declares them.
  *
  * A foreign table's types need not be those of the remote table.  postgres_fdw has the remote
- *server print each value, and reads that text as the declared type, under the settings of the
- *user's session.  A shard does both halves itself, to get the same ids.  A type or collation that
- *its database lacks is left as the remote table has it.
+ * server print each value, and reads that text as the declared type, under the settings of the
+ * user's session.  A shard does both halves itself, to get the same ids.  A type or collation
+ * that its database lacks is left as the remote table has it.
  */
 #include "pg/compat.h"
 

@@ -6,8 +6,7 @@
  * user mapping, and makes its own checks of both.  We never see an address or a password.
  *
  * We never send a cancel request: that blocks for as long as the other server hangs, and we would
- * send it during an abort, when nothing can interrupt us.  A shard notices the disconnection
- *itself.
+ * send it during an abort, when nothing can interrupt us.  A shard stops when we disconnect.
  */
 #include "pg/compat.h"
 

@@ -26,6 +26,12 @@ struct LocalShard
 /* The shard that this connection serves, until it loads another, is reset or ends. */
 static LocalShard *served = NULL;
 static Oid served_user = InvalidOid;
+static int64 served_ticket = 0;
+
+const OptionSpec ticket_option[] = {
+	{"ticket", OPTION_INTEGER, .offset = 0, .min = 0, .max = INT64CONST(1) << TICKET_BITS},
+	{NULL},
+};
 
 char *
 shard_dialect(void)
@@ -58,13 +64,11 @@ local_shard_load(Host *host, const Analysis *analysis, EdgeSource source, bytea 
 }
 
 bytea *
-local_shard_answer(LocalShard *self, const bytea *request)
+local_shard_answer(LocalShard *self, const void *request, Size size)
 {
-	Size size = VARSIZE_ANY_EXHDR(request);
-
 	self->request.count = (int64) (size / sizeof(double));
 	VECTOR_RESERVE(self->host, self->request, self->request.count + 1);
-	memcpy(self->request.items, VARDATA_ANY(request), size);
+	memcpy(self->request.items, request, size);
 
 	const Message *reply = size % sizeof(double) == 0
 							   ? shard_answer(self->shard, self->request.items, self->request.count)
@@ -111,6 +115,7 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 	Analysis *analysis = analysis_begin(fcinfo, "qdsfm_shard_load");
 	char *dialect = call_text_argument(analysis->call, 1, "version");
 	Declared declared = {0};
+	int64 ticket = 0;
 	bytea *roll;
 
 	if (strcmp(dialect, shard_dialect()) != 0)
@@ -119,6 +124,7 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 					   shard_dialect(), dialect),
 				errhint("Install the same version on every server."));
 	analysis_add_options(analysis, declared_options, &declared);
+	analysis_add_options(analysis, ticket_option, &ticket);
 	analysis_read_options(analysis);
 	served_shard_forget();
 
@@ -131,6 +137,7 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 	MemoryContextSetParent(backend_host_context(host), TopMemoryContext);
 	served = shard;
 	served_user = GetUserId();
+	served_ticket = ticket;
 	return return_bytes(analysis->call, roll);
 }
 
@@ -139,10 +146,17 @@ qdsfm_shard_step(PG_FUNCTION_ARGS)
 {
 	Call *call = call_begin(fcinfo, "qdsfm_shard_step");
 	bytea *request = DatumGetByteaPP(call_argument(call, 0, "request"));
+	const char *bytes = VARDATA_ANY(request);
+	Size size = VARSIZE_ANY_EXHDR(request);
 
 	if (served == NULL || served_user != GetUserId())
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 				errmsg("this role has loaded no shard in this connection"),
 				errhint("A connection pooler between the servers must keep sessions."));
-	return return_bytes(call, local_shard_answer(served, request));
+	if (size < sizeof(served_ticket) || memcmp(bytes, &served_ticket, sizeof(served_ticket)) != 0)
+		ereport(ERROR, errcode(ERRCODE_PROTOCOL_VIOLATION),
+				errmsg("the request is not for the shard that this connection has loaded"),
+				errhint("A connection pooler between the servers must keep sessions."));
+	return return_bytes(call, local_shard_answer(served, bytes + sizeof(served_ticket),
+												 size - sizeof(served_ticket)));
 }

@@ -10,6 +10,13 @@
 
 typedef struct LocalShard LocalShard;
 
+/*
+ * A foreign shard is loaded with a random number, its ticket, and every request to it begins with
+ * that int64.  Otherwise a pooler that shares out backends could have another shard answer.
+ */
+#define TICKET_BITS 46 /* so that it has at most 15 digits, which JSON numbers keep */
+extern const OptionSpec ticket_option[];
+
 /* Every reply begins with the shard's peak memory so far. */
 #define REPLY_PREFIX sizeof(int64)
 
@@ -17,7 +24,7 @@ typedef struct LocalShard LocalShard;
 extern LocalShard *local_shard_load(Host *host, const Analysis *analysis, EdgeSource source,
 									bytea **roll);
 
-extern bytea *local_shard_answer(LocalShard *shard, const bytea *request);
+extern bytea *local_shard_answer(LocalShard *shard, const void *request, Size size);
 
 /* Free the shard that this connection serves to a coordinator, if there is one. */
 extern void served_shard_forget(void);

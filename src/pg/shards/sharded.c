@@ -7,6 +7,7 @@
  */
 #include "pg/compat.h"
 
+#include "common/pg_prng.h"
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
@@ -30,6 +31,7 @@ typedef struct Member
 	LocalShard *local;
 	Link *link;
 	const char *schema; /* of the extension there, quoted */
+	int64 ticket;
 	ShardFigures figures;
 } Member;
 
@@ -73,22 +75,13 @@ send_request(Member *member, const Message *request)
 
 	initStringInfo(&query);
 	appendStringInfo(&query, "SELECT * FROM %s.qdsfm_shard_step(E'\\\\x", member->schema);
-	enlargeStringInfo(&query, (int) (2 * size));
+	enlargeStringInfo(&query, (int) (2 * (sizeof(member->ticket) + size)));
+	query.len += (int) hex_encode((const char *) &member->ticket, sizeof(member->ticket),
+								  query.data + query.len);
 	query.len += (int) hex_encode((const char *) request->items, size, query.data + query.len);
 	appendStringInfoString(&query, "'::pg_catalog.bytea)");
 	link_send(member->link, query.data);
 	pfree(query.data);
-}
-
-static bytea *
-answer_locally(Member *member, const Message *request)
-{
-	Size size = request->count * sizeof(double);
-	bytea *bytes = palloc(VARHDRSZ + size);
-
-	SET_VARSIZE(bytes, VARHDRSZ + size);
-	memcpy(VARDATA(bytes), request->items, size);
-	return local_shard_answer(member->local, bytes);
 }
 
 static void
@@ -123,8 +116,11 @@ exchange(Coordinator *coordinator)
 	}
 	for (int s = 0; s < coordinator->count; s++)
 	{
+		const Message *request = &coordinator->shards[s].request;
+
 		if (self->members[s].local != NULL)
-			replies[s] = answer_locally(&self->members[s], &coordinator->shards[s].request);
+			replies[s] = local_shard_answer(self->members[s].local, request->items,
+											request->count * sizeof(double));
 	}
 	receive_all(self, replies);
 	for (int s = 0; s < coordinator->count; s++)
@@ -203,16 +199,23 @@ name_the_shard(void *source)
 static bytea **
 load_everywhere(ShardSet *self, Analysis *analysis, Declared declared)
 {
-	/* The options about edges and the solver, which come first. */
-	Jsonb *options = options_write((OptionGroup[]){
-		analysis->groups[0], analysis->groups[1], {declared_options, &declared}, {NULL}});
 	int count = self->coordinator.count;
 	bytea **rolls = palloc0(count * sizeof(bytea *));
 
 	for (Member *member = self->members; member < self->members + count; member++)
 	{
-		if (member->source->server != NULL)
-			start_foreign_shard(analysis->host, member, JsonbToCString(NULL, &options->root, 0));
+		if (member->source->server == NULL)
+			continue;
+		member->ticket = (int64) (pg_prng_uint64(&pg_global_prng_state) >> (64 - TICKET_BITS));
+
+		/* The options about edges and the solver come first in an analysis. */
+		Jsonb *options = options_write((OptionGroup[]){analysis->groups[0],
+													   analysis->groups[1],
+													   {declared_options, &declared},
+													   {ticket_option, &member->ticket},
+													   {NULL}});
+
+		start_foreign_shard(analysis->host, member, JsonbToCString(NULL, &options->root, 0));
 	}
 
 	MemoryContext caller_context = MemoryContextSwitchTo(self->round_context);
