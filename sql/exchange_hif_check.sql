@@ -24,8 +24,8 @@ EXCEPTION WHEN invalid_text_representation THEN
     RAISE invalid_text_representation USING
         MESSAGE = SQLERRM,
         DETAIL = detail || chr(10) || split_part(context, chr(10), 1),
-        HINT = 'JSON has no NaN or Infinity, although Python writes them. Put null in their place, '
-               'or leave those keys out.';
+        HINT = 'JSON has no NaN or Infinity, although Python writes them. Leave those keys out. '
+               'Inside "attrs" and "metadata", null will do too.';
 END
 $$;
 

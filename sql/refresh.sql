@@ -330,7 +330,22 @@ $$;
 COMMENT ON FUNCTION qdsfm_refresh_check_target IS
     'internal to qdsfm_refresh: lock the target, and refuse one that does not fit the rows';
 
--- "replacement" does the work of "change" by deleting and inserting, unless that would lose rows.
+CREATE FUNCTION qdsfm_refresh_is_plain(target regclass) RETURNS bool
+LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT NOT EXISTS (
+        SELECT FROM pg_class c
+        WHERE c.oid IN (SELECT target UNION SELECT relid FROM pg_partition_tree(target))
+          AND (relhasrules
+               OR relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid)
+               OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal)
+               OR EXISTS (SELECT FROM pg_constraint
+                          WHERE confrelid = c.oid AND (confdeltype, confupdtype) <> ('a', 'a'))))
+$$;
+
+COMMENT ON FUNCTION qdsfm_refresh_is_plain IS
+    'internal to qdsfm_refresh: whether to delete and insert a row has the same effect as to update it';
+
+-- "replacement" does the work of "change" by deleting and inserting, if that comes to the same.
 CREATE FUNCTION qdsfm_refresh_plan(target text, key text[], OUT would_delete text, OUT deletion text,
                                    OUT change text, OUT replacement text, OUT insertion text)
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
@@ -383,9 +398,7 @@ BEGIN
     change := format('UPDATE %s t SET (%s) = ROW(%s) FROM %s', target, columns, new_values, differing);
 
     -- One statement, so that a foreign key finds its row again.  The count makes the deletion finish first.
-    IF NOT EXISTS (SELECT FROM pg_constraint
-                   WHERE confrelid IN (SELECT target::regclass UNION SELECT relid FROM pg_partition_tree(target::regclass))
-                     AND confdeltype <> 'a') THEN
+    IF @extschema@.qdsfm_refresh_is_plain(target::regclass) THEN
         replacement := format('WITH moved AS (DELETE FROM %1$s t USING %3$s RETURNING s.*) '
                               'INSERT INTO %1$s (%2$s) SELECT %2$s FROM moved '
                               'WHERE (SELECT pg_catalog.count(*) FROM moved) IS NOT NULL',
@@ -415,8 +428,7 @@ BEGIN
         IF replacement IS NULL THEN
             GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL;
             RAISE USING ERRCODE = SQLSTATE, MESSAGE = SQLERRM, DETAIL = detail,
-                HINT = 'If rows only swap values, make the constraint DEFERRABLE. They cannot be deleted '
-                       'and inserted instead, because a foreign key to this table acts on deletion.';
+                HINT = 'If rows only swap values, make the constraint DEFERRABLE.';
         END IF;
         EXECUTE replacement;
     END;

@@ -107,22 +107,26 @@ DECLARE
     guarded CONSTANT bool := row_security_active(stored.vertices) OR row_security_active(stored.edges) OR
                              row_security_active(stored.incidences);
     costs text := 'coalesce(given.weight, 1), given.power, given.theta, given.cut_costs, given.cut_function';
+    -- The planner takes every input to be large, and would read whole tables.  This makes it look up
+    -- each row, which under a policy it may be unable to do by index.
+    by_row CONSTANT text := CASE WHEN NOT guarded THEN 'OFFSET 0' END;
+    sees_vertices CONSTANT bool := has_column_privilege(stored.vertices, 'vertex', 'SELECT');
     part record;
     removals text := '';
-    planned text := '';
-    written text := '';
+    unwanted text := '';
+    removed text := '';
 BEGIN
     FOR part IN
         SELECT * FROM (VALUES ('incidences', stored.incidences, same_edge || ' AND ' || same_vertex),
                               ('edges', stored.edges, same_edge),
                               ('vertices', stored.vertices, same_vertex)) AS parts (name, relation, same),
                       format('FROM %s kept WHERE NOT EXISTS (SELECT FROM %s given WHERE %s)',
-                             relation, name, same) AS unwanted
+                             relation, name, same) AS lacking
         WHERE replace
     LOOP
-        removals := removals || format(', removed_%s AS (DELETE %s RETURNING 1)', part.name, part.unwanted);
-        planned := planned || format('SELECT %s AND %s UNION ALL ', part.unwanted, guarded::text);
-        written := written || format('SELECT FROM removed_%s UNION ALL ', part.name);
+        removals := removals || format(', removed_%s AS (DELETE %s RETURNING 1)', part.name, part.lacking);
+        unwanted := unwanted || format('SELECT %s UNION ALL ', part.lacking);
+        removed := removed || format('SELECT FROM removed_%s UNION ALL ', part.name);
     END LOOP;
 
     IF NOT replace THEN
@@ -135,8 +139,8 @@ BEGIN
     END IF;
 
     -- Only what is missing is inserted, since a column that the user has added may have no default.
-    -- The planner takes every input to be large: OFFSET 0 and EXISTS keep it from reading whole tables.
-    -- The last SELECT sets the order: find all changes, then delete, update and insert.
+    -- The last SELECT sets the order: find all changes, then delete, update and insert.  IS NULL is
+    -- asked of the texts, since of a composite id it would ask about the fields.
     RETURN format($$
         WITH input AS MATERIALIZED (SELECT * FROM @extschema@.qdsfm_stored_rows($1, $2)),
         numbers AS MATERIALIZED (%8$s),
@@ -149,13 +153,13 @@ BEGIN
             FROM input i LEFT JOIN numbers n ON n.unnamed_edge OPERATOR(pg_catalog.=) i.unnamed_edge),
         vertex_texts AS MATERIALIZED (
             SELECT pg_catalog.min(vertex_text) AS one, pg_catalog.max(vertex_text) AS other
-            FROM members WHERE vertex IS NOT NULL GROUP BY vertex),
+            FROM members WHERE vertex_text IS NOT NULL GROUP BY vertex),
         edge_texts AS MATERIALIZED (
             SELECT DISTINCT ON (edge) weight, power, theta, cut_costs, cut_function,
                    pg_catalog.min(edge_text) OVER same AS one, pg_catalog.max(edge_text) OVER same AS other
-            FROM (SELECT DISTINCT edge, edge_text, vertex IS NULL AS is_empty,
+            FROM (SELECT DISTINCT edge, edge_text, vertex_text IS NULL AS is_empty,
                          weight, power, theta, cut_costs, cut_function
-                  FROM members WHERE edge IS NOT NULL) AS distinct_rows
+                  FROM members WHERE edge_text IS NOT NULL) AS distinct_rows
             WINDOW same AS (PARTITION BY edge)
             ORDER BY edge, is_empty, weight, power, theta, cut_costs, cut_function),
         vertices AS MATERIALIZED (
@@ -166,20 +170,20 @@ BEGIN
             SELECT edge, vertex,
                    CASE WHEN pg_catalog.min(role) OPERATOR(pg_catalog.=) pg_catalog.max(role)
                         THEN pg_catalog.min(role) ELSE 'both' END AS role
-            FROM members WHERE edge IS NOT NULL AND vertex IS NOT NULL GROUP BY edge, vertex),
+            FROM members WHERE edge_text IS NOT NULL AND vertex_text IS NOT NULL GROUP BY edge, vertex),
 
         new_vertices AS MATERIALIZED (
-            SELECT vertex FROM vertices given WHERE NOT EXISTS (SELECT FROM %3$s kept WHERE %7$s OFFSET 0)),
+            SELECT vertex FROM vertices given WHERE %16$s),
         edge_changes (is_new, edge, weight, power, theta, cut_costs, cut_function) AS MATERIALIZED (
             SELECT kept.weight IS NULL, given.edge, %9$s
             FROM edges given LEFT JOIN LATERAL (
-                SELECT weight, power, theta, cut_costs, cut_function FROM %2$s kept WHERE %6$s OFFSET 0) kept ON true
+                SELECT weight, power, theta, cut_costs, cut_function FROM %2$s kept WHERE %6$s %15$s) kept ON true
             WHERE pg_catalog.record_ne(
                 ROW(kept.weight, kept.power, kept.theta, kept.cut_costs, kept.cut_function), ROW(%9$s))),
         incidence_changes AS MATERIALIZED (
             SELECT kept.role IS NULL AS is_new, given.*
             FROM incidences given LEFT JOIN LATERAL (
-                SELECT role FROM %1$s kept WHERE %6$s AND %7$s OFFSET 0) kept ON true
+                SELECT role FROM %1$s kept WHERE %6$s AND %7$s %15$s) kept ON true
             WHERE (kept.role OPERATOR(pg_catalog.=) given.role) IS NOT TRUE)%10$s,
 
         changed_edges AS (
@@ -209,9 +213,11 @@ BEGIN
 
         SELECT (SELECT pg_catalog.count(*) FROM incidences) AS incidences,
                (SELECT pg_catalog.count(*) FROM (
-                    %11$s SELECT FROM edge_changes UNION ALL SELECT FROM incidence_changes) AS c) AS planned,
+                    SELECT FROM edge_changes UNION ALL SELECT FROM incidence_changes) AS c) AS changes,
+               (SELECT pg_catalog.count(*) FROM (%11$s SELECT WHERE false) AS c WHERE %14$s) AS unwanted,
+               (SELECT pg_catalog.count(*) FROM (%12$s SELECT WHERE false) AS c) AS removed,
                (SELECT pg_catalog.count(*) FROM (
-                    %12$s SELECT FROM changed_edges UNION ALL SELECT FROM changed_incidences) AS c) AS changed,
+                    SELECT FROM changed_edges UNION ALL SELECT FROM changed_incidences) AS c) AS updated,
                (SELECT pg_catalog.count(*) FROM added_vertices) AS vertices_added,
                (SELECT pg_catalog.count(*) FROM (
                     SELECT FROM added_edges UNION ALL SELECT FROM added_incidences) AS c) AS added,
@@ -221,9 +227,12 @@ BEGIN
         stored.incidences, stored.edges, stored.vertices, stored.base_type, stored.collated,
         same_edge, same_vertex,
         @extschema@.qdsfm_stored_number_edges(stored.edges, stored.base_type::regtype, replace),
-        costs, removals, planned, written,
+        costs, removals, unwanted, removed,
         -- To name the key would make the policies for reading apply to new rows.
-        CASE WHEN NOT row_security_active(stored.vertices) THEN '(vertex)' END, guarded::text);
+        CASE WHEN sees_vertices AND NOT row_security_active(stored.vertices) THEN '(vertex)' END,
+        guarded::text, by_row,
+        CASE WHEN sees_vertices THEN format('NOT EXISTS (SELECT FROM %s kept WHERE %s %s)',
+                                            stored.vertices, same_vertex, by_row) ELSE 'true' END);
 END
 $fill$;
 
@@ -252,6 +261,37 @@ $$;
 COMMENT ON FUNCTION qdsfm_stored_begin_fill IS
     'internal: lock a stored hypergraph, and return the statement that fills it';
 
+-- Policies and triggers can leave a row as it is, or put it elsewhere, without an error.
+CREATE FUNCTION qdsfm_stored_check_fill(hypergraph regclass, options jsonb, guarded bool, incidences bigint,
+                                        changes bigint, updated bigint, added bigint,
+                                        unwanted bigint, removed bigint)
+RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    skipped CONSTANT bigint := changes - updated - added;
+    held bigint;
+BEGIN
+    IF guarded AND (skipped > 0 OR removed < unwanted) THEN
+        RAISE insufficient_privilege USING
+            MESSAGE = format('row-level security keeps the fill from changing rows of %s', hypergraph),
+            HINT = 'Fill it as a role that may see and change the edges that the input names.';
+    END IF;
+    IF options -> 'replace' = 'true' THEN
+        EXECUTE format('SELECT count(*) FROM %s', (@extschema@.qdsfm_stored_parts(hypergraph)).incidences) INTO held;
+    END IF;
+    IF held < incidences - skipped THEN
+        RAISE triggered_action_exception USING
+            MESSAGE = format('the fill would leave %s with %s of its %s incidences', hypergraph, held, incidences),
+            HINT = 'If a trigger changes ids, make that change in the input instead.';
+    ELSIF skipped > 0 THEN
+        RAISE WARNING USING
+            MESSAGE = format('triggers kept %s of the changes to %s from being made', skipped, hypergraph),
+            HINT = 'If a trigger changes ids, make that change in the input instead.';
+    END IF;
+END
+$$;
+
+COMMENT ON FUNCTION qdsfm_stored_check_fill IS 'internal: tell of a fill that did not do all it was asked';
+
 CREATE FUNCTION qdsfm_fill_hypergraph_body(hypergraph regclass, edges text, options jsonb)
 RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
@@ -261,13 +301,9 @@ BEGIN
     EXECUTE fill.statement INTO outcome
         USING edges, pg_catalog.jsonb_delete(options, 'replace'::pg_catalog.text), fill.id_type;
 
-    -- A policy can leave a row as it is without an error.
-    IF outcome.guarded AND
-       outcome.planned OPERATOR(pg_catalog.<>) (outcome.changed OPERATOR(pg_catalog.+) outcome.added) THEN
-        RAISE insufficient_privilege USING
-            MESSAGE = pg_catalog.format('row-level security keeps the fill from changing rows of %s', hypergraph),
-            HINT = 'Fill it as a role that may see and change the edges that the input names.';
-    END IF;
+    PERFORM @extschema@.qdsfm_stored_check_fill(
+        hypergraph, options, outcome.guarded, outcome.incidences, outcome.changes,
+        outcome.updated, outcome.added, outcome.unwanted, outcome.removed);
     PERFORM @extschema@.qdsfm_warn_of_merged_ids(outcome.merged, fill.id_type);
     RETURN outcome.incidences;
 END

@@ -59,7 +59,10 @@ BEGIN
 END
 $body$ WHEN 'take_info' THEN $body$
 BEGIN
-    EXECUTE format('DELETE FROM %I.%I', TG_TABLE_SCHEMA, TG_TABLE_NAME);
+    -- ENABLE TRIGGER ALL would make this fire for everyone.
+    IF current_setting('session_replication_role') = 'replica' THEN
+        EXECUTE format('DELETE FROM %I.%I', TG_TABLE_SCHEMA, TG_TABLE_NAME);
+    END IF;
     RETURN NEW;
 END
 $body$ END

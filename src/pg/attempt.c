@@ -9,18 +9,21 @@
 
 #include "pg/attempt.h"
 
+/* A cancel, a deadlock or a lack of resources is about the whole statement, not the one step. */
 static bool
-is_about_data_or_sql(int sqlstate)
+must_end_statement(int sqlstate)
 {
 	switch (ERRCODE_TO_CATEGORY(sqlstate))
 	{
-		case ERRCODE_DATA_EXCEPTION:
-		case ERRCODE_FEATURE_NOT_SUPPORTED:
-		case ERRCODE_INVALID_SCHEMA_NAME:
-		case ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION:
+		case ERRCODE_TRANSACTION_ROLLBACK:
+		case ERRCODE_INSUFFICIENT_RESOURCES:
+		case ERRCODE_PROGRAM_LIMIT_EXCEEDED:
+		case ERRCODE_OPERATOR_INTERVENTION:
+		case ERRCODE_SYSTEM_ERROR:
+		case ERRCODE_INTERNAL_ERROR:
 			return true;
 		default:
-			return false;
+			return sqlstate == ERRCODE_LOCK_NOT_AVAILABLE;
 	}
 }
 
@@ -58,7 +61,7 @@ attempt(void (*step)(void *state), void *state)
 
 	if (error == NULL)
 		return true;
-	if (!is_about_data_or_sql(error->sqlerrcode))
+	if (must_end_statement(error->sqlerrcode))
 		ReThrowError(error);
 	FreeErrorData(error);
 	return false;

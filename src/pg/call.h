@@ -28,6 +28,7 @@ typedef struct Call
 
 	Snapshot snapshot;		  /* of its inputs, and active until it ends; NULL before they open */
 	bool inputs_may_see_more; /* may a call inside an input take a newer one if it must? */
+	bool in_older_cursor;	  /* the snapshot hides the transaction's latest writes */
 	EdgesFound edges_found;
 
 	/* While a label function reads its edges: its labels, for a call inside them to look at. */

@@ -214,7 +214,7 @@ spellings_of(IdMap *map, const IdType *type)
 	MemoryContext caller_context =
 		MemoryContextSwitchTo(backend_host_context(map->spellings_scope));
 
-	map->spellings = lappend(map->spellings, spellings_create(map->spellings_scope, type));
+	map->spellings = lappend(map->spellings, spellings_create(map->spellings_scope, map, type));
 	MemoryContextSwitchTo(caller_context);
 	return llast(map->spellings);
 }
@@ -263,7 +263,7 @@ id_map_intern_as(IdMap *map, IdType *type, Id id)
 
 	if (!type->has_spellings || !id_to_datum(type, id, &value) || has_one_spelling(type, value))
 		return position;
-	return spellings_add(spellings_of(map, type), value, position, &is_new);
+	return ~spellings_add(spellings_of(map, type), value, ~position, &is_new);
 }
 
 Id

@@ -26,6 +26,7 @@
 #include "nodes/pathnodes.h"
 #include "optimizer/optimizer.h"
 #include "storage/bufmgr.h"
+#include "tcop/pquery.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
@@ -225,6 +226,15 @@ push_snapshot(Snapshot snapshot)
 		UpdateActiveSnapshotCommandId();
 }
 
+/* A cursor must not see what its transaction has written since it was opened. */
+static bool
+runs_in_older_cursor(void)
+{
+	return ActivePortal != NULL && ActivePortal->visible && ActivePortal->queryDesc != NULL &&
+		   ActivePortal->queryDesc->snapshot == GetActiveSnapshot() &&
+		   GetActiveSnapshot()->curcid != GetCurrentCommandId(false);
+}
+
 /* Returns false, having pushed nothing, if the call is to take a snapshot of its own. */
 static bool
 share_snapshot(const Call *enclosing, List *tables)
@@ -234,10 +244,18 @@ share_snapshot(const Call *enclosing, List *tables)
 		push_snapshot(GetActiveSnapshot());
 		return true;
 	}
-	if (enclosing == NULL || enclosing->snapshot == NULL)
+
+	bool nested = enclosing != NULL && enclosing->snapshot != NULL;
+
+	if (nested && enclosing->in_older_cursor)
+		PushCopiedSnapshot(enclosing->snapshot);
+	else if (nested)
+		push_snapshot(enclosing->snapshot);
+	else if (runs_in_older_cursor())
+		PushCopiedSnapshot(GetActiveSnapshot());
+	else
 		return false;
-	push_snapshot(enclosing->snapshot);
-	if (enclosing->inputs_may_see_more &&
+	if ((!nested || enclosing->inputs_may_see_more) &&
 		OidIsValid(find_misread_table(tables, GetActiveSnapshot())))
 	{
 		PopActiveSnapshot();
@@ -270,6 +288,7 @@ snapshot_open_inputs(Call *call)
 	if (!shared)
 		push_snapshot(GetTransactionSnapshot());
 	call->snapshot = GetActiveSnapshot();
+	call->in_older_cursor = call->snapshot->curcid != GetCurrentCommandId(false);
 	if (shared || IsolationUsesXactSnapshot())
 		reject_misread_tables(tables);
 	MemoryContextSwitchTo(caller_context);

@@ -3,27 +3,21 @@
  *	  Find the ids that print differently although their type calls them equal.
  *
  * A hash table has an entry per spelling, under the type's own hash of its value.  So the spellings
- * of one value lie together, and the type's equality is needed only when a new one arrives.
+ * of one value lie together, and the type's equality is needed only when a new one joins them.
+ * That is rare, so no value is kept: it is read again from its text.
  */
 #include "pg/compat.h"
 
 #include "miscadmin.h"
-#include "utils/datum.h"
 #include "utils/typcache.h"
 
 #include "pg/backend_host.h"
 #include "pg/spellings.h"
 
-typedef struct Spelled
-{
-	Datum value;
-	int32 spelling;
-} Spelled;
-
 typedef struct Entry
 {
-	Spelled key;
-	int32 first; /* the first spelling of an equal value */
+	int32 token;
+	int32 first; /* the token of the first spelling of an equal value */
 	uint32 hash;
 	char status;
 } Entry;
@@ -31,25 +25,23 @@ typedef struct Entry
 struct Spellings
 {
 	Host *host;
+	const IdMap *ids;
 	TypeCacheEntry *type;
 	Oid collation;
 	struct entries_hash *entries;
-	bool by_value; /* what the running lookup matches, if not the spelling */
+	const Datum *sought; /* the value that the running lookup matches; NULL to match the token */
 };
 
-static uint32
-hash_value(Spellings *self, Datum value)
-{
-	return DatumGetUInt32(FunctionCall1Coll(&self->type->hash_proc_finfo, self->collation, value));
-}
-
 static bool
-keys_match(Spellings *self, Spelled a, Spelled b)
+entry_matches(Spellings *self, int32 token, int32 sought_token)
 {
-	if (!self->by_value)
-		return a.spelling == b.spelling;
+	if (self->sought == NULL)
+		return token == sought_token;
+
+	Datum value = id_parse(id_to_cstring(id_map_token_id(self->ids, token)), self->type->type_id);
+
 	return DatumGetBool(
-		FunctionCall2Coll(&self->type->eq_opr_finfo, self->collation, a.value, b.value));
+		FunctionCall2Coll(&self->type->eq_opr_finfo, self->collation, value, *self->sought));
 }
 
 /* The table reads stored hashes while it grows, which for a large one takes a long time. */
@@ -62,10 +54,10 @@ interruptible_hash(Entry *entry)
 
 #define SH_PREFIX entries
 #define SH_ELEMENT_TYPE Entry
-#define SH_KEY_TYPE Spelled
-#define SH_KEY key
-#define SH_HASH_KEY(table, key) hash_value((table)->private_data, (key).value)
-#define SH_EQUAL(table, a, b) keys_match((table)->private_data, a, b)
+#define SH_KEY_TYPE int32
+#define SH_KEY token
+#define SH_HASH_KEY(table, key) 0 /* every call passes the hash */
+#define SH_EQUAL(table, a, b) entry_matches((table)->private_data, a, b)
 #define SH_STORE_HASH
 #define SH_GET_HASH(table, entry) (*interruptible_hash(entry))
 #define SH_USE_NONDEFAULT_ALLOCATOR
@@ -94,11 +86,12 @@ compared_type(const IdType *type)
 }
 
 Spellings *
-spellings_create(Host *host, const IdType *type)
+spellings_create(Host *host, const IdMap *ids, const IdType *type)
 {
 	Spellings *self = NEW_ZEROED(host, Spellings, 1);
 
 	self->host = host;
+	self->ids = ids;
 	self->type =
 		lookup_type_cache(compared_type(type), TYPECACHE_EQ_OPR_FINFO | TYPECACHE_HASH_PROC_FINFO);
 	self->collation = type->collation;
@@ -120,42 +113,24 @@ spellings_alike(const IdType *type, const IdType *other)
 	return compared_type(type) == compared_type(other) && type->collation == other->collation;
 }
 
-static Datum
-copy_value(Spellings *self, Datum value)
-{
-	bool by_value = self->type->typbyval;
-	int length = self->type->typlen;
-
-	if (by_value)
-		return value;
-	if (length == -1)
-		value = PointerGetDatum(PG_DETOAST_DATUM_PACKED(value));
-
-	Size size = datumGetSize(value, false, length);
-
-	return PointerGetDatum(
-		memcpy(NEW_ARRAY(self->host, char, (int64) size), DatumGetPointer(value), size));
-}
-
 int32
-spellings_add(Spellings *self, Datum value, int32 spelling, bool *is_new)
+spellings_add(Spellings *self, Datum value, int32 token, bool *is_new)
 {
-	Spelled key = {value, spelling};
-	uint32 hash = hash_value(self, value);
-	Entry *entry = entries_lookup_hash(self->entries, key, hash);
+	uint32 hash =
+		DatumGetUInt32(FunctionCall1Coll(&self->type->hash_proc_finfo, self->collation, value));
+	Entry *entry = entries_lookup_hash(self->entries, token, hash);
 
 	*is_new = entry == NULL;
 	if (entry != NULL)
 		return entry->first;
 
-	self->by_value = true;
-	entry = entries_lookup_hash(self->entries, key, hash);
-	self->by_value = false;
+	self->sought = &value;
+	entry = entries_lookup_hash(self->entries, token, hash);
+	self->sought = NULL;
 
-	int32 first = entry != NULL ? entry->first : spelling;
+	int32 first = entry != NULL ? entry->first : token;
 	bool found;
 
-	key.value = entry != NULL ? entry->key.value : copy_value(self, value);
-	entries_insert_hash(self->entries, key, hash, &found)->first = first;
+	entries_insert_hash(self->entries, token, hash, &found)->first = first;
 	return first;
 }

@@ -7,13 +7,12 @@
 #ifndef QDSFM_SPELLINGS_H
 #define QDSFM_SPELLINGS_H
 
-#include "core/host.h"
-#include "pg/values.h"
+#include "pg/id_map.h"
 
 /* The spellings seen so far of the values of one type. */
 typedef struct Spellings Spellings;
 
-extern Spellings *spellings_create(Host *host, const IdType *type);
+extern Spellings *spellings_create(Host *host, const IdMap *ids, const IdType *type);
 
 /* Does this type compare as the one that they were created for? */
 extern bool spellings_serve(const Spellings *spellings, const IdType *type);
@@ -22,9 +21,9 @@ extern bool spellings_serve(const Spellings *spellings, const IdType *type);
 extern bool spellings_alike(const IdType *type, const IdType *other);
 
 /*
- * Note a value, and a number that stands for its spelling.  Returns the number of the first
+ * Note a value, and the token of its spelling in the map.  Returns the token of the first
  * spelling seen of an equal value.  *is_new tells whether this spelling had not been seen.
  */
-extern int32 spellings_add(Spellings *spellings, Datum value, int32 spelling, bool *is_new);
+extern int32 spellings_add(Spellings *spellings, Datum value, int32 token, bool *is_new);
 
 #endif

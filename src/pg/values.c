@@ -107,11 +107,10 @@ begin_default_style(void)
 	static const char *const defaults[][2] = {{"datestyle", "ISO"},
 											  {"intervalstyle", "postgres"},
 											  {"extra_float_digits", "1"},
-											  {"bytea_output", "hex"},
-											  {"array_nulls", "on"}};
+											  {"bytea_output", "hex"}};
 
 	if (DateStyle == USE_ISO_DATES && IntervalStyle == INTSTYLE_POSTGRES &&
-		extra_float_digits > 0 && bytea_output == BYTEA_OUTPUT_HEX && Array_nulls)
+		extra_float_digits > 0 && bytea_output == BYTEA_OUTPUT_HEX)
 		return NO_NEST_LEVEL;
 
 	int nest_level = NewGUCNestLevel();
@@ -193,7 +192,13 @@ id_parse(char *text, Oid type)
 
 	getTypeInputInfo(type, &input, &parameter);
 
-	int nest_level = begin_default_style();
+	/* The default forms of dates and intervals mean the same in any style, so the user's stands. */
+	int nest_level = Array_nulls ? NO_NEST_LEVEL : NewGUCNestLevel();
+
+	if (!Array_nulls)
+		(void) set_config_option("array_nulls", "on", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
+								 true, 0, false);
+
 	Datum value = OidInputFunctionCall(input, text, parameter, -1);
 
 	end_default_style(nest_level);

@@ -249,8 +249,8 @@ def test_id_type_name_and_metadata_can_be_chosen(db):
     ("""'{\n"incidences": [\n{"edge": 1,'""", "line 3"),
     ("NULL", "must not be null"),
     ("""'{"incidences": [{"edge": 1, "node": 1, "weight": true}]}'""", "1 for true"),
-    ("""'{"incidences": [],\n"metadata": {"a": NaN}}'""", "(?s)line 2.*Put null"),
-    ("""'{"incidences": [], "metadata": {"a": -Infinity}}'""", "Put null"),
+    ("""'{"incidences": [],\n"metadata": {"a": NaN}}'""", "(?s)line 2.*keys out"),
+    ("""'{"incidences": [], "metadata": {"a": -Infinity}}'""", "keys out"),
     ("""'{"incidences": [{"edge": "a", "node": 1}]}', 'int'""", 'integer: "a"'),
     ("""'{"incidences": []}', options => '{"if_not_exists": true}'""", "unknown option"),
 ])

@@ -31,6 +31,7 @@ TYPES = {
     "jsonb": [["1", "1.0"], ['"1"'], ['{"a": 1}', '{"a":1}'], ["[]"]],
     "int[]": [["{1,2}", "{ 1, 2 }"], ["{2,1}"], ["{}"]],
     "numrange": [["[1,2)", "[1.0,2)"], ["[1,2]"], ["empty", "[3,3)"]],
+    "sku": [["(1,red)", "(01,red)"], ["(2,)"], ["(,)"]],
     "mood": [["sad"], ["fine"], ["glad"]],
     "code": [["a"], ["bb"], ["ccc"], ["7"]],
     "tenths": [["1.2", "1.20"], ["3", "3.0"], ["-0.5"]],
@@ -68,6 +69,7 @@ def database(admin):
     db.execute("""
         CREATE EXTENSION qdsfm; CREATE SCHEMA types;
         CREATE EXTENSION citext SCHEMA types; CREATE EXTENSION ltree SCHEMA types;
+        CREATE TYPE sku AS (product int, variant text);
         CREATE TYPE mood AS ENUM ('sad', 'fine', 'glad');
         CREATE DOMAIN code AS varchar(3) NOT NULL; CREATE DOMAIN tenths AS numeric(3, 1);
         CREATE DOMAIN email AS types.citext;
@@ -226,6 +228,19 @@ def test_new_edge_numbers_do_not_depend_on_how_floats_print(db):
         INSERT INTO g_incidences VALUES (123, 1); SET extra_float_digits = -14;
         SELECT qdsfm_fill_hypergraph('g', 'SELECT 1 AS source, 2 AS target')""")
     assert db.value("SELECT max(edge)::int FROM g_edges") == 124
+
+
+def test_a_users_text_is_read_in_the_users_style(db):
+    db.execute("SET IntervalStyle = sql_standard")
+    db.execute(FILL, {"type": "interval", "ids": ["-1 2:00:00"]})
+    assert db.value("SELECT extract(epoch FROM vertex) FROM g") == -26 * 3600
+
+
+def test_a_null_element_never_becomes_a_string(db):
+    db.execute("SET array_nulls = off")
+    with pytest.raises(errors.NullValueNotAllowed, match="array_nulls"):
+        db.execute("""SELECT qdsfm_fill_hypergraph(qdsfm_create_hypergraph('pg_temp.g', 'text[]'),
+                          'SELECT ARRAY[1] AS edge, ARRAY[NULL] AS vertex')""")
 
 
 def test_the_helpers_refuse_what_is_no_id(db):

@@ -328,6 +328,22 @@ def test_a_swap_never_cascades(db):
     assert result(db)[0] == (1, "b") and db.rows("TABLE notes") == [(1,)]
 
 
+@pytest.mark.parametrize("addition", [
+    "CREATE TABLE notes (label text REFERENCES result (label) ON UPDATE CASCADE)",
+    "CREATE TABLE child (extra text) INHERITS (result)",
+    """CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+       CREATE TRIGGER keep BEFORE DELETE ON result FOR EACH ROW EXECUTE FUNCTION keep()""",
+    "CREATE RULE keep AS ON DELETE TO result WHERE old.vertex = 1 DO INSTEAD NOTHING",
+], ids=["foreign_key", "child", "trigger", "rule"])
+def test_a_swap_is_refused_where_deleting_differs_from_updating(db, addition):
+    refresh(db)
+    db.execute(f"""ALTER TABLE result ADD UNIQUE (label); {addition};
+                   UPDATE source SET label = translate(label, 'ab', 'ba')""")
+    with pytest.raises(errors.UniqueViolation, match="DEFERRABLE"):
+        refresh(db)
+    assert result(db) == ROWS
+
+
 def test_a_key_may_be_a_domain_over_an_enum(db):
     db.execute("CREATE TYPE side AS ENUM ('l', 'r'); CREATE DOMAIN hand AS side")
     for side in "llr":

@@ -3,12 +3,14 @@
 import json
 import re
 import uuid
+from contextlib import closing
 
 import psycopg2
 import pytest
 from psycopg2.errors import ConfigurationLimitExceeded, InsufficientPrivilege
 
 from conftest import Database
+from test_upgrade import RELEASED, Installation
 
 MODES = pytest.mark.parametrize("options", ["{}", '{"local": true}'], ids=["global", "local"])
 LINKS = """CREATE TABLE links AS SELECT i AS source, i + 1 AS target, 'x' AS secret
@@ -206,6 +208,28 @@ def test_planted_objects_change_nothing(bare_site, pytestconfig):
         """, bare_site.roles) == []
 
     plant_overloads(bare_site.guest)
+    owner.execute("CREATE SCHEMA own; SET search_path = own, public, pg_catalog, pg_temp")
+    assert use_everything(owner) == expected
+
+
+def test_an_update_by_another_role_among_planted_objects(bare_site, pytestconfig):
+    owner, superuser = bare_site.owner, bare_site.superuser
+    owner.execute("CREATE EXTENSION qdsfm")
+    expected = use_everything(owner)
+    plant_overloads(bare_site.guest)
+    planted = superuser.rows("""SELECT pg_get_functiondef(oid), oid::regprocedure::text
+                                FROM pg_proc WHERE proowner = %(guest)s::regrole""",
+                             bare_site.roles)
+    superuser.execute(f"DROP FUNCTION {', '.join(name for _, name in planted)};"
+                      "DROP EXTENSION qdsfm")
+    with closing(Installation(bare_site.name)) as installation:
+        installation.add_script("1.0.0", RELEASED["1.0.0"].read_text())
+        owner.execute("CREATE EXTENSION qdsfm VERSION '1.0.0'")
+    bare_site.guest.execute(";".join(definition for definition, _ in planted))
+    plant_built_ins(bare_site.guest, "".join(
+        path.read_text() for path in pytestconfig.rootpath.glob("sql/upgrades/*.sql")))
+    superuser.execute(f"""ALTER ROLE {bare_site.roles["guest"]} SUPERUSER;
+                          SET ROLE {bare_site.roles["guest"]}; ALTER EXTENSION qdsfm UPDATE""")
     owner.execute("CREATE SCHEMA own; SET search_path = own, public, pg_catalog, pg_temp")
     assert use_everything(owner) == expected
 

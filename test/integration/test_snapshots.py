@@ -134,3 +134,24 @@ def test_an_outer_with_query_gets_a_hint(db):
         db.execute("WITH e AS (TABLE links) SELECT * FROM qdsfm_pagerank('e')")
     with pytest.raises(UndefinedTable, match="with its schema.\n"):
         db.execute("SELECT * FROM qdsfm_pagerank('e')")
+
+
+@pytest.mark.parametrize("level", ["read committed", "repeatable read"])
+@pytest.mark.parametrize("call, table", [("table", "links"), ("nested", "points")])
+def test_a_cursor_does_not_see_later_writes(db, call, table, level):
+    db.execute(f"""BEGIN ISOLATION LEVEL {level}; DECLARE c CURSOR FOR {CALLS[call][1]};
+                   DELETE FROM {table}""")
+    assert db.value("FETCH c") == 10
+
+
+def test_a_cursor_sees_the_tables_that_it_creates(db):
+    db.execute("""BEGIN; DECLARE c CURSOR FOR
+        SELECT incidences FROM qdsfm_summary(qdsfm_import_hmetis('h', E'1 2\\n1 2')::text)""")
+    assert db.value("FETCH c") == 2
+
+
+def test_a_nested_call_that_never_runs_raises_nothing(db):
+    db.execute("CREATE FUNCTION boom() RETURNS text STABLE LANGUAGE plpgsql "
+               "AS 'BEGIN RAISE ''boom''; END'")
+    assert db.value("""SELECT count(*) FROM qdsfm_pagerank('SELECT * FROM links WHERE
+        CASE WHEN true THEN true ELSE EXISTS (SELECT FROM qdsfm_pagerank(boom())) END')""") == 10

@@ -4,6 +4,7 @@ import json
 import subprocess
 import uuid
 
+import psycopg2
 import pytest
 from psycopg2 import errors
 
@@ -267,3 +268,40 @@ def test_a_small_fill_reads_little(db):
     before = db.value(read)
     fill(db, PAIRS + [(3, 4)])
     assert 0 < db.value(read) - before < 100
+
+
+def test_a_fill_under_policies_reads_each_table_a_few_times(db, role):
+    db.execute(f"""SELECT qdsfm_create_hypergraph('n', 'numeric');
+                   GRANT ALL ON n_vertices, n_edges, n_incidences, n_info TO {role}""")
+    fill(db, [(v, v) for v in range(200)], "n")
+    for table in "n_vertices", "n_edges", "n_incidences":
+        protect(db, table)
+    db.execute(f"SET ROLE {role}; BEGIN")
+    read = "SELECT pg_stat_get_xact_tuples_returned('n_incidences'::regclass)"
+    before = db.value(read)
+    fill(db, [(v, v) for v in range(200, 400)], "n")
+    assert db.value(read) - before < 2000
+    db.execute("COMMIT")
+
+
+def test_a_fill_need_not_read_the_vertices(db, role):
+    db.execute(f"REVOKE SELECT ON g_vertices FROM {role}; SET ROLE {role}")
+    assert fill(db, [(1, 3), (1, 9)]) == 2
+
+
+def test_a_trigger_that_changes_ids_loses_nothing_in_silence(db):
+    db.execute("""CREATE FUNCTION unsign() RETURNS trigger LANGUAGE plpgsql
+                      AS 'BEGIN new.vertex := abs(new.vertex); RETURN new; END'""")
+    for table in "g_vertices", "g_incidences":
+        db.execute(f"CREATE TRIGGER t BEFORE INSERT ON {table} FOR EACH ROW "
+                   "EXECUTE FUNCTION unsign()")
+    with pytest.raises(psycopg2.Error, match="0 of its 2 incidences"):
+        fill(db, [(1, -1), (1, -2)], replace=True)
+    fill(db, [(1, -1, "source")], columns="edge, vertex, role")
+    assert "triggers kept 1 of the changes" in db.connection.notices[-1]
+
+
+def test_the_info_row_outlives_enabling_all_triggers(db):
+    db.execute("""UPDATE g_info SET metadata = '{}'; ALTER TABLE g_info ENABLE TRIGGER ALL;
+                  INSERT INTO g_info DEFAULT VALUES ON CONFLICT DO NOTHING""")
+    assert db.rows("TABLE g_info") == [(1, {})]

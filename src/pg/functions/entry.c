@@ -28,8 +28,7 @@ find_body(Oid entry, char **entry_name)
 		SearchSysCache3(PROCNAMEARGSNSP, CStringGetDatum(name), PointerGetDatum(&form->proargtypes),
 						ObjectIdGetDatum(form->pronamespace));
 
-	if (!HeapTupleIsValid(body) || ((Form_pg_proc) GETSTRUCT(body))->proowner != form->proowner ||
-		((Form_pg_proc) GETSTRUCT(body))->prorettype != form->prorettype)
+	if (!HeapTupleIsValid(body) || ((Form_pg_proc) GETSTRUCT(body))->prorettype != form->prorettype)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
 				errmsg("function %s of extension qdsfm is missing", name),
 				errhint("Undo any renaming of the extension's functions."));
@@ -105,7 +104,7 @@ hide_own_statements(ErrorData *error, const char *entry_name)
 		error->internalquery = NULL;
 		error->internalpos = 0;
 	}
-	memmove(first, rest + 1, strlen(rest));
+	memmove(first, rest + 1, strlen(rest + 1) + 1);
 }
 
 typedef struct Entry
@@ -114,6 +113,21 @@ typedef struct Entry
 	FmgrInfo body;
 } Entry;
 
+static Entry *
+cached_entry(FmgrInfo *function)
+{
+	if (function->fn_extra == NULL)
+	{
+		MemoryContext caller_context = MemoryContextSwitchTo(function->fn_mcxt);
+		Entry *entry = palloc(sizeof(Entry));
+
+		fmgr_info(find_body(function->fn_oid, &entry->name), &entry->body);
+		function->fn_extra = entry;
+		MemoryContextSwitchTo(caller_context);
+	}
+	return function->fn_extra;
+}
+
 SQL_FUNCTION(qdsfm_entry);
 
 Datum
@@ -121,17 +135,8 @@ qdsfm_entry(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller_context = CurrentMemoryContext;
 	FmgrInfo *own = fcinfo->flinfo;
-	Entry *entry = own->fn_extra;
+	Entry *volatile entry = cached_entry(own);
 	Datum result;
-
-	if (entry == NULL)
-	{
-		MemoryContextSwitchTo(own->fn_mcxt);
-		entry = palloc(sizeof(Entry));
-		fmgr_info(find_body(own->fn_oid, &entry->name), &entry->body);
-		own->fn_extra = entry;
-		MemoryContextSwitchTo(caller_context);
-	}
 
 	/* The arguments pass as they are, and so does a procedure's right to commit. */
 	PG_TRY();

@@ -69,5 +69,12 @@ qdsfm_id_convert(PG_FUNCTION_ARGS)
 
 	Datum value = id_parse(text_to_cstring(PG_GETARG_TEXT_PP(0)), type);
 
+	/* The caller casts our text, and would get the string "NULL". */
+	if (!Array_nulls && type_is_array_domain(type) &&
+		array_contains_nulls(DatumGetArrayTypeP(value)))
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("an array with a NULL cannot be stored as an id while array_nulls is off"),
+				errhint("Set array_nulls to on."));
+
 	return id_to_text(id_from_datum(cached_id_type(fcinfo, type), value));
 }
