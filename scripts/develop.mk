@@ -57,6 +57,12 @@ bench:
 		env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE PYTHONPATH="bench$${PYTHONPATH:+:$$PYTHONPATH}" \
 		$(PYTHON3) -m speed $(if $(SHRINK),--shrink $(SHRINK)) $(ONLY)
 
+# BASE is the commit that a change must not differ from.
+.PHONY: same-bits
+same-bits:
+	@scripts/install-packages server python history
+	@scripts/same-bits $(or $(BASE),HEAD)
+
 lint:
 	@scripts/install-packages server python lint
 	@scripts/lint
