@@ -115,7 +115,7 @@ SECONDS = 60
 fuzz:
 	@scripts/install-packages fuzz
 	@mkdir -p build/fuzz/corpus
-	clang $(UNIT_CFLAGS) -fsanitize=fuzzer test/fuzz/fuzz_hmetis.c src/core/formats/hmetis.c \
+	clang $(UNIT_CFLAGS) -fsanitize=fuzzer test/fuzz/fuzz_hmetis.c src/core/graph/hmetis.c \
 		-o build/fuzz/hmetis
 	nice build/fuzz/hmetis -max_total_time=$(SECONDS) -timeout=5 -verbosity=0 -print_final_stats=1 \
 		-artifact_prefix=build/fuzz/ build/fuzz/corpus test/fuzz/seeds

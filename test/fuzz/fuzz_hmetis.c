@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/formats/hmetis.h"
+#include "core/graph/hmetis.h"
 
 #define REQUIRE(condition) ((condition) ? (void) 0 : broken(#condition))
 

@@ -209,8 +209,8 @@ def test_make_freezes_once_and_installs_upgrade_scripts(tmp_path):
         shutil.copytree(CHECKOUT / folder, tmp_path / folder)
     for name in ["Makefile", "qdsfm.control"]:
         shutil.copy(CHECKOUT / name, tmp_path)
-    (tmp_path / "src/pg").mkdir(parents=True)
-    (tmp_path / "src/pg/module.c").write_text("int placeholder;\n")
+    (tmp_path / "src/pg/runtime").mkdir(parents=True)
+    (tmp_path / "src/pg/runtime/module.c").write_text("int placeholder;\n")
     (tmp_path / f"sql/upgrades/qdsfm--old--{VERSION}.sql").touch()
     frozen = tmp_path / f"sql/released/qdsfm--{VERSION}.sql"
     frozen.unlink(missing_ok=True)

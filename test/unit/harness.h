@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-#include "core/host.h"
+#include "core/base/host.h"
 
 typedef struct Test
 {

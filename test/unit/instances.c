@@ -4,9 +4,9 @@
  */
 #include "instances.h"
 
-#include "core/builder.h"
-#include "core/numbers.h"
-#include "core/terms/cardinality.h"
+#include "core/graph/builder.h"
+#include "core/base/numbers.h"
+#include "core/solve/terms/cardinality.h"
 #include "harness.h"
 
 const CutCost hyperedge_costs[2] = {

@@ -5,8 +5,8 @@
 #ifndef QDSFM_INSTANCES_H
 #define QDSFM_INSTANCES_H
 
-#include "core/random.h"
-#include "core/solver.h"
+#include "core/base/random.h"
+#include "core/solve/solver.h"
 
 typedef struct Shape
 {

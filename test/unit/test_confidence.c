@@ -2,8 +2,8 @@
  * test_confidence.c
  *	  Calibration, on predictions whose chances of being right are known.
  */
-#include "core/labels/confidence.h"
-#include "core/random.h"
+#include "core/tasks/labels/confidence.h"
+#include "core/base/random.h"
 #include "harness.h"
 
 #define COUNT 20000

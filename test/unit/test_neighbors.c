@@ -2,10 +2,10 @@
  * test_neighbors.c
  *	  The distance kernels and the search, against the definition.
  */
-#include "core/neighbors/distance.h"
-#include "core/neighbors/nearest.h"
-#include "core/numbers.h"
-#include "core/random.h"
+#include "core/tasks/neighbors/distance.h"
+#include "core/tasks/neighbors/nearest.h"
+#include "core/base/numbers.h"
+#include "core/base/random.h"
 #include "harness.h"
 
 #define ROWS 75 /* the last tile is not full */

@@ -2,7 +2,7 @@
  * test_solver.c
  *	  The tuned method against the plain one, and what the mathematics says must hold.
  */
-#include "core/numbers.h"
+#include "core/base/numbers.h"
 #include "harness.h"
 #include "instances.h"
 

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/builder.h"
-#include "core/sort.h"
+#include "core/graph/builder.h"
+#include "core/base/sort.h"
 #include "harness.h"
 #include "instances.h"
 

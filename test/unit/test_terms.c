@@ -2,7 +2,7 @@
  * test_terms.c
  *	  Projections against known values and against each other, and methods on mixtures of terms.
  */
-#include "core/terms/cardinality.h"
+#include "core/solve/terms/cardinality.h"
 #include "harness.h"
 #include "instances.h"
 

@@ -2,8 +2,8 @@
  * test_threads.c
  *	  Threaded solves against unthreaded ones, and giving up while workers run.
  */
-#include "core/labels/predict.h"
-#include "core/team.h"
+#include "core/tasks/labels/predict.h"
+#include "core/base/team.h"
 #include "harness.h"
 #include "instances.h"
 

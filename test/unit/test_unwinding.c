@@ -5,13 +5,13 @@
  * The sanitizers do most of the checking: wherever the work stopped, closing the host must end
  * every thread and free everything, and nothing may touch that memory afterwards.
  */
-#include "core/labels/choose.h"
-#include "core/labels/explain.h"
-#include "core/neighbors/nearest.h"
+#include "core/tasks/labels/choose.h"
+#include "core/tasks/labels/explain.h"
+#include "core/tasks/neighbors/nearest.h"
 #include "core/shards/shard.h"
-#include "core/tasks/mincut.h"
-#include "core/tasks/pagerank.h"
-#include "core/tasks/partition.h"
+#include "core/tasks/cuts/mincut.h"
+#include "core/tasks/rank/pagerank.h"
+#include "core/tasks/cuts/partition.h"
 #include "harness.h"
 #include "instances.h"
 

@@ -4,7 +4,7 @@
  */
 #include "core/shards/coordinator.h"
 
-#include "core/terms/term.h"
+#include "core/solve/terms/term.h"
 
 /* Replies come from outside.  No real count gets near this, and sums of it cannot overflow. */
 #define LARGEST_COUNT 1e15

@@ -5,7 +5,7 @@
 #ifndef QDSFM_COORDINATOR_H
 #define QDSFM_COORDINATOR_H
 
-#include "core/hypergraph.h"
+#include "core/graph/hypergraph.h"
 #include "core/shards/protocol.h"
 
 /* A byte counts the shards that hold a vertex. */

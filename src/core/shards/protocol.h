@@ -8,7 +8,7 @@
 #ifndef QDSFM_PROTOCOL_H
 #define QDSFM_PROTOCOL_H
 
-#include "core/host.h"
+#include "core/base/host.h"
 
 typedef VECTOR(double) Message;
 

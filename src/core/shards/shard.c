@@ -4,8 +4,8 @@
  */
 #include "core/shards/shard.h"
 
-#include "core/labels/predict.h"
-#include "core/methods/rcd.h"
+#include "core/tasks/labels/predict.h"
+#include "core/solve/methods/rcd.h"
 
 /* Requests come from outside.  No solve gets near this. */
 #define LARGEST_NUMBER 1e90

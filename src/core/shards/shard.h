@@ -6,7 +6,7 @@
 #define QDSFM_SHARD_H
 
 #include "core/shards/protocol.h"
-#include "core/solver.h"
+#include "core/solve/solver.h"
 
 typedef struct Shard Shard;
 

@@ -5,7 +5,7 @@
  * PostgreSQL adds the text of each running statement to an error.  Ours run to dozens of lines,
  * which would bury the cause.  So qdsfm_x calls qdsfm_x_body, and takes them out of any error.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "access/htup_details.h"
 #include "catalog/pg_proc.h"

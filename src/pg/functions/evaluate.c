@@ -2,10 +2,10 @@
  * evaluate.c
  *	  qdsfm_evaluate(): the accuracy of each candidate setting on held-out labels.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
-#include "pg/functions/label_ids.h"
-#include "pg/functions/labelling.h"
+#include "pg/functions/labels/label_ids.h"
+#include "pg/functions/labels/labelling.h"
 
 static void
 return_candidates(Labelling *labelling, const Evaluation *evaluation, bool can_be_chosen)

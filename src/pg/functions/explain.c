@@ -2,12 +2,12 @@
  * explain.c
  *	  qdsfm_explain(): the edges behind the labels of chosen vertices.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "utils/builtins.h"
 
-#include "core/labels/explain.h"
-#include "pg/functions/labelling.h"
+#include "core/tasks/labels/explain.h"
+#include "pg/functions/labels/labelling.h"
 
 static const VertexInput subjects_input = {.argument = "subjects", .columns = "(vertex)"};
 

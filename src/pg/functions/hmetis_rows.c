@@ -2,12 +2,12 @@
  * hmetis_rows.c
  *	  qdsfm_hmetis_rows(): an hMETIS file as rows, for qdsfm_import_hmetis() to store.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
-#include "core/formats/hmetis.h"
-#include "pg/backend_host.h"
-#include "pg/call.h"
-#include "pg/module.h"
+#include "core/graph/hmetis.h"
+#include "pg/runtime/backend_host.h"
+#include "pg/runtime/call.h"
+#include "pg/runtime/module.h"
 
 /* Less than any solve needs for a vertex. */
 #define BYTES_PER_VERTEX (4 * sizeof(double))

@@ -2,14 +2,14 @@
  * ids.c
  *	  Let our SQL print and convert ids just as the loaders do.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "executor/executor.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
-#include "pg/values.h"
+#include "pg/input/values.h"
 
 /* Looking a type up costs more than printing a value, so the last one is kept for the query. */
 static IdType *

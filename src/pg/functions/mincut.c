@@ -2,10 +2,10 @@
  * mincut.c
  *	  qdsfm_mincut(): the set that minimises its cut less the sum of its values.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
-#include "core/tasks/mincut.h"
-#include "pg/analysis.h"
+#include "core/tasks/cuts/mincut.h"
+#include "pg/input/request.h"
 
 static const VertexInput vertices_input = {
 	.argument = "vertices",

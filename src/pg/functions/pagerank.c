@@ -2,10 +2,10 @@
  * pagerank.c
  *	  qdsfm_pagerank() and qdsfm_cluster(): what is near some seeds.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
-#include "core/tasks/sweep.h"
-#include "pg/local/local_rank.h"
+#include "core/tasks/cuts/sweep.h"
+#include "pg/source/local/local_rank.h"
 
 static const VertexInput seeds_input = {
 	.argument = "seeds",

@@ -2,10 +2,10 @@
  * partition.c
  *	  qdsfm_partition(): divide the vertices into parts, without seeds.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
-#include "core/tasks/partition.h"
-#include "pg/analysis.h"
+#include "core/tasks/cuts/partition.h"
+#include "pg/input/request.h"
 
 static const OptionSpec partition_options[] = {
 	{"starts", OPTION_INTEGER, offsetof(PartitionSettings, starts), .min = 1, .max = 1000},

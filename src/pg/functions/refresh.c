@@ -2,7 +2,7 @@
  * refresh.c
  *	  The two steps of qdsfm_refresh that PL/pgSQL cannot take.  The rest is in sql/refresh.sql.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "access/htup_details.h"
 #include "access/xact.h"
@@ -13,9 +13,9 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "pg/functions/last_run.h"
-#include "pg/input.h"
-#include "pg/snapshot.h"
+#include "pg/runtime/report.h"
+#include "pg/input/input.h"
+#include "pg/input/snapshot.h"
 
 /* Copy the rows of one read-only query into a temporary table, and count them. */
 static int64

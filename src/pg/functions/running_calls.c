@@ -2,7 +2,7 @@
  * running_calls.c
  *	  qdsfm_running_calls(): the rows of the view qdsfm_progress.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "catalog/pg_authid_d.h"
 #include "miscadmin.h"
@@ -11,8 +11,8 @@
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
-#include "pg/call.h"
-#include "pg/progress.h"
+#include "pg/runtime/call.h"
+#include "pg/runtime/progress.h"
 
 static void
 return_call(Call *call, const PgBackendStatus *backend, const Progress *progress)

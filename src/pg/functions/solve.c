@@ -2,10 +2,10 @@
  * solve.c
  *	  qdsfm_solve(): the minimiser itself, for values and weights of the user's own.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
-#include "core/numbers.h"
-#include "pg/analysis.h"
+#include "core/base/numbers.h"
+#include "pg/input/request.h"
 
 static const VertexInput vertices_input = {
 	.argument = "vertices",

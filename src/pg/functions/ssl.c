@@ -2,10 +2,10 @@
  * ssl.c
  *	  qdsfm_ssl() and qdsfm_ssl_scores(): spread known labels to every vertex.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
-#include "pg/functions/label_ids.h"
-#include "pg/functions/labelling.h"
+#include "pg/functions/labels/label_ids.h"
+#include "pg/functions/labels/labelling.h"
 
 SQL_FUNCTION(qdsfm_ssl);
 SQL_FUNCTION(qdsfm_ssl_scores);

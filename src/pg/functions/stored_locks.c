@@ -2,7 +2,7 @@
  * stored_locks.c
  *	  What the SQL of stored hypergraphs needs to know that it sees their tables whole.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "access/table.h"
 #include "access/tableam.h"
@@ -12,7 +12,7 @@
 #include "utils/builtins.h"
 #include "utils/snapmgr.h"
 
-#include "pg/snapshot.h"
+#include "pg/input/snapshot.h"
 
 SQL_FUNCTION(qdsfm_stored_lock_query);
 

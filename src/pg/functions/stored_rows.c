@@ -5,15 +5,15 @@
  * The input goes through the usual loader, so it is checked as for a solve.  But the loaded graph
  * lacks the edges that cost nothing, so we take each row's members as the loader reads them.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "utils/builtins.h"
 #include "utils/regproc.h"
 
-#include "pg/backend_host.h"
-#include "pg/analysis.h"
-#include "pg/load/cut_function.h"
-#include "pg/load/edge_reader.h"
+#include "pg/runtime/backend_host.h"
+#include "pg/input/request.h"
+#include "pg/input/edges/cut_function.h"
+#include "pg/input/edges/edge_reader.h"
 
 typedef enum ResultColumn
 {

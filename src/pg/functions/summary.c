@@ -2,14 +2,14 @@
  * summary.c
  *	  qdsfm_summary(): what an edges input holds, and how much memory a solve on it would take.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "utils/memutils.h"
 
-#include "core/sort.h"
-#include "core/terms/term.h"
-#include "pg/analysis.h"
-#include "pg/backend_host.h"
+#include "core/base/sort.h"
+#include "core/solve/terms/term.h"
+#include "pg/input/request.h"
+#include "pg/runtime/backend_host.h"
 
 /*
  * Bytes that the default methods hold besides the graph.  We count rather than build a solver,

@@ -2,10 +2,10 @@
  * sweep.c
  *	  qdsfm_sweep(): the conductance of every prefix of the vertices, ordered by a user's scores.
  */
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
-#include "core/tasks/sweep.h"
-#include "pg/analysis.h"
+#include "core/tasks/cuts/sweep.h"
+#include "pg/input/request.h"
 
 static const VertexInput scores_input = {
 	.argument = "scores",

@@ -1,0 +1,334 @@
+/*
+ * team.c
+ *	  Run work on several threads without the host ever meeting one.
+ *
+ * Workers do arithmetic only.  They start with every signal blocked, and end with the run.  The
+ * host is called only from the thread that made the team, and only while every worker is parked
+ * inside its own poll: a worker that needs memory parks and leaves a request.
+ *
+ * So when the host does not return, no worker is running.  They stay parked until the host frees
+ * the team's memory, which first tells us; each then leaves its work by longjmp, and is joined.
+ */
+#ifndef _POSIX_C_SOURCE
+#define _POSIX_C_SOURCE 200809L
+#endif
+
+#include "core/base/team.h"
+
+#include <pthread.h>
+#include <setjmp.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+
+/* How often an idle leader looks for interrupts. */
+#define IDLE_NANOSECONDS 5000000L
+
+/* A call of the host's resize, or of its release if "bytes" is RELEASE. */
+typedef struct Request
+{
+	void *block;
+	size_t bytes;
+} Request;
+
+#define RELEASE (SIZE_MAX - 1)
+
+typedef struct Member
+{
+	Host host; /* must be first */
+	Team *team;
+	bool has_thread;
+	pthread_t thread;
+	jmp_buf escape;
+	Request *request;
+} Member;
+
+struct Team
+{
+	Host *host;
+	int size;
+	Member *members;
+	pthread_t leader;
+	void (*work)(void *state, int member);
+	void *state;
+
+	pthread_mutex_t lock;
+	pthread_cond_t changed;
+	int active; /* workers that have not finished */
+	int parked;
+	bool abandoned;
+	atomic_bool pausing;
+	atomic_bool requested;
+	atomic_int finished_solves; /* on workers, and not yet reported */
+};
+
+static void
+park(Member *self, Request *request)
+{
+	Team *team = self->team;
+
+	pthread_mutex_lock(&team->lock);
+	self->request = request;
+	if (request != NULL)
+		team->requested = true;
+	team->parked++;
+	pthread_cond_broadcast(&team->changed);
+	while (!team->abandoned && (team->pausing || self->request != NULL))
+		pthread_cond_wait(&team->changed, &team->lock);
+	team->parked--;
+
+	bool abandoned = team->abandoned;
+
+	pthread_mutex_unlock(&team->lock);
+	if (abandoned)
+		longjmp(self->escape, 1);
+}
+
+static void
+carry_out(Host *host, Request *request)
+{
+	if (request->bytes == RELEASE)
+		host->release(host, request->block);
+	else
+		request->block = host->resize(host, request->block, request->bytes);
+}
+
+/* On the leader: park the workers, and give the host its turn. */
+static void
+serve(Team *team, Request *own)
+{
+	pthread_mutex_lock(&team->lock);
+	team->pausing = true;
+	while (team->parked < team->active)
+		pthread_cond_wait(&team->changed, &team->lock);
+	team->requested = false;
+	pthread_mutex_unlock(&team->lock);
+
+	team->host->poll(team->host);
+	if (own != NULL)
+		carry_out(team->host, own);
+	for (int m = 1; m < team->size; m++)
+	{
+		if (team->members[m].request != NULL)
+			carry_out(team->host, team->members[m].request);
+	}
+
+	pthread_mutex_lock(&team->lock);
+	for (int m = 1; m < team->size; m++)
+		team->members[m].request = NULL;
+	team->pausing = false;
+	pthread_cond_broadcast(&team->changed);
+	pthread_mutex_unlock(&team->lock);
+}
+
+static inline bool
+on_leader(const Team *team)
+{
+	return pthread_equal(pthread_self(), team->leader) != 0;
+}
+
+static void
+member_poll(Host *host)
+{
+	Team *team = ((Member *) host)->team;
+
+	if (!on_leader(team))
+	{
+		if (team->pausing)
+			park((Member *) host, NULL);
+	}
+	else if (team->requested || team->host->interrupted(team->host))
+		serve(team, NULL);
+}
+
+static void *
+member_resize(Host *host, void *block, size_t bytes)
+{
+	Member *self = (Member *) host;
+	Request request = {block, bytes};
+
+	if (on_leader(self->team))
+		serve(self->team, &request);
+	else
+		park(self, &request);
+	return request.block;
+}
+
+static void
+member_release(Host *host, void *block)
+{
+	member_resize(host, block, RELEASE);
+}
+
+static void
+report_finished(Team *team)
+{
+	int finished = atomic_exchange(&team->finished_solves, 0);
+
+	if (finished > 0)
+		team->host->report(team->host, &(SolveProgress){.finished = finished});
+}
+
+/* Onlookers follow the leader's solve, and hear of the others when they end. */
+static void
+member_report(Host *host, const SolveProgress *progress)
+{
+	Team *team = ((Member *) host)->team;
+
+	if (on_leader(team))
+	{
+		report_finished(team);
+		team->host->report(team->host, progress);
+	}
+	else
+		team->finished_solves += (int) progress->finished;
+}
+
+static Host *
+member_open_scope(Host *host)
+{
+	Host *parent = ((Member *) host)->team->host;
+
+	return parent->open_scope(parent);
+}
+
+static void
+join_workers(Team *team)
+{
+	for (int m = 1; m < team->size; m++)
+	{
+		if (team->members[m].has_thread)
+			pthread_join(team->members[m].thread, NULL);
+		team->members[m].has_thread = false;
+	}
+}
+
+static void
+disband(void *state)
+{
+	Team *team = state;
+
+	pthread_mutex_lock(&team->lock);
+	team->abandoned = true;
+	pthread_cond_broadcast(&team->changed);
+	pthread_mutex_unlock(&team->lock);
+	join_workers(team);
+	pthread_cond_destroy(&team->changed);
+	pthread_mutex_destroy(&team->lock);
+}
+
+Team *
+team_create(Host *host, int size)
+{
+	Team *team = NEW_ZEROED(host, Team, 1);
+
+	team->host = host;
+	team->size = size;
+	team->members = NEW_ZEROED(host, Member, size);
+	team->leader = pthread_self();
+	for (int m = 0; m < size; m++)
+	{
+		team->members[m].team = team;
+		team->members[m].host = (Host){
+			.resize = member_resize,
+			.release = member_release,
+			.open_scope = member_open_scope,
+			.poll = member_poll,
+			.report = member_report,
+			.now_ms = host->now_ms,
+		};
+	}
+	pthread_mutex_init(&team->lock, NULL);
+	pthread_cond_init(&team->changed, NULL);
+	host->before_close(host, disband, team);
+	return team;
+}
+
+int
+team_size(const Team *team)
+{
+	return team->size;
+}
+
+Host *
+team_host(Team *team, int member)
+{
+	return &team->members[member].host;
+}
+
+static void *
+run_worker(void *member)
+{
+	Member *self = member;
+	Team *team = self->team;
+
+	if (setjmp(self->escape) == 0)
+		team->work(team->state, (int) (self - team->members));
+
+	pthread_mutex_lock(&team->lock);
+	team->active--;
+	pthread_cond_broadcast(&team->changed);
+	pthread_mutex_unlock(&team->lock);
+	return NULL;
+}
+
+/* A thread inherits the signal mask, so no handler can ever run on one of ours. */
+static void
+start_workers(Team *team)
+{
+	sigset_t all;
+	sigset_t before;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &before);
+	pthread_mutex_lock(&team->lock);
+	for (Member *member = team->members + 1; member < team->members + team->size; member++)
+	{
+		member->has_thread = pthread_create(&member->thread, NULL, run_worker, member) == 0;
+		team->active += member->has_thread;
+	}
+	pthread_mutex_unlock(&team->lock);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
+
+/* Sleep until a worker ends or wants something, or for a moment.  Returns whether all have ended.
+ */
+static bool
+wait_a_moment(Team *team)
+{
+	struct timespec until;
+
+	clock_gettime(CLOCK_REALTIME, &until);
+	until.tv_nsec += IDLE_NANOSECONDS;
+	until.tv_sec += until.tv_nsec / 1000000000L;
+	until.tv_nsec %= 1000000000L;
+
+	pthread_mutex_lock(&team->lock);
+	if (team->active > 0 && !team->requested)
+		pthread_cond_timedwait(&team->changed, &team->lock, &until);
+
+	bool ended = team->active == 0;
+
+	pthread_mutex_unlock(&team->lock);
+	return ended;
+}
+
+void
+team_run(Team *team, void (*work)(void *state, int member), void *state)
+{
+	team->work = work;
+	team->state = state;
+	if (team->size > 1)
+		start_workers(team);
+
+	/* Where the system refused a thread, the leader does that member's work too. */
+	for (int m = 0; m < team->size; m++)
+	{
+		if (!team->members[m].has_thread)
+			work(state, m);
+	}
+	while (!wait_a_moment(team))
+		member_poll(team_host(team, 0));
+	join_workers(team);
+	report_finished(team);
+}

@@ -1,0 +1,31 @@
+/*
+ * team.h
+ *	  Run work on several threads without the host ever meeting one.
+ */
+#ifndef QDSFM_TEAM_H
+#define QDSFM_TEAM_H
+
+#include "core/base/host.h"
+
+#define MAX_THREADS 64
+
+typedef struct Team Team;
+
+/* Member 0 is the calling thread.  The team lasts as long as the host's memory. */
+extern Team *team_create(Host *host, int size);
+extern int team_size(const Team *team);
+
+/* The host for all that a member works with.  During a run it cannot open or close scopes. */
+extern Host *team_host(Team *team, int member);
+
+/* Call work() once for each member, at the same time, and wait.  No call may wait for another. */
+extern void team_run(Team *team, void (*work)(void *state, int member), void *state);
+
+/* Where a member's even share of 0..count begins.  Its end is where the next member's begins. */
+static inline int64_t
+team_share(const Team *team, int member, int64_t count)
+{
+	return count * member / team_size(team);
+}
+
+#endif

@@ -1,0 +1,71 @@
+/*
+ * packs.h
+ *	  Hyperedges laid out for the vector kernels.
+ *
+ * A pack is a table of slots, with one column per vector lane.  A narrow pack holds one small
+ * edge in each column, so a kernel projects them all at once without ever looking across lanes.
+ * A wide pack spreads one large edge over all its columns.
+ */
+#ifndef QDSFM_PACKS_H
+#define QDSFM_PACKS_H
+
+#include "core/graph/hypergraph.h"
+#include "core/base/random.h"
+
+/*
+ * A slot's code is its member's role, or 0 for padding, plus SLOT_COPY for each edge of the pack
+ * that holds the same vertex.  Edges that move a vertex at the same moment must each treat it as
+ * that many times lighter, or together they would overshoot.
+ */
+#define SLOT_COPY_SHIFT 2
+#define SLOT_COPY (1 << SLOT_COPY_SHIFT)
+
+#define MAX_LANES 8
+
+/* Kernels prefetch the vertex this many slots on, so "member" goes on that far past the end. */
+#define LOOKAHEAD_SLOTS 96
+
+typedef struct Pack
+{
+	int64_t first_slot;
+	int32_t rows;
+	bool wide;
+	bool linear;
+} Pack;
+
+typedef struct PackedEdges
+{
+	int lanes;
+	int32_t edges;
+	int32_t count; /* of packs */
+	int32_t most_rows;
+	int64_t slots;
+	Pack *packs; /* and one more, to mark the end */
+
+	/*
+	 * An epoch shuffles runs of packs, rather than packs, so that memory is read in stretches and
+	 * loops keep their lengths for a while.  Run r is from pack run_start[r] to run_start[r + 1].
+	 */
+	int32_t runs;
+	int32_t *run_start;
+
+	/* Per slot, row by row.  Padding repeats a real member, so it is safe to load. */
+	int32_t *member;
+	uint8_t *code;
+
+	/* Per pack and lane; NULL if all are 1. */
+	double *weight;
+
+	/* The edges, in the order in which the packs hold them. */
+	int32_t *order;
+} PackedEdges;
+
+/* Lay out these edges, which must be ordinary hyperedges.  NULL stands for the first "count". */
+extern PackedEdges pack_edges(Host *host, const Hypergraph *graph, const int32_t *edges,
+							  int32_t count, int lanes, Random *random);
+
+/* Copy a number per slot to its place beside graph->members. */
+extern void unpack_slots(Host *host, const PackedEdges *packed, const Hypergraph *graph,
+						 const double *by_slot, double *by_member);
+
+#endif

@@ -1,8 +1,0 @@
-/*
- * distance_portable.c
- *	  The distance kernel for any CPU.
- */
-#include "core/kernels/simd_portable.h"
-
-#define KERNEL_NAME portable_distances
-#include "core/neighbors/distance_template.h"

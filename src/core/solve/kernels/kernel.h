@@ -1,0 +1,83 @@
+/*
+ * kernel.h
+ *	  The inner loops of the tuned method, compiled once per instruction set.
+ */
+#ifndef QDSFM_KERNEL_H
+#define QDSFM_KERNEL_H
+
+#include "core/graph/packs.h"
+#include "core/base/simd_level.h"
+#include "core/solve/terms/term.h"
+
+#ifdef __GNUC__
+#define UNROLL_LANES _Pragma("GCC unroll 8")
+#else
+#define UNROLL_LANES
+#endif
+
+/* From this many vertices on, prefetching them pays. */
+#define FAR_VERTICES 100000
+
+/* Doubles of scratch per slot of the largest pack. */
+#define SCRATCH_PER_SLOT 4
+
+/* Packs with their duals. */
+typedef struct KernelState
+{
+	Host *host;
+	const PackedEdges *edges;
+	double *flow;	 /* per slot */
+	bool far;		 /* the vertices do not fit the nearer caches */
+	double *scratch; /* aligned to a cache line */
+} KernelState;
+
+/* The anchor's step after an epoch, in which its strength goes from "before" to "after". */
+typedef struct CentreMove
+{
+	VertexState *states;
+	double *centre;
+	const double *weight;
+	const double *pull;
+	double before;
+	double after;
+} CentreMove;
+
+typedef struct Kernel
+{
+	int lanes;
+
+	/* Coordinate descent on these runs of packs, in this order.  Returns sum (change in flow)^2 /
+	 * V. */
+	double (*sweep)(const KernelState *state, const int32_t *order, int32_t count,
+					VertexState *vertices);
+
+	/* The share of the certificate at x of every step-th run.  Adds their flows to outflow. */
+	Certificate (*measure)(const KernelState *state, int32_t first_run, int32_t step,
+						   const double *x, double *outflow);
+
+	/* For a multiple of "lanes" vertices.  Returns the sum of V * (move of the centre)^2. */
+	double (*move_centre)(const CentreMove *move, int32_t first, int32_t end);
+} Kernel;
+
+extern const Kernel portable_kernel;
+extern const Kernel avx2_kernel;
+extern const Kernel avx512_kernel;
+
+/* The widest kernel that this CPU runs within the limit. */
+static inline const Kernel *
+choose_kernel(SimdLevel limit)
+{
+	switch (simd_available(limit))
+	{
+#ifdef HAVE_X86_KERNELS
+		case SIMD_AVX512:
+			return &avx512_kernel;
+		case SIMD_AVX2:
+			return &avx2_kernel;
+#endif
+		default:
+			return &portable_kernel;
+	}
+}
+
+#endif

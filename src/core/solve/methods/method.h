@@ -1,0 +1,74 @@
+/*
+ * method.h
+ *	  The interface behind which every solution method stands.
+ *
+ * A method only iterates and measures.  solver.c decides when to measure and when to stop.
+ */
+#ifndef QDSFM_METHOD_H
+#define QDSFM_METHOD_H
+
+#include "core/solve/solver.h"
+#include "core/solve/terms/term.h"
+
+/* What stays the same from one solve to the next. */
+typedef struct MethodContext
+{
+	Host *host;
+	const Hypergraph *graph;
+	const SolverSettings *settings;
+	const double *degree;
+	int threads;	  /* for one solve */
+	const void *twin; /* NULL, or the state of the same method on the same graph */
+} MethodContext;
+
+typedef struct Method
+{
+	const char *name;
+	bool lacks_gap;
+
+	/* Optional: the incidences from which threads pay, if the method can use them on such edges. */
+	int64_t (*split_size)(const HypergraphTraits *traits, const SolverSettings *settings);
+
+	/* Optional: name the kind of edge in the graph that the method cannot take, if any. */
+	const char *(*refusal)(const HypergraphTraits *traits, const SolverSettings *settings);
+
+	/* Allocate all that the method will need.  The context outlives it. */
+	void *(*create)(const MethodContext *context);
+
+	/* Begin a solve.  The problem's arrays last until it ends. */
+	void (*start)(void *state, Problem problem);
+
+	/* Visit as many terms as there are edges. */
+	void (*epoch)(void *state);
+
+	/* Optional: a guess at the gap that costs nothing, to say when to measure. */
+	double (*estimate_gap)(void *state);
+
+	/*
+	 * Write the current point to x, add each vertex's flows to outflow, and return the terms'
+	 * share of the objective and of the gap.  This must not change the course of the solve.
+	 */
+	Certificate (*measure)(void *state, double *x, double *outflow);
+
+	/* Write the flows beside graph->members.  Only a method without a gap may lack this. */
+	void (*copy_flows)(void *state, double *flow);
+
+	/* Optional: take note of a check that did not end the solve. */
+	void (*review)(void *state, const double *outflow, Certificate whole);
+} Method;
+
+extern const Method rcd_method;
+extern const Method rcd_plain_method;
+extern const Method ap_method;
+extern const Method pdhg_method;
+extern const Method subgradient_method;
+extern const Method cg_method;
+
+/* Where a method that starts from zero puts a vertex.  An isolated one is simply at its answer. */
+static inline double
+starting_value(const MethodContext *context, Problem problem, int32_t vertex)
+{
+	return context->degree[vertex] > 0 ? 0 : problem.value[vertex];
+}
+
+#endif

@@ -1,0 +1,467 @@
+/*
+ * solver.c
+ *	  Run a method until its duality gap is small enough.
+ *
+ * The gap is never formed as primal less dual, which would cancel.  It is a sum of non-negative
+ * shares: one per term, and one per vertex for how far x is from the point that the flows imply.
+ */
+#include "core/solve/solver.h"
+
+#include "core/solve/methods/method.h"
+
+/* Between two checks, a point that moves less than this part of its size has stopped. */
+#define STILL_MOTION 1e-13
+
+#define FIRST_CHECK 3
+
+/* The trace has every epoch up to this one, and then about as many per doubling. */
+#define TRACE_THINNING 50
+
+static const Method *const methods[METHOD_COUNT] = {
+	[METHOD_RCD] = &rcd_method,
+	[METHOD_RCD_PLAIN] = &rcd_plain_method,
+	[METHOD_AP] = &ap_method,
+	[METHOD_PDHG] = &pdhg_method,
+	[METHOD_SUBGRADIENT] = &subgradient_method,
+	[METHOD_CG] = &cg_method,
+};
+
+struct Solver
+{
+	MethodContext context;
+	SolverSettings settings;
+	SolveLog *log;
+	const Method *method;
+	void *state;
+	bool iterated; /* in the last solve; if not, no flow was needed */
+	void *usual_state;
+	void *rescue_state; /* for METHOD_RCD, if conjugate gradients have needed it */
+
+	double *x;
+	double *previous_x; /* at the check before */
+	double *outflow;
+	double *shifted_value;
+
+	/* For the trace. */
+	double *traced_x;
+	double started_ms;
+	int64_t next_traced;
+};
+
+/* One gap check. */
+typedef struct Check
+{
+	int64_t epoch;
+	Certificate certificate;
+	bool still;
+} Check;
+
+const char *
+method_name(int method)
+{
+	if (method == METHOD_AUTO)
+		return "auto";
+	return method < METHOD_COUNT ? methods[method]->name : NULL;
+}
+
+bool
+method_has_gap(MethodId method)
+{
+	return method == METHOD_AUTO || !methods[method]->lacks_gap;
+}
+
+const char *
+solver_settings_resolve(Host *host, SolverSettings *settings, const Hypergraph *graph)
+{
+	HypergraphTraits traits = hypergraph_traits(host, graph);
+
+	if (settings->method == METHOD_AUTO)
+	{
+		bool is_linear_system = settings->projection == PROJECTION_EXACT &&
+								cg_method.refusal(&traits, settings) == NULL;
+
+		settings->method =
+			is_linear_system || settings->model == MODEL_CLIQUE ? METHOD_CG : METHOD_RCD;
+	}
+
+	const Method *method = methods[settings->method];
+
+	return method->refusal != NULL ? method->refusal(&traits, settings) : NULL;
+}
+
+int
+threads_per_solve(Host *host, const SolverSettings *settings, const Hypergraph *graph)
+{
+	HypergraphTraits traits = hypergraph_traits(host, graph);
+	const Method *method = methods[settings->method];
+	int64_t size = method->split_size != NULL ? method->split_size(&traits, settings) : INT64_MAX;
+
+	if (size < INT64_MAX && settings->split_size > 0)
+		size = settings->split_size;
+	return hypergraph_incidences(graph) >= size && settings->threads > 1 ? settings->threads : 1;
+}
+
+static Solver *
+create_in_context(MethodContext context, SolveLog *log)
+{
+	Host *host = context.host;
+	Solver *solver = NEW_ZEROED(host, Solver, 1);
+	int32_t vertices = context.graph->vertices;
+
+	solver->settings = *context.settings;
+	solver->context = context;
+	solver->context.settings = &solver->settings;
+	solver->log = log;
+	solver->method = methods[solver->settings.method];
+	solver->state = solver->usual_state = solver->method->create(&solver->context);
+	solver->context.twin = NULL;
+	solver->x = NEW_ZEROED(host, double, vertices);
+	solver->previous_x = NEW_ARRAY(host, double, vertices);
+	solver->outflow = NEW_ARRAY(host, double, vertices);
+	if (solver->settings.trace)
+		solver->traced_x = NEW_ARRAY(host, double, vertices);
+	return solver;
+}
+
+Solver *
+solver_create(Host *host, const Hypergraph *graph, const SolverSettings *given, SolveLog *log)
+{
+	SolverSettings settings = *given;
+	const double *degree = settings.model == MODEL_CLIQUE ? hypergraph_clique_degrees(host, graph)
+														  : hypergraph_degrees(host, graph);
+
+	solver_settings_resolve(host, &settings, graph);
+	return create_in_context((MethodContext){host, graph, &settings, degree,
+											 .threads = threads_per_solve(host, &settings, graph)},
+							 log);
+}
+
+Solver *
+solver_create_twin(Host *host, const Solver *solver, SolveLog *log)
+{
+	MethodContext context = solver->context;
+
+	context.host = host;
+	context.twin = solver->usual_state;
+	return create_in_context(context, log);
+}
+
+const double *
+solver_degrees(const Solver *solver)
+{
+	return solver->context.degree;
+}
+
+/* If no edge has a source above a target, a itself is the answer.  Usually this stops early. */
+static bool
+is_already_optimal(const Solver *solver, const double *value)
+{
+	const Hypergraph *graph = solver->context.graph;
+	int64_t work = 0;
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		Term term = hypergraph_term(graph, e);
+
+		if (term_spread(&term, value) > 0)
+			return false;
+		poll_after(solver->context.host, &work, term.size);
+	}
+
+	/* Of edges in shards we cannot tell. */
+	return hypergraph_size(graph).edges == graph->edges;
+}
+
+/* Write the method's point to x, and measure it. */
+static Certificate
+certify(Solver *solver, Problem problem, double *x)
+{
+	Host *host = solver->context.host;
+	int32_t vertices = solver->context.graph->vertices;
+
+	host_clear(host, solver->outflow, vertices, sizeof(double));
+
+	Certificate total = solver->method->measure(solver->state, x, solver->outflow);
+
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		double pull = problem.weight[v] * (x[v] - problem.value[v]);
+
+		/* What the floor at zero must push with to hold the vertex up. */
+		double support = problem.nonnegative
+							 ? larger(solver->outflow[v] - problem.weight[v] * problem.value[v], 0)
+							 : 0;
+
+		total.objective += pull * (x[v] - problem.value[v]);
+		total.gap += support > 0 ? x[v] * (problem.weight[v] * x[v] + 2 * support)
+								 : squared(pull + solver->outflow[v]) / problem.weight[v];
+		poll_at(host, v);
+	}
+	if (solver->method->lacks_gap)
+		total.gap = 0;
+	return total;
+}
+
+static void
+add_to_trace(Solver *solver, int64_t epoch, Certificate certificate)
+{
+	SolveLog *log = solver->log;
+	TracePoint point = {log->solves + 1, epoch, solver->context.host->now_ms() - solver->started_ms,
+						certificate};
+
+	VECTOR_PUSH(log->host, log->trace, point);
+	solver->next_traced = epoch + 1 + epoch / TRACE_THINNING;
+}
+
+/* A measurement for the trace alone.  It changes nothing, and the clock stands still for it. */
+static void
+trace_between_checks(Solver *solver, Problem problem, int64_t epoch)
+{
+	if (!solver->settings.trace || epoch < solver->next_traced)
+		return;
+
+	double before_ms = solver->context.host->now_ms();
+	Certificate certificate = certify(solver, problem, solver->traced_x);
+
+	solver->started_ms += solver->context.host->now_ms() - before_ms;
+	add_to_trace(solver, epoch, certificate);
+}
+
+static Check
+check_gap(Solver *solver, Problem problem, int64_t epoch)
+{
+	double *x = solver->previous_x;
+	double motion = 0;
+	double size = 0;
+
+	solver->previous_x = solver->x;
+	solver->x = x;
+
+	Certificate certificate = certify(solver, problem, x);
+
+	for (int32_t v = 0; v < solver->context.graph->vertices; v++)
+	{
+		motion = larger(motion, fabs(x[v] - solver->previous_x[v]));
+		size = larger(size, fabs(x[v]));
+		poll_at(solver->context.host, v);
+	}
+	if (solver->settings.trace)
+		add_to_trace(solver, epoch, certificate);
+	return (Check){epoch, certificate, motion <= STILL_MOTION * size};
+}
+
+/*
+ * A check costs about an epoch, so aim the next at the epoch where the gap, falling at the rate
+ * of late, will reach the target.  Never more than double the run, in case the rate improves.
+ */
+static int64_t
+epochs_until_check(Check before, Check now, double target)
+{
+	double longest = larger((double) now.epoch, FIRST_CHECK);
+	double gap = now.certificate.gap;
+
+	if (before.epoch == 0 || target <= 0)
+		return (int64_t) longest;
+	if (gap >= before.certificate.gap)
+		return (int64_t) ceil(longest / 4);
+
+	double rate = log(before.certificate.gap / gap) / (double) (now.epoch - before.epoch);
+
+	return (int64_t) ceil(clamped(log(gap / target) / rate, larger(longest / 32, 1), longest));
+}
+
+/* Run until epoch "due", or until the method thinks it has reached the target.  Returns the epoch.
+ */
+static int64_t
+run_epochs(Solver *solver, Problem problem, Check last, int64_t due, double target)
+{
+	Host *host = solver->context.host;
+	const Method *method = solver->method;
+	double gap = last.epoch > 0 && !method->lacks_gap ? last.certificate.gap : -1;
+	int64_t epoch = last.epoch;
+
+	do
+	{
+		host->report(host, &(SolveProgress){0, epoch, gap, target});
+		host->poll(host);
+		trace_between_checks(solver, problem, epoch);
+		method->epoch(solver->state);
+	} while (++epoch < smaller_count(due, solver->settings.max_epochs) &&
+			 (method->estimate_gap == NULL || method->estimate_gap(solver->state) > target));
+	return epoch;
+}
+
+static Check
+iterate(Solver *solver, Problem problem, SolveStatus *status)
+{
+	const Method *method = solver->method;
+	Check before = {0};
+	int64_t due = FIRST_CHECK;
+	double target = 0;
+
+	method->start(solver->state, problem);
+	for (;;)
+	{
+		Check now = check_gap(solver, problem, run_epochs(solver, problem, before, due, target));
+
+		target = solver->settings.tolerance * now.certificate.objective;
+		if (problem.stop.target != NULL)
+			target = larger(target, problem.stop.target(problem.stop.state, solver->x,
+														solver->outflow, now.certificate.gap));
+		if (!method->lacks_gap && now.certificate.gap <= target)
+			*status = SOLVE_CONVERGED;
+		else if (now.epoch >= solver->settings.max_epochs)
+			*status = SOLVE_OUT_OF_EPOCHS;
+		else if (now.still && before.still && before.epoch > FIRST_CHECK &&
+				 now.certificate.gap >= before.certificate.gap)
+			*status = SOLVE_AT_ROUNDING;
+		else
+		{
+			if (method->review != NULL)
+				method->review(solver->state, solver->outflow, now.certificate);
+			due = now.epoch + (method->estimate_gap != NULL
+								   ? 8 * now.epoch
+								   : epochs_until_check(before, now, target));
+			before = now;
+			continue;
+		}
+		return now;
+	}
+}
+
+/*
+ * Conjugate gradients derive the flows from differences in x, which rounding swamps across an edge
+ * far stiffer than its vertices.  Coordinate descent keeps the flows themselves.
+ */
+static Check
+iterate_with_rescue(Solver *solver, Problem problem, SolveStatus *status)
+{
+	Check first = iterate(solver, problem, status);
+
+	if (solver->method != &cg_method || solver->settings.model != MODEL_HYPERGRAPH ||
+		*status != SOLVE_AT_ROUNDING ||
+		first.certificate.gap < 1e3 * DBL_EPSILON * first.certificate.objective)
+		return first;
+
+	if (solver->rescue_state == NULL)
+		solver->rescue_state = rcd_method.create(&solver->context);
+	solver->method = &rcd_method;
+	solver->state = solver->rescue_state;
+
+	Check second = iterate(solver, problem, status);
+
+	second.epoch += first.epoch;
+	return second;
+}
+
+/* Shifting a shifts the answer and nothing else, and frees the digits that the offset took. */
+static Problem
+shift_problem(Solver *solver, Problem problem, double shift)
+{
+	int32_t vertices = solver->context.graph->vertices;
+
+	if (shift == 0)
+		return problem;
+	if (solver->shifted_value == NULL)
+		solver->shifted_value = NEW_ARRAY(solver->context.host, double, vertices);
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		solver->shifted_value[v] = problem.value[v] - shift;
+		poll_at(solver->context.host, v);
+	}
+	problem.value = solver->shifted_value;
+	return problem;
+}
+
+void
+solve_log_add(SolveLog *log, const SolveLog *more)
+{
+	log->solves += more->solves;
+	log->epochs += more->epochs;
+	log->objective += more->objective;
+	log->gap += more->gap;
+	if (more->status > log->status)
+		log->status = more->status;
+}
+
+Solution
+solver_solve(Solver *solver, Problem problem)
+{
+	Host *host = solver->context.host;
+	int32_t vertices = solver->context.graph->vertices;
+	const double *degree = solver->context.degree;
+	Solution solution = {.has_gap = !solver->method->lacks_gap, .status = SOLVE_CONVERGED};
+	Check last = {0};
+
+	solver->method = methods[solver->settings.method];
+	solver->state = solver->usual_state;
+	solver->started_ms = host->now_ms();
+	solver->next_traced = 0;
+	solver->iterated = problem.nonnegative || !is_already_optimal(solver, problem.value);
+	if (!solver->iterated)
+	{
+		if (solver->settings.trace)
+			add_to_trace(solver, 0, last.certificate);
+		host_copy(host, solver->x, problem.value, vertices, sizeof(double));
+		host_clear(host, solver->outflow, vertices, sizeof(double));
+	}
+	else
+	{
+		double low = INFINITY;
+		double high = -INFINITY;
+
+		for (int32_t v = 0; v < vertices; v++)
+		{
+			low = degree[v] > 0 ? smaller(low, problem.value[v]) : low;
+			high = degree[v] > 0 ? larger(high, problem.value[v]) : high;
+			poll_at(host, v);
+		}
+
+		if (problem.nonnegative)
+		{
+			low = 0;
+			high = larger(high, 0);
+		}
+
+		/* Data that spans zero stays put, so that untouched zeros stay exactly zero. */
+		double shift = clamped(0, low, high);
+
+		last = iterate_with_rescue(solver, shift_problem(solver, problem, shift), &solution.status);
+
+		/* The answer lies within the range of a, and clamping to it only lowers the objective. */
+		for (int32_t v = 0; v < vertices; v++)
+		{
+			solver->x[v] =
+				degree[v] > 0 ? clamped(solver->x[v] + shift, low, high) : problem.value[v];
+			poll_at(host, v);
+		}
+		solution.rounding = 4 * DBL_EPSILON * larger(high, -low);
+		solution.spread = high - low;
+	}
+
+	solution.x = solver->x;
+	solution.outflow = solver->outflow;
+	solution.objective = last.certificate.objective;
+	solution.gap = last.certificate.gap;
+	solve_log_add(solver->log, &(SolveLog){1, last.epoch, solution.objective, solution.gap,
+										   .status = solution.status});
+	host->report(host, &(SolveProgress){.finished = 1});
+	return solution;
+}
+
+void
+solver_flows(Solver *solver, double *flow)
+{
+	if (solver->iterated)
+		solver->method->copy_flows(solver->state, flow);
+	else
+		host_clear(solver->context.host, flow, hypergraph_incidences(solver->context.graph),
+				   sizeof(double));
+}
+
+/* sum W (x - x*)^2 <= gap.  The tiny constant covers a gap that underflowed. */
+double
+solution_error_bound(const Solution *solution, double weight)
+{
+	return smaller(sqrt((solution->gap + 1e-240) / weight) + solution->rounding, solution->spread);
+}

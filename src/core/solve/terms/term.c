@@ -1,0 +1,166 @@
+/*
+ * term.c
+ *	  Operations on one term, whatever its kind.
+ */
+#include "core/solve/terms/term.h"
+
+#include "core/solve/terms/cardinality.h"
+#include "core/solve/terms/conic.h"
+
+TermWork *
+term_work_create(Host *host, const Hypergraph *graph, Projection projection)
+{
+	TermWork *work = NEW_ARRAY(host, TermWork, 1);
+	HypergraphTraits traits = hypergraph_traits(host, graph);
+	int64_t size = graph->largest_edge;
+
+	*work = (TermWork){
+		.host = host,
+		.projection = projection,
+		.point = NEW_ARRAY(host, double, size),
+		.stiffness = NEW_ARRAY(host, double, size),
+		.old_flow = NEW_ARRAY(host, double, size),
+		.cuts = NEW_ZEROED(host, double, size),
+		.ranked = NEW_ARRAY(host, Ranked, 2 * size + 1),
+		.atom = NEW_ZEROED(host, double, size),
+	};
+	if (traits.has_cardinality)
+		work->pools = NEW_ARRAY(host, Pool, size);
+	if (traits.has_set_function || projection != PROJECTION_EXACT)
+	{
+		work->trial = NEW_ARRAY(host, double, size);
+		work->min_norm = min_norm_create(host, graph->edges);
+	}
+	return work;
+}
+
+void
+term_work_reset(TermWork *work)
+{
+	if (work->min_norm != NULL)
+		min_norm_reset(work->min_norm);
+}
+
+double
+term_spread(const Term *term, const double *x)
+{
+	double top = -INFINITY;
+	double bottom = INFINITY;
+
+	for (int32_t i = 0; i < term->sides.sources_end; i++)
+		top = larger(top, x[term->members[i]]);
+	for (int32_t i = term->sides.targets_start; i < term->size; i++)
+		bottom = smaller(bottom, x[term->members[i]]);
+	return top - bottom;
+}
+
+void
+term_project(const Term *term, TermWork *work, const VertexState *states, double *flow,
+			 double *tension)
+{
+	const TermKind *kind = term->cost->kind;
+
+	for (int32_t i = 0; i < term->size; i++)
+	{
+		VertexState state = states[term->members[i]];
+
+		work->point[i] = state.x + flow[i] * state.mobility;
+		work->stiffness[i] = 1 / state.mobility;
+		work->old_flow[i] = flow[i];
+		poll_at(work->host, i);
+	}
+	if (work->projection == PROJECTION_EXACT && kind->project != NULL)
+		*tension = kind->project(term, work, flow, *tension);
+	else if (work->projection == PROJECTION_FW)
+		*tension = frank_wolfe_project(term, work, flow, *tension);
+	else
+		*tension = min_norm_project(term, work, flow);
+}
+
+double
+term_step(const Term *term, TermWork *work, VertexState *states, double *flow, double *tension)
+{
+	double motion = 0;
+
+	term_project(term, work, states, flow, tension);
+	for (int32_t i = 0; i < term->size; i++)
+	{
+		VertexState *state = &states[term->members[i]];
+		double change = flow[i] - work->old_flow[i];
+
+		state->x -= change * state->mobility;
+		motion += change * state->mobility * change;
+		poll_at(work->host, i);
+	}
+	return motion;
+}
+
+void
+term_certify(const Term *term, TermWork *work, const double *x, const double *flow, double tension,
+			 double *outflow, Certificate *total)
+{
+	for (int32_t i = 0; i < term->size; i++)
+	{
+		work->point[i] = x[term->members[i]];
+		outflow[term->members[i]] += flow[i];
+		poll_at(work->host, i);
+	}
+
+	Certificate share = term->cost->kind->measure(term, work, flow, tension);
+
+	total->objective += share.objective;
+	total->gap += share.gap;
+}
+
+/* No term sees a constant added to its members, and removing one saves digits. */
+void
+centre_point(const Term *term, TermWork *work)
+{
+	double centre = work->point[0] - work->old_flow[0] / work->stiffness[0];
+
+	for (int32_t i = 0; i < term->size; i++)
+		work->point[i] -= centre;
+	poll_if_long(work->host, term->size);
+}
+
+/* Edmonds' greedy algorithm.  Summing over the steps between values keeps every part positive. */
+double
+chain_greedy(const Term *term, TermWork *work, const double *z, double *atom)
+{
+	const Ranked *order = work->ranked;
+	double scale = term_scale(term);
+	double value = 0;
+
+	rank_values(work->host, work->ranked, z, term->size);
+	term->cost->kind->chain(term, order, work->cuts);
+	for (int32_t k = 0; k < term->size; k++)
+	{
+		atom[order[k].index] = scale * (work->cuts[k] - (k > 0 ? work->cuts[k - 1] : 0));
+		if (k > 0)
+			value += (order[k - 1].value - order[k].value) * work->cuts[k - 1];
+		poll_at(work->host, k);
+	}
+	return scale * value;
+}
+
+/* Each step down in x costs the capacity that the flow leaves unused across that cut. */
+Certificate
+chain_measure(const Term *term, TermWork *work, const double *flow, double tension)
+{
+	const Ranked *order = work->ranked;
+	double f = chain_greedy(term, work, work->point, work->atom);
+	double capacity = term_scale(term) * (term->cost->linear ? LINEAR_TENSION : tension);
+	double crossing = 0;
+	double unused = 0;
+
+	for (int32_t k = 0; k + 1 < term->size; k++)
+	{
+		crossing += flow[order[k].index];
+		unused +=
+			(order[k].value - order[k + 1].value) * larger(capacity * work->cuts[k] - crossing, 0);
+		poll_at(work->host, k);
+	}
+	if (term->cost->linear)
+		return (Certificate){f, 2 * unused};
+	return (Certificate){f * f, 2 * unused + squared(f - tension)};
+}

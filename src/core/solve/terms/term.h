@@ -1,0 +1,135 @@
+/*
+ * term.h
+ *	  What the methods need from a term of the objective, whatever its kind.
+ *
+ * The problem is to minimise  sum_i W_i (x_i - a_i)^2 + sum_r weight_r f_r(x)^power_r,  where f_r
+ * is the Lovasz extension of edge r's cut cost.  Its dual gives each edge a "flow" out of each
+ * member, which is half the paper's y, and a "tension", which is half its phi.  The flow lies in
+ * tension * scale times the cost's base polytope, so it sums to zero over the edge, and at the
+ * optimum x_i = a_i - (all flow out of i) / W_i.
+ */
+#ifndef QDSFM_TERM_H
+#define QDSFM_TERM_H
+
+#include "core/graph/hypergraph.h"
+#include "core/base/numbers.h"
+#include "core/base/sort.h"
+
+/* A linear term's tension is fixed. */
+#define LINEAR_TENSION 0.5
+
+typedef enum Projection
+{
+	PROJECTION_EXACT, /* min-norm-point for a kind that has no exact one */
+	PROJECTION_MNP,
+	PROJECTION_FW
+} Projection;
+
+/* Working memory for the terms of one graph.  The arrays are as long as its largest edge. */
+typedef struct TermWork
+{
+	Host *host;
+	Projection projection;
+
+	double *point;	   /* filled by the caller: the values of the members */
+	double *stiffness; /* filled by the caller: their weights V in a projection */
+	double *old_flow;
+	double *cuts;
+	Ranked *ranked;
+
+	/* For the projections that need more; NULL otherwise. */
+	struct Pool *pools;
+	double *trial;
+	double *atom;
+	struct MinNormWork *min_norm;
+} TermWork;
+
+/* The objective and the duality gap, or some terms' share of them. */
+typedef struct Certificate
+{
+	double objective;
+	double gap;
+} Certificate;
+
+struct TermKind
+{
+	/* The largest cost of a cut, before the weight, as it counts towards degrees. */
+	double (*largest_cost)(const Term *term);
+
+	/* Set cuts[k] to the cost, before the weight, of the members order[0..k].  The last is 0. */
+	void (*chain)(const Term *term, const Ranked *order, double *cuts);
+
+	/* Set atom to the vertex of the scaled base polytope that is best for z, and return <atom, z>.
+	 */
+	double (*greedy)(const Term *term, TermWork *work, const double *z, double *atom);
+
+	/*
+	 * With b the point and V the stiffness, find the z that minimises the term plus
+	 * sum V (z - b)^2.  Replace the flow by V (b - z) and return the new tension.  The point may
+	 * be left shifted.  NULL if the kind has no exact projection.
+	 */
+	double (*project)(const Term *term, TermWork *work, double *flow, double tension);
+
+	/* The term's value at the point, and its share of the gap. */
+	Certificate (*measure)(const Term *term, TermWork *work, const double *flow, double tension);
+};
+
+extern const TermKind hyperedge_kind;
+extern const TermKind cardinality_kind;
+extern const TermKind set_function_kind;
+
+/* A cost that the host computes, for one edge. */
+struct SetFunction
+{
+	void (*chain)(SetFunction *function, const Ranked *order, double *cuts);
+	double largest_single;
+};
+
+/* A vertex as coordinate descent sees it.  The two fields share a cache line and a load. */
+typedef struct VertexState
+{
+	double x;
+	double mobility; /* 1 / V: how far a unit of flow moves it */
+} VertexState;
+
+/* The factor on the cut cost that stands for the weight. */
+static inline double
+term_scale(const Term *term)
+{
+	return term->cost->linear ? term->weight : sqrt(term->weight);
+}
+
+/* What the edge adds to the degree of each member. */
+static inline double
+term_degree(const Term *term)
+{
+	return term->weight * squared(term->cost->kind->largest_cost(term));
+}
+
+extern TermWork *term_work_create(Host *host, const Hypergraph *graph, Projection projection);
+
+/* Forget the warm starts, so that a solve does not depend on the one before. */
+extern void term_work_reset(TermWork *work);
+
+/* The highest source less the lowest target.  The term costs nothing unless this is positive. */
+extern double term_spread(const Term *term, const double *x);
+
+/* Re-solve this term's dual with the vertices as they are.  work->old_flow keeps the old flow. */
+extern void term_project(const Term *term, TermWork *work, const VertexState *states, double *flow,
+						 double *tension);
+
+/* Project, then move the members to match.  Returns sum (change in flow)^2 / V. */
+extern double term_step(const Term *term, TermWork *work, VertexState *states, double *flow,
+						double *tension);
+
+/* Add the term's share at x to the total, and its flows to the vertices' outflow. */
+extern void term_certify(const Term *term, TermWork *work, const double *x, const double *flow,
+						 double tension, double *outflow, Certificate *total);
+
+/* For the kinds, and the projections that suit them all. */
+extern void centre_point(const Term *term, TermWork *work);
+extern double chain_greedy(const Term *term, TermWork *work, const double *z, double *atom);
+extern Certificate chain_measure(const Term *term, TermWork *work, const double *flow,
+								 double tension);
+
+#endif

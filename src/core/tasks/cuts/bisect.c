@@ -1,0 +1,320 @@
+/*
+ * bisect.c
+ *	  Find a good way to cut one piece of a hypergraph in two.
+ *
+ * Each start smooths random values over the piece's clique expansion again and again, which is
+ * cheap and brings out its slowest modes, and sweeps the result.  The best cut is then refined:
+ * its two sides are smoothed over the hypergraph itself and swept again, for as long as that helps.
+ *
+ * Smoothing sees only the members inside the piece.  Sweeps judge by the true cost of cutting each
+ * side off from the whole graph.  Neither sees directions: an edge joins two parts whichever way it
+ * points, and a graph without cycles would otherwise fall apart for free.
+ */
+#include "core/tasks/cuts/bisect.h"
+
+#include "core/graph/builder.h"
+#include "core/tasks/cuts/sweep.h"
+
+#define SMOOTHING_ROUNDS 12
+#define ROUNDS_PER_SWEEP 4
+#define SMOOTHING_BETA 0.01
+
+/* Values are clipped at this many standard deviations, or a dangling fringe would take them over.
+ */
+#define CLIP 1.5
+
+#define MOST_REFINEMENTS 8
+#define REFINING_BETA 0.1
+
+/* The piece being cut.  Its vertices are known by their positions in it. */
+typedef struct Piece
+{
+	Bisector *bisector;
+	Host *host;
+	const int32_t *vertices;
+	int32_t count;
+	Hypergraph touching; /* the edges with a member in the piece, whole */
+	Hypergraph inner;	 /* those edges, cut down to the piece */
+
+	double *value;
+	double *weight;
+	Split best;
+	int32_t *best_order;
+} Piece;
+
+Bisector
+bisector_create(Host *host, const Hypergraph *graph, const SolverSettings *settings, SolveLog *log,
+				int64_t starts)
+{
+	int32_t *place = NEW_ARRAY(host, int32_t, graph->vertices);
+
+	for (int32_t v = 0; v < graph->vertices; v++)
+	{
+		place[v] = -1;
+		poll_at(host, v);
+	}
+	return (Bisector){
+		.host = host,
+		.graph = graph,
+		.settings = settings,
+		.log = log,
+		.degree = hypergraph_degrees(host, graph),
+		.vertex_edges = hypergraph_vertex_edges(host, graph, ROLE_BOTH),
+		.place = place,
+		.taken = NEW_ZEROED(host, bool, graph->edges),
+		.random = {(uint64_t) settings->seed},
+		.starts = starts,
+	};
+}
+
+/* The vertices outside the piece all become one more vertex, which no prefix holds. */
+static Hypergraph
+touching_edges(const Piece *piece)
+{
+	Bisector *self = piece->bisector;
+	VECTOR(int32_t) edges = {0};
+
+	for (int32_t i = 0; i < piece->count; i++)
+	{
+		int32_t v = piece->vertices[i];
+
+		self->place[v] = i;
+		for (int64_t k = self->vertex_edges.start[v]; k < self->vertex_edges.start[v + 1]; k++)
+		{
+			int32_t e = self->vertex_edges.edges[k];
+
+			if (!self->taken[e])
+				VECTOR_PUSH(piece->host, edges, e);
+			self->taken[e] = true;
+			poll_at(piece->host, k);
+		}
+		poll_at(piece->host, i);
+	}
+
+	Hypergraph touching =
+		hypergraph_select(piece->host, self->graph, edges.items, (int32_t) edges.count);
+
+	touching.vertices = piece->count + 1;
+	touching.sides = NULL;
+	for (int64_t i = 0; i < hypergraph_incidences(&touching); i++)
+	{
+		int32_t place = self->place[touching.members[i]];
+
+		touching.members[i] = place >= 0 ? place : piece->count;
+		poll_at(piece->host, i);
+	}
+	for (int64_t i = 0; i < edges.count; i++)
+		self->taken[edges.items[i]] = false;
+	for (int32_t i = 0; i < piece->count; i++)
+	{
+		self->place[piece->vertices[i]] = -1;
+		poll_at(piece->host, i);
+	}
+	return touching;
+}
+
+/* Ordinary undirected hyperedges, each as heavy as the edge that it stands for. */
+static Hypergraph
+inner_edges(const Piece *piece)
+{
+	static const CutCost ordinary = {.kind = &hyperedge_kind};
+	Hypergraph inner = {.vertices = piece->count, .costs = &ordinary};
+	EdgeRows rows = {0};
+	EdgeConflict none;
+	int64_t work = 0;
+
+	for (int32_t e = 0; e < piece->touching.edges; e++)
+	{
+		Term term = hypergraph_term(&piece->touching, e);
+		int64_t first = rows.vertex.count;
+
+		for (int32_t i = 0; i < term.size; i++)
+		{
+			if (term.members[i] < piece->count)
+				edge_rows_add(piece->host, &rows, term.members[i], ROLE_BOTH);
+			poll_at(piece->host, i);
+		}
+		if (rows.vertex.count > first)
+		{
+			edge_rows_start_run(&rows, first);
+			VECTOR_PUSH(piece->host, rows.weight, term_degree(&term));
+		}
+		poll_after(piece->host, &work, term.size);
+	}
+	hypergraph_build(piece->host, &inner, &rows, (int32_t) rows.runs, &none);
+	return inner;
+}
+
+/* Keep the best split along these scores, and say whether it beats the best so far. */
+static bool
+sweep_piece(Piece *piece, const double *score)
+{
+	Host *scope = piece->host->open_scope(piece->host);
+	int32_t count = piece->count;
+	int32_t *order = order_all_by_score(scope, count, score);
+	int32_t *reversed = NEW_ARRAY(scope, int32_t, count);
+	double *tail_volume = NEW_ARRAY(scope, double, count);
+	double volume = 0;
+	bool improved = false;
+
+	for (int32_t j = 0; j < count; j++)
+	{
+		reversed[j] = order[count - 1 - j];
+		tail_volume[j] = volume += piece->bisector->degree[piece->vertices[reversed[j]]];
+		poll_at(scope, j);
+	}
+
+	double *head_cut = prefix_cuts(scope, &piece->touching, order, count, 2);
+	double *tail_cut = prefix_cuts(scope, &piece->touching, reversed, count, 2);
+	double before = head_cut[count - 1] / volume;
+
+	volume = 0;
+	for (int32_t size = 1; size < count; size++)
+	{
+		double rest = tail_volume[count - size - 1];
+
+		volume += piece->bisector->degree[piece->vertices[order[size - 1]]];
+
+		Split split = {size, larger(piece->bisector->min_volume - smaller(volume, rest), 0),
+					   head_cut[size - 1] / volume + tail_cut[count - size - 1] / rest - before};
+
+		if (split_is_better(split, piece->best))
+		{
+			piece->best = split;
+			improved = true;
+		}
+		poll_at(scope, size);
+	}
+	if (improved)
+		host_copy(scope, piece->best_order, order, count, sizeof(int32_t));
+	scope->close_scope(scope);
+	return improved;
+}
+
+static void
+set_weights(Piece *piece, const double *degree, double beta)
+{
+	for (int32_t i = 0; i < piece->count; i++)
+	{
+		piece->weight[i] = degree[i] > 0 ? beta * degree[i] : 1;
+		poll_at(piece->host, i);
+	}
+}
+
+/* Make x, centred, scaled and clipped, the next value to smooth. */
+static void
+standardise(Piece *piece, const double *x, const double *degree)
+{
+	double volume = 0;
+	double mean = 0;
+	double variance = 0;
+
+	for (int32_t i = 0; i < piece->count; i++)
+	{
+		volume += degree[i];
+		mean += degree[i] * x[i];
+		poll_at(piece->host, i);
+	}
+	mean = volume > 0 ? mean / volume : 0;
+	for (int32_t i = 0; i < piece->count; i++)
+	{
+		variance += degree[i] * squared(x[i] - mean);
+		poll_at(piece->host, i);
+	}
+
+	double scale = variance > DBL_MIN ? sqrt(volume) / sqrt(variance) : 0;
+
+	for (int32_t i = 0; i < piece->count; i++)
+	{
+		piece->value[i] = degree[i] > 0 ? clamped(scale * (x[i] - mean), -CLIP, CLIP) : 0;
+		poll_at(piece->host, i);
+	}
+}
+
+static void
+try_starts(Piece *piece)
+{
+	Bisector *self = piece->bisector;
+	Host *scope = piece->host->open_scope(piece->host);
+	SolverSettings settings = *self->settings;
+
+	settings.model = MODEL_CLIQUE;
+	settings.method = METHOD_CG;
+
+	Solver *solver = solver_create(scope, &piece->inner, &settings, self->log);
+	const double *degree = solver_degrees(solver);
+
+	set_weights(piece, degree, SMOOTHING_BETA);
+	for (int64_t start = 0; start < self->starts; start++)
+	{
+		const double *x = piece->value;
+
+		for (int32_t i = 0; i < piece->count; i++)
+		{
+			piece->value[i] = random_fraction(&self->random);
+			poll_at(piece->host, i);
+		}
+		for (int round = 1; round <= SMOOTHING_ROUNDS; round++)
+		{
+			standardise(piece, x, degree);
+			x = solver_solve(solver, (Problem){piece->value, .weight = piece->weight}).x;
+			if (round % ROUNDS_PER_SWEEP == 0)
+				sweep_piece(piece, x);
+		}
+	}
+	scope->close_scope(scope);
+}
+
+static void
+refine(Piece *piece)
+{
+	Bisector *self = piece->bisector;
+	Solver *solver = solver_create(piece->host, &piece->inner, self->settings, self->log);
+
+	set_weights(piece, solver_degrees(solver), REFINING_BETA);
+	for (int round = 0; round < MOST_REFINEMENTS; round++)
+	{
+		for (int32_t j = 0; j < piece->count; j++)
+		{
+			piece->value[piece->best_order[j]] = j < piece->best.size ? 1 : -1;
+			poll_at(piece->host, j);
+		}
+		if (!sweep_piece(piece,
+						 solver_solve(solver, (Problem){piece->value, .weight = piece->weight}).x))
+			break;
+	}
+}
+
+Split
+bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
+{
+	if (count < 2)
+		return (Split){0};
+
+	Host *scope = self->host->open_scope(self->host);
+	Piece piece = {
+		.bisector = self,
+		.host = scope,
+		.vertices = vertices,
+		.count = count,
+		.value = NEW_ARRAY(scope, double, count),
+		.weight = NEW_ARRAY(scope, double, count),
+		.best_order = NEW_ZEROED(scope, int32_t, count),
+	};
+
+	/* In the graph's own order, neighbours tend to be near in memory. */
+	sort_integers(scope, vertices, count);
+	piece.touching = touching_edges(&piece);
+	piece.inner = inner_edges(&piece);
+	try_starts(&piece);
+	refine(&piece);
+
+	for (int32_t j = 0; j < count; j++)
+	{
+		piece.best_order[j] = vertices[piece.best_order[j]];
+		poll_at(scope, j);
+	}
+	host_copy(scope, vertices, piece.best_order, count, sizeof(int32_t));
+	scope->close_scope(scope);
+	return piece.best;
+}

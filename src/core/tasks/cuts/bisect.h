@@ -1,0 +1,51 @@
+/*
+ * bisect.h
+ *	  Find a good way to cut one piece of a hypergraph in two.
+ */
+#ifndef QDSFM_BISECT_H
+#define QDSFM_BISECT_H
+
+#include "core/base/random.h"
+#include "core/solve/solver.h"
+
+typedef struct Bisector
+{
+	Host *host;
+	const Hypergraph *graph;
+	const SolverSettings *settings;
+	SolveLog *log;
+	const double *degree;
+	VertexEdges vertex_edges;
+	int32_t *place; /* per vertex: its position in the piece being cut, or -1 */
+	bool *taken;	/* per edge; all false between calls */
+	Random random;
+	int64_t starts;
+	double min_volume;
+} Bisector;
+
+typedef struct Split
+{
+	int32_t size; /* of the first side; 0 if the piece has one vertex */
+
+	/* How far the smaller side is below min_volume.  Splits compare by this first. */
+	double shortfall;
+
+	/* The rise in the sum over pieces of cut / volume. */
+	double cost;
+} Split;
+
+extern Bisector bisector_create(Host *host, const Hypergraph *graph, const SolverSettings *settings,
+								SolveLog *log, int64_t starts);
+
+/* Reorder the piece's vertices, which must all have edges, so that the first side leads. */
+extern Split bisect_piece(Bisector *bisector, int32_t *vertices, int32_t count);
+
+static inline bool
+split_is_better(Split a, Split b)
+{
+	if (a.size == 0 || b.size == 0)
+		return a.size > 0;
+	return a.shortfall != b.shortfall ? a.shortfall < b.shortfall : a.cost < b.cost;
+}
+
+#endif

@@ -1,0 +1,165 @@
+/*
+ * mincut.c
+ *	  The smallest set that minimises E(S) = cut(S) - u(S), by thresholding.
+ *
+ * For linear terms and a = u / 2W, the answer is {x* > 0}.  We need not reach x*.  Any flows leave
+ * each vertex a surplus u - 2 outflow, and every set has E(S) >= -surplus(S).  So the positive
+ * surpluses bound the minimum from below, and a vertex whose surplus exceeds the slack in that
+ * bound is in every minimiser.  We stop at a level set of x with no slack and only such members.
+ */
+#include "core/tasks/cuts/mincut.h"
+
+#include "core/tasks/cuts/sweep.h"
+
+/* Sums of whole numbers are exact up to here. */
+#define LARGEST_EXACT_SUM 1e15
+
+typedef struct Search
+{
+	Host *host;
+	const Hypergraph *graph;
+	const double *value;
+	double allowed_slack;
+	double rounding;
+	bool whole_numbers;
+
+	/* The best level set at the last look. */
+	bool *selected;
+	double cut;
+	double slack;
+	bool proven;
+} Search;
+
+static void
+choose_level_set(Search *self, const double *x)
+{
+	Host *scope = self->host->open_scope(self->host);
+	int32_t vertices = self->graph->vertices;
+	int32_t *order = order_all_by_score(scope, vertices, x);
+	double *cuts = prefix_cuts(scope, self->graph, order, vertices, 1);
+	double gained = 0;
+	double least = 0;
+	int32_t size = 0;
+
+	for (int32_t j = 0; j < vertices; j++)
+	{
+		gained += self->value[order[j]];
+		if (cuts[j] - gained < least - self->rounding)
+		{
+			least = cuts[j] - gained;
+			size = j + 1;
+		}
+		poll_at(scope, j);
+	}
+	for (int32_t j = 0; j < vertices; j++)
+	{
+		self->selected[order[j]] = j < size;
+		poll_at(scope, j);
+	}
+	self->cut = size > 0 ? cuts[size - 1] : 0;
+	scope->close_scope(scope);
+}
+
+static double
+look_for_cut(void *state, const double *x, const double *outflow, double gap)
+{
+	Search *self = state;
+	double weakest = INFINITY;
+	double slack = 0;
+
+	choose_level_set(self, x);
+
+	/* E(S) plus the positive surpluses, arranged so that the values cancel exactly. */
+	for (int32_t v = 0; v < self->graph->vertices; v++)
+	{
+		double surplus = self->value[v] - 2 * outflow[v];
+
+		slack += self->selected[v] ? larger(-surplus, 0) - 2 * outflow[v] : larger(surplus, 0);
+		weakest = self->selected[v] ? smaller(weakest, surplus) : weakest;
+		poll_at(self->host, v);
+	}
+	self->slack = larger(self->cut + slack, 0);
+
+	/* A slack below 1 leaves no room for a better whole number. */
+	bool optimal = self->slack <= (self->whole_numbers ? 0.5 : self->allowed_slack);
+
+	self->proven =
+		optimal && (weakest > self->slack + self->rounding || self->slack <= self->rounding);
+	return self->proven ? INFINITY : gap / 16;
+}
+
+/* Per vertex, a bound on how much moving it can change the cut. */
+static double *
+largest_changes(Host *host, const Hypergraph *graph, bool *whole_numbers)
+{
+	double *change = NEW_ZEROED(host, double, graph->vertices);
+	int64_t work = 0;
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		Term term = hypergraph_term(graph, e);
+		double most = term.weight * term.cost->kind->largest_cost(&term) *
+					  (term.cost->kind == &set_function_kind ? term.size : 1);
+
+		*whole_numbers &= term.cost->kind == &hyperedge_kind && term.weight == floor(term.weight);
+		for (int32_t i = 0; i < term.size; i++)
+			change[term.members[i]] += most;
+		poll_after(host, &work, term.size);
+	}
+	return change;
+}
+
+bool *
+minimum_cut(Host *host, const Hypergraph *graph, const double *value,
+			const SolverSettings *settings, SolveLog *log)
+{
+	int32_t vertices = graph->vertices;
+	double *capped = NEW_ARRAY(host, double, vertices);
+	double *start = NEW_ARRAY(host, double, vertices);
+	Search search = {host, graph, capped, .whole_numbers = true, NEW_ARRAY(host, bool, vertices)};
+	double *weight = largest_changes(host, graph, &search.whole_numbers);
+	double total = 0;
+
+	/* A value that outweighs all its edges decides its vertex.  More would only cost precision. */
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		capped[v] = clamped(value[v], -2 * weight[v], 2 * weight[v]);
+		weight[v] = weight[v] > 0 ? weight[v] : 1;
+		start[v] = capped[v] / (2 * weight[v]);
+		search.whole_numbers &= capped[v] == floor(capped[v]);
+		total += fabs(capped[v]);
+		poll_at(host, v);
+	}
+	search.whole_numbers &= total < LARGEST_EXACT_SUM / 100;
+	search.rounding = 16 * DBL_EPSILON * total;
+	search.allowed_slack = larger(settings->tolerance * total, search.rounding);
+
+	SolverSettings until_proven = *settings;
+
+	until_proven.tolerance = 0;
+
+	Solution solution = solver_solve(solver_create(host, graph, &until_proven, log),
+									 (Problem){start, weight, .stop = {look_for_cut, &search}});
+
+	if (!search.proven)
+		look_for_cut(&search, solution.x, solution.outflow, 0);
+
+	log->objective = search.cut;
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		search.selected[v] |= value[v] > capped[v] && capped[v] == 0; /* isolated */
+		log->objective -= search.selected[v] ? value[v] : 0;
+		poll_at(host, v);
+	}
+	log->gap = search.whole_numbers && search.proven ? 0 : search.slack;
+	if (search.proven)
+		log->status = SOLVE_CONVERGED;
+
+	/* A set that could not be proven may go against a value that we capped. */
+	for (int32_t v = 0; v < vertices && !search.proven; v++)
+	{
+		log->gap += larger(search.selected[v] ? capped[v] - value[v] : value[v] - capped[v], 0);
+		poll_at(host, v);
+	}
+	return search.selected;
+}

@@ -1,0 +1,29 @@
+/*
+ * partition.h
+ *	  Divide a hypergraph into parts that few edges join.
+ */
+#ifndef QDSFM_PARTITION_H
+#define QDSFM_PARTITION_H
+
+#include "core/solve/solver.h"
+
+/* Only the order of the scores matters, so they need not be precise. */
+#define DEFAULT_PARTITION_TOLERANCE 1e-4
+
+typedef struct PartitionSettings
+{
+	int64_t starts;	  /* per cut */
+	double min_share; /* no cut leaves a side less than this much of an even part's volume */
+} PartitionSettings;
+
+#define DEFAULT_PARTITION_SETTINGS ((PartitionSettings){.starts = 4, .min_share = 0.2})
+
+/*
+ * Each vertex's part, numbered from 0 in order of first vertices.  No part is empty, so there must
+ * be at least as many vertices as parts.
+ */
+extern int32_t *partition_vertices(Host *host, const Hypergraph *graph, int32_t parts,
+								   const PartitionSettings *settings, const SolverSettings *solver,
+								   SolveLog *log);
+
+#endif

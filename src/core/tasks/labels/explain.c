@@ -1,0 +1,131 @@
+/*
+ * explain.c
+ *	  Split the score of a predicted label among the edges that gave it.
+ *
+ * At the optimum x = a + (the flow in from each edge) / W, so the flows split x.  The other
+ * readouts are sums over edges to begin with.  The classes in question are solved once more, which
+ * gives the same bits and saves keeping every class's flows.
+ */
+#include "core/tasks/labels/explain.h"
+
+typedef struct Explainer
+{
+	Host *host;
+	const Hypergraph *graph;
+	Spreader *spreader;
+	Readout readout;
+	const Readouts *readouts;
+	const Prediction *predictions;
+	const bool *subject;
+	double *flow;
+	Contributions found;
+} Explainer;
+
+static inline bool
+is_subject(const Explainer *self, int32_t vertex, const ClassScores *scores)
+{
+	return self->subject[vertex] && self->predictions[vertex].class_id == scores->class_id;
+}
+
+/* The readout that decided a vertex's label. */
+static Readout
+deciding_readout(const Explainer *self, int32_t vertex)
+{
+	const Prediction *prediction = &self->predictions[vertex];
+	bool drawn = !prediction->given && prediction->score == 0;
+
+	if (self->readouts->target_weight[vertex] == 0)
+		return READOUT_VERTEX;
+	return drawn ? tie_breaker(self->readout) : self->readout;
+}
+
+static void
+add_contribution(Explainer *self, int32_t vertex, int32_t edge, double amount)
+{
+	if (amount != 0)
+		VECTOR_PUSH(self->host, self->found, ((Contribution){vertex, edge, amount}));
+}
+
+static void
+explain_edge(Explainer *self, const Term *term, const ClassScores *scores)
+{
+	EdgeScores offer = edge_scores(term, scores->x);
+
+	for (int32_t i = 0; i < term->size; i++)
+	{
+		int32_t v = term->members[i];
+
+		poll_at(self->host, i);
+		if (!is_subject(self, v, scores))
+			continue;
+
+		Readout readout = deciding_readout(self, v);
+
+		if (readout == READOUT_VERTEX)
+			add_contribution(self, v, term->edge,
+							 -scores->sign * self->flow[self->graph->start[term->edge] + i] /
+								 scores->problem.weight[v]);
+		else if (i >= term->sides.targets_start)
+			add_contribution(self, v, term->edge,
+							 term->weight *
+								 (readout == READOUT_EDGE_MEAN ? offer.mean : offer.vote) /
+								 self->readouts->target_weight[v]);
+	}
+}
+
+static void
+explain_class(void *state, const ClassScores *scores)
+{
+	Explainer *self = state;
+	int64_t work = 0;
+
+	spreader_flows(self->spreader, self->flow);
+	for (int32_t e = 0; e < self->graph->edges; e++)
+	{
+		Term term = hypergraph_term(self->graph, e);
+
+		explain_edge(self, &term, scores);
+		poll_after(self->host, &work, term.size);
+	}
+	for (int32_t v = 0; v < self->graph->vertices; v++)
+	{
+		if (is_subject(self, v, scores) && deciding_readout(self, v) == READOUT_VERTEX)
+			add_contribution(self, v, OWN_LABEL, scores->sign * scores->problem.value[v]);
+		poll_at(self->host, v);
+	}
+}
+
+#define SORT_NAME sort_contributions
+#define SORT_ITEM Contribution
+#define SORT_BEFORE(a, b)                                                                          \
+	((a).vertex != (b).vertex	? (a).vertex < (b).vertex                                          \
+	 : (a).amount != (b).amount ? (a).amount > (b).amount                                          \
+								: (a).edge < (b).edge)
+#include "core/base/sort_template.h"
+
+Contributions
+explain_labels(Host *host, const Hypergraph *graph, Spreader *spreader, const Labels *labels,
+			   const LabelSettings *settings, const Prediction *predictions, const bool *subject)
+{
+	bool *wanted = NEW_ZEROED(host, bool, labels->classes);
+	Explainer self = {
+		.host = host,
+		.graph = graph,
+		.spreader = spreader,
+		.readout = settings->readout,
+		.readouts = readouts_create(host, graph, subject),
+		.predictions = predictions,
+		.subject = subject,
+		.flow = NEW_ARRAY(host, double, hypergraph_incidences(graph)),
+	};
+
+	for (int32_t v = 0; v < graph->vertices; v++)
+	{
+		if (subject[v] && predictions[v].class_id != NO_CLASS)
+			wanted[predictions[v].class_id] = true;
+	}
+	spread_labels(spreader, labels, settings,
+				  &(Spreading){explain_class, &self, .classes = wanted});
+	sort_contributions(host, self.found.items, self.found.count, NULL);
+	return self.found;
+}

@@ -1,0 +1,42 @@
+/*
+ * predict.h
+ *	  Give each vertex the class with the best score.
+ */
+#ifndef QDSFM_PREDICT_H
+#define QDSFM_PREDICT_H
+
+#include "core/tasks/labels/spread.h"
+
+typedef struct Prediction
+{
+	int32_t class_id; /* NO_CLASS if no label reaches the vertex */
+	bool given;
+	bool tied; /* another class scores the same in every way */
+	double score;
+	double tie_break;
+	double runner_up; /* the next best score; -infinity if no other class competes */
+} Prediction;
+
+#define NO_PREDICTION ((Prediction){.class_id = NO_CLASS, .runner_up = -INFINITY})
+
+/* Let a class compete for a vertex, if it is labelled in the vertex's component. */
+extern void prediction_offer(Prediction *best, int32_t vertex, const ClassScores *scores,
+							 const Readouts *readouts, Readout readout);
+
+/* The class of the label fewest edges upstream of each vertex.  "leaving" lists edges by source. */
+extern int32_t *nearest_labels(Host *host, const Hypergraph *graph, VertexEdges leaving,
+							   const Labels *labels);
+
+/* Settle a tie that scores cannot, and withdraw a label that went against the arrows. */
+static inline void
+prediction_finish(Prediction *best, int32_t nearest_class)
+{
+	if (nearest_class == NO_CLASS || (best->tied && best->score == 0))
+		best->class_id = nearest_class;
+}
+
+/* One prediction per vertex. */
+extern Prediction *predict_labels(Host *host, const Hypergraph *graph, Spreader *spreader,
+								  const Labels *labels, const LabelSettings *settings);
+
+#endif

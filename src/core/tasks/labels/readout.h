@@ -1,0 +1,62 @@
+/*
+ * readout.h
+ *	  Turn one class's solution into scores.
+ */
+#ifndef QDSFM_READOUT_H
+#define QDSFM_READOUT_H
+
+#include "core/graph/hypergraph.h"
+
+typedef enum Readout
+{
+	READOUT_AUTO,
+	READOUT_VERTEX,	   /* x itself */
+	READOUT_EDGE_MEAN, /* the weighted mean, over a vertex's edges, of the mean x in each */
+	READOUT_EDGE_VOTE, /* the same of signed square roots, so that no one edge drowns the rest */
+	READOUT_END
+} Readout;
+
+typedef struct EdgeScores
+{
+	double mean;
+	double vote;
+} EdgeScores;
+
+typedef struct Readouts
+{
+	Host *host;
+	Hypergraph edges; /* those that reach the vertices of interest */
+	double *target_weight;
+	const double *x;
+	EdgeScores *sums;
+} Readouts;
+
+/* For the vertices that are marked, or for all if "wanted" is NULL. */
+extern Readouts *readouts_create(Host *host, const Hypergraph *graph, const bool *wanted);
+
+/* Read this solution from now on. */
+extern void readouts_update(Readouts *readouts, const double *x);
+
+/* What an edge offers each of its targets, before its weight. */
+extern EdgeScores edge_scores(const Term *term, const double *x);
+
+/* A vertex that is the target of no edge has only its own x to go by. */
+static inline double
+readout_score(const Readouts *readouts, Readout readout, int32_t vertex)
+{
+	if (readout == READOUT_VERTEX || readouts->target_weight[vertex] == 0)
+		return readouts->x[vertex];
+
+	EdgeScores sums = readouts->sums[vertex];
+
+	return (readout == READOUT_EDGE_MEAN ? sums.mean : sums.vote) / readouts->target_weight[vertex];
+}
+
+/* The readout that settles this one's ties. */
+static inline Readout
+tie_breaker(Readout readout)
+{
+	return readout == READOUT_VERTEX ? READOUT_EDGE_MEAN : READOUT_VERTEX;
+}
+
+#endif

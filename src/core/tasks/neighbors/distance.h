@@ -1,0 +1,40 @@
+/*
+ * distance.h
+ *	  The inner loop of the neighbour search, compiled once per instruction set.
+ */
+#ifndef QDSFM_DISTANCE_H
+#define QDSFM_DISTANCE_H
+
+#include "core/tasks/neighbors/features.h"
+#include "core/base/simd_level.h"
+
+/*
+ * Write the squared distances from a row to the TILE_ROWS rows that start at first.  Returns
+ * whether any is within the reach of either of its ends.  Every version gives the same bits, and
+ * gives them from both ends.
+ */
+typedef bool DistanceKernel(const Features *features, int32_t row, int32_t first,
+							const double *reach, double *distances);
+
+extern DistanceKernel portable_distances;
+extern DistanceKernel avx2_distances;
+extern DistanceKernel avx512_distances;
+
+/* The widest kernel that this CPU runs within the limit. */
+static inline DistanceKernel *
+choose_distance_kernel(SimdLevel limit)
+{
+	switch (simd_available(limit))
+	{
+#ifdef HAVE_X86_KERNELS
+		case SIMD_AVX512:
+			return avx512_distances;
+		case SIMD_AVX2:
+			return avx2_distances;
+#endif
+		default:
+			return portable_distances;
+	}
+}
+
+#endif

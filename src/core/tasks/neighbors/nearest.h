@@ -1,0 +1,24 @@
+/*
+ * nearest.h
+ *	  The exact nearest neighbours of every row.
+ */
+#ifndef QDSFM_NEAREST_H
+#define QDSFM_NEAREST_H
+
+#include "core/tasks/neighbors/features.h"
+#include "core/base/simd_level.h"
+
+typedef struct Neighbor
+{
+	double squared_distance;
+	int32_t row;
+} Neighbor;
+
+/*
+ * The k nearest other rows of each row in turn, nearest first; 0 < k < rows.  Each row breaks ties
+ * in a random order of its own, which the seed fixes.
+ */
+extern Neighbor *find_nearest(Host *host, const Features *features, int32_t k, uint64_t seed,
+							  SimdLevel simd);
+
+#endif

@@ -1,0 +1,208 @@
+/*
+ * pagerank.c
+ *	  Personalised PageRank, and the best cluster along it.
+ *
+ * PageRank is p = d x, for W = d (1 - alpha) / alpha and a = seed / d.  The local kind lowers a by
+ * 1 / max_volume and keeps x from going negative, which leaves x at exactly zero outside a set of
+ * at most that volume.
+ */
+#include "core/tasks/rank/pagerank.h"
+
+#include "core/tasks/labels/readout.h"
+#include "core/tasks/cuts/sweep.h"
+
+#define DEFAULT_L1_ERROR 1e-7
+
+/* Scores this close, relative to their size, may differ only by the solver's error. */
+#define TIE_WIDTH 1e-6
+
+/* A gap that is first order in x's rounding errors cannot be pushed far below this. */
+#define PRACTICAL_TOLERANCE 1e-13
+
+void
+rank_settings_resolve(RankSettings *settings, SolverSettings *solver)
+{
+	if (!isnan(solver->tolerance))
+		return;
+	solver->tolerance =
+		isnan(settings->l1_error) && solver->method != METHOD_CG ? PRACTICAL_TOLERANCE : 0;
+	if (isnan(settings->l1_error))
+		settings->l1_error = DEFAULT_L1_ERROR;
+}
+
+static bool *
+mark_seed_components(Host *host, const Hypergraph *graph, const double *seed)
+{
+	int32_t *component_of = NEW_ARRAY(host, int32_t, graph->vertices);
+	bool *has_seed = NEW_ZEROED(host, bool, hypergraph_components(host, graph, component_of));
+	bool *near_seed = NEW_ARRAY(host, bool, graph->vertices);
+
+	for (int32_t v = 0; v < graph->vertices; v++)
+	{
+		has_seed[component_of[v]] |= seed[v] > 0;
+		poll_at(host, v);
+	}
+	for (int32_t v = 0; v < graph->vertices; v++)
+	{
+		near_seed[v] = has_seed[component_of[v]];
+		poll_at(host, v);
+	}
+	host_release(host, component_of);
+	host_release(host, has_seed);
+	return near_seed;
+}
+
+static double
+fixed_gap_target(void *target, const double *x, const double *outflow, double gap)
+{
+	(void) x;
+	(void) outflow;
+	(void) gap;
+	return *(const double *) target;
+}
+
+Ranking
+rank_vertices(Host *host, const Hypergraph *graph, const double *seed, const double *least_degree,
+			  const RankSettings *settings, const SolverSettings *solver_settings, SolveLog *log)
+{
+	int32_t vertices = graph->vertices;
+	Ranking ranking = {NEW_ARRAY(host, double, vertices), NEW_ARRAY(host, double, vertices),
+					   mark_seed_components(host, graph, seed)};
+	Host *scope = host->open_scope(host);
+	SolverSettings unsplit = *solver_settings;
+
+	/* The floor at zero is applied to one copy of the vertices. */
+	unsplit.threads = 1;
+
+	Solver *solver = solver_create(scope, graph, settings->local ? &unsplit : solver_settings, log);
+	const double *degree = solver_degrees(solver);
+	double beta = smaller((1 - settings->alpha) / settings->alpha, LARGEST_BETA);
+	double *value = ranking.per_degree;
+	double *weight = ranking.score;
+	double volume = 0;
+	double stranded = 0;
+
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		double d = least_degree != NULL ? larger(degree[v], least_degree[v]) : degree[v];
+
+		value[v] =
+			degree[v] > 0 ? seed[v] / d - (settings->local ? 1 / settings->max_volume : 0) : 0;
+		weight[v] = beta * (degree[v] > 0 ? d : 1);
+		volume += ranking.near_seed[v] ? degree[v] : 0;
+		stranded += degree[v] > 0 ? 0 : seed[v];
+		poll_at(host, v);
+	}
+
+	/*
+	 * An isolated vertex restarts at the seeds, which scales up everything by one factor.  The L1
+	 * error is at most sqrt(gap * volume / beta), and making the sum exact can double it.
+	 */
+	double scale = 1 / (1 - settings->alpha * smaller(stranded, 1));
+	double target = volume > 0 ? squared(settings->l1_error / (2 * scale)) * beta / volume : 0;
+	Problem problem = {value, weight, .nonnegative = settings->local};
+
+	if (!isnan(settings->l1_error))
+		problem.stop = (StopRule){fixed_gap_target, &target};
+
+	Solution solution = solver_solve(solver, problem);
+	double total = 0;
+
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		double x = larger(solution_settled(&solution, problem, v), 0);
+
+		ranking.score[v] = degree[v] > 0 ? x * degree[v] : (1 - settings->alpha) * seed[v];
+		ranking.per_degree[v] = degree[v] > 0 ? x : ranking.score[v];
+		total += ranking.score[v];
+		poll_at(host, v);
+	}
+	if (!settings->local && total > 0)
+		scale = 1 / total;
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		ranking.score[v] *= scale;
+		poll_at(host, v);
+	}
+	scope->close_scope(scope);
+	return ranking;
+}
+
+/*
+ * Large edges pull hundreds of vertices, from both sides of the best cut, to one level.  What tells
+ * them apart is the company that they keep, so ties go by the mean score in their edges.
+ */
+static void
+order_ties(Host *host, const Hypergraph *graph, const double *score, int32_t *order, int32_t count)
+{
+	Host *scope = host->open_scope(host);
+	Readouts *readouts = readouts_create(scope, graph, NULL);
+	Ranked *tied = NEW_ARRAY(scope, Ranked, count);
+
+	readouts_update(readouts, score);
+	for (int32_t first = 0, end = 0; first < count; first = end)
+	{
+		for (; end < count && score[order[end]] >= score[order[first]] * (1 - TIE_WIDTH); end++)
+		{
+			tied[end] =
+				(Ranked){readout_score(readouts, READOUT_EDGE_MEAN, order[end]), order[end]};
+			poll_at(scope, end);
+		}
+		sort_ranked(scope, tied + first, end - first);
+		for (int32_t i = first; i < end; i++)
+			order[i] = tied[i].index;
+	}
+	scope->close_scope(scope);
+}
+
+Cluster
+best_cluster(Host *host, const Hypergraph *graph, const Ranking *ranking, ClusterBounds bounds,
+			 bool whole_components)
+{
+	double *degree = hypergraph_degrees(host, graph);
+	int32_t *order = NEW_ARRAY(host, int32_t, graph->vertices);
+	double other_volume = whole_components ? 0 : INFINITY;
+	double volume = 0;
+	int32_t count = 0;
+
+	/* An isolated seed changes no cut and no volume, so it simply leads the cluster. */
+	for (int32_t v = 0; v < graph->vertices; v++)
+	{
+		if (ranking->score[v] > 0 && degree[v] == 0)
+			order[count++] = v;
+		poll_at(host, v);
+	}
+
+	int32_t isolated = count;
+
+	for (int32_t v = 0; v < graph->vertices; v++)
+	{
+		if (ranking->score[v] > 0 && degree[v] > 0)
+		{
+			order[count++] = v;
+			volume += degree[v];
+		}
+		else if (ranking->near_seed[v])
+			other_volume += degree[v];
+		poll_at(host, v);
+	}
+	order_by_score(host, order + isolated, count - isolated, ranking->per_degree);
+	if (graph->largest_edge > 2)
+		order_ties(host, graph, ranking->per_degree, order + isolated, count - isolated);
+
+	double *conductance = prefix_conductances(host, graph, degree, order, count, other_volume);
+	double room = (volume + other_volume) / 2 * (1 + 1e-12);
+	int32_t smallest = (int32_t) smaller_count(bounds.min_size, count);
+	int32_t largest = 0;
+
+	for (; largest < smaller_count(count, bounds.max_size) && degree[order[largest]] <= room;
+		 largest++)
+		room -= degree[order[largest]];
+	largest = (int32_t) larger_count(largest, smallest);
+
+	int32_t size = count > 0 ? best_prefix(conductance, smallest, largest) : 0;
+
+	if (size == 0)
+		return (Cluster){largest, order, NO_CONDUCTANCE};
+	return (Cluster){size, order, conductance[size - 1]};
+}

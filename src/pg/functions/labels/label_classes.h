@@ -1,0 +1,21 @@
+/*
+ * label_classes.h
+ *	  Warn of classes that are probably not what the user meant.
+ */
+#ifndef QDSFM_LABEL_CLASSES_H
+#define QDSFM_LABEL_CLASSES_H
+
+#include "core/tasks/labels/spread.h"
+#include "pg/input/request.h"
+
+typedef enum LabelUse
+{
+	LABELS_TO_PREDICT,
+	LABELS_TO_SCORE, /* one class is enough */
+	LABELS_TO_TEST	 /* every vertex may have one */
+} LabelUse;
+
+extern void check_classes(const Analysis *analysis, const VertexRows *rows, const Labels *labels,
+						  LabelUse use);
+
+#endif

@@ -1,0 +1,80 @@
+/*
+ * neighbors.c
+ *	  qdsfm_neighbors(): a hyperedge for each row of a table and its k nearest rows.
+ */
+#include "pg/runtime/compat.h"
+
+#include <math.h>
+
+#include "core/tasks/neighbors/nearest.h"
+#include "pg/runtime/module.h"
+#include "pg/runtime/options.h"
+#include "pg/input/table/column_checks.h"
+#include "pg/input/table/coordinates.h"
+
+static const OptionSpec seed_option[] = {
+	{"seed", OPTION_INTEGER, 0, .min = -LARGEST_INTEGER, .max = LARGEST_INTEGER},
+	{NULL},
+};
+
+static void
+return_member(Call *call, const Table *table, int32 row, Neighbor member)
+{
+	call_begin_row(call);
+
+	Datum values[] = {
+		id_to_text(id_map_id(table->ids, row)),
+		id_to_text(id_map_id(table->ids, member.row)),
+		Float8GetDatum(sqrt(member.squared_distance)),
+	};
+
+	call_end_row(call, values, NULL, lengthof(values));
+}
+
+static Neighbor *
+search_table(Call *call, const Table *table, int32 k, int64 seed)
+{
+	Features *features = table_to_features(call->host, table);
+
+	if (features->axes.count + features->categories.count == 0)
+		ereport(WARNING, errcode(ERRCODE_WARNING),
+				errmsg("no column of argument \"source\" tells its rows apart"),
+				errdetail("Every distance is 0, so the neighbors are chosen at random."),
+				errhint("Include a column, other than the id, that has two different values."));
+	return find_nearest(call->host, features, k, (uint64) seed, qdsfm_simd);
+}
+
+SQL_FUNCTION(qdsfm_neighbors);
+
+Datum
+qdsfm_neighbors(PG_FUNCTION_ARGS)
+{
+	Call *call = call_begin(fcinfo, "qdsfm_neighbors");
+	int32 k = DatumGetInt32(call_argument(call, 3, "k"));
+	int64 seed = 0;
+	int64 unpolled = 0;
+
+	if (k < 1)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("invalid value for \"k\": %d", k),
+				errhint("Valid values are whole numbers from 1 up."));
+	options_read(call, 4, (OptionGroup[]){{seed_option, &seed}, {NULL}});
+
+	Table *table = table_read(call, TABLE_FOR_DISTANCES);
+
+	check_columns_for_distances(call, table);
+	k = Min(k, table->row_count - 1);
+
+	Neighbor *nearest = k > 0 ? search_table(call, table, k, seed) : NULL;
+
+	for (int32 row = 0; row < table->row_count; row++)
+	{
+		return_member(call, table, row, (Neighbor){0, row});
+		for (int32 i = 0; i < k; i++)
+		{
+			poll_after(call->host, &unpolled, 1);
+			return_member(call, table, row, nearest[(int64) row * k + i]);
+		}
+	}
+	return call_end(call);
+}

@@ -1,0 +1,90 @@
+/*
+ * edge_doubts.c
+ *	  What looked like a mistake in an edges input, to be warned of once it is all read.
+ */
+#include "pg/runtime/compat.h"
+
+#include "utils/builtins.h"
+
+#include "pg/input/input.h"
+#include "pg/input/edges/edge_doubts.h"
+
+MissingIds
+find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed)
+{
+	MissingIds found = {0};
+
+	/* Texts have the last ranks, so integer ids cost nothing here. */
+	for (int32 rank = count - 1; rank >= 0; rank--)
+	{
+		Id id = id_map_id(ids, rank);
+
+		if (id.text == NULL)
+			break;
+		if ((listed == NULL || listed[rank]) && id_looks_missing(id) && found.count++ == 0)
+			memcpy(found.example, id.text, Min((size_t) id.length, sizeof(found.example) - 1));
+		poll_at(host, rank);
+	}
+	return found;
+}
+
+bool
+edge_doubts_add(EdgeDoubts *total, const EdgeDoubts *part)
+{
+	const MissingIds *edges = &part->edges;
+	size_t length = strnlen(edges->example, sizeof(edges->example));
+
+	if (part->skipped_nulls < 0 || edges->count < 0 || edges->count > MAX_IDS ||
+		length == sizeof(edges->example) ||
+		!id_looks_missing(id_from_text(edges->example, (int32) length)))
+		return false;
+	if (total->edges.count == 0)
+		strlcpy(total->edges.example, edges->example, sizeof(total->edges.example));
+	total->edges.count += edges->count;
+	total->skipped_nulls += part->skipped_nulls;
+	total->array_columns |= part->array_columns;
+	return true;
+}
+
+static void
+warn_of_missing_ids(const MissingIds *vertices, const MissingIds *edges)
+{
+	int64 count = vertices->count + edges->count;
+
+	if (count == 0)
+		return;
+
+	const char *example = vertices->count > 0 ? vertices->example : edges->example;
+	const char *noun = vertices->count > 0 ? "vertex" : "edge";
+
+	ereport(WARNING,
+			errmsg_plural("%lld id in argument \"edges\" looks like a missing value",
+						  "%lld ids in argument \"edges\" look like missing values", count,
+						  (long long) count),
+			errdetail("One is the %s \"%s\". It is kept, and joins all the rows that have it.",
+					  noun, example),
+			errhint("If it means \"unknown\", make it NULL, as in NULLIF(%s, %s).", noun,
+					quote_literal_cstr(example)));
+}
+
+static void
+warn_of_array_columns(int64 columns)
+{
+	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
+	{
+		if ((columns >> c & 1) == 0)
+			continue;
+		ereport(WARNING, errmsg("column \"%s\" of the edges is an array", edge_column_name(c)),
+				errdetail("Each whole array is taken as the id of one vertex."),
+				errhint("If its elements are the vertices, name it \"members\", or \"sources\" or "
+						"\"targets\" for directed edges. Otherwise cast it to text."));
+	}
+}
+
+void
+edge_doubts_warn(const EdgeDoubts *doubts)
+{
+	input_warn_of_nulls("edges", doubts->skipped_nulls);
+	warn_of_missing_ids(&doubts->vertices, &doubts->edges);
+	warn_of_array_columns(doubts->array_columns);
+}

@@ -1,0 +1,35 @@
+/*
+ * edge_doubts.h
+ *	  What looked like a mistake in an edges input, to be warned of once it is all read.
+ */
+#ifndef QDSFM_EDGE_DOUBTS_H
+#define QDSFM_EDGE_DOUBTS_H
+
+#include "pg/input/id_map.h"
+#include "pg/input/edges/edge_columns.h"
+
+/* Distinct ids that look like missing values. */
+typedef struct MissingIds
+{
+	int64 count;
+	char example[16];
+} MissingIds;
+
+/* It holds no pointers, because a shard sends it as bytes. */
+typedef struct EdgeDoubts
+{
+	int64 skipped_nulls;
+	MissingIds vertices;
+	MissingIds edges;
+	int64 array_columns; /* a bit per EdgeColumn that has an array where one vertex belongs */
+} EdgeDoubts;
+
+/* Among the ranks of a finished map; only those that are listed, unless that is NULL. */
+extern MissingIds find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed);
+
+/* Add a shard's doubts, except about vertices, which shards share.  False if they are damaged. */
+extern bool edge_doubts_add(EdgeDoubts *total, const EdgeDoubts *part);
+
+extern void edge_doubts_warn(const EdgeDoubts *doubts);
+
+#endif

@@ -1,0 +1,38 @@
+/*
+ * edge_reader.h
+ *	  Turn the rows of an edges input, of any shape, into incidence rows.
+ */
+#ifndef QDSFM_EDGE_READER_H
+#define QDSFM_EDGE_READER_H
+
+#include "pg/input/id_map.h"
+#include "pg/input/input.h"
+#include "pg/input/edges/edge_costs.h"
+#include "pg/input/edges/edge_doubts.h"
+
+typedef struct EdgeReader
+{
+	/* Set by the caller. */
+	Host *host;
+	const EdgeOptions *options;
+	IdMap *vertex_ids;
+
+	/* The result, in tokens. */
+	EdgeRows rows;
+	VECTOR(int32) loose_vertices; /* listed with a NULL edge */
+	IdMap *edge_ids;
+	CostReader *costs;
+	EdgeDoubts doubts;
+
+	/* How to read the columns. */
+	EdgeColumns columns;
+	IdType id_types[EDGE_COLUMN_COUNT]; /* for an array, of its elements */
+	Oid weight_type;
+	MemoryContext element_context;
+	bool costs_vary;
+} EdgeReader;
+
+/* Its state is an EdgeReader. */
+extern const InputReader edge_input_reader;
+
+#endif

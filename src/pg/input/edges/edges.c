@@ -1,0 +1,154 @@
+/*
+ * edges.c
+ *	  Load an edges input, of any shape, into a hypergraph.
+ */
+#include "pg/runtime/compat.h"
+
+#include "common/shortest_dec.h"
+#include "miscadmin.h"
+
+#include "pg/input/edges/edge_name.h"
+#include "pg/input/edges/edge_reader.h"
+#include "pg/input/edges/edges.h"
+#include "pg/runtime/progress.h"
+
+static void
+reject_conflict(const EdgeReader *reader, const EdgeConflict *conflict)
+{
+	const double *weights = conflict->weights;
+	bool in_weight = weights[0] != weights[1];
+
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("rows of edge \"%s\" disagree on its %s",
+				   id_to_cstring(id_map_id(reader->edge_ids, conflict->edge)),
+				   in_weight ? "weight"
+							 : cost_reader_difference(reader->costs, conflict->costs[0],
+													  conflict->costs[1])),
+			in_weight ? errdetail("One has %s and another has %s.",
+								  double_to_shortest_decimal(Min(weights[0], weights[1])),
+								  double_to_shortest_decimal(Max(weights[0], weights[1])))
+					  : 0,
+			errhint("The column describes the whole edge, so every row of the edge must give the "
+					"same value."));
+}
+
+static void
+feed_edges(void *input, const InputReader *reader, void *state)
+{
+	input_scan("edges", input, reader, state);
+	progress_enter(PHASE_PREPARING);
+}
+
+EdgeSource
+edges_input(const char *input)
+{
+	return (EdgeSource){feed_edges, unconstify(char *, input)};
+}
+
+bool *
+mark_listed_vertices(Host *host, int32 vertices, const TokenArray *arrays, int count)
+{
+	bool *listed = NEW_ZEROED(host, bool, vertices);
+
+	for (const TokenArray *array = arrays; array < arrays + count; array++)
+	{
+		for (int64 i = 0; i < array->count; i++)
+		{
+			listed[array->tokens[i]] = true;
+			poll_at(host, i);
+		}
+	}
+	return listed;
+}
+
+/* Turn all tokens of vertices into vertex numbers, and note the vertices that the edges list. */
+static void
+number_vertices(Host *host, LoadedEdges *loaded, EdgeReader *reader, const TokenArray *others,
+				int other_count)
+{
+	TokenArray *arrays = palloc((other_count + 2) * sizeof(TokenArray));
+
+	arrays[0] = (TokenArray){reader->rows.vertex.items, reader->rows.vertex.count};
+	arrays[1] = (TokenArray){reader->loose_vertices.items, reader->loose_vertices.count};
+	for (int i = 0; i < other_count; i++)
+		arrays[2 + i] = others[i];
+	loaded->graph.vertices = id_map_finish(loaded->vertex_ids, arrays, other_count + 2);
+
+	loaded->listed = mark_listed_vertices(host, loaded->graph.vertices, arrays, 2);
+	host_release(host, reader->loose_vertices.items);
+}
+
+static int32
+number_edges(EdgeReader *reader)
+{
+	EdgeRows *rows = &reader->rows;
+
+	if (rows->named)
+		return id_map_finish(reader->edge_ids, &(TokenArray){rows->edge.items, rows->runs}, 1);
+	id_map_check_count("edges", rows->runs);
+	return (int32) rows->runs;
+}
+
+LoadedEdges *
+edges_load(Host *host, EdgeSource source, const EdgeOptions *options, IdMap *vertex_ids,
+		   const TokenArray *others, int other_count)
+{
+	LoadedEdges *loaded = NEW_ZEROED(host, LoadedEdges, 1);
+	EdgeReader reader = {.host = host, .options = options, .vertex_ids = vertex_ids};
+	EdgeConflict conflict;
+
+	source.feed(source.source, &edge_input_reader, &reader);
+	loaded->doubts = reader.doubts;
+	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
+		loaded->spelled_columns |= reader.id_types[c].has_spellings << c;
+	loaded->vertex_ids = vertex_ids;
+	loaded->edge_ids = reader.edge_ids;
+	number_vertices(host, loaded, &reader, others, other_count);
+	loaded->graph.costs = cost_reader_finish(reader.costs, &reader.rows);
+
+	int32 edges = number_edges(&reader);
+
+	loaded->doubts.vertices =
+		find_missing_ids(host, vertex_ids, loaded->graph.vertices, loaded->listed);
+	if (reader.edge_ids != NULL)
+		loaded->doubts.edges = find_missing_ids(host, reader.edge_ids, edges, NULL);
+	if (!hypergraph_build(host, &loaded->graph, &reader.rows, edges, &conflict))
+		reject_conflict(&reader, &conflict);
+	cost_reader_attach(reader.costs, loaded);
+	return loaded;
+}
+
+static char *
+name_edge(const LoadedEdges *edges, int32 edge, int32 most_members)
+{
+	Term term = hypergraph_term(&edges->graph, edge);
+	EdgeName name;
+
+	if (edges->edge_ids != NULL)
+		return id_to_cstring(id_map_id(edges->edge_ids, edges->graph.origin[edge]));
+	edge_name_init(&name);
+	for (int32 i = 0; i < Min(term.size, most_members); i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		edge_name_add(&name, id_map_id(edges->vertex_ids, term.members[i]), term_role(&term, i));
+	}
+	return edge_name_finish(&name, term.size > most_members);
+}
+
+char *
+edge_name(const LoadedEdges *edges, int32 edge)
+{
+	return name_edge(edges, edge, PG_INT32_MAX);
+}
+
+char *
+edge_name_in_message(const LoadedEdges *edges, int32 edge)
+{
+	return name_edge(edges, edge, MEMBERS_IN_MESSAGE);
+}
+
+char *
+vertex_name(const LoadedEdges *edges, int32 vertex)
+{
+	return id_to_cstring(id_map_id(edges->vertex_ids, vertex));
+}

@@ -1,0 +1,19 @@
+/*
+ * snapshot.h
+ *	  Choose the one snapshot under which a call reads all its inputs.
+ */
+#ifndef QDSFM_SNAPSHOT_H
+#define QDSFM_SNAPSHOT_H
+
+#include "pg/runtime/call.h"
+
+/*
+ * Lock the tables behind the call's inputs, and then make their snapshot the active one until the
+ * call ends.  The inputs are known by the names of their arguments, such as "edges".
+ */
+extern void snapshot_open_inputs(Call *call);
+
+/* For an input that our SQL will read in a later statement: lock it, and check the snapshot. */
+extern void snapshot_prepare_input(const char *argument, const char *input);
+
+#endif

@@ -1,0 +1,136 @@
+/*
+ * spellings.c
+ *	  Find the ids that print differently although their type calls them equal.
+ *
+ * A hash table has an entry per spelling, under the type's own hash of its value.  So the spellings
+ * of one value lie together, and the type's equality is needed only when a new one joins them.
+ * That is rare, so no value is kept: it is read again from its text.
+ */
+#include "pg/runtime/compat.h"
+
+#include "miscadmin.h"
+#include "utils/typcache.h"
+
+#include "pg/runtime/backend_host.h"
+#include "pg/input/spellings.h"
+
+typedef struct Entry
+{
+	int32 token;
+	int32 first; /* the token of the first spelling of an equal value */
+	uint32 hash;
+	char status;
+} Entry;
+
+struct Spellings
+{
+	Host *host;
+	const IdMap *ids;
+	TypeCacheEntry *type;
+	Oid collation;
+	struct entries_hash *entries;
+	const Datum *sought; /* the value that the running lookup matches; NULL to match the token */
+};
+
+static bool
+entry_matches(Spellings *self, int32 token, int32 sought_token)
+{
+	if (self->sought == NULL)
+		return token == sought_token;
+
+	Datum value = id_parse(id_to_cstring(id_map_token_id(self->ids, token)), self->type->type_id);
+
+	return DatumGetBool(
+		FunctionCall2Coll(&self->type->eq_opr_finfo, self->collation, value, *self->sought));
+}
+
+/* The table reads stored hashes while it grows, which for a large one takes a long time. */
+static inline uint32 *
+interruptible_hash(Entry *entry)
+{
+	CHECK_FOR_INTERRUPTS();
+	return &entry->hash;
+}
+
+#define SH_PREFIX entries
+#define SH_ELEMENT_TYPE Entry
+#define SH_KEY_TYPE int32
+#define SH_KEY token
+#define SH_HASH_KEY(table, key) 0 /* every call passes the hash */
+#define SH_EQUAL(table, a, b) entry_matches((table)->private_data, a, b)
+#define SH_STORE_HASH
+#define SH_GET_HASH(table, entry) (*interruptible_hash(entry))
+#define SH_USE_NONDEFAULT_ALLOCATOR
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+static inline void *
+entries_allocate(entries_hash *table, Size size)
+{
+	return host_zeroed(((Spellings *) table->private_data)->host, (int64) size, 1);
+}
+
+static inline void
+entries_free(entries_hash *table, void *block)
+{
+	pfree(block);
+}
+
+/* PostgreSQL compares varchar as text. */
+static Oid
+compared_type(const IdType *type)
+{
+	return type->type == VARCHAROID ? TEXTOID : type->type;
+}
+
+Spellings *
+spellings_create(Host *host, const IdMap *ids, const IdType *type)
+{
+	Spellings *self = NEW_ZEROED(host, Spellings, 1);
+
+	self->host = host;
+	self->ids = ids;
+	self->type =
+		lookup_type_cache(compared_type(type), TYPECACHE_EQ_OPR_FINFO | TYPECACHE_HASH_PROC_FINFO);
+	self->collation = type->collation;
+	self->entries = entries_create(backend_host_context(host), 16, self);
+	return self;
+}
+
+bool
+spellings_serve(const Spellings *self, const IdType *type)
+{
+	return self->type->type_id == compared_type(type) && self->collation == type->collation;
+}
+
+bool
+spellings_alike(const IdType *type, const IdType *other)
+{
+	if (!type->has_spellings && !other->has_spellings)
+		return true;
+	return compared_type(type) == compared_type(other) && type->collation == other->collation;
+}
+
+int32
+spellings_add(Spellings *self, Datum value, int32 token, bool *is_new)
+{
+	uint32 hash =
+		DatumGetUInt32(FunctionCall1Coll(&self->type->hash_proc_finfo, self->collation, value));
+	Entry *entry = entries_lookup_hash(self->entries, token, hash);
+
+	*is_new = entry == NULL;
+	if (entry != NULL)
+		return entry->first;
+
+	self->sought = &value;
+	entry = entries_lookup_hash(self->entries, token, hash);
+	self->sought = NULL;
+
+	int32 first = entry != NULL ? entry->first : token;
+	bool found;
+
+	entries_insert_hash(self->entries, token, hash, &found)->first = first;
+	return first;
+}

@@ -1,0 +1,218 @@
+/*
+ * column_checks.c
+ *	  Warn of the columns of a table that would make useless or misleading edges.
+ *
+ * A column has at most one fault, and the columns that share a fault share a warning.
+ */
+#include "pg/runtime/compat.h"
+
+#include <math.h>
+
+#include "pg/input/table/column_checks.h"
+#include "pg/input/table/leaks.h"
+#include "pg/input/table/outliers.h"
+
+/* Fewer rows or values than this say little about how a column is distributed. */
+#define FEWEST_TO_JUDGE 20
+
+/* Categories are nearly all distinct from this share up. */
+#define DISTINCT_SHARE 0.8
+
+/* Values are squeezed together if they fit into one of this many equal parts of their range. */
+#define RANGE_PARTS 10
+
+#define MOST_COLUMNS_NAMED 5
+
+typedef enum Fault
+{
+	FAULT_LEAK,
+	FAULT_EMPTY,
+	FAULT_MOSTLY_NULL,
+	FAULT_DISTINCT_CATEGORIES,
+	FAULT_DISTINCT_TIMES,
+	FAULT_DISTINCT_ELEMENTS,
+	FAULT_FLAT_BINS,
+	FAULT_FLAT_DISTANCES,
+	NO_FAULT
+} Fault;
+
+static const struct
+{
+	const char *message; /* the names of the columns follow */
+	const char *detail;
+	const char *hint;
+} fault_texts[NO_FAULT] = {
+	[FAULT_LEAK] = {"the labelled rows are given away by",
+					"Labelled rows then resemble each other more than the rows to "
+					"predict, so accuracy and confidence are overstated.",
+					"List the label column, and any that marks the labelled rows, in \"exclude\"."},
+	[FAULT_EMPTY] = {"there are no values in", "A column that is empty in every row adds nothing.",
+					 "Check the source, or list such columns in \"exclude\"."},
+	[FAULT_MOSTLY_NULL] = {"most rows have no value in",
+						   "A row without a value is drawn to the rows that have a typical one.",
+						   "List the label column in \"exclude\". In other columns, "
+						   "fill the gaps with coalesce()."},
+	[FAULT_DISTINCT_CATEGORIES] =
+		{"nearly every value is a category of its own in",
+		 "Categories are only equal or unequal, so close "
+		 "values do not make rows similar.",
+		 "Cast numbers to float8 and vectors to float8[], taking them out of "
+		 "JSON with ->>. List names and ids in \"exclude\"."},
+	[FAULT_DISTINCT_TIMES] = {"nearly every value is a category of its own in",
+							  "Intervals and times of day are not cut into bins.",
+							  "Turn them into numbers with extract(epoch FROM ...)."},
+	[FAULT_DISTINCT_ELEMENTS] = {"nearly every array element is a category of its own in",
+								 "An array is read as a set of tags, which are not cut into bins.",
+								 "For a vector, use qdsfm_neighbors() on a float8[], or "
+								 "select each element as a column."},
+	[FAULT_FLAT_BINS] = {"outliers crowd the other values into one or two bins in",
+						 "Bins of equal width divide the whole range, from the "
+						 "least value to the greatest.",
+						 "Set option \"binning\" to \"equal_count\", or make the outliers NULL."},
+	[FAULT_FLAT_DISTANCES] =
+		{"outliers squeeze the other values together in",
+		 "A column is scaled by its whole range, so the differences "
+		 "between those values hardly count.",
+		 "Pass the logarithm or percent_rank() of the values, or make the outliers NULL."},
+};
+
+typedef struct Check
+{
+	Host *host;
+	const Table *table;
+	TableUse use;
+	int32 bins;
+	Binning binning;
+	LabelledRows labelled;
+} Check;
+
+/* A NaN coordinate is missing too.  A vector counts if any element is known. */
+static int64
+count_known_cells(Host *host, const Column *column)
+{
+	int64 known = 0;
+	int64 unpolled = 0;
+
+	if (!column->has_coordinates)
+		return column->cell_rows.count;
+	for (int64 i = 0; i < column->cell_rows.count; i++)
+	{
+		int32 element = 0;
+
+		while (element < column->length &&
+			   isnan(column->coordinates.items[i * column->length + element]))
+			element++;
+		known += element < column->length;
+		poll_after(host, &unpolled, 1 + element);
+	}
+	return known;
+}
+
+static Fault
+category_fault(const Column *column)
+{
+	Oid type = column->type.base.type;
+
+	if (column->value_count < DISTINCT_SHARE * (double) column->cell_rows.count)
+		return NO_FAULT;
+	if (column->is_array)
+		return FAULT_DISTINCT_ELEMENTS;
+	if (type == INTERVALOID || type == TIMEOID || type == TIMETZOID)
+		return FAULT_DISTINCT_TIMES;
+	return FAULT_DISTINCT_CATEGORIES;
+}
+
+static Fault
+bins_fault(const Check *check, const Column *column)
+{
+	ValueRange finite = column_finite_values(column);
+	bool is_cut = check->bins > 1 && finite.end - finite.first > check->bins;
+
+	if (is_cut && check->binning == BINNING_EQUAL_WIDTH &&
+		column_has_outliers(check->host, column, 1.0 / Max(check->bins, RANGE_PARTS)))
+		return FAULT_FLAT_BINS;
+	return NO_FAULT;
+}
+
+static Fault
+find_fault(const Check *check, const Column *column)
+{
+	const Table *table = check->table;
+	bool for_groups = check->use == TABLE_FOR_GROUPS;
+	int64 known = count_known_cells(check->host, column);
+
+	if (known == 0)
+		return FAULT_EMPTY;
+	if (column_leaks(check->host, table, column, check->labelled))
+		return FAULT_LEAK;
+	if (!for_groups && table->row_count >= FEWEST_TO_JUDGE && 2 * known < table->row_count)
+		return FAULT_MOSTLY_NULL;
+	if (Min(known, table->row_count) < FEWEST_TO_JUDGE)
+		return NO_FAULT;
+	if (column_is_category(column) || (for_groups && column->is_array))
+		return category_fault(column);
+	if (for_groups)
+		return bins_fault(check, column);
+
+	/* A column alone has the same nearest rows at any scale. */
+	if (table->column_count > 1 && column_has_outliers(check->host, column, 1.0 / RANGE_PARTS))
+		return FAULT_FLAT_DISTANCES;
+	return NO_FAULT;
+}
+
+static void
+warn_of_fault(const Table *table, const Fault *fault_of, Fault fault)
+{
+	StringInfoData names;
+	int count = 0;
+
+	initStringInfo(&names);
+	for (int i = 0; i < table->column_count; i++)
+	{
+		if (fault_of[i] == fault && ++count <= MOST_COLUMNS_NAMED)
+			appendStringInfo(&names, "%s\"%s\"", count > 1 ? ", " : "", table->columns[i].name);
+	}
+	if (count > MOST_COLUMNS_NAMED)
+		appendStringInfo(&names, " and %d more", count - MOST_COLUMNS_NAMED);
+	if (count > 0)
+		ereport(WARNING,
+				errmsg_plural("%s column %s", "%s columns %s", count, fault_texts[fault].message,
+							  names.data),
+				errdetail("%s", fault_texts[fault].detail), errhint("%s", fault_texts[fault].hint));
+	pfree(names.data);
+}
+
+static void
+check_columns(Call *call, Check check)
+{
+	const Table *table = check.table;
+
+	if (table->row_count == 0)
+		return;
+	check.host = call->host->open_scope(call->host);
+	check.labelled = find_labelled_rows(check.host, call, table);
+
+	Fault *fault_of = NEW_ARRAY(check.host, Fault, table->column_count);
+
+	for (int i = 0; i < table->column_count; i++)
+	{
+		fault_of[i] = find_fault(&check, &table->columns[i]);
+		check.host->poll(check.host);
+	}
+	for (Fault fault = 0; fault < NO_FAULT; fault++)
+		warn_of_fault(table, fault_of, fault);
+	check.host->close_scope(check.host);
+}
+
+void
+check_columns_for_groups(Call *call, const Table *table, int32 bins, Binning binning)
+{
+	check_columns(
+		call, (Check){.table = table, .use = TABLE_FOR_GROUPS, .bins = bins, .binning = binning});
+}
+
+void
+check_columns_for_distances(Call *call, const Table *table)
+{
+	check_columns(call, (Check){.table = table, .use = TABLE_FOR_DISTANCES});
+}

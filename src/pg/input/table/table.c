@@ -1,0 +1,282 @@
+/*
+ * table.c
+ *	  Read a table of features, a row per vertex, for the functions that build edges from one.
+ */
+#include "pg/runtime/compat.h"
+
+#include "nodes/bitmapset.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/varlena.h"
+
+#include "pg/runtime/backend_host.h"
+#include "pg/input/input.h"
+#include "pg/input/table/coordinates.h"
+#include "pg/runtime/progress.h"
+#include "pg/input/snapshot.h"
+#include "pg/input/table/table.h"
+
+typedef struct TableScan
+{
+	Host *host;
+	TableUse use;
+	const char *id_column;
+	List *excluded; /* of column names */
+
+	Table *table;
+	int *positions; /* of the table's columns in the source */
+	int id_position;
+	IdType id_type;
+	VECTOR(int32) row_ids;
+	int64 null_ids;
+	int64 unpolled;
+} TableScan;
+
+static List *
+read_excluded_names(Call *call)
+{
+	ArrayType *array = DatumGetArrayTypeP(call_argument(call, 2, "exclude"));
+	ArrayIterator iterator = array_create_iterator(array, 0, NULL);
+	List *names = NIL;
+	Datum name;
+	bool is_null;
+
+	while (array_iterate(iterator, &name, &is_null))
+	{
+		if (is_null)
+			ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+					errmsg("argument \"exclude\" of %s must not contain nulls", call->function),
+					errhint("List column names, as in '{price,notes}'."));
+		names = lappend(names, TextDatumGetCString(name));
+	}
+	return names;
+}
+
+static char *
+name_at(TupleDesc columns, int position)
+{
+	return NameStr(TupleDescAttr(columns, position)->attname);
+}
+
+/* The columns with exactly this name, or else with it in SQL's quotes or in another letter case. */
+static Bitmapset *
+find_columns(TupleDesc columns, const char *name, const char *argument)
+{
+	Bitmapset *exact = NULL;
+	Bitmapset *similar = NULL;
+	List *unquoted;
+	bool is_quoted = name[0] == '"' && SplitIdentifierString(pstrdup(name), '.', &unquoted) &&
+					 list_length(unquoted) == 1;
+
+	for (int i = 0; i < columns->natts; i++)
+	{
+		const char *candidate = name_at(columns, i);
+
+		if (strcmp(candidate, name) == 0)
+			exact = bms_add_member(exact, i);
+		else if (pg_strcasecmp(candidate, name) == 0 ||
+				 (is_quoted && strcmp(candidate, linitial(unquoted)) == 0))
+			similar = bms_add_member(similar, i);
+	}
+	if (exact == NULL && similar == NULL)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+				errmsg("column \"%s\" named in argument \"%s\" does not exist", name, argument),
+				errhint("The source has the columns %s.", input_column_list(columns)));
+	return exact != NULL ? exact : similar;
+}
+
+static int
+find_id_column(TupleDesc columns, const char *name)
+{
+	int position;
+
+	if (!bms_get_singleton_member(find_columns(columns, name, "id_column"), &position))
+		ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
+				errmsg("column \"%s\" named in argument \"id_column\" is ambiguous", name),
+				errhint("Leave out all but one column of that name, or rename them with AS."));
+	return position;
+}
+
+static void
+add_column(TableScan *scan, TupleDesc columns, int position)
+{
+	Column *column = &scan->table->columns[scan->table->column_count];
+	Oid type = TupleDescAttr(columns, position)->atttypid;
+	Oid element_type = get_base_element_type(type);
+
+	scan->positions[scan->table->column_count++] = position;
+	column->name = pstrdup(name_at(columns, position));
+	for (int i = 0; i < position; i++)
+		column->namesakes += strcmp(name_at(columns, i), column->name) == 0;
+	column->is_array = OidIsValid(element_type);
+	column->keys = id_map_create(scan->host, "values in one column");
+	value_type_init(&column->type, column->is_array ? element_type : type,
+					TupleDescAttr(columns, position)->attcollation);
+	column->has_coordinates = scan->use == TABLE_FOR_DISTANCES && reads_as_coordinates(column);
+}
+
+static void
+scan_begin(void *state, TupleDesc columns)
+{
+	TableScan *scan = state;
+	ListCell *name;
+
+	scan->id_position = find_id_column(columns, scan->id_column);
+	id_type_of_column(&scan->id_type, TupleDescAttr(columns, scan->id_position));
+
+	Bitmapset *left_out = bms_make_singleton(scan->id_position);
+
+	foreach (name, scan->excluded)
+		left_out = bms_join(left_out, find_columns(columns, lfirst(name), "exclude"));
+
+	scan->table->columns = NEW_ZEROED(scan->host, Column, columns->natts);
+	scan->positions = NEW_ARRAY(scan->host, int, columns->natts);
+	for (int i = 0; i < columns->natts; i++)
+	{
+		if (!bms_is_member(i, left_out))
+			add_column(scan, columns, i);
+	}
+}
+
+static void
+add_cell(TableScan *scan, Column *column, Datum value)
+{
+	int32 token = column->type.kind == VALUE_CATEGORY
+					  ? id_map_add_value(column->keys, &column->type.base, value)
+					  : id_map_add(column->keys, value_key(&column->type, value));
+
+	VECTOR_PUSH(scan->host, column->cell_rows, (int32) scan->row_ids.count);
+	VECTOR_PUSH(scan->host, column->cell_values, token);
+}
+
+static void
+add_elements(TableScan *scan, Column *column, Datum array)
+{
+	ArrayIterator iterator =
+		array_create_iterator(backend_host_array(array), 0, &column->type.base.storage);
+	Datum element;
+	bool is_null;
+
+	while (array_iterate(iterator, &element, &is_null))
+	{
+		poll_after(scan->host, &scan->unpolled, 1);
+		if (!is_null)
+			add_cell(scan, column, element);
+	}
+}
+
+static void
+scan_row(void *state, const Datum *values, const bool *nulls)
+{
+	TableScan *scan = state;
+	Table *table = scan->table;
+
+	if (nulls[scan->id_position])
+	{
+		scan->null_ids++;
+		return;
+	}
+	id_map_check_count("rows", scan->row_ids.count + 1);
+
+	int32 token = id_map_add_value(table->ids, &scan->id_type, values[scan->id_position]);
+	Id id = id_map_token_id(table->ids, token);
+
+	for (int i = 0; i < table->column_count; i++)
+	{
+		int position = scan->positions[i];
+
+		if (nulls[position])
+			continue;
+		if (table->columns[i].has_coordinates)
+		{
+			coordinates_append(scan->host, &table->columns[i], values[position], id);
+			VECTOR_PUSH(scan->host, table->columns[i].cell_rows, (int32) scan->row_ids.count);
+		}
+		else if (table->columns[i].is_array)
+			add_elements(scan, &table->columns[i], values[position]);
+		else
+			add_cell(scan, &table->columns[i], values[position]);
+	}
+	VECTOR_PUSH(scan->host, scan->row_ids, token);
+}
+
+/* Names the lowest repeated id, so that even the error is the same in any row order. */
+static void
+reject_repeated_id(TableScan *scan)
+{
+	Table *table = scan->table;
+	int32 *uses = NEW_ZEROED(scan->host, int32, table->row_count);
+	int32 repeated = table->row_count;
+
+	for (int64 i = 0; i < scan->row_ids.count; i++)
+	{
+		int32 rank = scan->row_ids.items[i];
+
+		poll_at(scan->host, i);
+		if (++uses[rank] > 1)
+			repeated = Min(repeated, rank);
+	}
+	ereport(ERROR, errcode(ERRCODE_UNIQUE_VIOLATION),
+			errmsg("id column \"%s\" of argument \"source\" is not unique", scan->id_column),
+			errdetail("The id \"%s\" is in %d rows.",
+					  id_to_cstring(id_map_id(table->ids, repeated)), uses[repeated]),
+			errhint("Name a column that identifies each row, or group the rows by id and collect "
+					"their values with array_agg()."));
+}
+
+/* Replace positions in the scan by the ranks of the rows' ids, and tokens by the values' ranks. */
+static void
+finish_column(TableScan *scan, Column *column)
+{
+	TokenArray values = {column->cell_values.items, column->cell_values.count};
+	int32 *rows = column->cell_rows.items;
+
+	column->value_count = id_map_finish(column->keys, &values, 1);
+	for (int64 i = 0; i < column->cell_rows.count; i++)
+	{
+		poll_after(scan->host, &scan->unpolled, 1);
+		rows[i] = scan->row_ids.items[rows[i]];
+	}
+}
+
+Table *
+table_read(Call *call, TableUse use)
+{
+	static const InputReader reader = {scan_begin, scan_row};
+	const char *source = call_text_argument(call, 0, "source");
+	Table *table = palloc0(sizeof(Table));
+	TableScan scan = {.host = call->host, .use = use, .table = table};
+
+	scan.id_column = call_text_argument(call, 1, "id_column");
+	scan.excluded = read_excluded_names(call);
+	table->ids = id_map_create(call->host, "rows");
+	snapshot_open_inputs(call);
+	input_scan("source", source, &reader, &scan);
+	progress_enter(PHASE_PREPARING);
+	input_warn_of_nulls("source", scan.null_ids);
+
+	TokenArray ids = {scan.row_ids.items, scan.row_ids.count};
+
+	table->row_count = id_map_finish(table->ids, &ids, 1);
+	if (table->row_count < ids.count)
+		reject_repeated_id(&scan);
+	for (int i = 0; i < table->column_count; i++)
+		finish_column(&scan, &table->columns[i]);
+	host_release(call->host, scan.row_ids.items);
+	return table;
+}
+
+ValueRange
+column_finite_values(const Column *column)
+{
+	ValueRange range = {0, column->value_count};
+
+	while (range.first < range.end &&
+		   !value_key_is_finite(&column->type, id_map_id(column->keys, range.first)))
+		range.first++;
+	while (range.first < range.end &&
+		   !value_key_is_finite(&column->type, id_map_id(column->keys, range.end - 1)))
+		range.end--;
+	return range;
+}

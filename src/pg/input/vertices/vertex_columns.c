@@ -1,0 +1,79 @@
+/*
+ * vertex_columns.c
+ *	  Find the columns of an input about vertices, by name or else by position.
+ */
+#include "pg/runtime/compat.h"
+
+#include "lib/stringinfo.h"
+#include "nodes/bitmapset.h"
+#include "utils/builtins.h"
+
+#include "pg/input/input.h"
+#include "pg/input/vertices/vertex_columns.h"
+
+static const char *
+expected_name(const VertexInput *input, int c)
+{
+	return c == 0 ? "vertex" : input->labelled ? "label" : input->numbers[c - 1].name;
+}
+
+static void
+warn_of_guess(const VertexInput *input, TupleDesc columns, const int *position, int count)
+{
+	StringInfoData used;
+
+	initStringInfo(&used);
+	for (int c = 0; c < count; c++)
+		appendStringInfo(&used, "%s%s AS %s", c > 0 ? ", " : "",
+						 quote_identifier(NameStr(TupleDescAttr(columns, position[c])->attname)),
+						 expected_name(input, c));
+	ereport(
+		WARNING,
+		errmsg("argument \"%s\" has spare columns, and is read by position as (%s)",
+			   input->argument, used.data),
+		errdetail("Its columns are %s.", input_column_list(columns)),
+		errhint("Select only the columns that you mean, or name them %s with AS.", input->columns));
+}
+
+/* Columns with our names come first.  The others fill the remaining places in order. */
+void
+vertex_columns_find(const VertexInput *input, int number_count, TupleDesc columns, int *position)
+{
+	int count = 1 + (input->labelled ? 1 : number_count);
+	bool has_spare = columns->natts > count;
+	Bitmapset *taken = NULL;
+	int next = 0;
+
+	for (int c = 0; c < count; c++)
+	{
+		position[c] = input_column(columns, expected_name(input, c));
+		if (position[c] >= 0)
+			taken = bms_add_member(taken, position[c]);
+	}
+	for (int c = 0; c < count; c++)
+	{
+		while (bms_is_member(next, taken))
+			next++;
+		if (position[c] >= 0)
+			continue;
+
+		bool optional = c > 0 && !input->labelled && input->numbers[c - 1].optional;
+
+		/* Someone who names some columns may not expect a stray one to count. */
+		if (next < columns->natts && optional && taken != NULL && !has_spare)
+			ereport(NOTICE,
+					errmsg("column \"%s\" of argument \"%s\" is taken as the %s",
+						   NameStr(TupleDescAttr(columns, next)->attname), input->argument,
+						   input->numbers[c - 1].name),
+					errhint("Leave it out if that is not meant, or rename it with AS."));
+		if (next < columns->natts)
+			position[c] = next++;
+		else if (!optional)
+			ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+					errmsg("argument \"%s\" has too few columns: %s", input->argument,
+						   input_column_list(columns)),
+					errhint("Give it the columns %s.", input->columns));
+	}
+	if (has_spare && bms_num_members(taken) < count)
+		warn_of_guess(input, columns, position, count);
+}

@@ -1,0 +1,59 @@
+/*
+ * vertex_rows.h
+ *	  Read the inputs that say something about vertices: labels, values and weights.
+ */
+#ifndef QDSFM_VERTEX_ROWS_H
+#define QDSFM_VERTEX_ROWS_H
+
+#include "pg/input/id_map.h"
+
+#define MAX_NUMBER_COLUMNS 2
+
+/* A column of numbers from min to max. */
+typedef struct NumberColumn
+{
+	const char *name; /* NULL ends the list */
+	double min;
+	double max;
+	bool optional; /* 1 if absent */
+} NumberColumn;
+
+/* The columns after "vertex". */
+typedef struct VertexInput
+{
+	const char *argument;
+	const char *columns; /* for messages */
+	bool labelled;
+	NumberColumn numbers[MAX_NUMBER_COLUMNS];
+} VertexInput;
+
+typedef struct VertexRows
+{
+	const VertexInput *input;
+	IdType vertex_type;
+	const IdMap *token_ids;
+	VECTOR(int32) vertex; /* tokens of token_ids, until the edges are loaded */
+	VECTOR(double) numbers[MAX_NUMBER_COLUMNS];
+
+	/* Rows with a NULL or blank label are left out. */
+	bool has_blank_labels;
+	IdType label_type;
+	VECTOR(int32) class_id;
+	IdMap *class_ids;
+	int32 classes;
+} VertexRows;
+
+extern VertexRows *vertex_rows_read(Host *host, const VertexInput *input, const char *text,
+									IdMap *vertex_ids);
+
+/* One number column by vertex.  Rows that disagree about a vertex are an error. */
+extern double *vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertices,
+								  const IdMap *vertex_ids, double otherwise);
+
+/* For rows whose first number is a weight: an error unless one is positive. */
+extern void vertex_rows_require_weight(const VertexRows *rows);
+
+/* Each vertex's share of the total weight.  Its rows add up. */
+extern double *vertex_rows_shares(Host *host, const VertexRows *rows, int32 vertices);
+
+#endif

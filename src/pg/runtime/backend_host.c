@@ -1,0 +1,238 @@
+/*
+ * backend_host.c
+ *	  The core's host inside a backend: memory contexts under qdsfm.max_memory, and interrupts.
+ */
+#include "pg/runtime/compat.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+#include "access/detoast.h"
+#include "lib/ilist.h"
+#include "miscadmin.h"
+#include "portability/instr_time.h"
+#include "utils/memutils.h"
+
+#include "pg/runtime/backend_host.h"
+#include "pg/runtime/module.h"
+#include "pg/runtime/progress.h"
+
+#define HUGE_PAGE_BYTES ((size_t) 2 << 20)
+
+/* After a call that held this much, it is worth handing free memory back to the system. */
+#define TRIM_BYTES ((size_t) 256 << 20)
+
+typedef struct BackendHost
+{
+	Host host;
+	MemoryContext context;
+	struct BackendHost *root; /* the host of the whole call */
+
+	/* In the root only. */
+	Size peak;
+	dlist_node link;
+} BackendHost;
+
+/* A call can run inside another's input query.  The limit is on their sum. */
+static dlist_head running_calls = DLIST_STATIC_INIT(running_calls);
+
+static Size
+session_usage(void)
+{
+	Size used = 0;
+	dlist_iter iter;
+
+	dlist_foreach (iter, &running_calls)
+	{
+		BackendHost *root = dlist_container(BackendHost, link, iter.cur);
+
+		used += MemoryContextMemAllocated(root->context, true);
+	}
+	return used;
+}
+
+static void
+check_limit(Size extra)
+{
+	double needed_kb = ((double) session_usage() + (double) extra) / 1024;
+
+	if (needed_kb > qdsfm_max_memory_kb)
+		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
+				errmsg("call needs more memory than qdsfm.max_memory allows"),
+				errdetail("It needs %.0f kB so far, and the limit is %d kB.", needed_kb,
+						  qdsfm_max_memory_kb),
+				errhint("Use a smaller input, or ask a superuser to raise qdsfm.max_memory."));
+}
+
+void
+backend_host_check_toasted(Datum value)
+{
+	check_limit(toast_raw_datum_size(value));
+}
+
+static void
+note_peak(BackendHost *root)
+{
+	Size used = MemoryContextMemAllocated(root->context, true);
+
+	root->peak = Max(root->peak, used);
+}
+
+/*
+ * Our large arrays are filled whole and read at random, so huge pages save most of their page
+ * faults and TLB misses.  This is only advice, which a system that has them off ignores.
+ */
+static void
+ask_for_huge_pages(void *block, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+	size_t offset = (uintptr_t) block % (size_t) sysconf(_SC_PAGESIZE);
+
+	(void) madvise((char *) block - offset, bytes + offset, MADV_HUGEPAGE);
+#endif
+}
+
+static void *
+backend_resize(Host *host, void *block, size_t bytes)
+{
+	BackendHost *self = (BackendHost *) host;
+	Size held = block != NULL ? GetMemoryChunkSpace(block) : 0;
+
+	if (bytes > held)
+		check_limit(bytes - held);
+	if (block != NULL)
+		block = repalloc_huge(block, bytes);
+	else
+		block = MemoryContextAllocHuge(self->context, bytes);
+	if (bytes >= HUGE_PAGE_BYTES)
+		ask_for_huge_pages(block, bytes);
+	note_peak(self->root);
+	return block;
+}
+
+static void
+backend_release(Host *host, void *block)
+{
+	pfree(block);
+}
+
+static void
+backend_close_scope(Host *scope)
+{
+	BackendHost *self = (BackendHost *) scope;
+	bool was_large_call = self == self->root && self->peak >= TRIM_BYTES;
+
+	MemoryContextDelete(self->context);
+
+	/* glibc keeps freed small blocks for good if anything lasting was allocated after them. */
+	if (was_large_call)
+	{
+#ifdef __GLIBC__
+		malloc_trim(0);
+#endif
+	}
+}
+
+static void
+backend_poll(Host *host)
+{
+	CHECK_FOR_INTERRUPTS();
+	progress_send_notice();
+}
+
+static bool
+backend_interrupted(Host *host)
+{
+	return INTERRUPTS_PENDING_CONDITION() || progress_notice_is_due();
+}
+
+static void
+backend_before_close(Host *host, void (*function)(void *state), void *state)
+{
+	MemoryContext context = ((BackendHost *) host)->context;
+	MemoryContextCallback *callback = MemoryContextAlloc(context, sizeof(MemoryContextCallback));
+
+	*callback = (MemoryContextCallback){.func = function, .arg = state};
+	MemoryContextRegisterResetCallback(context, callback);
+}
+
+static void
+backend_report(Host *host, const SolveProgress *progress)
+{
+	progress_report(progress);
+}
+
+static double
+backend_now_ms(void)
+{
+	instr_time now;
+
+	INSTR_TIME_SET_CURRENT(now);
+	return INSTR_TIME_GET_MILLISEC(now);
+}
+
+static Host *backend_open_scope(Host *host);
+
+static BackendHost *
+make_host(MemoryContext parent)
+{
+	/* Small blocks keep the accounting close: anything large gets a block of its own. */
+	MemoryContext context = AllocSetContextCreate(parent, "qdsfm", 0, 8192, 65536);
+	BackendHost *self = MemoryContextAllocZero(context, sizeof(BackendHost));
+
+	self->host = (Host){
+		.resize = backend_resize,
+		.release = backend_release,
+		.open_scope = backend_open_scope,
+		.close_scope = backend_close_scope,
+		.poll = backend_poll,
+		.interrupted = backend_interrupted,
+		.before_close = backend_before_close,
+		.report = backend_report,
+		.now_ms = backend_now_ms,
+	};
+	self->context = context;
+	return self;
+}
+
+static Host *
+backend_open_scope(Host *host)
+{
+	BackendHost *parent = (BackendHost *) host;
+	BackendHost *self = make_host(parent->context);
+
+	self->root = parent->root;
+	return &self->host;
+}
+
+static void
+forget_call(void *root)
+{
+	dlist_delete(&((BackendHost *) root)->link);
+}
+
+Host *
+backend_host_create(void)
+{
+	BackendHost *self = make_host(CurrentMemoryContext);
+
+	self->root = self;
+	backend_before_close(&self->host, forget_call, self);
+	dlist_push_head(&running_calls, &self->link);
+	return &self->host;
+}
+
+MemoryContext
+backend_host_context(Host *host)
+{
+	return ((BackendHost *) host)->context;
+}
+
+Size
+backend_host_peak(Host *host)
+{
+	return ((BackendHost *) host)->root->peak;
+}

@@ -1,0 +1,178 @@
+/*
+ * call.c
+ *	  One call of a set-returning function: its arguments, its memory and its result rows.
+ */
+#include "pg/runtime/compat.h"
+
+#include "access/xact.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+#include "utils/tuplestore.h"
+
+#include "pg/runtime/backend_host.h"
+#include "pg/runtime/call.h"
+#include "pg/runtime/progress.h"
+#include "pg/runtime/result_types.h"
+
+/* Innermost first. */
+static dlist_head open_calls = DLIST_STATIC_INIT(open_calls);
+
+static void
+forget_call(void *call)
+{
+	dlist_delete(&((Call *) call)->link);
+}
+
+/*
+ * An abort does not always free the memory that a failed call was made in: that of a cursor from
+ * outside the savepoint, or of a PL/pgSQL expression, lasts as long as the transaction.  The call's
+ * threads, its share of qdsfm.max_memory and its progress report must not.
+ */
+static void
+close_aborted_calls(void)
+{
+	while (!dlist_is_empty(&open_calls))
+	{
+		Call *call = dlist_head_element(Call, link, &open_calls);
+
+		if (call->nest_level < GetCurrentTransactionNestLevel())
+			break;
+		call->host->close_scope(call->host);
+	}
+}
+
+static void
+at_transaction_event(XactEvent event, void *argument)
+{
+	if (event == XACT_EVENT_ABORT || event == XACT_EVENT_PARALLEL_ABORT)
+		close_aborted_calls();
+}
+
+static void
+at_subtransaction_event(SubXactEvent event, SubTransactionId own, SubTransactionId parent,
+						void *argument)
+{
+	if (event == SUBXACT_EVENT_ABORT_SUB)
+		close_aborted_calls();
+}
+
+void
+call_watch_aborts(void)
+{
+	RegisterXactCallback(at_transaction_event, NULL);
+	RegisterSubXactCallback(at_subtransaction_event, NULL);
+}
+
+/* Start a call.  Until call_end(), palloc takes from the call's own memory. */
+Call *
+call_begin(FunctionCallInfo fcinfo, const char *function)
+{
+	InitMaterializedSRF(fcinfo, 0);
+	check_result_type(function, ((ReturnSetInfo *) fcinfo->resultinfo)->setDesc);
+	return call_begin_without_rows(fcinfo, function);
+}
+
+Call *
+call_begin_without_rows(FunctionCallInfo fcinfo, const char *function)
+{
+	Host *host = backend_host_create();
+	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
+	Call *call = palloc(sizeof(Call));
+
+	*call = (Call){
+		.fcinfo = fcinfo,
+		.function = function,
+		.host = host,
+		.started_ms = host->now_ms(),
+		.result = (ReturnSetInfo *) fcinfo->resultinfo,
+		.row_context =
+			AllocSetContextCreate(CurrentMemoryContext, "qdsfm result row", ALLOCSET_SMALL_SIZES),
+		.caller_context = caller_context,
+		.nest_level = GetCurrentTransactionNestLevel(),
+	};
+	host->before_close(host, forget_call, call);
+	dlist_push_head(&open_calls, &call->link);
+	progress_begin(host, function);
+	return call;
+}
+
+Call *
+call_enclosing(Call *call)
+{
+	if (!dlist_has_next(&open_calls, &call->link))
+		return NULL;
+	return dlist_container(Call, link, dlist_next_node(&open_calls, &call->link));
+}
+
+Datum
+call_end(Call *call)
+{
+	Call *enclosing = call_enclosing(call);
+
+	if (enclosing != NULL)
+	{
+		enclosing->edges_found.sought |= call->edges_found.sought;
+		enclosing->edges_found.some |= call->edges_found.some;
+		enclosing->edges_found.one_empty |= call->edges_found.one_empty;
+	}
+	if (call->snapshot != NULL)
+		PopActiveSnapshot();
+	MemoryContextSwitchTo(call->caller_context);
+	call->host->close_scope(call->host);
+	return (Datum) 0;
+}
+
+Datum
+call_argument(Call *call, int position, const char *name)
+{
+	FunctionCallInfo fcinfo = call->fcinfo;
+
+	if (PG_ARGISNULL(position))
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("argument \"%s\" of %s must not be null", name, call->function),
+				errhint("Pass a value, or leave the argument out if it has a default."));
+	return PG_GETARG_DATUM(position);
+}
+
+char *
+call_text_argument(Call *call, int position, const char *name)
+{
+	return TextDatumGetCString(call_argument(call, position, name));
+}
+
+void
+call_begin_row(Call *call)
+{
+	CHECK_FOR_INTERRUPTS();
+	progress_enter(PHASE_RETURNING);
+	MemoryContextSwitchTo(call->row_context);
+}
+
+void
+call_end_row(Call *call, Datum *values, bool *nulls, int columns)
+{
+	static bool no_nulls[MAX_RESULT_COLUMNS];
+
+	if (call->result->setDesc->natts > columns || columns > MAX_RESULT_COLUMNS)
+		reject_result_type(call->function);
+	tuplestore_putvalues(call->result->setResult, call->result->setDesc, values,
+						 nulls != NULL ? nulls : no_nulls);
+	MemoryContextSwitchTo(backend_host_context(call->host));
+	MemoryContextReset(call->row_context);
+}
+
+Tuplestorestate *
+call_restart_rows(Call *call)
+{
+	ReturnSetInfo *result = call->result;
+	Tuplestorestate *rows = result->setResult;
+	MemoryContext own_context = MemoryContextSwitchTo(result->econtext->ecxt_per_query_memory);
+
+	result->setResult = tuplestore_begin_heap((result->allowedModes & SFRM_Materialize_Random) != 0,
+											  false, work_mem);
+	MemoryContextSwitchTo(own_context);
+	return rows;
+}

@@ -1,0 +1,293 @@
+/*
+ * options.c
+ *	  The options argument, read and written through a table of its keys.
+ */
+#include "pg/runtime/compat.h"
+
+#include <math.h>
+
+#include "common/shortest_dec.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/numeric.h"
+
+#include "pg/runtime/options.h"
+#include "pg/runtime/progress.h"
+
+/* A key together with the field that it sets. */
+typedef struct Option
+{
+	const OptionSpec *spec;
+	void *field;
+} Option;
+
+static Option
+find_option(Call *call, const OptionGroup *groups, const char *name)
+{
+	/* Every function takes this one, and it is no part of any settings. */
+	static const OptionSpec progress = {"progress", OPTION_BOOL, .offset = 0};
+	StringInfoData valid;
+
+	if (strcmp(name, progress.name) == 0)
+		return (Option){&progress, progress_option()};
+	initStringInfo(&valid);
+	for (const OptionGroup *group = groups; group->specs != NULL; group++)
+	{
+		for (const OptionSpec *spec = group->specs; spec->name != NULL; spec++)
+		{
+			if (strcmp(spec->name, name) == 0)
+				return (Option){spec, (char *) group->values + spec->offset};
+			appendStringInfo(&valid, "%s, ", spec->name);
+		}
+	}
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("%s has no option \"%s\"", call->function, name),
+			errhint("Valid options are: %s%s.", valid.data, progress.name));
+}
+
+static char *
+describe_valid_values(const OptionSpec *spec)
+{
+	StringInfoData text;
+
+	initStringInfo(&text);
+	switch (spec->type)
+	{
+		case OPTION_BOOL:
+			return "true and false";
+		case OPTION_INTEGER:
+			return psprintf("whole numbers from %.0f to %.0f", spec->min, spec->max);
+		case OPTION_NUMBER:
+			return psprintf(spec->exclusive ? "numbers above %g and below %g"
+											: "numbers from %g to %g",
+							spec->min, spec->max);
+		case OPTION_NUMBERS:
+			return psprintf("arrays of numbers from %g to %g", spec->min, spec->max);
+		case OPTION_STRINGS:
+			return "arrays of strings";
+		case OPTION_CHOICE:
+			for (int i = 0; spec->choice(i) != NULL; i++)
+				appendStringInfo(&text, "%s\"%s\"", i > 0 ? ", " : "", spec->choice(i));
+			break;
+	}
+	return text.data;
+}
+
+static void
+reject_value(const OptionSpec *spec, const char *value)
+{
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("invalid value for \"%s\": %s", spec->name, value),
+			errhint("Valid values are %s.", describe_valid_values(spec)));
+}
+
+static bool
+in_range(const OptionSpec *spec, double number)
+{
+	if (spec->exclusive)
+		return number > spec->min && number < spec->max;
+	return number >= spec->min && number <= spec->max;
+}
+
+static bool
+read_number(const OptionSpec *spec, const JsonbValue *value, double *number)
+{
+	if (value->type != jbvNumeric)
+		return false;
+	*number = DatumGetFloat8(
+		DirectFunctionCall1(numeric_float8_no_overflow, NumericGetDatum(value->val.numeric)));
+	return in_range(spec, *number);
+}
+
+static bool
+read_numbers(const OptionSpec *spec, const JsonbValue *value, NumberList *list)
+{
+	if (value->type != jbvBinary || !JsonContainerIsArray(value->val.binary.data))
+		return false;
+	list->count = (int) JsonContainerSize(value->val.binary.data);
+	list->items = palloc(list->count * sizeof(double));
+	for (int i = 0; i < list->count; i++)
+	{
+		if (!read_number(spec, getIthJsonbValueFromContainer(value->val.binary.data, i),
+						 &list->items[i]))
+			return false;
+	}
+	return true;
+}
+
+static bool
+read_strings(const JsonbValue *value, List **list)
+{
+	if (value->type != jbvBinary || !JsonContainerIsArray(value->val.binary.data))
+		return false;
+	for (uint32 i = 0; i < JsonContainerSize(value->val.binary.data); i++)
+	{
+		JsonbValue *item = getIthJsonbValueFromContainer(value->val.binary.data, i);
+
+		CHECK_FOR_INTERRUPTS();
+		if (item->type != jbvString)
+			return false;
+		*list = lappend(*list, pnstrdup(item->val.string.val, item->val.string.len));
+	}
+	return true;
+}
+
+static bool
+read_choice(const OptionSpec *spec, const JsonbValue *value, int *position)
+{
+	if (value->type != jbvString)
+		return false;
+
+	char *name = pnstrdup(value->val.string.val, value->val.string.len);
+
+	for (*position = 0; spec->choice(*position) != NULL; ++*position)
+	{
+		if (strcmp(spec->choice(*position), name) == 0)
+			return true;
+	}
+	return false;
+}
+
+static bool
+read_value(Option option, const JsonbValue *value)
+{
+	double number;
+
+	switch (option.spec->type)
+	{
+		case OPTION_BOOL:
+			if (value->type != jbvBool)
+				return false;
+			*(bool *) option.field = value->val.boolean;
+			return true;
+		case OPTION_INTEGER:
+			if (!read_number(option.spec, value, &number) || number != floor(number))
+				return false;
+			*(int64 *) option.field = (int64) number;
+			return true;
+		case OPTION_NUMBER:
+			return read_number(option.spec, value, option.field);
+		case OPTION_CHOICE:
+			return read_choice(option.spec, value, option.field);
+		case OPTION_NUMBERS:
+			return read_numbers(option.spec, value, option.field);
+		case OPTION_STRINGS:
+			return read_strings(value, option.field);
+	}
+	return false;
+}
+
+void
+options_read(Call *call, int position, const OptionGroup *groups)
+{
+	Jsonb *options = DatumGetJsonbP(call_argument(call, position, "options"));
+	JsonbIterator *iterator = JsonbIteratorInit(&options->root);
+	JsonbValue key;
+	JsonbValue value;
+
+	if (JsonbIteratorNext(&iterator, &key, true) != WJB_BEGIN_OBJECT)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("argument \"options\" must be a JSON object"),
+				errhint("Write it like '{\"name\": value}'."));
+
+	while (JsonbIteratorNext(&iterator, &key, true) == WJB_KEY)
+	{
+		Option option = find_option(call, groups, pnstrdup(key.val.string.val, key.val.string.len));
+
+		/* JSON's null keeps the default, so that jsonb_build_object() can pass a nullable column.
+		 */
+		JsonbIteratorNext(&iterator, &value, true);
+		if (value.type != jbvNull && !read_value(option, &value))
+			reject_value(option.spec, JsonbToCString(NULL, &JsonbValueToJsonb(&value)->root, 0));
+	}
+}
+
+void
+options_read_argument(Call *call, int position, const char *name, const OptionGroup *groups)
+{
+	FunctionCallInfo fcinfo = call->fcinfo;
+	Option option = find_option(call, groups, name);
+
+	if (PG_ARGISNULL(position))
+		return;
+	if (!in_range(option.spec, PG_GETARG_FLOAT8(position)))
+		reject_value(option.spec, double_to_shortest_decimal(PG_GETARG_FLOAT8(position)));
+	*(double *) option.field = PG_GETARG_FLOAT8(position);
+}
+
+static void
+push_string(JsonbParseState **state, JsonbIteratorToken token, const char *string)
+{
+	JsonbValue value = {
+		.type = jbvString,
+		.val.string = {.len = (int) strlen(string), .val = unconstify(char *, string)},
+	};
+
+	pushJsonbValue(state, token, &value);
+}
+
+/* Through text, because the cast from float8 keeps only 15 digits and would not read back equal. */
+static void
+push_number(JsonbParseState **state, JsonbIteratorToken token, double number)
+{
+	Datum numeric =
+		DirectFunctionCall3(numeric_in, CStringGetDatum(double_to_shortest_decimal(number)),
+							ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+	JsonbValue value = {.type = jbvNumeric, .val.numeric = DatumGetNumeric(numeric)};
+
+	pushJsonbValue(state, token, &value);
+}
+
+static void
+write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
+{
+	const NumberList *list = field;
+
+	if ((spec->type == OPTION_NUMBER && isnan(*(const double *) field)) ||
+		(spec->type == OPTION_NUMBERS && list->count == 0))
+		return;
+
+	push_string(state, WJB_KEY, spec->name);
+	switch (spec->type)
+	{
+		case OPTION_BOOL:
+			pushJsonbValue(state, WJB_VALUE,
+						   &(JsonbValue){.type = jbvBool, .val.boolean = *(const bool *) field});
+			break;
+		case OPTION_INTEGER:
+			push_number(state, WJB_VALUE, (double) *(const int64 *) field);
+			break;
+		case OPTION_NUMBER:
+			push_number(state, WJB_VALUE, *(const double *) field);
+			break;
+		case OPTION_CHOICE:
+			push_string(state, WJB_VALUE, spec->choice(*(const int *) field));
+			break;
+		case OPTION_NUMBERS:
+			pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
+			for (int i = 0; i < list->count; i++)
+				push_number(state, WJB_ELEM, list->items[i]);
+			pushJsonbValue(state, WJB_END_ARRAY, NULL);
+			break;
+		case OPTION_STRINGS:
+			pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
+			for (int i = 0; i < list_length(*(List *const *) field); i++)
+				push_string(state, WJB_ELEM, list_nth(*(List *const *) field, i));
+			pushJsonbValue(state, WJB_END_ARRAY, NULL);
+			break;
+	}
+}
+
+Jsonb *
+options_write(const OptionGroup *groups)
+{
+	JsonbParseState *state = NULL;
+
+	pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
+	for (const OptionGroup *group = groups; group->specs != NULL; group++)
+	{
+		for (const OptionSpec *spec = group->specs; spec->name != NULL; spec++)
+			write_option(&state, spec, (const char *) group->values + spec->offset);
+	}
+	return JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL));
+}

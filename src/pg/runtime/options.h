@@ -1,0 +1,70 @@
+/*
+ * options.h
+ *	  The options argument, read and written through a table of its keys.
+ */
+#ifndef QDSFM_OPTIONS_H
+#define QDSFM_OPTIONS_H
+
+#include "utils/jsonb.h"
+
+#include "pg/runtime/call.h"
+
+/* JSON numbers pass through a double, which holds every integer up to here. */
+#define LARGEST_INTEGER 9007199254740991.0
+
+typedef enum OptionType
+{
+	OPTION_BOOL,	/* stored as bool */
+	OPTION_INTEGER, /* int64 */
+	OPTION_NUMBER,	/* double; NaN stands for "not set" */
+	OPTION_CHOICE,	/* int, or an enum: the position among the choices */
+	OPTION_NUMBERS, /* NumberList */
+	OPTION_STRINGS	/* a List of C strings */
+} OptionType;
+
+typedef struct NumberList
+{
+	int count; /* 0 stands for "not set" */
+	double *items;
+} NumberList;
+
+/* One key.  A table of them ends with a NULL name. */
+typedef struct OptionSpec
+{
+	const char *name;
+	OptionType type;
+	size_t offset; /* of the field, within the group's struct */
+
+	double min; /* for numbers and integers */
+	double max;
+	bool exclusive; /* min and max themselves are out of range */
+
+	const char *(*choice)(int position); /* NULL past the last one */
+} OptionSpec;
+
+/* A table of keys with the struct that it fills.  A list of groups ends with NULL specs. */
+typedef struct OptionGroup
+{
+	const OptionSpec *specs;
+	void *values;
+} OptionGroup;
+
+/* Overwrite the defaults in the groups with the call's options argument. */
+extern void options_read(Call *call, int position, const OptionGroup *groups);
+
+/* Set a number option from the function's argument of the same name, unless that is NULL. */
+extern void options_read_argument(Call *call, int position, const char *name,
+								  const OptionGroup *groups);
+
+/* The values now in the groups, in a form that options_read() takes back. */
+extern Jsonb *options_write(const OptionGroup *groups);
+
+/* Defines a choice function over a fixed list of names. */
+#define DEFINE_CHOICES(function, ...)                                                              \
+	static const char *function(int position)                                                      \
+	{                                                                                              \
+		static const char *const names[] = {__VA_ARGS__, NULL};                                    \
+		return names[position];                                                                    \
+	}
+
+#endif

@@ -1,0 +1,213 @@
+/*
+ * index_advice.c
+ *	  Warn when no index can serve lookups on a column of a query.
+ */
+#include "pg/runtime/compat.h"
+
+#include "access/genam.h"
+#include "access/table.h"
+#include "catalog/pg_am_d.h"
+#include "catalog/pg_inherits.h"
+#include "catalog/pg_operator_d.h"
+#include "miscadmin.h"
+#include "parser/parse_clause.h"
+#include "parser/parsetree.h"
+#include "storage/bufmgr.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+
+#include "pg/input/input.h"
+#include "pg/source/local/index_advice.h"
+
+/* The table's column behind an output column, and what lies between the two. */
+typedef struct Origin
+{
+	RangeTblEntry *table; /* NULL if the column is computed */
+	AttrNumber column;
+	bool filtered; /* by a WHERE or a policy */
+	bool fenced;   /* by a clause that needs all the rows */
+	bool guarded;  /* by row-level security or a security barrier */
+} Origin;
+
+/* PostgreSQL moves a condition on this column into the query only if that changes no result. */
+static bool
+keeps_conditions_out(Query *query, TargetEntry *column)
+{
+	ListCell *cell;
+
+	foreach (cell, query->windowClause)
+	{
+		if (!targetIsInSortList(column, InvalidOid,
+								lfirst_node(WindowClause, cell)->partitionClause))
+			return true;
+	}
+	return query->limitCount != NULL || query->limitOffset != NULL ||
+		   (query->hasDistinctOn && !targetIsInSortList(column, InvalidOid, query->distinctClause));
+}
+
+static Origin
+find_origin(Query *query, AttrNumber column)
+{
+	TargetEntry *output = get_tle_by_resno(query->targetList, column);
+	Node *node = (Node *) output->expr;
+	Origin origin = {0};
+
+	while (query->setOperations == NULL && node != NULL && IsA(node, Var))
+	{
+		Var *var = (Var *) node;
+
+		if (var->varlevelsup > 0 || var->varattno < 1)
+			break;
+
+		RangeTblEntry *source = rt_fetch(var->varno, query->rtable);
+
+		origin.column = var->varattno;
+		origin.filtered |= query->jointree->quals != NULL || source->securityQuals != NIL;
+		origin.fenced |= keeps_conditions_out(query, output);
+		origin.guarded |= source->security_barrier || source->securityQuals != NIL;
+		if (source->rtekind == RTE_JOIN)
+			node = list_nth(source->joinaliasvars, origin.column - 1);
+		else if (source->rtekind == RTE_SUBQUERY)
+		{
+			query = source->subquery;
+			output = get_tle_by_resno(query->targetList, origin.column);
+			node = (Node *) output->expr;
+		}
+		else
+		{
+			origin.table = source->rtekind == RTE_RELATION ? source : NULL;
+			break;
+		}
+	}
+	return origin;
+}
+
+/* A GIN index serves any of its columns, BRIN is too coarse, and the others serve their first. */
+static bool
+index_serves(Relation index, Form_pg_attribute column, Oid lookup_operator)
+{
+	Oid method = index->rd_rel->relam;
+	int usable = method == GIN_AM_OID ? index->rd_index->indnkeyatts : method != BRIN_AM_OID;
+
+	for (int i = 0; i < usable && index->rd_index->indisvalid; i++)
+	{
+		if (index->rd_index->indkey.values[i] == column->attnum &&
+			index->rd_indcollation[i] == column->attcollation &&
+			op_in_opfamily(lookup_operator, index->rd_opfamily[i]))
+			return true;
+	}
+	return false;
+}
+
+/* A partial index is of no use without a WHERE.  With one, we trust that the two match. */
+static bool
+has_index(Relation table, const char *column, Oid lookup_operator, bool filtered)
+{
+	AttrNumber number = get_attnum(RelationGetRelid(table), column);
+	bool found = false;
+	ListCell *cell;
+
+	foreach (cell, RelationGetIndexList(table))
+	{
+		Relation index = index_open(lfirst_oid(cell), AccessShareLock);
+
+		found |= index_serves(index, TupleDescAttr(table->rd_att, number - 1), lookup_operator) &&
+				 (filtered || RelationGetIndexPredicate(index) == NIL);
+		index_close(index, AccessShareLock);
+	}
+	return found;
+}
+
+/* A parent is often empty, and its children hold the rows. */
+static bool
+holds_rows(Relation table)
+{
+	return RELKIND_HAS_STORAGE(table->rd_rel->relkind) && !RELATION_IS_OTHER_TEMP(table) &&
+		   (!table->rd_rel->relhassubclass || RelationGetNumberOfBlocks(table) > 0);
+}
+
+/* The table, or those of its descendants, that would be read whole. */
+static List *
+unindexed_tables(const Origin *origin, const char *column, Oid lookup_operator)
+{
+	Oid parent = origin->table->relid;
+	List *family =
+		origin->table->inh ? find_all_inheritors(parent, NoLock, NULL) : list_make1_oid(parent);
+	List *unindexed = NIL;
+	ListCell *cell;
+
+	foreach (cell, family)
+	{
+		CHECK_FOR_INTERRUPTS();
+
+		/* We have locked all that the input reads, so any other is not worth a wait. */
+		if (!ConditionalLockRelationOid(lfirst_oid(cell), AccessShareLock))
+			continue;
+
+		Relation table = try_table_open(lfirst_oid(cell), NoLock);
+
+		if (table == NULL)
+			continue;
+		if (holds_rows(table) && !has_index(table, column, lookup_operator, origin->filtered))
+			unindexed = lappend_oid(unindexed, lfirst_oid(cell));
+		table_close(table, AccessShareLock);
+	}
+
+	/* Partitions get their parent's indexes, but other children do not. */
+	if (unindexed != NIL && origin->table->relkind == RELKIND_PARTITIONED_TABLE)
+		return list_make1_oid(parent);
+	return unindexed;
+}
+
+static void
+warn_of_missing_indexes(const Origin *origin, const char *name, Oid lookup_operator)
+{
+	char *column = get_attname(origin->table->relid, origin->column, false);
+	List *tables = unindexed_tables(origin, column, lookup_operator);
+	const char *method = lookup_operator == OID_ARRAY_OVERLAP_OP			? " USING gin"
+						 : get_mergejoin_opfamilies(lookup_operator) == NIL ? " USING hash"
+																			: "";
+	StringInfoData commands;
+	ListCell *cell;
+
+	initStringInfo(&commands);
+	foreach (cell, tables)
+		appendStringInfo(&commands, " CREATE INDEX ON %s%s (%s);",
+						 qualified_table_name(lfirst_oid(cell)), method, quote_identifier(column));
+	if (tables != NIL)
+		ereport(WARNING, errmsg("no index serves column \"%s\" of the edges", name),
+				errdetail("Every batch of lookups reads the whole table."),
+				errhint("Run%s", commands.data));
+}
+
+void
+advise_on_index(Query *query, int position, Oid lookup_operator)
+{
+	AttrNumber column = (AttrNumber) (position + 1);
+	const char *name = get_tle_by_resno(query->targetList, column)->resname;
+	Origin origin = find_origin(query, column);
+
+	if (origin.table == NULL)
+		ereport(
+			NOTICE, errmsg("column \"%s\" of the edges is not a plain column of a table", name),
+			errdetail("Unless an index serves it, every batch of lookups reads all the edges."));
+	else if (origin.fenced)
+		ereport(NOTICE, errmsg("no index can serve column \"%s\" of the edges", name),
+				errdetail("With LIMIT, OFFSET, DISTINCT ON or a window function, every batch of "
+						  "lookups runs the whole query."),
+				errhint("Store the query's rows in a table, and index that."));
+	else if (origin.guarded && !get_func_leakproof(get_opcode(lookup_operator)))
+		ereport(WARNING,
+				errmsg("row-level security or a security barrier keeps indexes from serving column "
+					   "\"%s\" of the edges",
+					   name),
+				errdetail("Its operator %s is not leakproof, so every batch of lookups reads all "
+						  "the rows that you may see.",
+						  get_opname(lookup_operator)),
+				errhint("Use a row per member with integer, text or uuid ids, or leave option "
+						"\"local\" out."));
+	else
+		warn_of_missing_indexes(&origin, name, lookup_operator);
+}

@@ -1,0 +1,35 @@
+/*
+ * local_shard.h
+ *	  A shard in this backend, spoken to in bytes.
+ */
+#ifndef QDSFM_LOCAL_SHARD_H
+#define QDSFM_LOCAL_SHARD_H
+
+#include "core/shards/shard.h"
+#include "pg/input/request.h"
+
+typedef struct LocalShard LocalShard;
+
+/*
+ * A foreign shard is loaded with a random number, its ticket, and every request to it begins with
+ * that int64.  Otherwise a pooler that shares out backends could have another shard answer.
+ */
+#define TICKET_BITS 46 /* so that it has at most 15 digits, which JSON numbers keep */
+extern const OptionSpec ticket_option[];
+
+/* Every reply begins with the shard's peak memory so far. */
+#define REPLY_PREFIX sizeof(int64)
+
+/* Load edges into the host, with the analysis's options. */
+extern LocalShard *local_shard_load(Host *host, const Analysis *analysis, EdgeSource source,
+									bytea **roll);
+
+extern bytea *local_shard_answer(LocalShard *shard, const void *request, Size size);
+
+/* Free the shard that this connection serves to a coordinator, if there is one. */
+extern void served_shard_forget(void);
+
+/* Tells servers apart that could not understand each other's bytes. */
+extern char *shard_dialect(void);
+
+#endif

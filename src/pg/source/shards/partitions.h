@@ -1,0 +1,30 @@
+/*
+ * partitions.h
+ *	  Find the shards of a partitioned table, and the query that reads each.
+ */
+#ifndef QDSFM_PARTITIONS_H
+#define QDSFM_PARTITIONS_H
+
+#include "nodes/pg_list.h"
+
+#include "pg/input/edges/id_types.h"
+
+typedef struct ShardSource
+{
+	char *partition;	  /* its qualified name here */
+	char *server;		  /* NULL if it is local */
+	char *query;		  /* to run where its rows are */
+	bool maybe_truncated; /* by this transaction, which then holds the remote table's lock */
+} ShardSource;
+
+typedef struct ShardedTable
+{
+	List *sources;	   /* of ShardSource */
+	TupleDesc columns; /* of their queries, as the table declares them */
+	IdTypes id_types;
+} ShardedTable;
+
+/* An error unless the caller may read the table, and it can be sharded. */
+extern ShardedTable sharded_table_find(const char *input);
+
+#endif

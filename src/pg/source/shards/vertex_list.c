@@ -1,0 +1,145 @@
+/*
+ * vertex_list.c
+ *	  A shard's roll: the list of its vertices, which it sends once it has loaded.
+ *
+ * A ShardRoll is followed by the ids of the vertices, and then by their other spellings, under
+ * which another input may name them.  An id is its length and its text in UTF-8, or INTEGER_ID and
+ * the integer.
+ */
+#include "pg/runtime/compat.h"
+
+#include "lib/stringinfo.h"
+#include "mb/pg_wchar.h"
+#include "utils/memutils.h"
+
+#include "pg/source/shards/link.h"
+#include "pg/source/shards/vertex_list.h"
+
+#define INTEGER_ID (-1)
+
+/* A message of 24 bytes a vertex travels as hexadecimal text, which must stay under a gigabyte. */
+#define MAX_SHARD_VERTICES 20000000
+
+typedef struct ShardRoll
+{
+	int64 vertices;
+	int64 aliases;
+	int64 spelled_columns;
+	EdgeDoubts doubts;
+} ShardRoll;
+
+static void
+write_id(StringInfo bytes, Id id)
+{
+	const char *text = id.text != NULL ? pg_server_to_any(id.text, id.length, PG_UTF8) : NULL;
+	int32 length = text == NULL ? INTEGER_ID : text == id.text ? id.length : (int32) strlen(text);
+
+	appendBinaryStringInfo(bytes, (const char *) &length, sizeof(length));
+	if (text != NULL)
+		appendBinaryStringInfo(bytes, text, length);
+	else
+		appendBinaryStringInfo(bytes, (const char *) &id.integer, sizeof(id.integer));
+}
+
+bytea *
+roll_write(Host *host, const LoadedEdges *edges)
+{
+	const IdMap *ids = edges->vertex_ids;
+	ShardRoll roll = {edges->graph.vertices, id_map_alias_count(ids), edges->spelled_columns,
+					  edges->doubts};
+	StringInfoData bytes;
+
+	initStringInfo(&bytes);
+	appendStringInfoSpaces(&bytes, VARHDRSZ);
+	appendBinaryStringInfo(&bytes, (const char *) &roll, sizeof(roll));
+	for (int32 v = 0; v < roll.vertices; v++)
+	{
+		write_id(&bytes, id_map_id(ids, v));
+		poll_at(host, v);
+	}
+	for (int32 a = 0; a < roll.aliases; a++)
+	{
+		write_id(&bytes, id_map_alias(ids, a).id);
+		poll_at(host, a);
+	}
+	SET_VARSIZE(bytes.data, bytes.len);
+	return (bytea *) bytes.data;
+}
+
+/* Take so many bytes from the front of a reply. */
+static const char *
+take_bytes(const ShardSource *source, StringInfo bytes, int64 count)
+{
+	if (count < 0 || count > bytes->len - bytes->cursor)
+		shard_reject_reply(source);
+	bytes->cursor += (int) count;
+	return bytes->data + bytes->cursor - count;
+}
+
+static Id
+read_id(const ShardSource *source, StringInfo bytes)
+{
+	int32 length;
+	int64 integer;
+
+	memcpy(&length, take_bytes(source, bytes, sizeof(length)), sizeof(length));
+	if (length == INTEGER_ID)
+	{
+		memcpy(&integer, take_bytes(source, bytes, sizeof(integer)), sizeof(integer));
+		return (Id){.integer = integer};
+	}
+
+	const char *sent = take_bytes(source, bytes, length);
+	const char *text = pg_any_to_server(sent, length, PG_UTF8);
+
+	return id_from_text(text, text == sent ? length : (int32) strlen(text));
+}
+
+static void
+warn_of_unknown_types(const ShardSource *source, int64 columns)
+{
+	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
+	{
+		if ((columns >> c & 1) != 0)
+			ereport(WARNING,
+					errmsg("%s: it lacks the type or collation of column \"%s\"",
+						   shard_name(source), edge_column_name(c)),
+					errdetail("There, two spellings of one id count as two ids."),
+					errhint("Create it in that database, under the same name and schema."));
+	}
+}
+
+TokenArray
+roll_read(Host *host, bytea *reply, const ShardSource *source, IdTypes *types, LoadedEdges *whole,
+		  int32 *vertices)
+{
+	StringInfoData bytes = {.data = VARDATA_ANY(reply), .len = (int) VARSIZE_ANY_EXHDR(reply)};
+	ShardRoll roll;
+
+	memcpy(&roll, take_bytes(source, &bytes, sizeof(roll)), sizeof(roll));
+	if (roll.vertices < 0 || roll.vertices > MAX_SHARD_VERTICES)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("%s: it holds %lld vertices", shard_name(source), (long long) roll.vertices),
+				errhint("One shard can hold at most %d. Use more partitions.", MAX_SHARD_VERTICES));
+	if (roll.aliases < 0 || roll.aliases > bytes.len ||
+		!edge_doubts_add(&whole->doubts, &roll.doubts))
+		shard_reject_reply(source);
+	warn_of_unknown_types(source, types->spelled_columns & ~roll.spelled_columns);
+
+	int64 count = roll.vertices + roll.aliases;
+	int32 *tokens = NEW_ARRAY(host, int32, count);
+	MemoryContext id_context =
+		AllocSetContextCreate(CurrentMemoryContext, "qdsfm id", ALLOCSET_SMALL_SIZES);
+	MemoryContext caller_context = MemoryContextSwitchTo(id_context);
+
+	for (int64 i = 0; i < count; i++)
+	{
+		tokens[i] = id_map_add_as(whole->vertex_ids, &types->vertex, read_id(source, &bytes));
+		MemoryContextReset(id_context);
+		poll_at(host, i);
+	}
+	MemoryContextSwitchTo(caller_context);
+	MemoryContextDelete(id_context);
+	*vertices = (int32) roll.vertices;
+	return (TokenArray){tokens, count};
+}
