@@ -62,8 +62,6 @@ DECLARE
     had_directions bool;
     document jsonb;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"metadata": "object"}'::pg_catalog.jsonb);
-
     EXECUTE format($sql$ SELECT (SELECT metadata FROM %s), EXISTS (SELECT FROM %s WHERE role <> 'both') $sql$,
                    stored.info, stored.incidences) INTO metadata, has_roles;
     had_directions := metadata @> '{"_file": {"directions": true}}';

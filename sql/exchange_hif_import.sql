@@ -254,7 +254,6 @@ LANGUAGE plpgsql AS $$
 DECLARE
     hypergraph pg_catalog.regclass;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"metadata": "object"}'::pg_catalog.jsonb);
     PERFORM @extschema@.qdsfm_hif_check(document);
     hypergraph := @extschema@.qdsfm_create_hypergraph_body(
         name, coalesce(id_type, @extschema@.qdsfm_hif_id_type(document)), options);

@@ -63,7 +63,6 @@ LANGUAGE plpgsql AS $$
 DECLARE
     hypergraph pg_catalog.regclass;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"metadata": "object"}'::pg_catalog.jsonb);
     hypergraph := @extschema@.qdsfm_create_hypergraph_body(name, id_type, options);
     PERFORM @extschema@.qdsfm_hmetis_store(hypergraph, content);
     RETURN hypergraph;
@@ -152,7 +151,6 @@ DECLARE
     renumber CONSTANT bool := options @> '{"renumber": true}';
     content text;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"renumber": "boolean"}'::pg_catalog.jsonb);
     PERFORM @extschema@.qdsfm_hmetis_check(hypergraph);
 
     -- No newline ends the text: psql adds one, and some readers take a blank line for an edge.

@@ -62,8 +62,6 @@ COMMENT ON FUNCTION qdsfm_refresh_find IS 'internal to qdsfm_refresh: look up a 
 
 CREATE FUNCTION qdsfm_refresh_check_arguments(target text, query text, key text[], options jsonb)
 RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    option record;
 BEGIN
     IF num_nulls(target, query, key, options) > 0 THEN
         RAISE null_value_not_allowed USING
@@ -77,23 +75,6 @@ BEGIN
             MESSAGE = 'argument "key" must name one or more different columns',
             DETAIL = format('It is %s.', key);
     END IF;
-    IF jsonb_typeof(options) <> 'object' THEN
-        RAISE invalid_parameter_value USING MESSAGE = 'argument "options" must be a JSON object';
-    END IF;
-    FOR option IN SELECT * FROM jsonb_each(options) AS o (name, value) LOOP
-        IF option.name NOT IN ('log', 'on_empty', 'on_unconverged') THEN
-            RAISE invalid_parameter_value USING
-                MESSAGE = format('unknown option "%s"', option.name),
-                DETAIL = 'The options of qdsfm_refresh are log, on_empty and on_unconverged.',
-                HINT = 'Options of the solver go inside the query.';
-        ELSIF option.name = 'log' AND jsonb_typeof(option.value) <> 'string'
-           OR option.name <> 'log' AND option.value NOT IN ('"error"', '"skip"', '"publish"') THEN
-            RAISE invalid_parameter_value USING
-                MESSAGE = format('invalid value %s for option "%s"', option.value, option.name),
-                HINT = CASE option.name WHEN 'log' THEN 'Give the name of a table.'
-                       ELSE 'The valid values are "error", "skip" and "publish".' END;
-        END IF;
-    END LOOP;
 END
 $$;
 

@@ -158,29 +158,3 @@ LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
 $$;
 
 COMMENT ON FUNCTION qdsfm_stored_lock_to_read IS 'internal: take the locks that an export needs';
-
-CREATE FUNCTION qdsfm_stored_check_options(options jsonb, types jsonb) RETURNS void
-LANGUAGE plpgsql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    key text;
-BEGIN
-    IF jsonb_typeof(options) IS DISTINCT FROM 'object' THEN
-        RAISE invalid_parameter_value USING MESSAGE = 'argument "options" must be a JSON object';
-    END IF;
-    FOR key IN SELECT jsonb_object_keys(options) LOOP
-        IF NOT types ? key THEN
-            RAISE invalid_parameter_value USING
-                MESSAGE = format('unknown option "%s"', key),
-                HINT = coalesce('The options are ' ||
-                                (SELECT string_agg(k, ', ' ORDER BY k) FROM jsonb_object_keys(types) k) || '.',
-                                'This function has no options.');
-        ELSIF jsonb_typeof(options -> key) NOT IN (types ->> key, 'null') THEN
-            RAISE invalid_parameter_value USING
-                MESSAGE = format('option "%s" must be a JSON %s', key, types ->> key);
-        END IF;
-    END LOOP;
-END
-$$;
-
-COMMENT ON FUNCTION qdsfm_stored_check_options IS
-    'internal: an error unless each option is listed with its JSON type';

@@ -16,8 +16,6 @@ DECLARE
     functions record;
     ids record;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(
-        options, '{"if_not_exists": "boolean", "metadata": "object"}'::pg_catalog.jsonb);
     IF name IS NULL OR id_type IS NULL THEN
         RAISE null_value_not_allowed USING MESSAGE = 'arguments "name" and "id_type" must not be null';
     ELSIF cardinality(parts) > 2 THEN
@@ -134,7 +132,6 @@ DECLARE
     keys text;
     functions text;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"cascade": "boolean"}'::pg_catalog.jsonb);
     behavior := CASE options -> 'cascade' WHEN 'true' THEN 'CASCADE' ELSE 'RESTRICT' END;
 
     -- A table cannot be dropped while checks on it are pending.

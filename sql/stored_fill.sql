@@ -246,9 +246,6 @@ DECLARE
     tables CONSTANT text[] := ARRAY[stored.incidences, stored.edges, stored.vertices];
     replace CONSTANT bool := coalesce(options -> 'replace' = 'true', false);
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(
-        options, '{"replace": "boolean", "directed": "boolean", "power": "number", "theta": "number",
-                   "progress": "boolean"}'::jsonb);
     PERFORM @extschema@.qdsfm_stored_lock_to_write(tables);
     PERFORM @extschema@.qdsfm_stored_lock_to_read(hypergraph);
     PERFORM @extschema@.qdsfm_stored_check_replaceable(t::regclass) FROM unnest(tables) t WHERE replace;

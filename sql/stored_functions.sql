@@ -207,8 +207,6 @@ DECLARE
     released CONSTANT text[] := '{caa2ad45ca0972aa, 5082e5eec391d857}'; -- check and add_ids of 1.0.0
     old record;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{}'::jsonb);
-
     -- Upgrades queue here.  Nothing else needs to wait.
     EXECUTE format('LOCK %s IN SHARE ROW EXCLUSIVE MODE', stored.info);
     FOR old IN

@@ -9,6 +9,7 @@ DROP FUNCTION @extschema@.qdsfm_refresh_check_key(text[], text);
 DROP FUNCTION @extschema@.qdsfm_refresh_judge(@extschema@.qdsfm_refresh_state);
 DROP FUNCTION @extschema@.qdsfm_refresh_plan(text, text[]);
 DROP FUNCTION @extschema@.qdsfm_refresh_stage(text);
+DROP FUNCTION @extschema@.qdsfm_stored_check_options(jsonb, jsonb);
 DROP FUNCTION @extschema@.qdsfm_stored_ids(regclass);
 DROP FUNCTION @extschema@.qdsfm_stored_numbering(regclass, text, bool);
 DROP FUNCTION @extschema@.qdsfm_stored_prepare_fill(regclass, jsonb);
@@ -179,8 +180,6 @@ DECLARE
     had_directions bool;
     document jsonb;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"metadata": "object"}'::pg_catalog.jsonb);
-
     EXECUTE format($sql$ SELECT (SELECT metadata FROM %s), EXISTS (SELECT FROM %s WHERE role <> 'both') $sql$,
                    stored.info, stored.incidences) INTO metadata, has_roles;
     had_directions := metadata @> '{"_file": {"directions": true}}';
@@ -440,7 +439,6 @@ LANGUAGE plpgsql AS $$
 DECLARE
     hypergraph pg_catalog.regclass;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"metadata": "object"}'::pg_catalog.jsonb);
     PERFORM @extschema@.qdsfm_hif_check(document);
     hypergraph := @extschema@.qdsfm_create_hypergraph_body(
         name, coalesce(id_type, @extschema@.qdsfm_hif_id_type(document)), options);
@@ -525,7 +523,6 @@ LANGUAGE plpgsql AS $$
 DECLARE
     hypergraph pg_catalog.regclass;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"metadata": "object"}'::pg_catalog.jsonb);
     hypergraph := @extschema@.qdsfm_create_hypergraph_body(name, id_type, options);
     PERFORM @extschema@.qdsfm_hmetis_store(hypergraph, content);
     RETURN hypergraph;
@@ -607,7 +604,6 @@ DECLARE
     renumber CONSTANT bool := options @> '{"renumber": true}';
     content text;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"renumber": "boolean"}'::pg_catalog.jsonb);
     PERFORM @extschema@.qdsfm_hmetis_check(hypergraph);
 
     -- No newline ends the text: psql adds one, and some readers take a blank line for an edge.
@@ -677,6 +673,24 @@ BEGIN
             HINT = 'Write the name as schema.table.';
     END IF;
     RETURN format('%I.%I', parts[1], parts[2]);
+END
+$$;
+
+CREATE OR REPLACE FUNCTION @extschema@.qdsfm_refresh_check_arguments(target text, query text, key text[], options jsonb)
+RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF num_nulls(target, query, key, options) > 0 THEN
+        RAISE null_value_not_allowed USING
+            MESSAGE = format('argument "%s" of qdsfm_refresh must not be null',
+                             CASE WHEN target IS NULL THEN 'target' WHEN query IS NULL THEN 'query'
+                                  WHEN key IS NULL THEN 'key' ELSE 'options' END),
+            HINT = 'Pass a value, or leave the argument out if it has a default.';
+    END IF;
+    IF cardinality(key) = 0 OR cardinality(key) <> (SELECT count(DISTINCT k) FROM unnest(key) k) THEN
+        RAISE invalid_parameter_value USING
+            MESSAGE = 'argument "key" must name one or more different columns',
+            DETAIL = format('It is %s.', key);
+    END IF;
 END
 $$;
 
@@ -1080,29 +1094,6 @@ $$;
 COMMENT ON FUNCTION @extschema@.qdsfm_stored_lock_to_read(regclass) IS
     'internal: take the locks that an export needs';
 
-CREATE OR REPLACE FUNCTION @extschema@.qdsfm_stored_check_options(options jsonb, types jsonb) RETURNS void
-LANGUAGE plpgsql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    key text;
-BEGIN
-    IF jsonb_typeof(options) IS DISTINCT FROM 'object' THEN
-        RAISE invalid_parameter_value USING MESSAGE = 'argument "options" must be a JSON object';
-    END IF;
-    FOR key IN SELECT jsonb_object_keys(options) LOOP
-        IF NOT types ? key THEN
-            RAISE invalid_parameter_value USING
-                MESSAGE = format('unknown option "%s"', key),
-                HINT = coalesce('The options are ' ||
-                                (SELECT string_agg(k, ', ' ORDER BY k) FROM jsonb_object_keys(types) k) || '.',
-                                'This function has no options.');
-        ELSIF jsonb_typeof(options -> key) NOT IN (types ->> key, 'null') THEN
-            RAISE invalid_parameter_value USING
-                MESSAGE = format('option "%s" must be a JSON %s', key, types ->> key);
-        END IF;
-    END LOOP;
-END
-$$;
-
 CREATE OR REPLACE FUNCTION @extschema@.qdsfm_stored_create(default_schema text, name text, id_type regtype, options jsonb)
 RETURNS regclass
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $create$
@@ -1118,8 +1109,6 @@ DECLARE
     functions record;
     ids record;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(
-        options, '{"if_not_exists": "boolean", "metadata": "object"}'::pg_catalog.jsonb);
     IF name IS NULL OR id_type IS NULL THEN
         RAISE null_value_not_allowed USING MESSAGE = 'arguments "name" and "id_type" must not be null';
     ELSIF cardinality(parts) > 2 THEN
@@ -1231,7 +1220,6 @@ DECLARE
     keys text;
     functions text;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{"cascade": "boolean"}'::pg_catalog.jsonb);
     behavior := CASE options -> 'cascade' WHEN 'true' THEN 'CASCADE' ELSE 'RESTRICT' END;
 
     -- A table cannot be dropped while checks on it are pending.
@@ -1493,9 +1481,6 @@ DECLARE
     tables CONSTANT text[] := ARRAY[stored.incidences, stored.edges, stored.vertices];
     replace CONSTANT bool := coalesce(options -> 'replace' = 'true', false);
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(
-        options, '{"replace": "boolean", "directed": "boolean", "power": "number", "theta": "number",
-                   "progress": "boolean"}'::jsonb);
     PERFORM @extschema@.qdsfm_stored_lock_to_write(tables);
     PERFORM @extschema@.qdsfm_stored_lock_to_read(hypergraph);
     PERFORM @extschema@.qdsfm_stored_check_replaceable(t::regclass) FROM unnest(tables) t WHERE replace;
@@ -1767,8 +1752,6 @@ DECLARE
     released CONSTANT text[] := '{caa2ad45ca0972aa, 5082e5eec391d857}'; -- check and add_ids of 1.0.0
     old record;
 BEGIN
-    PERFORM @extschema@.qdsfm_stored_check_options(options, '{}'::jsonb);
-
     -- Upgrades queue here.  Nothing else needs to wait.
     EXECUTE format('LOCK %s IN SHARE ROW EXCLUSIVE MODE', stored.info);
     FOR old IN

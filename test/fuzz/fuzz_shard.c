@@ -86,7 +86,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	settings.simd = (choice >> 2) % SIMD_AUTO;
 	settings.projection = (choice >> 4) % (PROJECTION_FW + 1);
 
-	Shard *shard = shard_create(host, &graph, &settings);
+	Shard *shard = shard_create(host, graph_prepare(host, graph), &settings);
 
 	while (bytes.left > 0)
 	{

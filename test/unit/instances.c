@@ -6,12 +6,11 @@
 
 #include "core/graph/builder.h"
 #include "core/base/numbers.h"
-#include "core/solve/terms/cardinality.h"
 #include "harness.h"
 
 const CutCost hyperedge_costs[2] = {
-	{.kind = &hyperedge_kind},
-	{.kind = &hyperedge_kind, .linear = true},
+	{.kind = COST_HYPEREDGE},
+	{.kind = COST_HYPEREDGE, .linear = true},
 };
 
 Hypergraph
@@ -28,7 +27,7 @@ random_hypergraph(Host *host, Random *random, Shape shape)
 	{
 		int32_t size = 2 + random_below(random, shape.largest_edge - 1);
 		int32_t cost = shape.costs != NULL ? random_below(random, shape.cost_count) : 0;
-		bool directed = shape.directed && graph.costs[cost].kind == &hyperedge_kind &&
+		bool directed = shape.directed && graph.costs[cost].kind == COST_HYPEREDGE &&
 						random_below(random, 2) == 0;
 
 		CHECK(size > 0);
@@ -83,7 +82,7 @@ mix_costs(Host *host, Hypergraph *graph, bool with_set_functions)
 		CutCost by_kind[] = {
 			hyperedge_costs[0],
 			theta,
-			{&set_function_kind, .asymmetric = true, .function = &functions[e].base},
+			{COST_SET_FUNCTION, .asymmetric = true, .function = &functions[e].base},
 		};
 
 		functions[e] = (MassCost){{mass_chain, 1}, term.size};
@@ -112,8 +111,8 @@ random_problem(Host *host, Random *random, int32_t vertices, double weight)
 Solution
 solve_with(Host *host, const Hypergraph *graph, Problem problem, SolverSettings settings)
 {
-	return solver_solve(solver_create(host, graph, &settings, NEW_ZEROED(host, SolveLog, 1)),
-						problem);
+	return solver_solve(solver_create(host, graph_prepare(host, *graph), &settings), problem,
+						&(SolveLog){0});
 }
 
 SolverSettings
@@ -141,8 +140,9 @@ weighted_distance(const double *a, const double *b, const double *weight, int32_
 void
 check_agreement(Solution a, Solution b, Problem problem, int32_t vertices)
 {
-	CHECK(a.status == SOLVE_CONVERGED && b.status == SOLVE_CONVERGED);
+	CHECK(a.outcome.status == SOLVE_CONVERGED && b.outcome.status == SOLVE_CONVERGED);
 	CHECK(sqrt(weighted_distance(a.x, b.x, problem.weight, vertices)) <=
-		  sqrt(a.gap) + sqrt(b.gap) + 1e-12);
-	CHECK_NEAR(a.objective, b.objective, larger(a.gap, b.gap) + 1e-13 * a.objective);
+		  sqrt(a.outcome.gap) + sqrt(b.outcome.gap) + 1e-12);
+	CHECK_NEAR(a.outcome.objective, b.outcome.objective,
+			   larger(a.outcome.gap, b.outcome.gap) + 1e-13 * a.outcome.objective);
 }

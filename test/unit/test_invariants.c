@@ -29,11 +29,11 @@ check_iterate(Solution found, Solution best, Problem problem, int32_t vertices)
 	CHECK_NEAR(net_flow, 0, ROUNDING);
 
 	/* The minimum lies between the two bounds, and the tensions can only lower the dual's. */
-	CHECK(found.objective - found.gap <= best.objective + ROUNDING);
-	CHECK(found.objective >= best.objective - best.gap - ROUNDING);
-	CHECK(found.objective - found.gap <= dual + ROUNDING);
+	CHECK(found.outcome.objective - found.outcome.gap <= best.outcome.objective + ROUNDING);
+	CHECK(found.outcome.objective >= best.outcome.objective - best.outcome.gap - ROUNDING);
+	CHECK(found.outcome.objective - found.outcome.gap <= dual + ROUNDING);
 
-	double radius = sqrt(found.gap) + sqrt(best.gap) + ROUNDING;
+	double radius = sqrt(found.outcome.gap) + sqrt(best.outcome.gap) + ROUNDING;
 
 	CHECK(sqrt(weighted_distance(found.x, best.x, problem.weight, vertices)) <= radius);
 	CHECK(sqrt(implied_distance) <= radius);
@@ -55,14 +55,15 @@ every_iterate_keeps_its_mass_and_its_certificate(Host *host)
 
 		Solution best = solve_with(host, &graph, problem, tight_settings(METHOD_RCD_PLAIN));
 
-		CHECK(best.status == SOLVE_CONVERGED);
+		CHECK(best.outcome.status == SOLVE_CONVERGED);
 		for (MethodId method = METHOD_RCD; method < METHOD_COUNT; method++)
 		{
 			SolverSettings settings = tight_settings(method);
 
 			settings.threads = 1 + trial % 3;
 			settings.split_size = 1;
-			if (!method_has_gap(method) || solver_settings_resolve(host, &settings, &graph) != NULL)
+			if (!method_has_gap(method) ||
+				solver_settings_resolve(&settings, graph_prepare(host, graph)) != NULL)
 				continue;
 			for (settings.max_epochs = 1; settings.max_epochs < 50; settings.max_epochs *= 3)
 				check_iterate(solve_with(host, &graph, problem, settings), best, problem,

@@ -54,7 +54,7 @@ one_edge_is_solved_at_any_stiffness(Host *host)
 		{
 			Solution solution = solve_with(host, &graph, problem, tight_settings(method));
 
-			CHECK(solution.status == SOLVE_CONVERGED);
+			CHECK(solution.outcome.status == SOLVE_CONVERGED);
 			CHECK_NEAR(solution.x[0], 0.2 + 0.5 / (1 + 2 * weight), 1e-12);
 		}
 	}
@@ -78,7 +78,7 @@ answer_follows_shifts_and_scales_of_the_data(Host *host)
 		Solution changed = solve_with(host, &graph, (Problem){values, .weight = problem.weight},
 									  tight_settings(METHOD_RCD));
 
-		CHECK(changed.status == SOLVE_CONVERGED);
+		CHECK(changed.outcome.status == SOLVE_CONVERGED);
 		for (int32_t v = 0; v < graph.vertices; v++)
 			CHECK_NEAR(changed.x[v] - changes[c][1], changes[c][0] * base.x[v],
 					   solution_error_bound(&changed, problem.weight[v]) +
@@ -99,7 +99,7 @@ small_weights_and_uneven_edges_converge(Host *host)
 		SolverSettings settings = tight_settings(METHOD_RCD);
 
 		settings.tolerance = DEFAULT_TOLERANCE;
-		CHECK(solve_with(host, &graph, problem, settings).status == SOLVE_CONVERGED);
+		CHECK(solve_with(host, &graph, problem, settings).outcome.status == SOLVE_CONVERGED);
 	}
 }
 
@@ -115,7 +115,8 @@ an_unreachable_tolerance_ends_at_rounding(Host *host)
 
 	Solution solution = solve_with(host, &graph, problem, settings);
 
-	CHECK(solution.status == SOLVE_AT_ROUNDING && solution.gap < 1e-14 * solution.objective);
+	CHECK(solution.outcome.status == SOLVE_AT_ROUNDING &&
+		  solution.outcome.gap < 1e-14 * solution.outcome.objective);
 }
 
 static void
@@ -130,14 +131,40 @@ a_reused_solver_gives_the_same_bits(Host *host)
 	{
 		SolverSettings settings = tight_settings(method);
 		SolveLog log = {0};
-		Solver *solver = solver_create(host, &graph, &settings, &log);
+		Solver *solver = solver_create(host, graph_prepare(host, graph), &settings);
 
-		solver_solve(solver, first);
+		solver_solve(solver, first, &log);
 
-		Solution reused = solver_solve(solver, second);
+		Solution reused = solver_solve(solver, second, &log);
 		Solution fresh = solve_with(host, &graph, second, settings);
 
 		CHECK(weighted_distance(reused.x, fresh.x, second.weight, graph.vertices) == 0);
+	}
+}
+
+/* Solvers with other settings may share a graph, and must not get each other's packs. */
+static void
+a_shared_graph_gives_the_same_bits(Host *host)
+{
+	Random random = {8};
+	Hypergraph edges = random_hypergraph(host, &random, (Shape){80, 90, .largest_edge = 7});
+	Graph *graph = graph_prepare(host, edges);
+	Problem problem = random_problem(host, &random, edges.vertices, 0.3);
+
+	for (int trial = 0; trial < 8; trial++)
+	{
+		SolverSettings settings = tight_settings(METHOD_RCD);
+
+		settings.max_epochs = 5;
+		settings.seed = trial / 4;
+		settings.simd = trial % 4 < 2 ? SIMD_AUTO : SIMD_PORTABLE;
+		settings.projection = trial == 1 ? PROJECTION_MNP : PROJECTION_EXACT;
+
+		Solution shared =
+			solver_solve(solver_create(host, graph, &settings), problem, &(SolveLog){0});
+
+		CHECK(weighted_distance(shared.x, solve_with(host, &edges, problem, settings).x,
+								problem.weight, edges.vertices) == 0);
 	}
 }
 
@@ -173,6 +200,7 @@ main(void)
 		TEST(small_weights_and_uneven_edges_converge),
 		TEST(an_unreachable_tolerance_ends_at_rounding),
 		TEST(a_reused_solver_gives_the_same_bits),
+		TEST(a_shared_graph_gives_the_same_bits),
 		TEST(giving_up_at_any_point_leaks_nothing),
 	};
 

@@ -83,17 +83,16 @@ builder_merges_repeats_and_drops_free_edges(Host *host)
 	static const double degrees[] = {3, 2, 5, 0, 0, 3};
 	Hypergraph graph;
 	EdgeConflict conflict;
-	int32_t component_of[6];
 
 	CHECK(build(host, &graph, table, LENGTH(table), &conflict));
 	CHECK(graph.edges == 2 && graph.origin[0] == 0 && graph.origin[1] == 4);
 	CHECK(hypergraph_incidences(&graph) == 5 &&
 		  memcmp(graph.members, members, sizeof(members)) == 0);
 	CHECK(graph.sides[1].sources_end == 2 && graph.sides[1].targets_start == 1);
-	CHECK(hypergraph_components(host, &graph, component_of) == 3);
-	CHECK(memcmp(component_of, components, sizeof(components)) == 0);
+	CHECK(hypergraph_components(host, &graph).count == 3);
+	CHECK(memcmp(hypergraph_components(host, &graph).of, components, sizeof(components)) == 0);
 	for (int v = 0; v < 6; v++)
-		CHECK(hypergraph_degrees(host, &graph)[v] == degrees[v]);
+		CHECK(graph_degrees(graph_prepare(host, graph))[v] == degrees[v]);
 
 	VertexEdges leaving = hypergraph_vertex_edges(host, &graph, ROLE_SOURCE);
 

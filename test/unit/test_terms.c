@@ -2,7 +2,6 @@
  * test_terms.c
  *	  Projections against known values and against each other, and methods on mixtures of terms.
  */
-#include "core/solve/terms/cardinality.h"
 #include "harness.h"
 #include "instances.h"
 
@@ -171,7 +170,7 @@ methods_agree_on_mixtures(Host *host)
 			/* The edge's size rides in the one field there is; it only scales the degrees. */
 			functions[size - 2] = (SetFunction){geometric_chain, size};
 			costs[2 + size] =
-				(CutCost){&set_function_kind, size % 2 == 0, .function = &functions[size - 2]};
+				(CutCost){COST_SET_FUNCTION, size % 2 == 0, .function = &functions[size - 2]};
 		}
 		for (int32_t e = 0; e < graph.edges; e += 3)
 		{

@@ -50,25 +50,25 @@ threads_do_not_change_alternating_projections(Host *host)
 	Solution one = solve_with(host, &graph, problem, threaded(METHOD_AP, 1));
 	Solution three = solve_with(host, &graph, problem, threaded(METHOD_AP, 3));
 
-	CHECK(one.status == SOLVE_CONVERGED);
+	CHECK(one.outcome.status == SOLVE_CONVERGED);
 	CHECK(weighted_distance(one.x, three.x, problem.weight, graph.vertices) == 0);
 }
 
 /* Min-norm-point allocates as it goes, which makes the workers ask the leader for memory. */
-static Prediction *
+static Predictions
 predict_on(Host *host, int threads, Projection projection, SolveLog *log)
 {
 	Random random = {3};
 	Hypergraph graph = random_hypergraph(host, &random, (Shape){400, 560, .largest_edge = 6});
-	SolverSettings solver = {
-		.projection = projection, .tolerance = 1e-2, .max_epochs = 100, .threads = threads};
+	SolverSettings solver = {METHOD_RCD, .projection = projection, .tolerance = 1e-2,
+							 .max_epochs = 100, .threads = threads};
 	LabelSettings settings = {0.5, TARGETS_BALANCED, NORMALIZE_DEGREE, READOUT_VERTEX};
 	KnownLabel known[2 * CLASSES];
 
 	for (int32_t i = 0; i < LENGTH(known); i++)
 		known[i] = (KnownLabel){i, i % CLASSES};
-	return predict_labels(host, &graph, spreader_create(host, &graph, &solver, log),
-						  &(Labels){CLASSES, LENGTH(known), known}, &settings);
+	return predict_labels(label_solver_create(host, graph_prepare(host, graph), &solver),
+						  &(Labels){CLASSES, LENGTH(known), known}, settings, log);
 }
 
 static void
@@ -77,22 +77,76 @@ sharing_out_classes_changes_no_bit(Host *host)
 	for (Projection projection = PROJECTION_EXACT; projection <= PROJECTION_MNP; projection++)
 	{
 		SolveLog logs[2] = {{0}};
-		Prediction *one = predict_on(host, 1, projection, &logs[0]);
-		Prediction *three = predict_on(host, 3, projection, &logs[1]);
+		Predictions one = predict_on(host, 1, projection, &logs[0]);
+		Predictions three = predict_on(host, 3, projection, &logs[1]);
 
 		for (int32_t v = 0; v < 400; v++)
-			CHECK(one[v].class_id == three[v].class_id && one[v].score == three[v].score);
-		CHECK(logs[1].solves == CLASSES && logs[0].gap == logs[1].gap);
+			CHECK(one.of[v].class_id == three.of[v].class_id &&
+				  one.of[v].score == three.of[v].score);
+		CHECK(logs[1].solves == CLASSES && one.outcome.gap == three.outcome.gap);
+	}
+}
+
+typedef struct Scaled
+{
+	Problem base;
+	int32_t vertices;
+	int64_t last_wanted;
+	int64_t visited;
+	double first_scores[40];
+} Scaled;
+
+static Problem
+pose_scaled(void *state, int64_t number, Workspace *space)
+{
+	const Scaled *scaled = state;
+
+	for (int32_t v = 0; v < scaled->vertices; v++)
+		space->value[v] = scaled->base.value[v] * (double) (INT64_C(1) << number);
+	return (Problem){space->value, .weight = scaled->base.weight};
+}
+
+static bool
+visit_scaled(void *state, int64_t number, double *scores)
+{
+	Scaled *scaled = state;
+
+	CHECK(number == scaled->visited++);
+	scaled->first_scores[number] = scores[0];
+	return number < scaled->last_wanted;
+}
+
+/* Doubling the values doubles the answer exactly, which shows whose scores a visit has. */
+static void
+a_batch_visits_each_problem_in_order_until_told_to_stop(Host *host)
+{
+	Random random = {4};
+	Graph *graph =
+		graph_prepare(host, random_hypergraph(host, &random, (Shape){400, 560, .largest_edge = 6}));
+	Problem base = random_problem(host, &random, graph->vertices, 1);
+
+	for (int trial = 0; trial < 6; trial++)
+	{
+		SolverSettings settings = {METHOD_RCD, .max_epochs = 3, .threads = trial % 3 == 0 ? 1 : 3};
+		Scaled scaled = {base, graph->vertices, .last_wanted = trial < 3 ? 99 : 4};
+		Batch batch = {37, &scaled, .in_turn = trial % 3 == 2, pose_scaled, .visit = visit_scaled};
+		SolveLog log = {0};
+
+		scheduler_run(scheduler_create(host, graph, &settings), &batch, &log, &(Outcome){0});
+		CHECK(log.solves == scaled.visited && scaled.first_scores[0] != 0);
+		CHECK(scaled.visited == (trial < 3 ? 37 : trial == 4 ? 18 : 5));
+		for (int64_t i = 1; i < scaled.visited; i++)
+			CHECK(scaled.first_scores[i] == 2 * scaled.first_scores[i - 1]);
 	}
 }
 
 /* Only the leader's polls can end this. */
 static void
-poll_for_ever(void *team, int member)
+poll_for_ever(void *team, int thread)
 {
-	Host *host = team_host(team, member);
+	Host *host = team_host(team, thread);
 
-	if (member == 0)
+	if (thread == 0)
 		return;
 	for (;;)
 	{
@@ -135,6 +189,7 @@ main(void)
 		TEST(a_split_solve_agrees_with_plain_descent_and_repeats),
 		TEST(threads_do_not_change_alternating_projections),
 		TEST(sharing_out_classes_changes_no_bit),
+		TEST(a_batch_visits_each_problem_in_order_until_told_to_stop),
 		TEST(giving_up_stops_the_workers),
 	};
 

@@ -10,7 +10,7 @@
 #include "core/tasks/neighbors/nearest.h"
 #include "core/shards/shard.h"
 #include "core/tasks/cuts/mincut.h"
-#include "core/tasks/rank/pagerank.h"
+#include "core/tasks/rank/local.h"
 #include "core/tasks/cuts/partition.h"
 #include "harness.h"
 #include "instances.h"
@@ -39,7 +39,7 @@ static Edges edges;
 static SolverSettings settings;
 static double answer;
 
-static Hypergraph
+static Graph *
 make_graph(Host *host)
 {
 	Random random = {1};
@@ -57,7 +57,7 @@ make_graph(Host *host)
 		mix_costs(host, &graph, edges == EDGES_EVERY_KIND);
 	CHECK(edges != EDGES_MANY || hypergraph_incidences(&graph) >= 2000);
 	CHECK(edges != EDGES_EVERY_KIND || hypergraph_traits(host, &graph).has_set_function);
-	return graph;
+	return graph_prepare(host, graph);
 }
 
 static void
@@ -86,11 +86,11 @@ brief_settings(MethodId method, int threads)
 static void
 solve(Host *host)
 {
-	Hypergraph graph = make_graph(host);
-	Problem problem = random_problem(host, &(Random){2}, graph.vertices, 1);
-	SolveLog log = {.host = host};
+	Graph *graph = make_graph(host);
+	Problem problem = random_problem(host, &(Random){2}, graph->vertices, 1);
+	SolveLog log = {.trace_host = settings.trace ? host : NULL};
 
-	answer = solver_solve(solver_create(host, &graph, &settings, &log), problem).objective;
+	answer = solver_solve(solver_create(host, graph, &settings), problem, &log).outcome.objective;
 }
 
 /* With every method and projection that takes the edges, and on threads if it would use them. */
@@ -101,7 +101,7 @@ solves_unwind(Host *host)
 
 	for (edges = 0; edges < EDGES_END; edges++)
 	{
-		Hypergraph graph = make_graph(host);
+		Graph *graph = make_graph(host);
 
 		for (MethodId method = METHOD_RCD; method < METHOD_COUNT; method++)
 		{
@@ -116,9 +116,9 @@ solves_unwind(Host *host)
 				settings.trace = edges == EDGES_GRAPH;
 				if (method == METHOD_CG && edges == EDGES_UNDIRECTED)
 					settings.model = MODEL_CLIQUE;
-				if (solver_settings_resolve(host, &settings, &graph) != NULL)
+				if (solver_settings_resolve(&settings, graph) != NULL)
 					continue;
-				if (threads_per_solve(host, &settings, &graph) > 1 && edges >= EDGES_DIRECTED)
+				if (threads_per_solve(&settings, graph) > 1 && edges >= EDGES_DIRECTED)
 				{
 					give_up_everywhere(solve);
 					threaded++;
@@ -134,44 +134,45 @@ solves_unwind(Host *host)
 static void
 label_and_explain(Host *host)
 {
-	Hypergraph graph = make_graph(host);
+	Graph *graph = make_graph(host);
 	KnownLabel *known = NEW_ARRAY(host, KnownLabel, LABELS);
 	Labels labels = {CLASSES, LABELS, known};
-	bool *subject = NEW_ZEROED(host, bool, graph.vertices);
-	Spreader *spreader = spreader_create(host, &graph, &settings, NEW_ZEROED(host, SolveLog, 1));
-	LabelSettings given = {.beta = 1};
-	Calibration calibration;
+	bool *subject = NEW_ZEROED(host, bool, graph->vertices);
+	LabelSolver *solver = label_solver_create(host, graph, &settings);
+	SolveLog log = {0};
 
 	for (int32_t i = 0; i < LABELS; i++)
 		known[i] = (KnownLabel){i, i % CLASSES};
-	subject[0] = subject[graph.vertices - 1] = true;
-	CHECK(can_choose_settings(&labels, &given));
+	subject[0] = subject[graph->vertices - 1] = true;
 
-	Evaluation *evaluation = evaluate_settings(host, &graph, spreader, &labels, given, 0, false);
-	const LabelSettings *chosen = &evaluation->candidates[evaluation->chosen].settings;
-	Prediction *predictions = predict_labels(host, &graph, spreader, &labels, chosen);
-	Contributions found =
-		explain_labels(host, &graph, spreader, &labels, chosen, predictions, subject);
+	LabelModel chosen = choose_model(solver, &labels, (LabelModel){.settings = {.beta = 1}}, &log);
 
-	calibrate_candidate(host, evaluation, evaluation->chosen, &calibration);
-	CHECK(found.count > 0);
-	answer = found.items[0].amount;
+	CHECK(log.solves > 0);
+
+	Explanation found = explain_labels(solver, &labels, chosen.settings, subject, &log);
+
+	CHECK(found.contributions.count > 0);
+	answer = found.contributions.items[0].amount;
 }
 
 static void
 rank_and_cluster(Host *host, bool local)
 {
-	Hypergraph graph = make_graph(host);
-	double *seed = NEW_ZEROED(host, double, graph.vertices);
+	Graph *graph = make_graph(host);
+	double *seed = NEW_ZEROED(host, double, graph->vertices);
 	RankSettings rank = {DEFAULT_ALPHA, 1e-3, local, 50};
 
-	seed[graph.members[0]] = 1;
+	seed[graph->hypergraph->members[0]] = 1;
 
 	Ranking ranking =
-		rank_vertices(host, &graph, seed, NULL, &rank, &settings, NEW_ZEROED(host, SolveLog, 1));
+		rank_vertices(host, graph, seed, NULL, &rank, &settings, NEW_ZEROED(host, SolveLog, 1));
+	LocalGraph region = {host, graph, NEW_ZEROED(host, bool, graph->vertices), seed,
+						 NEW_ZEROED(host, double, graph->vertices)};
 
-	answer = ranking.score[graph.members[0]] +
-			 best_cluster(host, &graph, &ranking, (ClusterBounds){1, 20}, !local).size;
+	if (local)
+		rank_precisely(&region, &rank, &settings, &(SolveLog){0}, &ranking);
+	answer = ranking.score[graph->hypergraph->members[0]] +
+			 best_cluster(host, graph, &ranking, (ClusterBounds){1, 20}, !local).size;
 }
 
 static void
@@ -189,24 +190,25 @@ rank_nearby(Host *host)
 static void
 partition(Host *host)
 {
-	Hypergraph graph = make_graph(host);
-	int32_t *part = partition_vertices(host, &graph, 3, &(PartitionSettings){1, 0.2}, &settings,
-									   NEW_ZEROED(host, SolveLog, 1));
+	Graph *graph = make_graph(host);
+	int32_t *part = partition_vertices(host, graph, 3, &(PartitionSettings){1, 0.2}, &settings,
+									   NEW_ZEROED(host, SolveLog, 1))
+						.part_of;
 
 	answer = 0;
-	for (int32_t v = 0; v < graph.vertices; v++)
+	for (int32_t v = 0; v < graph->vertices; v++)
 		answer = 3 * answer + part[v];
 }
 
 static void
 cut(Host *host)
 {
-	Hypergraph graph = make_graph(host);
+	Graph *graph = make_graph(host);
 	SolveLog log = {0};
 
-	minimum_cut(host, &graph, random_problem(host, &(Random){2}, graph.vertices, 1).value,
-				&settings, &log);
-	answer = log.objective;
+	answer = minimum_cut(host, graph, random_problem(host, &(Random){2}, graph->vertices, 1).value,
+						 &settings, &log)
+				 .outcome.objective;
 }
 
 static void
@@ -255,9 +257,9 @@ partitions_and_minimum_cuts_unwind(Host *host)
 static void
 serve_as_shard(Host *host)
 {
-	Hypergraph graph = make_graph(host);
-	Shard *shard = shard_create(host, &graph, &settings);
-	int64_t longest = 1 + 2 * (int64_t) graph.vertices;
+	Graph *graph = make_graph(host);
+	Shard *shard = shard_create(host, graph, &settings);
+	int64_t longest = 1 + 2 * (int64_t) graph->vertices;
 	double *request = NEW_ARRAY(host, double, longest);
 
 	answer = 0;
@@ -268,7 +270,7 @@ serve_as_shard(Host *host)
 		request[0] = operation;
 
 		const Message *reply = shard_answer(
-			shard, request, 1 + (int64_t) graph.vertices * message_shape(operation).request_width);
+			shard, request, 1 + (int64_t) graph->vertices * message_shape(operation).request_width);
 
 		CHECK(reply != NULL);
 		answer += reply->count > 0 ? reply->items[0] : 0;

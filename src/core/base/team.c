@@ -33,23 +33,23 @@ typedef struct Request
 
 #define RELEASE (SIZE_MAX - 1)
 
-typedef struct Member
+typedef struct Thread
 {
 	Host host; /* must be first */
 	Team *team;
-	bool has_thread;
-	pthread_t thread;
+	bool started;
+	pthread_t handle;
 	jmp_buf escape;
 	Request *request;
-} Member;
+} Thread;
 
 struct Team
 {
 	Host *host;
 	int size;
-	Member *members;
+	Thread *threads;
 	pthread_t leader;
-	void (*work)(void *state, int member);
+	void (*work)(void *state, int thread);
 	void *state;
 
 	pthread_mutex_t lock;
@@ -63,7 +63,7 @@ struct Team
 };
 
 static void
-park(Member *self, Request *request)
+park(Thread *self, Request *request)
 {
 	Team *team = self->team;
 
@@ -109,13 +109,13 @@ serve(Team *team, Request *own)
 		carry_out(team->host, own);
 	for (int m = 1; m < team->size; m++)
 	{
-		if (team->members[m].request != NULL)
-			carry_out(team->host, team->members[m].request);
+		if (team->threads[m].request != NULL)
+			carry_out(team->host, team->threads[m].request);
 	}
 
 	pthread_mutex_lock(&team->lock);
 	for (int m = 1; m < team->size; m++)
-		team->members[m].request = NULL;
+		team->threads[m].request = NULL;
 	team->pausing = false;
 	pthread_cond_broadcast(&team->changed);
 	pthread_mutex_unlock(&team->lock);
@@ -128,23 +128,23 @@ on_leader(const Team *team)
 }
 
 static void
-member_poll(Host *host)
+thread_poll(Host *host)
 {
-	Team *team = ((Member *) host)->team;
+	Team *team = ((Thread *) host)->team;
 
 	if (!on_leader(team))
 	{
 		if (team->pausing)
-			park((Member *) host, NULL);
+			park((Thread *) host, NULL);
 	}
 	else if (team->requested || team->host->interrupted(team->host))
 		serve(team, NULL);
 }
 
 static void *
-member_resize(Host *host, void *block, size_t bytes)
+thread_resize(Host *host, void *block, size_t bytes)
 {
-	Member *self = (Member *) host;
+	Thread *self = (Thread *) host;
 	Request request = {block, bytes};
 
 	if (on_leader(self->team))
@@ -155,9 +155,9 @@ member_resize(Host *host, void *block, size_t bytes)
 }
 
 static void
-member_release(Host *host, void *block)
+thread_release(Host *host, void *block)
 {
-	member_resize(host, block, RELEASE);
+	thread_resize(host, block, RELEASE);
 }
 
 static void
@@ -171,9 +171,9 @@ report_finished(Team *team)
 
 /* Onlookers follow the leader's solve, and hear of the others when they end. */
 static void
-member_report(Host *host, const SolveProgress *progress)
+thread_report(Host *host, const SolveProgress *progress)
 {
-	Team *team = ((Member *) host)->team;
+	Team *team = ((Thread *) host)->team;
 
 	if (on_leader(team))
 	{
@@ -185,9 +185,9 @@ member_report(Host *host, const SolveProgress *progress)
 }
 
 static Host *
-member_open_scope(Host *host)
+thread_open_scope(Host *host)
 {
-	Host *parent = ((Member *) host)->team->host;
+	Host *parent = ((Thread *) host)->team->host;
 
 	return parent->open_scope(parent);
 }
@@ -197,9 +197,9 @@ join_workers(Team *team)
 {
 	for (int m = 1; m < team->size; m++)
 	{
-		if (team->members[m].has_thread)
-			pthread_join(team->members[m].thread, NULL);
-		team->members[m].has_thread = false;
+		if (team->threads[m].started)
+			pthread_join(team->threads[m].handle, NULL);
+		team->threads[m].started = false;
 	}
 }
 
@@ -224,17 +224,17 @@ team_create(Host *host, int size)
 
 	team->host = host;
 	team->size = size;
-	team->members = NEW_ZEROED(host, Member, size);
+	team->threads = NEW_ZEROED(host, Thread, size);
 	team->leader = pthread_self();
 	for (int m = 0; m < size; m++)
 	{
-		team->members[m].team = team;
-		team->members[m].host = (Host){
-			.resize = member_resize,
-			.release = member_release,
-			.open_scope = member_open_scope,
-			.poll = member_poll,
-			.report = member_report,
+		team->threads[m].team = team;
+		team->threads[m].host = (Host){
+			.resize = thread_resize,
+			.release = thread_release,
+			.open_scope = thread_open_scope,
+			.poll = thread_poll,
+			.report = thread_report,
 			.now_ms = host->now_ms,
 		};
 	}
@@ -251,19 +251,19 @@ team_size(const Team *team)
 }
 
 Host *
-team_host(Team *team, int member)
+team_host(Team *team, int thread)
 {
-	return &team->members[member].host;
+	return &team->threads[thread].host;
 }
 
 static void *
-run_worker(void *member)
+run_worker(void *thread)
 {
-	Member *self = member;
+	Thread *self = thread;
 	Team *team = self->team;
 
 	if (setjmp(self->escape) == 0)
-		team->work(team->state, (int) (self - team->members));
+		team->work(team->state, (int) (self - team->threads));
 
 	pthread_mutex_lock(&team->lock);
 	team->active--;
@@ -282,10 +282,10 @@ start_workers(Team *team)
 	sigfillset(&all);
 	pthread_sigmask(SIG_SETMASK, &all, &before);
 	pthread_mutex_lock(&team->lock);
-	for (Member *member = team->members + 1; member < team->members + team->size; member++)
+	for (Thread *thread = team->threads + 1; thread < team->threads + team->size; thread++)
 	{
-		member->has_thread = pthread_create(&member->thread, NULL, run_worker, member) == 0;
-		team->active += member->has_thread;
+		thread->started = pthread_create(&thread->handle, NULL, run_worker, thread) == 0;
+		team->active += thread->started;
 	}
 	pthread_mutex_unlock(&team->lock);
 	pthread_sigmask(SIG_SETMASK, &before, NULL);
@@ -314,21 +314,21 @@ wait_a_moment(Team *team)
 }
 
 void
-team_run(Team *team, void (*work)(void *state, int member), void *state)
+team_run(Team *team, void (*work)(void *state, int thread), void *state)
 {
 	team->work = work;
 	team->state = state;
 	if (team->size > 1)
 		start_workers(team);
 
-	/* Where the system refused a thread, the leader does that member's work too. */
+	/* Where the system refused a thread, the leader does its work too. */
 	for (int m = 0; m < team->size; m++)
 	{
-		if (!team->members[m].has_thread)
+		if (!team->threads[m].started)
 			work(state, m);
 	}
 	while (!wait_a_moment(team))
-		member_poll(team_host(team, 0));
+		thread_poll(team_host(team, 0));
 	join_workers(team);
 	report_finished(team);
 }

@@ -11,21 +11,21 @@
 
 typedef struct Team Team;
 
-/* Member 0 is the calling thread.  The team lasts as long as the host's memory. */
+/* Thread 0 is the caller's own.  The team lasts as long as the host's memory. */
 extern Team *team_create(Host *host, int size);
 extern int team_size(const Team *team);
 
-/* The host for all that a member works with.  During a run it cannot open or close scopes. */
-extern Host *team_host(Team *team, int member);
+/* The host for all that a thread works with.  During a run it cannot open or close scopes. */
+extern Host *team_host(Team *team, int thread);
 
-/* Call work() once for each member, at the same time, and wait.  No call may wait for another. */
-extern void team_run(Team *team, void (*work)(void *state, int member), void *state);
+/* Call work() once for each thread, at the same time, and wait.  No call may wait for another. */
+extern void team_run(Team *team, void (*work)(void *state, int thread), void *state);
 
-/* Where a member's even share of 0..count begins.  Its end is where the next member's begins. */
+/* Where a thread's even share of 0..count begins.  Its end is where the next thread's begins. */
 static inline int64_t
-team_share(const Team *team, int member, int64_t count)
+team_share(const Team *team, int thread, int64_t count)
 {
-	return count * member / team_size(team);
+	return count * thread / team_size(team);
 }
 
 #endif

@@ -424,3 +424,27 @@ hypergraph_select(Host *host, const Hypergraph *graph, const int32_t *edges, int
 	}
 	return part;
 }
+
+Hypergraph
+hypergraph_touching(Host *host, const Hypergraph *graph, const bool *marked, int roles)
+{
+	VECTOR(int32_t) edges = {0};
+	int64_t work = 0;
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		Term term = hypergraph_term(graph, e);
+		bool touches = false;
+
+		for (int32_t i = 0; i < term.size; i++)
+			touches |= marked[term.members[i]] && (term_role(&term, i) & roles) != 0;
+		if (touches)
+			VECTOR_PUSH(host, edges, e);
+		poll_after(host, &work, term.size);
+	}
+
+	Hypergraph touching = hypergraph_select(host, graph, edges.items, (int32_t) edges.count);
+
+	host_release(host, edges.items);
+	return touching;
+}

@@ -4,7 +4,8 @@
  */
 #include "core/graph/packs.h"
 
-#include "core/base/numbers.h"
+#include "core/base/random.h"
+#include "core/graph/builder.h"
 
 /* Larger edges get a pack each.  Up to here, a narrow pack's working rows fit the first cache. */
 #define LARGEST_NARROW 64
@@ -160,9 +161,10 @@ form_runs(Host *host, PackedEdges *packed)
 	packed->run_start[packed->runs] = packed->count;
 }
 
-PackedEdges
-pack_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t count, int lanes,
-		   Random *random)
+/* NULL stands for the first "count" edges. */
+static PackedEdges
+pack_listed_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t count,
+				  int lanes, Random *random)
 {
 	int32_t *order = order_edges(host, graph, edges, count, random);
 	PackedEdges packed = {.lanes = lanes, .edges = count, .order = order};
@@ -210,6 +212,38 @@ pack_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t co
 	packed.packs[packed.count] = (Pack){.first_slot = slot};
 	form_runs(host, &packed);
 	host_release(host, copies);
+	return packed;
+}
+
+PackedEdges
+pack_edges(Host *host, const Hypergraph *graph, bool wanted, int lanes, int64_t seed)
+{
+	bool all = wanted && graph->cost_of == NULL && graph->costs->kind == COST_HYPEREDGE;
+	int32_t *edges = all ? NULL : NEW_ARRAY(host, int32_t, graph->edges);
+	int32_t count = all ? graph->edges : 0;
+
+	/* The list is filled from the front with edges to pack, and from the back with the others. */
+	for (int32_t e = 0, first_other = graph->edges; !all && e < graph->edges; e++)
+	{
+		if (wanted && hypergraph_term(graph, e).cost->kind == COST_HYPEREDGE)
+			edges[count++] = e;
+		else
+			edges[--first_other] = e;
+		poll_at(host, e);
+	}
+	if (count == graph->edges)
+	{
+		host_release(host, edges);
+		edges = NULL;
+	}
+
+	PackedEdges packed =
+		pack_listed_edges(host, graph, edges, count, lanes, &(Random){(uint64_t) seed});
+
+	packed.wanted = wanted;
+	packed.seed = seed;
+	packed.other_edges = edges != NULL ? edges + count : NULL;
+	packed.others = hypergraph_select(host, graph, packed.other_edges, graph->edges - count);
 	return packed;
 }
 

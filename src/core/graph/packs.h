@@ -10,7 +10,6 @@
 #define QDSFM_PACKS_H
 
 #include "core/graph/hypergraph.h"
-#include "core/base/random.h"
 
 /*
  * A slot's code is its member's role, or 0 for padding, plus SLOT_COPY for each edge of the pack
@@ -35,7 +34,11 @@ typedef struct Pack
 
 typedef struct PackedEdges
 {
+	/* As they were asked for. */
+	bool wanted;
 	int lanes;
+	int64_t seed;
+
 	int32_t edges;
 	int32_t count; /* of packs */
 	int32_t most_rows;
@@ -58,11 +61,15 @@ typedef struct PackedEdges
 
 	/* The edges, in the order in which the packs hold them. */
 	int32_t *order;
+
+	/* The edges that are in no pack, and their numbers in the whole hypergraph. */
+	Hypergraph others;
+	const int32_t *other_edges;
 } PackedEdges;
 
-/* Lay out these edges, which must be ordinary hyperedges.  NULL stands for the first "count". */
-extern PackedEdges pack_edges(Host *host, const Hypergraph *graph, const int32_t *edges,
-							  int32_t count, int lanes, Random *random);
+/* Lay out the ordinary hyperedges, in an order that the seed picks; or none, unless "wanted". */
+extern PackedEdges pack_edges(Host *host, const Hypergraph *graph, bool wanted, int lanes,
+							  int64_t seed);
 
 /* Copy a number per slot to its place beside graph->members. */
 extern void unpack_slots(Host *host, const PackedEdges *packed, const Hypergraph *graph,

@@ -1,10 +1,8 @@
 /*
  * coordinator.c
- *	  The edges of a hypergraph that lie in shards elsewhere, seen through vectors over vertices.
+ *	  A graph whose edges lie in shards.  Only arrays over vertices pass between them and us.
  */
 #include "core/shards/coordinator.h"
-
-#include "core/solve/terms/term.h"
 
 /* Replies come from outside.  No real count gets near this, and sums of it cannot overflow. */
 #define LARGEST_COUNT 1e15
@@ -15,7 +13,7 @@ coordinator_ask(Coordinator *self, ShardOperation operation, const double *by_ve
 	MessageShape shape = message_shape(operation);
 	int64_t width = shape.request_width;
 
-	for (RemoteShard *shard = self->shards; shard < self->shards + self->count; shard++)
+	for (ShardEntry *shard = self->shards; shard < self->shards + self->count; shard++)
 	{
 		shard->request.count = 1 + shard->vertices * width;
 		shard->reply.count = shape.reply_head + (int64_t) shard->vertices * shape.reply_width;
@@ -41,7 +39,7 @@ coordinator_gather(Coordinator *self, ShardOperation operation, const double *by
 	int64_t width = shape.reply_width;
 
 	coordinator_ask(self, operation, by_vertex);
-	for (const RemoteShard *shard = self->shards; shard < self->shards + self->count; shard++)
+	for (const ShardEntry *shard = self->shards; shard < self->shards + self->count; shard++)
 	{
 		const double *body = shard->reply.items + shape.reply_head;
 
@@ -56,96 +54,56 @@ coordinator_gather(Coordinator *self, ShardOperation operation, const double *by
 	}
 }
 
-/* Tying each vertex to the first of its component in each shard joins up the components. */
-static void
-join_components(Coordinator *self)
+static Coordinator *
+coordinator_of(const Graph *graph)
 {
-	Host *scope = self->host->open_scope(self->host);
-	int32_t *parent = NEW_ARRAY(scope, int32_t, self->vertices);
+	return ((const ShardedGraph *) graph)->coordinator;
+}
 
-	components_begin(parent, self->vertices);
-	for (const RemoteShard *shard = self->shards; shard < self->shards + self->count; shard++)
-	{
-		for (int64_t i = 0; i < shard->vertices; i++)
-		{
-			double first = clamped(shard->reply.items[DESCRIBED_COUNT + 3 * i + 2], 0, (double) i);
-
-			components_join(parent, shard->vertex[i], shard->vertex[(int32_t) first]);
-			poll_at(scope, i);
-		}
-	}
-	self->components = components_end(scope, parent, self->vertices);
-	self->component_of = NEW_ARRAY(self->host, int32_t, self->vertices);
-	host_copy(scope, self->component_of, parent, self->vertices, sizeof(int32_t));
-	scope->close_scope(scope);
+/* Asking would take a round, and the answer is nearly always yes. */
+static bool
+may_cut(Host *host, const Graph *graph, const double *x)
+{
+	(void) host;
+	(void) x;
+	return graph->size.edges > 0;
 }
 
 static void
-add_description(Coordinator *self, RemoteShard *shard)
+add_edge_scores(Host *host, const Graph *graph, const double *x, EdgeScores *sums)
 {
-	const double *head = shard->reply.items;
-	const double *body = head + DESCRIBED_COUNT;
-
-	shard->size = (HypergraphSize){(int64_t) clamped(head[DESCRIBED_EDGES], 0, LARGEST_COUNT),
-								   (int64_t) clamped(head[DESCRIBED_INCIDENCES], 0, LARGEST_COUNT)};
-	self->size.edges += shard->size.edges;
-	self->size.incidences += shard->size.incidences;
-	self->pairs += head[DESCRIBED_PAIRS];
-	self->traits.directed |= head[DESCRIBED_DIRECTED] != 0;
-	self->traits.asymmetric |= head[DESCRIBED_ASYMMETRIC] != 0;
-	for (int64_t i = 0; i < shard->vertices; i++)
-	{
-		self->degree[shard->vertex[i]] += larger(body[3 * i], 0);
-		self->target_weight[shard->vertex[i]] += larger(body[3 * i + 1], 0);
-		poll_at(self->host, i);
-	}
+	(void) host;
+	coordinator_gather(coordinator_of(graph), SHARD_ADD_EDGE_SCORES, x, NULL, (double *) sums);
 }
 
-Hypergraph
-coordinator_graph(Coordinator *self, int32_t vertices)
+/* Each shard spreads the marks over its own edges, again and again until none marks a new vertex.
+ */
+static void
+spread_marks(Host *host, const Graph *graph, int32_t *mark)
 {
-	static const CutCost unused = {.kind = &hyperedge_kind};
-
-	self->vertices = vertices;
-	self->degree = NEW_ZEROED(self->host, double, vertices);
-	self->target_weight = NEW_ZEROED(self->host, double, vertices);
-	coordinator_ask(self, SHARD_DESCRIBE, NULL);
-	for (int s = 0; s < self->count; s++)
-		add_description(self, &self->shards[s]);
-	join_components(self);
-	return (Hypergraph){
-		.vertices = vertices,
-		.start = NEW_ZEROED(self->host, int64_t, 1),
-		.costs = &unused,
-		.coordinator = self,
-	};
-}
-
-/* Each shard floods its own edges, until none adds a vertex. */
-void
-coordinator_reach(Coordinator *self, Host *host, int32_t *class_of)
-{
-	double *sent = NEW_ARRAY(host, double, self->vertices);
+	Coordinator *self = coordinator_of(graph);
+	double *sent = NEW_ARRAY(host, double, graph->vertices);
 
 	for (bool grew = true; grew;)
 	{
-		double last_class = -1; /* a reply beyond this names no class */
+		double largest_mark = -1; /* a reply beyond this is damaged */
 
 		grew = false;
-		for (int32_t v = 0; v < self->vertices; v++)
+		for (int32_t v = 0; v < graph->vertices; v++)
 		{
-			sent[v] = class_of[v];
-			last_class = larger(last_class, sent[v]);
+			sent[v] = mark[v];
+			largest_mark = larger(largest_mark, sent[v]);
 			poll_at(host, v);
 		}
-		coordinator_ask(self, SHARD_REACH, sent);
-		for (const RemoteShard *shard = self->shards; shard < self->shards + self->count; shard++)
+		coordinator_ask(self, SHARD_SPREAD_MARKS, sent);
+		for (const ShardEntry *shard = self->shards; shard < self->shards + self->count; shard++)
 		{
 			for (int32_t i = 0; i < shard->vertices; i++)
 			{
-				int32_t *known = &class_of[shard->vertex[i]];
+				int32_t *known = &mark[shard->vertex[i]];
 
-				if (*known < 0 && shard->reply.items[i] >= 0 && shard->reply.items[i] <= last_class)
+				if (*known < 0 && shard->reply.items[i] >= 0 &&
+					shard->reply.items[i] <= largest_mark)
 				{
 					*known = (int32_t) shard->reply.items[i];
 					grew = true;
@@ -155,4 +113,61 @@ coordinator_reach(Coordinator *self, Host *host, int32_t *class_of)
 		}
 	}
 	host_release(host, sent);
+}
+
+static Graph *
+around(Host *host, Graph *graph, const bool *wanted)
+{
+	(void) host;
+	(void) wanted;
+	return graph;
+}
+
+static void
+add_size_and_traits(Graph *graph, ShardEntry *shard)
+{
+	const double *head = shard->reply.items;
+
+	shard->size = (GraphSize){(int64_t) clamped(head[DESCRIBED_EDGES], 0, LARGEST_COUNT),
+							  (int64_t) clamped(head[DESCRIBED_INCIDENCES], 0, LARGEST_COUNT),
+							  head[DESCRIBED_PAIRS]};
+	graph->size.edges += shard->size.edges;
+	graph->size.incidences += shard->size.incidences;
+	graph->size.pairs += shard->size.pairs;
+	graph->traits.directed |= head[DESCRIBED_DIRECTED] != 0;
+	graph->traits.asymmetric |= head[DESCRIBED_ASYMMETRIC] != 0;
+}
+
+Graph *
+coordinator_graph(Coordinator *self, int32_t vertices)
+{
+	static const GraphPasses in_shards = {may_cut, add_edge_scores, spread_marks, around};
+	Host *host = self->host;
+	ShardedGraph *sharded = NEW_ARRAY(host, ShardedGraph, 1);
+	double *degrees = NEW_ZEROED(host, double, vertices);
+	double *target_weights = NEW_ZEROED(host, double, vertices);
+	int32_t *parent = components_begin(host, vertices);
+
+	*sharded = (ShardedGraph){{host, vertices, .traits = {.calls_host = true}, &in_shards,
+							   .method = &sharded_method, .degrees = degrees,
+							   .target_weights = target_weights},
+							  self};
+	coordinator_ask(self, SHARD_DESCRIBE, NULL);
+	for (ShardEntry *shard = self->shards; shard < self->shards + self->count; shard++)
+	{
+		const double *body = shard->reply.items + DESCRIBED_COUNT;
+
+		add_size_and_traits(&sharded->graph, shard);
+		for (int64_t i = 0; i < shard->vertices; i++)
+		{
+			int32_t first_in_component = (int32_t) clamped(body[3 * i + 2], 0, (double) i);
+
+			degrees[shard->vertex[i]] += larger(body[3 * i], 0);
+			target_weights[shard->vertex[i]] += larger(body[3 * i + 1], 0);
+			components_join(parent, shard->vertex[i], shard->vertex[first_in_component]);
+			poll_at(host, i);
+		}
+	}
+	sharded->graph.components = components_end(host, parent, vertices);
+	return &sharded->graph;
 }

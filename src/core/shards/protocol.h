@@ -16,10 +16,10 @@ typedef enum ShardOperation
 {
 	SHARD_DESCRIBE, /* -> ShardDescription; degree, target weight, first vertex of the component */
 	SHARD_START,	/* forget the flows */
-	SHARD_SWEEP,	/* x, mobility -> the flows' motion; x */
-	SHARD_MEASURE,	/* x -> objective, gap; outflow */
-	SHARD_READ_OUT, /* x -> the sums for the mean and the vote */
-	SHARD_REACH,	/* class -> the nearest class */
+	SHARD_VISIT_EDGES,	   /* x, mobility -> the flows' motion; x */
+	SHARD_MEASURE,		   /* x -> objective, gap; outflow */
+	SHARD_ADD_EDGE_SCORES, /* x -> the sums for the mean and the vote */
+	SHARD_SPREAD_MARKS,	   /* mark -> the nearest mark */
 	SHARD_OPERATIONS
 } ShardOperation;
 
@@ -46,10 +46,10 @@ message_shape(ShardOperation operation)
 	static const MessageShape shapes[SHARD_OPERATIONS] = {
 		[SHARD_DESCRIBE] = {0, DESCRIBED_COUNT, 3},
 		[SHARD_START] = {0, 0, 0},
-		[SHARD_SWEEP] = {2, 1, 1},
+		[SHARD_VISIT_EDGES] = {2, 1, 1},
 		[SHARD_MEASURE] = {1, 2, 1},
-		[SHARD_READ_OUT] = {1, 0, 2},
-		[SHARD_REACH] = {1, 0, 1},
+		[SHARD_ADD_EDGE_SCORES] = {1, 0, 2},
+		[SHARD_SPREAD_MARKS] = {1, 0, 1},
 	};
 
 	return shapes[operation];

@@ -4,7 +4,6 @@
  */
 #include "core/shards/shard.h"
 
-#include "core/tasks/labels/predict.h"
 #include "core/solve/methods/rcd.h"
 
 /* Requests come from outside.  No solve gets near this. */
@@ -15,19 +14,17 @@ struct Shard
 	MethodContext context;
 	SolverSettings settings;
 	void *descent;
-	Readouts *readouts;
 	Message reply;
 };
 
 Shard *
-shard_create(Host *host, const Hypergraph *graph, const SolverSettings *settings)
+shard_create(Host *host, Graph *graph, const SolverSettings *settings)
 {
 	Shard *self = NEW_ZEROED(host, Shard, 1);
 
 	self->settings = *settings;
 	self->context = (MethodContext){host, graph, &self->settings, .threads = 1};
 	self->descent = rcd_method.create(&self->context);
-	self->readouts = readouts_create(host, graph, NULL);
 	rcd_forget_flows(self->descent);
 	return self;
 }
@@ -35,32 +32,30 @@ shard_create(Host *host, const Hypergraph *graph, const SolverSettings *settings
 static void
 describe(const Shard *self, Host *scope, double *head, double *body)
 {
-	const Hypergraph *graph = self->context.graph;
-	HypergraphTraits traits = hypergraph_traits(scope, graph);
-	HypergraphSize size = hypergraph_size(graph);
-	const double *degree = hypergraph_degrees(scope, graph);
-	int32_t *component_of = NEW_ARRAY(scope, int32_t, graph->vertices);
-	int32_t *first_vertex =
-		NEW_ARRAY(scope, int32_t, hypergraph_components(scope, graph, component_of));
+	Graph *graph = self->context.graph;
+	const double *degree = graph_degrees(graph);
+	const double *target_weight = graph_target_weights(graph);
+	Components components = graph_components_in(scope, graph);
+	int32_t *first_vertex = NEW_ARRAY(scope, int32_t, components.count);
 
-	head[DESCRIBED_EDGES] = (double) size.edges;
-	head[DESCRIBED_INCIDENCES] = (double) size.incidences;
-	head[DESCRIBED_PAIRS] = hypergraph_pairs(graph);
-	head[DESCRIBED_DIRECTED] = traits.directed;
-	head[DESCRIBED_ASYMMETRIC] = traits.asymmetric;
+	head[DESCRIBED_EDGES] = (double) graph->size.edges;
+	head[DESCRIBED_INCIDENCES] = (double) graph->size.incidences;
+	head[DESCRIBED_PAIRS] = graph->size.pairs;
+	head[DESCRIBED_DIRECTED] = graph->traits.directed;
+	head[DESCRIBED_ASYMMETRIC] = graph->traits.asymmetric;
 	for (int32_t v = graph->vertices - 1; v >= 0; v--)
-		first_vertex[component_of[v]] = v;
+		first_vertex[components.of[v]] = v;
 	for (int64_t v = 0; v < graph->vertices; v++)
 	{
 		body[3 * v] = degree[v];
-		body[3 * v + 1] = self->readouts->target_weight[v];
-		body[3 * v + 2] = first_vertex[component_of[v]];
+		body[3 * v + 1] = target_weight[v];
+		body[3 * v + 2] = first_vertex[components.of[v]];
 		poll_at(scope, v);
 	}
 }
 
 static bool
-sweep(Shard *self, const double *given, double *head, double *body)
+visit_edges(Shard *self, const double *given, double *head, double *body)
 {
 	VertexState *states = rcd_states(self->descent);
 	int32_t vertices = self->context.graph->vertices;
@@ -72,7 +67,7 @@ sweep(Shard *self, const double *given, double *head, double *body)
 			return false;
 		poll_at(self->context.host, v);
 	}
-	head[0] = rcd_sweep(self->descent);
+	head[0] = rcd_visit_edges(self->descent);
 	for (int32_t v = 0; v < vertices; v++)
 		body[v] = states[v].x;
 	return true;
@@ -90,23 +85,15 @@ measure(Shard *self, const double *x, double *head, double *outflow)
 }
 
 static void
-reach(const Shard *self, Host *scope, const double *class_of, double *body)
+spread_marks(const Graph *graph, Host *scope, const double *given, double *body)
 {
-	const Hypergraph *graph = self->context.graph;
-	KnownLabel *known = NEW_ARRAY(scope, KnownLabel, graph->vertices);
-	Labels labels = {.items = known};
+	int32_t *mark = NEW_ARRAY(scope, int32_t, graph->vertices);
 
 	for (int32_t v = 0; v < graph->vertices; v++)
-	{
-		if (class_of[v] >= 0)
-			known[labels.count++] = (KnownLabel){v, (int32_t) smaller(class_of[v], INT32_MAX)};
-	}
-
-	int32_t *nearest =
-		nearest_labels(scope, graph, hypergraph_vertex_edges(scope, graph, ROLE_SOURCE), &labels);
-
+		mark[v] = given[v] >= 0 ? (int32_t) smaller(given[v], INT32_MAX) : -1;
+	graph->passes->spread_marks(scope, graph, mark);
 	for (int32_t v = 0; v < graph->vertices; v++)
-		body[v] = nearest[v];
+		body[v] = mark[v];
 }
 
 static bool
@@ -145,7 +132,8 @@ shard_answer(Shard *self, const double *request, int64_t length)
 		return NULL;
 
 	Host *host = self->context.host;
-	int64_t vertices = self->context.graph->vertices;
+	const Graph *graph = self->context.graph;
+	int64_t vertices = graph->vertices;
 	ShardOperation operation = (ShardOperation) request[0];
 	MessageShape shape = message_shape(operation);
 
@@ -162,18 +150,18 @@ shard_answer(Shard *self, const double *request, int64_t length)
 		case SHARD_DESCRIBE:
 			describe(self, scope, head, body);
 			break;
-		case SHARD_SWEEP:
-			valid = sweep(self, request + 1, head, body);
+		case SHARD_VISIT_EDGES:
+			valid = visit_edges(self, request + 1, head, body);
 			break;
 		case SHARD_MEASURE:
 			measure(self, request + 1, head, body);
 			break;
-		case SHARD_READ_OUT:
-			readouts_update(self->readouts, request + 1);
-			host_copy(host, body, self->readouts->sums, vertices, sizeof(EdgeScores));
+		case SHARD_ADD_EDGE_SCORES:
+			host_clear(host, body, vertices, sizeof(EdgeScores));
+			graph->passes->add_edge_scores(host, graph, request + 1, (EdgeScores *) body);
 			break;
-		case SHARD_REACH:
-			reach(self, scope, request + 1, body);
+		case SHARD_SPREAD_MARKS:
+			spread_marks(graph, scope, request + 1, body);
 			break;
 		default:
 			rcd_forget_flows(self->descent);

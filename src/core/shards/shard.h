@@ -10,7 +10,7 @@
 
 typedef struct Shard Shard;
 
-extern Shard *shard_create(Host *host, const Hypergraph *graph, const SolverSettings *settings);
+extern Shard *shard_create(Host *host, Graph *graph, const SolverSettings *settings);
 
 /* The reply lasts until the next request.  NULL if the request is not a valid one. */
 extern const Message *shard_answer(Shard *shard, const double *request, int64_t length);

@@ -30,12 +30,14 @@ struct Solver
 {
 	MethodContext context;
 	SolverSettings settings;
-	SolveLog *log;
-	const Method *method;
+	const Method *method; /* as the settings say */
+	void *method_state;
+	void *rescue_state; /* of the method's rescue, once that has been needed */
+
+	/* The method that runs, or that gave the last answer; NULL if that needed no flow. */
+	const Method *running;
 	void *state;
-	bool iterated; /* in the last solve; if not, no flow was needed */
-	void *usual_state;
-	void *rescue_state; /* for METHOD_RCD, if conjugate gradients have needed it */
+	SolveLog *log;
 
 	double *x;
 	double *previous_x; /* at the check before */
@@ -70,106 +72,85 @@ method_has_gap(MethodId method)
 	return method == METHOD_AUTO || !methods[method]->lacks_gap;
 }
 
-const char *
-solver_settings_resolve(Host *host, SolverSettings *settings, const Hypergraph *graph)
+static const Method *
+find_method(const SolverSettings *settings, const Graph *graph)
 {
-	HypergraphTraits traits = hypergraph_traits(host, graph);
+	if (graph->method != NULL)
+		return graph->method;
+	return settings->model == MODEL_CLIQUE ? &clique_method : methods[settings->method];
+}
 
+const char *
+solver_settings_resolve(SolverSettings *settings, const Graph *graph)
+{
 	if (settings->method == METHOD_AUTO)
 	{
 		bool is_linear_system = settings->projection == PROJECTION_EXACT &&
-								cg_method.refusal(&traits, settings) == NULL;
+								cg_method.refusal(&graph->traits, settings) == NULL;
 
 		settings->method =
 			is_linear_system || settings->model == MODEL_CLIQUE ? METHOD_CG : METHOD_RCD;
 	}
 
-	const Method *method = methods[settings->method];
+	const Method *method = find_method(settings, graph);
 
-	return method->refusal != NULL ? method->refusal(&traits, settings) : NULL;
+	return method->refusal != NULL ? method->refusal(&graph->traits, settings) : NULL;
+}
+
+SolverSettings
+clique_settings(SolverSettings settings)
+{
+	settings.model = MODEL_CLIQUE;
+	settings.method = METHOD_CG;
+	settings.projection = PROJECTION_EXACT;
+	return settings;
 }
 
 int
-threads_per_solve(Host *host, const SolverSettings *settings, const Hypergraph *graph)
+threads_per_solve(const SolverSettings *settings, const Graph *graph)
 {
-	HypergraphTraits traits = hypergraph_traits(host, graph);
-	const Method *method = methods[settings->method];
-	int64_t size = method->split_size != NULL ? method->split_size(&traits, settings) : INT64_MAX;
+	const Method *method = find_method(settings, graph);
+	int64_t size =
+		method->split_size != NULL ? method->split_size(&graph->traits, settings) : INT64_MAX;
 
 	if (size < INT64_MAX && settings->split_size > 0)
 		size = settings->split_size;
-	return hypergraph_incidences(graph) >= size && settings->threads > 1 ? settings->threads : 1;
+	return graph->size.incidences >= size && settings->threads > 1 ? settings->threads : 1;
 }
 
-static Solver *
-create_in_context(MethodContext context, SolveLog *log)
+int64_t
+solver_estimate_bytes(const SolverSettings *settings, const Graph *graph)
 {
-	Host *host = context.host;
-	Solver *solver = NEW_ZEROED(host, Solver, 1);
-	int32_t vertices = context.graph->vertices;
+	MethodBytes bytes = find_method(settings, graph)->bytes;
+	int threads = threads_per_solve(settings, graph);
 
-	solver->settings = *context.settings;
-	solver->context = context;
-	solver->context.settings = &solver->settings;
-	solver->log = log;
-	solver->method = methods[solver->settings.method];
-	solver->state = solver->usual_state = solver->method->create(&solver->context);
-	solver->context.twin = NULL;
-	solver->x = NEW_ZEROED(host, double, vertices);
-	solver->previous_x = NEW_ARRAY(host, double, vertices);
-	solver->outflow = NEW_ARRAY(host, double, vertices);
-	if (solver->settings.trace)
-		solver->traced_x = NEW_ARRAY(host, double, vertices);
-	return solver;
-}
-
-Solver *
-solver_create(Host *host, const Hypergraph *graph, const SolverSettings *given, SolveLog *log)
-{
-	SolverSettings settings = *given;
-	const double *degree = settings.model == MODEL_CLIQUE ? hypergraph_clique_degrees(host, graph)
-														  : hypergraph_degrees(host, graph);
-
-	solver_settings_resolve(host, &settings, graph);
-	return create_in_context((MethodContext){host, graph, &settings, degree,
-											 .threads = threads_per_solve(host, &settings, graph)},
-							 log);
-}
-
-Solver *
-solver_create_twin(Host *host, const Solver *solver, SolveLog *log)
-{
-	MethodContext context = solver->context;
-
-	context.host = host;
-	context.twin = solver->usual_state;
-	return create_in_context(context, log);
+	return (bytes.per_vertex + (threads > 1 ? bytes.per_vertex_and_thread * threads : 0)) *
+			   graph->vertices +
+		   bytes.per_edge * graph->size.edges + bytes.per_incidence * graph->size.incidences;
 }
 
 const double *
-solver_degrees(const Solver *solver)
+solver_degrees(const SolverSettings *settings, Graph *graph)
 {
-	return solver->context.degree;
+	return find_method(settings, graph) == &clique_method ? graph_clique_degrees(graph)
+														  : graph_degrees(graph);
 }
 
-/* If no edge has a source above a target, a itself is the answer.  Usually this stops early. */
-static bool
-is_already_optimal(const Solver *solver, const double *value)
+Solver *
+solver_create(Host *host, Graph *graph, const SolverSettings *settings)
 {
-	const Hypergraph *graph = solver->context.graph;
-	int64_t work = 0;
+	Solver *solver = NEW_ZEROED(host, Solver, 1);
 
-	for (int32_t e = 0; e < graph->edges; e++)
-	{
-		Term term = hypergraph_term(graph, e);
-
-		if (term_spread(&term, value) > 0)
-			return false;
-		poll_after(solver->context.host, &work, term.size);
-	}
-
-	/* Of edges in shards we cannot tell. */
-	return hypergraph_size(graph).edges == graph->edges;
+	solver->settings = *settings;
+	solver->context =
+		(MethodContext){host, graph, &solver->settings, solver_degrees(settings, graph),
+						threads_per_solve(settings, graph)};
+	solver->method = find_method(settings, graph);
+	solver->method_state = solver->method->create(&solver->context);
+	solver->x = NEW_ZEROED(host, double, graph->vertices);
+	solver->previous_x = NEW_ARRAY(host, double, graph->vertices);
+	solver->outflow = NEW_ARRAY(host, double, graph->vertices);
+	return solver;
 }
 
 /* Write the method's point to x, and measure it. */
@@ -181,7 +162,7 @@ certify(Solver *solver, Problem problem, double *x)
 
 	host_clear(host, solver->outflow, vertices, sizeof(double));
 
-	Certificate total = solver->method->measure(solver->state, x, solver->outflow);
+	Certificate total = solver->running->measure(solver->state, x, solver->outflow);
 
 	for (int32_t v = 0; v < vertices; v++)
 	{
@@ -197,7 +178,7 @@ certify(Solver *solver, Problem problem, double *x)
 								 : squared(pull + solver->outflow[v]) / problem.weight[v];
 		poll_at(host, v);
 	}
-	if (solver->method->lacks_gap)
+	if (solver->running->lacks_gap)
 		total.gap = 0;
 	return total;
 }
@@ -206,10 +187,14 @@ static void
 add_to_trace(Solver *solver, int64_t epoch, Certificate certificate)
 {
 	SolveLog *log = solver->log;
+
+	if (log->trace_host == NULL)
+		return;
+
 	TracePoint point = {log->solves + 1, epoch, solver->context.host->now_ms() - solver->started_ms,
 						certificate};
 
-	VECTOR_PUSH(log->host, log->trace, point);
+	VECTOR_PUSH(log->trace_host, log->trace, point);
 	solver->next_traced = epoch + 1 + epoch / TRACE_THINNING;
 }
 
@@ -217,8 +202,10 @@ add_to_trace(Solver *solver, int64_t epoch, Certificate certificate)
 static void
 trace_between_checks(Solver *solver, Problem problem, int64_t epoch)
 {
-	if (!solver->settings.trace || epoch < solver->next_traced)
+	if (solver->log->trace_host == NULL || epoch < solver->next_traced)
 		return;
+	if (solver->traced_x == NULL)
+		solver->traced_x = NEW_ARRAY(solver->context.host, double, solver->context.graph->vertices);
 
 	double before_ms = solver->context.host->now_ms();
 	Certificate certificate = certify(solver, problem, solver->traced_x);
@@ -245,8 +232,7 @@ check_gap(Solver *solver, Problem problem, int64_t epoch)
 		size = larger(size, fabs(x[v]));
 		poll_at(solver->context.host, v);
 	}
-	if (solver->settings.trace)
-		add_to_trace(solver, epoch, certificate);
+	add_to_trace(solver, epoch, certificate);
 	return (Check){epoch, certificate, motion <= STILL_MOTION * size};
 }
 
@@ -276,7 +262,7 @@ static int64_t
 run_epochs(Solver *solver, Problem problem, Check last, int64_t due, double target)
 {
 	Host *host = solver->context.host;
-	const Method *method = solver->method;
+	const Method *method = solver->running;
 	double gap = last.epoch > 0 && !method->lacks_gap ? last.certificate.gap : -1;
 	int64_t epoch = last.epoch;
 
@@ -294,7 +280,7 @@ run_epochs(Solver *solver, Problem problem, Check last, int64_t due, double targ
 static Check
 iterate(Solver *solver, Problem problem, SolveStatus *status)
 {
-	const Method *method = solver->method;
+	const Method *method = solver->running;
 	Check before = {0};
 	int64_t due = FIRST_CHECK;
 	double target = 0;
@@ -306,8 +292,12 @@ iterate(Solver *solver, Problem problem, SolveStatus *status)
 
 		target = solver->settings.tolerance * now.certificate.objective;
 		if (problem.stop.target != NULL)
-			target = larger(target, problem.stop.target(problem.stop.state, solver->x,
-														solver->outflow, now.certificate.gap));
+		{
+			Checkpoint checkpoint = {solver->context.host, &problem, solver->x, solver->outflow,
+									 now.certificate.gap};
+
+			target = larger(target, problem.stop.target(problem.stop.state, &checkpoint));
+		}
 		if (!method->lacks_gap && now.certificate.gap <= target)
 			*status = SOLVE_CONVERGED;
 		else if (now.epoch >= solver->settings.max_epochs)
@@ -329,23 +319,24 @@ iterate(Solver *solver, Problem problem, SolveStatus *status)
 	}
 }
 
-/*
- * Conjugate gradients derive the flows from differences in x, which rounding swamps across an edge
- * far stiffer than its vertices.  Coordinate descent keeps the flows themselves.
- */
+/* If rounding stops a method well short of the answer, its rescue starts again. */
 static Check
 iterate_with_rescue(Solver *solver, Problem problem, SolveStatus *status)
 {
+	const Method *rescue = solver->method->rescue;
+
+	solver->running = solver->method;
+	solver->state = solver->method_state;
+
 	Check first = iterate(solver, problem, status);
 
-	if (solver->method != &cg_method || solver->settings.model != MODEL_HYPERGRAPH ||
-		*status != SOLVE_AT_ROUNDING ||
+	if (rescue == NULL || *status != SOLVE_AT_ROUNDING ||
 		first.certificate.gap < 1e3 * DBL_EPSILON * first.certificate.objective)
 		return first;
 
 	if (solver->rescue_state == NULL)
-		solver->rescue_state = rcd_method.create(&solver->context);
-	solver->method = &rcd_method;
+		solver->rescue_state = rescue->create(&solver->context);
+	solver->running = rescue;
 	solver->state = solver->rescue_state;
 
 	Check second = iterate(solver, problem, status);
@@ -373,78 +364,67 @@ shift_problem(Solver *solver, Problem problem, double shift)
 	return problem;
 }
 
-void
-solve_log_add(SolveLog *log, const SolveLog *more)
-{
-	log->solves += more->solves;
-	log->epochs += more->epochs;
-	log->objective += more->objective;
-	log->gap += more->gap;
-	if (more->status > log->status)
-		log->status = more->status;
-}
-
-Solution
-solver_solve(Solver *solver, Problem problem)
+/* Iterate towards an answer that is not simply a.  Returns the epochs. */
+static int64_t
+solve_by_iterating(Solver *solver, Problem problem, Solution *solution)
 {
 	Host *host = solver->context.host;
 	int32_t vertices = solver->context.graph->vertices;
 	const double *degree = solver->context.degree;
-	Solution solution = {.has_gap = !solver->method->lacks_gap, .status = SOLVE_CONVERGED};
-	Check last = {0};
+	double low = INFINITY;
+	double high = -INFINITY;
 
-	solver->method = methods[solver->settings.method];
-	solver->state = solver->usual_state;
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		low = degree[v] > 0 ? smaller(low, problem.value[v]) : low;
+		high = degree[v] > 0 ? larger(high, problem.value[v]) : high;
+		poll_at(host, v);
+	}
+	if (problem.nonnegative)
+	{
+		low = 0;
+		high = larger(high, 0);
+	}
+
+	/* Data that spans zero stays put, so that untouched zeros stay exactly zero. */
+	double shift = clamped(0, low, high);
+	Check last = iterate_with_rescue(solver, shift_problem(solver, problem, shift),
+									 &solution->outcome.status);
+
+	/* The answer lies within the range of a, and clamping to it only lowers the objective. */
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		solver->x[v] = degree[v] > 0 ? clamped(solver->x[v] + shift, low, high) : problem.value[v];
+		poll_at(host, v);
+	}
+	solution->outcome.objective = last.certificate.objective;
+	solution->outcome.gap = last.certificate.gap;
+	solution->rounding = 4 * DBL_EPSILON * larger(high, -low);
+	solution->spread = high - low;
+	return last.epoch;
+}
+
+Solution
+solver_solve(Solver *solver, Problem problem, SolveLog *log)
+{
+	Host *host = solver->context.host;
+	const Graph *graph = solver->context.graph;
+	Solution solution = {.outflow = solver->outflow, .has_gap = !solver->method->lacks_gap};
+
+	solver->log = log;
 	solver->started_ms = host->now_ms();
 	solver->next_traced = 0;
-	solver->iterated = problem.nonnegative || !is_already_optimal(solver, problem.value);
-	if (!solver->iterated)
-	{
-		if (solver->settings.trace)
-			add_to_trace(solver, 0, last.certificate);
-		host_copy(host, solver->x, problem.value, vertices, sizeof(double));
-		host_clear(host, solver->outflow, vertices, sizeof(double));
-	}
+	if (problem.nonnegative || graph->passes->may_cut(host, graph, problem.value))
+		log->epochs += solve_by_iterating(solver, problem, &solution);
 	else
 	{
-		double low = INFINITY;
-		double high = -INFINITY;
-
-		for (int32_t v = 0; v < vertices; v++)
-		{
-			low = degree[v] > 0 ? smaller(low, problem.value[v]) : low;
-			high = degree[v] > 0 ? larger(high, problem.value[v]) : high;
-			poll_at(host, v);
-		}
-
-		if (problem.nonnegative)
-		{
-			low = 0;
-			high = larger(high, 0);
-		}
-
-		/* Data that spans zero stays put, so that untouched zeros stay exactly zero. */
-		double shift = clamped(0, low, high);
-
-		last = iterate_with_rescue(solver, shift_problem(solver, problem, shift), &solution.status);
-
-		/* The answer lies within the range of a, and clamping to it only lowers the objective. */
-		for (int32_t v = 0; v < vertices; v++)
-		{
-			solver->x[v] =
-				degree[v] > 0 ? clamped(solver->x[v] + shift, low, high) : problem.value[v];
-			poll_at(host, v);
-		}
-		solution.rounding = 4 * DBL_EPSILON * larger(high, -low);
-		solution.spread = high - low;
+		solver->running = NULL;
+		add_to_trace(solver, 0, (Certificate){0, 0});
+		host_copy(host, solver->x, problem.value, graph->vertices, sizeof(double));
+		host_clear(host, solver->outflow, graph->vertices, sizeof(double));
 	}
-
 	solution.x = solver->x;
-	solution.outflow = solver->outflow;
-	solution.objective = last.certificate.objective;
-	solution.gap = last.certificate.gap;
-	solve_log_add(solver->log, &(SolveLog){1, last.epoch, solution.objective, solution.gap,
-										   .status = solution.status});
+	log->solves++;
 	host->report(host, &(SolveProgress){.finished = 1});
 	return solution;
 }
@@ -452,10 +432,10 @@ solver_solve(Solver *solver, Problem problem)
 void
 solver_flows(Solver *solver, double *flow)
 {
-	if (solver->iterated)
-		solver->method->copy_flows(solver->state, flow);
+	if (solver->running != NULL)
+		solver->running->copy_flows(solver->state, flow);
 	else
-		host_clear(solver->context.host, flow, hypergraph_incidences(solver->context.graph),
+		host_clear(solver->context.host, flow, solver->context.graph->size.incidences,
 				   sizeof(double));
 }
 
@@ -463,5 +443,6 @@ solver_flows(Solver *solver, double *flow)
 double
 solution_error_bound(const Solution *solution, double weight)
 {
-	return smaller(sqrt((solution->gap + 1e-240) / weight) + solution->rounding, solution->spread);
+	return smaller(sqrt((solution->outcome.gap + 1e-240) / weight) + solution->rounding,
+				   solution->spread);
 }

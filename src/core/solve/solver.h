@@ -2,12 +2,14 @@
  * solver.h
  *	  Minimise sum_i W_i (x_i - a_i)^2 plus a hypergraph's terms, with a certified duality gap.
  *
- * A solver is set up once for a hypergraph and then solves any number of problems on it.
+ * A solver is set up once for a graph, and then solves any number of problems on it, one at a
+ * time.  batch.h solves many at once.
  */
 #ifndef QDSFM_SOLVER_H
 #define QDSFM_SOLVER_H
 
 #include "core/base/simd_level.h"
+#include "core/graph/graph.h"
 #include "core/solve/terms/term.h"
 
 /* In the order of the table in solver.c. */
@@ -40,7 +42,7 @@ typedef struct SolverSettings
 	int64_t seed;
 	SimdLevel simd;		/* the widest instruction set to use */
 	int threads;		/* the most to use; 0 means 1 */
-	int64_t split_size; /* incidences from which one solve uses several; 0 for the usual */
+	int64_t split_size; /* incidences from which one solve uses several threads; 0 for the usual */
 } SolverSettings;
 
 #define DEFAULT_TOLERANCE 1e-6
@@ -54,6 +56,15 @@ typedef enum SolveStatus
 	SOLVE_OUT_OF_EPOCHS
 } SolveStatus;
 
+/* How good a solve's answer is, or a task's: then the sums over its solves, and the worst status.
+ */
+typedef struct Outcome
+{
+	double objective;
+	double gap;
+	SolveStatus status;
+} Outcome;
+
 typedef struct TracePoint
 {
 	int64_t solve; /* from 1 */
@@ -62,46 +73,50 @@ typedef struct TracePoint
 	Certificate certificate;
 } TracePoint;
 
-/* Totals over the solves of a call.  Start it at zero, but for the host. */
+/* The work that some solves took.  All zeros is an empty log that keeps no trace. */
 typedef struct SolveLog
 {
 	int64_t solves;
 	int64_t epochs;
-	double objective;
-	double gap;
-	SolveStatus status; /* the worst one */
-
-	Host *host; /* for the trace */
+	Host *trace_host; /* where the trace is kept, if one is wanted */
 	VECTOR(TracePoint) trace;
 } SolveLog;
 
-/*
- * A second way for a solve to end, besides the tolerance.  At each check it is given the point
- * (less some constant), the flows and the gap, and returns a gap that would be small enough.
- */
+typedef struct Problem Problem;
+
+/* A solve at one of its gap checks.  x may be off by a constant. */
+typedef struct Checkpoint
+{
+	Host *host;
+	const Problem *problem;
+	const double *x;
+	const double *outflow;
+	double gap;
+} Checkpoint;
+
+/* A second way for a solve to end, besides the tolerance: a gap that is small enough by now. */
 typedef struct StopRule
 {
-	double (*target)(void *state, const double *x, const double *outflow, double gap);
+	double (*target)(void *state, const Checkpoint *now);
 	void *state;
 } StopRule;
 
-typedef struct Problem
+struct Problem
 {
 	const double *value;  /* a */
 	const double *weight; /* W, all positive */
+	const bool *labelled; /* optional: the vertices whose value is known, not just a default */
 	bool nonnegative;	  /* require x >= 0; only METHOD_RCD can, on one thread */
 	StopRule stop;		  /* optional */
-} Problem;
+};
 
-/* The arrays belong to the solver, and last until its next solve. */
+/* The arrays belong to the solver, and last until its next solve.  The caller may overwrite x. */
 typedef struct Solution
 {
-	const double *x;
+	double *x;
 	const double *outflow; /* per vertex, summed over its edges */
-	double objective;
-	double gap;
-	bool has_gap; /* if not, outflow means nothing either */
-	SolveStatus status;
+	Outcome outcome;
+	bool has_gap;	 /* if not, outflow means nothing either */
 	double rounding; /* a bound on the rounding error of any x_i */
 	double spread;	 /* max a - min a */
 } Solution;
@@ -116,30 +131,43 @@ extern bool method_has_gap(MethodId method);
 
 /*
  * Replace an "auto" method by the one that suits this graph.  Returns the kind of edge that the
- * method cannot take, or NULL if all is well.  The clique model needs METHOD_CG.
+ * method cannot take, or NULL if all is well.  The functions below need resolved settings.
  */
-extern const char *solver_settings_resolve(Host *host, SolverSettings *settings,
-										   const Hypergraph *graph);
+extern const char *solver_settings_resolve(SolverSettings *settings, const Graph *graph);
 
-/* How many threads each solve will use.  The method must be resolved. */
-extern int threads_per_solve(Host *host, const SolverSettings *settings, const Hypergraph *graph);
+/* The same settings, but for the clique model. */
+extern SolverSettings clique_settings(SolverSettings settings);
 
-extern Solver *solver_create(Host *host, const Hypergraph *graph, const SolverSettings *settings,
-							 SolveLog *log);
+extern int threads_per_solve(const SolverSettings *settings, const Graph *graph);
 
-/* A solver like this one, for another thread.  They share what no solve changes. */
-extern Solver *solver_create_twin(Host *host, const Solver *solver, SolveLog *log);
+/* About what a solver of a default method holds.  It is counted, since one might not fit. */
+extern int64_t solver_estimate_bytes(const SolverSettings *settings, const Graph *graph);
 
-/* Add the totals of one log, which has no trace, to another. */
-extern void solve_log_add(SolveLog *log, const SolveLog *more);
+/* Each vertex's degree in the model that the settings name; 0 if it is in no edge. */
+extern const double *solver_degrees(const SolverSettings *settings, Graph *graph);
 
-extern Solution solver_solve(Solver *solver, Problem problem);
+extern Solver *solver_create(Host *host, Graph *graph, const SolverSettings *settings);
+extern Solution solver_solve(Solver *solver, Problem problem, SolveLog *log);
 
-/* The last solve's flows, beside graph->members.  The method must have a gap. */
+/* The last solve's flows, beside the hypergraph's members.  The method must have a gap. */
 extern void solver_flows(Solver *solver, double *flow);
 
-/* Each vertex's degree; 0 if it is in no edge. */
-extern const double *solver_degrees(const Solver *solver);
+static inline void
+outcome_add(Outcome *total, Outcome more)
+{
+	total->objective += more.objective;
+	total->gap += more.gap;
+	if (more.status > total->status)
+		total->status = more.status;
+}
+
+/* Count the work of another log, but not its trace. */
+static inline void
+solve_log_add(SolveLog *log, const SolveLog *more)
+{
+	log->solves += more->solves;
+	log->epochs += more->epochs;
+}
 
 /* A bound on |x_i - x*_i| for a vertex with this weight. */
 extern double solution_error_bound(const Solution *solution, double weight);

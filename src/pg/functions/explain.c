@@ -7,7 +7,7 @@
 #include "utils/builtins.h"
 
 #include "core/tasks/labels/explain.h"
-#include "pg/functions/labels/labelling.h"
+#include "pg/functions/common/labelling.h"
 
 static const VertexInput subjects_input = {.argument = "subjects", .columns = "(vertex)"};
 
@@ -15,20 +15,20 @@ static const VertexInput subjects_input = {.argument = "subjects", .columns = "(
 static void
 return_row(Labelling *labelling, int32 vertex, int32 class_id, const Contribution *contribution)
 {
-	Analysis *analysis = labelling->analysis;
+	Request *request = labelling->request;
 	bool no_edge = contribution == NULL || contribution->edge == OWN_LABEL;
 
-	call_begin_row(analysis->call);
+	call_begin_row(request->call);
 
 	Datum values[] = {
-		analysis_vertex(analysis, vertex),
+		vertex_text(labelling->loaded, vertex),
 		class_id == NO_CLASS ? 0 : labelling_class(labelling, class_id),
-		no_edge ? 0 : CStringGetTextDatum(edge_name(analysis->edges, contribution->edge)),
+		no_edge ? 0 : CStringGetTextDatum(edge_name(labelling->loaded, contribution->edge)),
 		Float8GetDatum(contribution != NULL ? contribution->amount : 0),
 	};
 	bool nulls[] = {false, class_id == NO_CLASS, no_edge, contribution == NULL};
 
-	call_end_row(analysis->call, values, nulls, lengthof(values));
+	call_end_row(request->call, values, nulls, lengthof(values));
 }
 
 SQL_FUNCTION(qdsfm_explain);
@@ -37,47 +37,50 @@ Datum
 qdsfm_explain(PG_FUNCTION_ARGS)
 {
 	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_explain", 3);
-	Analysis *analysis = labelling->analysis;
+	Request *request = labelling->request;
 
-	if (analysis->solver.method == METHOD_SUBGRADIENT)
+	if (request->solver.method == METHOD_SUBGRADIENT)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("method \"subgradient\" has no flows to explain a label by"),
 				errhint("Leave \"method\" out."));
 
-	if (analysis->sharded)
+	if (request->sharded)
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg(
 				"qdsfm_explain needs the edges themselves, which a sharded solve leaves on their servers"),
 			errhint("Leave option \"sharded\" out."));
 
-	VertexRows *subjects = analysis_read_vertices(analysis, 2, &subjects_input);
+	VertexRows *subjects = request_read_vertices(request, 2, &subjects_input);
 
 	labelling_load(labelling, LABELS_TO_PREDICT);
-	analysis_warn_of_absent(analysis, subjects);
-	labelling_choose(labelling);
+	warn_of_absent(labelling->loaded, subjects);
 
-	const Hypergraph *graph = analysis->graph;
-	bool *subject = NEW_ZEROED(analysis->host, bool, graph->vertices);
+	Report *report = labelling->report;
+	LabelModel model =
+		choose_model(labelling->solver, &labelling->labels, labelling->given, &report->log);
+	int32 vertices = labelling->loaded->graph->vertices;
+	bool *subject = NEW_ZEROED(request->host, bool, vertices);
 
 	for (int64 i = 0; i < subjects->vertex.count; i++)
 		subject[subjects->vertex.items[i]] = true;
 
-	Prediction *predictions = predict_labels(analysis->host, graph, labelling->spreader,
-											 &labelling->labels, &labelling->settings);
-	Contributions found =
-		explain_labels(analysis->host, graph, labelling->spreader, &labelling->labels,
-					   &labelling->settings, predictions, subject);
+	Explanation found = explain_labels(labelling->solver, &labelling->labels, model.settings,
+									   subject, &report->log);
+	const Contribution *items = found.contributions.items;
+	int64 count = found.contributions.count;
 	int64 next = 0;
 
-	analysis_solved(analysis);
-	for (int32 v = 0; v < graph->vertices; v++)
+	report_solved(report, found.predictions.outcome);
+	for (int32 v = 0; v < vertices; v++)
 	{
-		if (subject[v] && (next == found.count || found.items[next].vertex != v))
-			return_row(labelling, v, predictions[v].class_id, NULL);
-		for (; next < found.count && found.items[next].vertex == v; next++)
-			return_row(labelling, v, predictions[v].class_id, &found.items[next]);
-		poll_at(analysis->host, v);
+		int32 class_id = found.predictions.of[v].class_id;
+
+		if (subject[v] && (next == count || items[next].vertex != v))
+			return_row(labelling, v, class_id, NULL);
+		for (; next < count && items[next].vertex == v; next++)
+			return_row(labelling, v, class_id, &items[next]);
+		poll_at(request->host, v);
 	}
-	return analysis_end(analysis);
+	return report_end(report, labelling_settings(labelling, request->solver, model));
 }

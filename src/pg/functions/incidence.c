@@ -200,7 +200,7 @@ qdsfm_incidence(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("invalid value for \"bins\": %d", incidence.bins),
 				errhint("Valid values are whole numbers from 1 up."));
-	options_read(call, 4, (OptionGroup[]){{incidence_options, &incidence}, {NULL}});
+	options_read(call, (OptionGroup[]){{incidence_options, &incidence}, {NULL}});
 
 	Table *table = table_read(call, TABLE_FOR_GROUPS);
 

@@ -5,7 +5,8 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/cuts/mincut.h"
-#include "pg/input/request.h"
+#include "pg/runtime/report.h"
+#include "pg/source/source.h"
 
 static const VertexInput vertices_input = {
 	.argument = "vertices",
@@ -18,34 +19,33 @@ SQL_FUNCTION(qdsfm_mincut);
 Datum
 qdsfm_mincut(PG_FUNCTION_ARGS)
 {
-	Analysis *analysis = analysis_begin(fcinfo, "qdsfm_mincut");
+	Request *request = request_begin(fcinfo, "qdsfm_mincut");
 
-	analysis->solver.tolerance = DEFAULT_MINCUT_TOLERANCE;
-	analysis_read_options(analysis);
-	analysis->edge_options.power = 1;
-	analysis->edge_options.ignore_power_column = true;
-	if (analysis->solver.method == METHOD_SUBGRADIENT)
+	request->solver.tolerance = DEFAULT_MINCUT_TOLERANCE;
+	request_read_options(request);
+	request->edge_options.power = 1;
+	request->edge_options.ignore_power_column = true;
+	if (request->solver.method == METHOD_SUBGRADIENT)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("method \"subgradient\" cannot prove that a cut is minimal"),
 				errhint("Leave \"method\" out."));
 
-	VertexRows *rows = analysis_read_vertices(analysis, 1, &vertices_input);
+	VertexRows *rows = request_read_vertices(request, 1, &vertices_input);
+	LoadedGraph *loaded = source_load(request);
+	Report *report = report_begin(request->call, &request->solver, loaded->graph);
+	int32 vertices = loaded->graph->vertices;
+	double *value = vertex_rows_spread(request->host, rows, 0, vertices, request->vertex_ids, 0);
+	MinimumCut cut =
+		minimum_cut(request->host, loaded->graph, value, &request->solver, &report->log);
 
-	analysis_load_edges(analysis);
-
-	int32 vertices = analysis->graph->vertices;
-	double *value = vertex_rows_spread(analysis->host, rows, 0, vertices, analysis->vertex_ids, 0);
-	bool *selected =
-		minimum_cut(analysis->host, analysis->graph, value, &analysis->solver, &analysis->log);
-
-	analysis_solved(analysis);
+	report_solved(report, cut.outcome);
 	for (int32 v = 0; v < vertices; v++)
 	{
-		call_begin_row(analysis->call);
+		call_begin_row(request->call);
 
-		Datum values[] = {analysis_vertex(analysis, v), BoolGetDatum(selected[v])};
+		Datum values[] = {vertex_text(loaded, v), BoolGetDatum(cut.selected[v])};
 
-		call_end_row(analysis->call, values, NULL, lengthof(values));
+		call_end_row(request->call, values, NULL, lengthof(values));
 	}
-	return analysis_end(analysis);
+	return report_end(report, options_write(request->groups));
 }

@@ -58,7 +58,7 @@ qdsfm_neighbors(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("invalid value for \"k\": %d", k),
 				errhint("Valid values are whole numbers from 1 up."));
-	options_read(call, 4, (OptionGroup[]){{seed_option, &seed}, {NULL}});
+	options_read(call, (OptionGroup[]){{seed_option, &seed}, {NULL}});
 
 	Table *table = table_read(call, TABLE_FOR_DISTANCES);
 

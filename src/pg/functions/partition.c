@@ -5,7 +5,8 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/cuts/partition.h"
-#include "pg/input/request.h"
+#include "pg/runtime/report.h"
+#include "pg/source/source.h"
 
 static const OptionSpec partition_options[] = {
 	{"starts", OPTION_INTEGER, offsetof(PartitionSettings, starts), .min = 1, .max = 1000},
@@ -18,20 +19,21 @@ SQL_FUNCTION(qdsfm_partition);
 Datum
 qdsfm_partition(PG_FUNCTION_ARGS)
 {
-	Analysis *analysis = analysis_begin(fcinfo, "qdsfm_partition");
+	Request *request = request_begin(fcinfo, "qdsfm_partition");
 	PartitionSettings settings = DEFAULT_PARTITION_SETTINGS;
-	int32 parts = DatumGetInt32(call_argument(analysis->call, 1, "parts"));
+	int32 parts = DatumGetInt32(call_argument(request->call, 1, "parts"));
 
 	if (parts < 1)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("invalid value for \"parts\": %d", parts),
 				errhint("Valid values are from 1 to the number of vertices."));
-	analysis->solver.tolerance = DEFAULT_PARTITION_TOLERANCE;
-	analysis_add_options(analysis, partition_options, &settings);
-	analysis_read_options(analysis);
-	analysis_load_edges(analysis);
+	request->solver.tolerance = DEFAULT_PARTITION_TOLERANCE;
+	options_add_group(request->groups, partition_options, &settings);
+	request_read_options(request);
 
-	int32 vertices = analysis->graph->vertices;
+	LoadedGraph *loaded = source_load(request);
+	Report *report = report_begin(request->call, &request->solver, loaded->graph);
+	int32 vertices = loaded->graph->vertices;
 
 	if (parts > vertices && vertices > 0)
 		ereport(
@@ -39,17 +41,17 @@ qdsfm_partition(PG_FUNCTION_ARGS)
 			errmsg("invalid value for \"parts\": %d", parts),
 			errhint("Valid values are from 1 to the number of vertices, which is %d.", vertices));
 
-	int32 *part_of = partition_vertices(analysis->host, analysis->graph, Min(parts, vertices),
-										&settings, &analysis->solver, &analysis->log);
+	Partition partition = partition_vertices(request->host, loaded->graph, Min(parts, vertices),
+											 &settings, &request->solver, &report->log);
 
-	analysis_solved(analysis);
+	report_solved(report, partition.outcome);
 	for (int32 v = 0; v < vertices; v++)
 	{
-		call_begin_row(analysis->call);
+		call_begin_row(request->call);
 
-		Datum values[] = {analysis_vertex(analysis, v), Int32GetDatum(part_of[v] + 1)};
+		Datum values[] = {vertex_text(loaded, v), Int32GetDatum(partition.part_of[v] + 1)};
 
-		call_end_row(analysis->call, values, NULL, lengthof(values));
+		call_end_row(request->call, values, NULL, lengthof(values));
 	}
-	return analysis_end(analysis);
+	return report_end(report, options_write(request->groups));
 }

@@ -4,8 +4,8 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "core/base/numbers.h"
-#include "pg/input/request.h"
+#include "pg/runtime/report.h"
+#include "pg/source/source.h"
 
 static const VertexInput vertices_input = {
 	.argument = "vertices",
@@ -19,39 +19,37 @@ SQL_FUNCTION(qdsfm_solve);
 Datum
 qdsfm_solve(PG_FUNCTION_ARGS)
 {
-	Analysis *analysis = analysis_begin(fcinfo, "qdsfm_solve");
-	Host *host = analysis->host;
+	Request *request = request_begin(fcinfo, "qdsfm_solve");
+	Host *host = request->host;
 
-	analysis_allow_shards(analysis);
-	analysis_read_options(analysis);
+	request_allow_shards(request);
+	request_read_options(request);
 
-	VertexRows *rows = analysis_read_vertices(analysis, 1, &vertices_input);
-
-	analysis_load_edges(analysis);
-
-	int32 vertices = analysis->graph->vertices;
+	VertexRows *rows = request_read_vertices(request, 1, &vertices_input);
+	LoadedGraph *loaded = source_load(request);
+	Report *report = report_begin(request->call, &request->solver, loaded->graph);
+	int32 vertices = loaded->graph->vertices;
 	Problem problem = {
-		.value = vertex_rows_spread(host, rows, 0, vertices, analysis->vertex_ids, 0),
-		.weight = vertex_rows_spread(host, rows, 1, vertices, analysis->vertex_ids, 1),
+		.value = vertex_rows_spread(host, rows, 0, vertices, request->vertex_ids, 0),
+		.weight = vertex_rows_spread(host, rows, 1, vertices, request->vertex_ids, 1),
 	};
-	Solver *solver = solver_create(host, analysis->graph, &analysis->solver, &analysis->log);
-	Solution solution = solver_solve(solver, problem);
+	Solver *solver = solver_create(host, loaded->graph, &request->solver);
+	Solution solution = solver_solve(solver, problem, &report->log);
+	const double *degree = solver_degrees(&request->solver, loaded->graph);
 
-	analysis_solved(analysis);
+	report_solved(report, solution.outcome);
 	for (int32 v = 0; v < vertices; v++)
 	{
-		bool isolated = solver_degrees(solver)[v] == 0;
-
-		call_begin_row(analysis->call);
+		call_begin_row(request->call);
 
 		Datum values[] = {
-			analysis_vertex(analysis, v),
+			vertex_text(loaded, v),
 			Float8GetDatum(solution.x[v]),
-			Float8GetDatum(isolated ? 0 : solution_error_bound(&solution, problem.weight[v])),
+			Float8GetDatum(degree[v] == 0 ? 0 : solution_error_bound(&solution, problem.weight[v])),
 		};
-		bool nulls[] = {false, false, !method_has_gap(analysis->solver.method)};
+		bool nulls[] = {false, false, !method_has_gap(request->solver.method)};
 
-		call_end_row(analysis->call, values, nulls, lengthof(values));
+		call_end_row(request->call, values, nulls, lengthof(values));
 	}
-	return analysis_end(analysis);
+	return report_end(report, options_write(request->groups));
 }

@@ -6,20 +6,8 @@
 
 #include "utils/memutils.h"
 
-#include "core/base/sort.h"
-#include "core/solve/terms/term.h"
-#include "pg/input/request.h"
 #include "pg/runtime/backend_host.h"
-
-/*
- * Bytes that the default methods hold besides the graph.  We count rather than build a solver,
- * because the estimate matters most when one would not fit.
- */
-#define RCD_BYTES_PER_VERTEX 80
-#define RCD_BYTES_PER_EDGE 10
-#define RCD_BYTES_PER_INCIDENCE 13
-#define CG_BYTES_PER_VERTEX 96
-#define THREAD_BYTES_PER_VERTEX 24
+#include "pg/source/source.h"
 
 typedef struct Distribution
 {
@@ -31,21 +19,12 @@ typedef struct Distribution
 
 /* Call this while the host holds nothing but the loaded edges. */
 static int64
-estimate_memory(const Analysis *analysis)
+estimate_memory(const Request *request, const Graph *graph)
 {
-	Host *host = analysis->host;
-	const Hypergraph *graph = analysis->graph;
-	int64 vertices = graph->vertices;
-	int threads = threads_per_solve(host, &analysis->solver, graph);
-	int64 bytes = (int64) MemoryContextMemAllocated(backend_host_context(host), true);
+	Host *host = request->host;
+	int64 bytes = (int64) MemoryContextMemAllocated(backend_host_context(host), true) +
+				  solver_estimate_bytes(&request->solver, graph);
 
-	if (analysis->solver.method == METHOD_CG)
-		bytes += CG_BYTES_PER_VERTEX * vertices;
-	else
-		bytes += RCD_BYTES_PER_VERTEX * vertices + RCD_BYTES_PER_EDGE * (int64) graph->edges +
-				 RCD_BYTES_PER_INCIDENCE * hypergraph_incidences(graph);
-	if (threads > 1)
-		bytes += THREAD_BYTES_PER_VERTEX * vertices * threads;
 	return Max(bytes, (int64) backend_host_peak(host));
 }
 
@@ -97,70 +76,44 @@ describe_edges(Host *host, const Hypergraph *graph, int64 *directed)
 	return result;
 }
 
-static Distribution
-describe_degrees(Host *host, const Hypergraph *graph, int64 *isolated)
-{
-	double *degrees = hypergraph_degrees(host, graph);
-
-	for (int32 v = 0; v < graph->vertices; v++)
-	{
-		*isolated += degrees[v] == 0;
-		poll_at(host, v);
-	}
-
-	Distribution result = describe(host, degrees, graph->vertices);
-
-	host_release(host, degrees);
-	return result;
-}
-
-static int32
-count_components(Host *host, const Hypergraph *graph, int32 *largest)
-{
-	int32 *component_of = NEW_ARRAY(host, int32, graph->vertices);
-	int32 components = hypergraph_components(host, graph, component_of);
-	int32 *sizes = NEW_ZEROED(host, int32, components);
-
-	for (int32 v = 0; v < graph->vertices; v++)
-	{
-		int32 size = ++sizes[component_of[v]];
-
-		*largest = Max(*largest, size);
-		poll_at(host, v);
-	}
-	return components;
-}
-
 SQL_FUNCTION(qdsfm_summary);
 
 Datum
 qdsfm_summary(PG_FUNCTION_ARGS)
 {
-	Analysis *analysis = analysis_begin_without_solver(fcinfo, "qdsfm_summary");
-	Host *host = analysis->host;
+	Request *request = request_begin_without_solver(fcinfo, "qdsfm_summary");
+	Host *host = request->host;
 
-	analysis_read_options(analysis);
-	analysis_load_edges(analysis);
+	request_read_options(request);
 
-	const Hypergraph *graph = analysis->graph;
-	int64 memory = estimate_memory(analysis);
+	Graph *graph = source_load(request)->graph;
+	int64 memory = estimate_memory(request, graph);
 	int64 directed = 0;
+	Distribution size = describe_edges(host, graph->hypergraph, &directed);
+	const double *degrees = graph_degrees(graph);
+	Distribution degree = describe(host, degrees, graph->vertices);
+	const Components *components = graph_components(graph);
 	int64 isolated = 0;
 	int32 largest = 0;
-	Distribution size = describe_edges(host, graph, &directed);
-	Distribution degree = describe_degrees(host, graph, &isolated);
-	int32 components = count_components(host, graph, &largest);
-	bool no_size = graph->edges == 0;
+
+	for (int32 v = 0; v < graph->vertices; v++)
+	{
+		isolated += degrees[v] == 0;
+		largest = Max(largest, components->size[components->of[v]]);
+		poll_at(host, v);
+	}
+
+	bool no_size = graph->size.edges == 0;
 	bool no_degree = graph->vertices == 0;
 
-	call_begin_row(analysis->call);
+	call_begin_row(request->call);
 
 	Datum values[] = {
 		Int64GetDatum(graph->vertices),
 		Int64GetDatum(isolated),
-		Int64GetDatum(graph->edges),
+		Int64GetDatum(graph->size.edges),
 		Int64GetDatum(directed),
-		Int64GetDatum(hypergraph_incidences(graph)),
+		Int64GetDatum(graph->size.incidences),
 		Int32GetDatum((int32) size.min),
 		Float8GetDatum(size.median),
 		Float8GetDatum(size.mean),
@@ -169,16 +122,16 @@ qdsfm_summary(PG_FUNCTION_ARGS)
 		Float8GetDatum(degree.median),
 		Float8GetDatum(degree.mean),
 		Float8GetDatum(degree.max),
-		Int64GetDatum(components),
+		Int64GetDatum(components->count),
 		Int64GetDatum(largest),
 		Int64GetDatum(memory),
 	};
 	bool nulls[lengthof(values)] = {[5] = no_size, no_size,	  no_size,	 no_size,
 									no_degree,	   no_degree, no_degree, no_degree};
 
-	call_end_row(analysis->call, values, nulls, lengthof(values));
+	call_end_row(request->call, values, nulls, lengthof(values));
 
 	/* That there are no edges is an answer here, which qdsfm_refresh should publish. */
-	analysis->call->edges_found = (EdgesFound){0};
-	return call_end(analysis->call);
+	request->call->totals.sought_edges = request->call->totals.one_found_none = false;
+	return call_end(request->call);
 }

@@ -5,7 +5,7 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/cuts/sweep.h"
-#include "pg/input/request.h"
+#include "pg/source/source.h"
 
 static const VertexInput scores_input = {
 	.argument = "scores",
@@ -36,39 +36,34 @@ SQL_FUNCTION(qdsfm_sweep);
 Datum
 qdsfm_sweep(PG_FUNCTION_ARGS)
 {
-	Analysis *analysis = analysis_begin_without_solver(fcinfo, "qdsfm_sweep");
-	Host *host = analysis->host;
+	Request *request = request_begin_without_solver(fcinfo, "qdsfm_sweep");
+	Host *host = request->host;
 	bool per_degree = false;
 
-	analysis_add_options(analysis, sweep_options, &per_degree);
-	analysis_read_options(analysis);
+	options_add_group(request->groups, sweep_options, &per_degree);
+	request_read_options(request);
 
-	VertexRows *rows = analysis_read_vertices(analysis, 1, &scores_input);
-
-	analysis_load_edges(analysis);
-
-	int32 vertices = analysis->graph->vertices;
-	double *score = vertex_rows_spread(host, rows, 0, vertices, analysis->vertex_ids, 0);
-	double *degree = hypergraph_degrees(host, analysis->graph);
+	VertexRows *rows = request_read_vertices(request, 1, &scores_input);
+	LoadedGraph *loaded = source_load(request);
+	int32 vertices = loaded->graph->vertices;
+	double *score = vertex_rows_spread(host, rows, 0, vertices, request->vertex_ids, 0);
+	const double *degree = graph_degrees(loaded->graph);
 	int32 *order = order_all_by_score(
 		host, vertices, per_degree ? divide_by_degree(host, score, degree, vertices) : score);
-	double *conductance = prefix_conductances(host, analysis->graph, degree, order, vertices, 0);
+	double *conductance = prefix_conductances(host, loaded->hypergraph, degree, order, vertices, 0);
 	int32 best = best_prefix(conductance, 1, vertices);
 
 	for (int32 j = 0; j < vertices; j++)
 	{
-		call_begin_row(analysis->call);
+		call_begin_row(request->call);
 
 		Datum values[] = {
-			analysis_vertex(analysis, order[j]),
-			Float8GetDatum(score[order[j]]),
-			Int32GetDatum(j + 1),
-			Float8GetDatum(conductance[j]),
-			BoolGetDatum(j < best),
+			vertex_text(loaded, order[j]),	Float8GetDatum(score[order[j]]), Int32GetDatum(j + 1),
+			Float8GetDatum(conductance[j]), BoolGetDatum(j < best),
 		};
 		bool nulls[] = {false, false, false, conductance[j] == NO_CONDUCTANCE, false};
 
-		call_end_row(analysis->call, values, nulls, lengthof(values));
+		call_end_row(request->call, values, nulls, lengthof(values));
 	}
-	return call_end(analysis->call);
+	return call_end(request->call);
 }

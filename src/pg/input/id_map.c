@@ -12,7 +12,7 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
-#include "core/graph/hypergraph.h"
+#include "core/graph/components.h"
 #include "core/base/random.h"
 #include "core/base/sort.h"
 #include "pg/runtime/backend_host.h"
@@ -518,9 +518,8 @@ static int32 *
 find_least_spellings(const IdMap *map)
 {
 	Host *host = map->host;
-	int32 *value_of = NEW_ARRAY(host, int32, map->count);
+	int32 *value_of = components_begin(host, map->count);
 
-	components_begin(value_of, map->count);
 	for (int64 i = 0; i < map->equal_tokens.count; i += 2)
 	{
 		components_join(value_of, map->equal_tokens.items[i], map->equal_tokens.items[i + 1]);
@@ -528,7 +527,7 @@ find_least_spellings(const IdMap *map)
 	}
 
 	/* Values are numbered in the order in which the ranks first meet them. */
-	int32 *least = NEW_ARRAY(host, int32, components_end(host, value_of, map->count));
+	int32 *least = components_end(host, value_of, map->count).size; /* only for its room */
 
 	for (int32 rank = 0, met = 0; rank < map->count; rank++)
 	{

@@ -1,83 +1,55 @@
 /*
  * request.h
- *	  The steps that every function which solves on a hypergraph goes through.
+ *	  What a call on a graph asks for: its options, and its inputs about vertices.
  *
- * In order: begin, add the function's own options, read the options, read the inputs about
- * vertices, load the edges, solve, call analysis_solved(), return rows, end.
+ * In order: begin, add the function's own options, read the options, and read the inputs about
+ * vertices.  source_load() then gives the graph, and a Report follows the solve.
  */
-#ifndef QDSFM_ANALYSIS_H
-#define QDSFM_ANALYSIS_H
+#ifndef QDSFM_REQUEST_H
+#define QDSFM_REQUEST_H
 
-#include "core/solve/solver.h"
-#include "pg/runtime/call.h"
 #include "pg/input/edges/edges.h"
 #include "pg/input/vertices/vertex_rows.h"
 #include "pg/runtime/options.h"
 
-#define MAX_OPTION_GROUPS 6
 #define MAX_VERTEX_INPUTS 2
 
-typedef struct Analysis
+typedef struct Request
 {
 	Call *call;
 	Host *host;
 
 	EdgeOptions edge_options;
 	SolverSettings solver;
-	bool sharded;
+	bool sharded; /* for source_load(), and for refusing what shards cannot do */
 	OptionGroup groups[MAX_OPTION_GROUPS + 1];
 
+	/* The vertices that the inputs have named so far.  Loading the graph numbers them. */
 	IdMap *vertex_ids;
 	int input_count;
 	TokenArray input_tokens[MAX_VERTEX_INPUTS];
-	LoadedEdges *edges;
-	const Hypergraph *graph;
+} Request;
 
-	SolveLog log;
-	double loaded_ms;
-	double solved_ms;
-	double early_solve_ms; /* spent solving before the load ended */
-	double output_ms;	   /* spent returning rows before the solve ended */
-} Analysis;
+extern const OptionSpec edge_option_specs[];
+extern const OptionSpec solver_option_specs[];
 
-extern Analysis *analysis_begin(FunctionCallInfo fcinfo, const char *function);
+extern Request *request_begin(FunctionCallInfo fcinfo, const char *function);
 
-/* For a function that only reads the hypergraph.  It ends with call_end(). */
-extern Analysis *analysis_begin_without_solver(FunctionCallInfo fcinfo, const char *function);
-
-extern void analysis_add_options(Analysis *analysis, const OptionSpec *specs, void *values);
+/* For a function that only reads the graph, and so has no report. */
+extern Request *request_begin_without_solver(FunctionCallInfo fcinfo, const char *function);
 
 /* Add the option "sharded", for a function that can do without the edges themselves. */
-extern void analysis_allow_shards(Analysis *analysis);
+extern void request_allow_shards(Request *request);
 
 /* For an option that only the tuned method supports. */
-extern void analysis_require_rcd(Analysis *analysis, const char *option);
+extern void request_require_rcd(Request *request, const char *option);
 
-/* The options are the last argument.  This also locks the inputs, and takes their snapshot. */
-extern void analysis_read_options(Analysis *analysis);
+/* This also locks the inputs, and takes their snapshot. */
+extern void request_read_options(Request *request);
 
-extern VertexRows *analysis_read_vertices(Analysis *analysis, int position,
-										  const VertexInput *input);
+extern VertexRows *request_read_vertices(Request *request, int position, const VertexInput *input);
 
-/* The edges are the first argument. */
-extern void analysis_load_edges(Analysis *analysis);
-
-/* For edges that were loaded some other way. */
-extern void analysis_adopt_edges(Analysis *analysis, LoadedEdges *edges);
-
-/* Warn, once, of the input's vertices that the edges do not list. */
-extern void analysis_warn_of_absent(Analysis *analysis, const VertexRows *rows);
-
-/* Stop the solve's clock, and warn if it did not converge. */
-extern void analysis_solved(Analysis *analysis);
-
-/* Record the run for qdsfm_last_run(), and end the call. */
-extern Datum analysis_end(Analysis *analysis);
-
-static inline Datum
-analysis_vertex(const Analysis *analysis, int32 vertex)
-{
-	return id_to_text(id_map_id(analysis->vertex_ids, vertex));
-}
+/* Settle the method for this graph, or refuse one that cannot take its edges. */
+extern void request_resolve_method(Request *request, const Graph *graph);
 
 #endif

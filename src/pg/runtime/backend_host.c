@@ -11,14 +11,14 @@
 #endif
 
 #include "access/detoast.h"
-#include "lib/ilist.h"
 #include "miscadmin.h"
 #include "portability/instr_time.h"
 #include "utils/memutils.h"
 
 #include "pg/runtime/backend_host.h"
+#include "pg/runtime/call.h"
+#include "pg/runtime/connection.h"
 #include "pg/runtime/module.h"
-#include "pg/runtime/progress.h"
 
 #define HUGE_PAGE_BYTES ((size_t) 2 << 20)
 
@@ -30,34 +30,15 @@ typedef struct BackendHost
 	Host host;
 	MemoryContext context;
 	struct BackendHost *root; /* the host of the whole call */
-
-	/* In the root only. */
-	Size peak;
-	dlist_node link;
+	Size peak;				  /* in the root only */
 } BackendHost;
 
 /* A call can run inside another's input query.  The limit is on their sum. */
-static dlist_head running_calls = DLIST_STATIC_INIT(running_calls);
-
-static Size
-session_usage(void)
-{
-	Size used = 0;
-	dlist_iter iter;
-
-	dlist_foreach (iter, &running_calls)
-	{
-		BackendHost *root = dlist_container(BackendHost, link, iter.cur);
-
-		used += MemoryContextMemAllocated(root->context, true);
-	}
-	return used;
-}
-
 static void
 check_limit(Size extra)
 {
-	double needed_kb = ((double) session_usage() + (double) extra) / 1024;
+	double needed_kb =
+		((double) (open_calls_memory() + connection_memory()) + (double) extra) / 1024;
 
 	if (needed_kb > qdsfm_max_memory_kb)
 		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
@@ -119,21 +100,22 @@ backend_release(Host *host, void *block)
 	pfree(block);
 }
 
+void
+backend_delete_context(MemoryContext context, Size peak)
+{
+	MemoryContextDelete(context);
+
+	/* glibc keeps freed small blocks for good if anything lasting was allocated after them. */
+#ifdef __GLIBC__
+	if (peak >= TRIM_BYTES)
+		malloc_trim(0);
+#endif
+}
+
 static void
 backend_close_scope(Host *scope)
 {
-	BackendHost *self = (BackendHost *) scope;
-	bool was_large_call = self == self->root && self->peak >= TRIM_BYTES;
-
-	MemoryContextDelete(self->context);
-
-	/* glibc keeps freed small blocks for good if anything lasting was allocated after them. */
-	if (was_large_call)
-	{
-#ifdef __GLIBC__
-		malloc_trim(0);
-#endif
-	}
+	backend_delete_context(((BackendHost *) scope)->context, ((BackendHost *) scope)->peak);
 }
 
 static void
@@ -208,20 +190,12 @@ backend_open_scope(Host *host)
 	return &self->host;
 }
 
-static void
-forget_call(void *root)
-{
-	dlist_delete(&((BackendHost *) root)->link);
-}
-
 Host *
 backend_host_create(void)
 {
 	BackendHost *self = make_host(CurrentMemoryContext);
 
 	self->root = self;
-	backend_before_close(&self->host, forget_call, self);
-	dlist_push_head(&running_calls, &self->link);
 	return &self->host;
 }
 

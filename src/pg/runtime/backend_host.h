@@ -18,6 +18,9 @@ extern MemoryContext backend_host_context(Host *host);
 /* The most that the call has held at once. */
 extern Size backend_host_peak(Host *host);
 
+/* Delete a context that once held this much, and hand the memory back if that is a lot. */
+extern void backend_delete_context(MemoryContext context, Size peak);
+
 extern void backend_host_check_toasted(Datum value);
 
 /* Call before detoasting a varlena: a few stored kilobytes can unpack to a gigabyte. */

@@ -14,7 +14,6 @@
 
 #include "pg/runtime/backend_host.h"
 #include "pg/runtime/call.h"
-#include "pg/runtime/progress.h"
 #include "pg/runtime/result_types.h"
 
 /* Innermost first. */
@@ -24,6 +23,23 @@ static void
 forget_call(void *call)
 {
 	dlist_delete(&((Call *) call)->link);
+	progress_publish();
+}
+
+Call *
+call_innermost(void)
+{
+	return dlist_is_empty(&open_calls) ? NULL : dlist_head_element(Call, link, &open_calls);
+}
+
+Size
+open_calls_memory(void)
+{
+	Size used = 0;
+
+	for (Call *call = call_innermost(); call != NULL; call = call_enclosing(call))
+		used += MemoryContextMemAllocated(backend_host_context(call->host), true);
+	return used;
 }
 
 /*
@@ -34,14 +50,11 @@ forget_call(void *call)
 static void
 close_aborted_calls(void)
 {
-	while (!dlist_is_empty(&open_calls))
-	{
-		Call *call = dlist_head_element(Call, link, &open_calls);
+	Call *call;
 
-		if (call->nest_level < GetCurrentTransactionNestLevel())
-			break;
+	while ((call = call_innermost()) != NULL &&
+		   call->nest_level >= GetCurrentTransactionNestLevel())
 		call->host->close_scope(call->host);
-	}
 }
 
 static void
@@ -87,6 +100,7 @@ call_begin_without_rows(FunctionCallInfo fcinfo, const char *function)
 		.function = function,
 		.host = host,
 		.started_ms = host->now_ms(),
+		.progress = progress_begin(function),
 		.result = (ReturnSetInfo *) fcinfo->resultinfo,
 		.row_context =
 			AllocSetContextCreate(CurrentMemoryContext, "qdsfm result row", ALLOCSET_SMALL_SIZES),
@@ -95,7 +109,6 @@ call_begin_without_rows(FunctionCallInfo fcinfo, const char *function)
 	};
 	host->before_close(host, forget_call, call);
 	dlist_push_head(&open_calls, &call->link);
-	progress_begin(host, function);
 	return call;
 }
 
@@ -107,17 +120,28 @@ call_enclosing(Call *call)
 	return dlist_container(Call, link, dlist_next_node(&open_calls, &call->link));
 }
 
+void
+call_totals_add(CallTotals *totals, const CallTotals *more)
+{
+	totals->runs += more->runs;
+	outcome_add(&totals->outcome, more->outcome);
+	totals->gap_unknown |= more->gap_unknown;
+	totals->load_ms += more->load_ms;
+	totals->solve_ms += more->solve_ms;
+	totals->sought_edges |= more->sought_edges;
+	totals->found_edges |= more->found_edges;
+	totals->one_found_none |= more->one_found_none;
+}
+
 Datum
 call_end(Call *call)
 {
 	Call *enclosing = call_enclosing(call);
 
+	if (call->on_success != NULL)
+		call->on_success(call->success_state);
 	if (enclosing != NULL)
-	{
-		enclosing->edges_found.sought |= call->edges_found.sought;
-		enclosing->edges_found.some |= call->edges_found.some;
-		enclosing->edges_found.one_empty |= call->edges_found.one_empty;
-	}
+		call_totals_add(&enclosing->totals, &call->totals);
 	if (call->snapshot != NULL)
 		PopActiveSnapshot();
 	MemoryContextSwitchTo(call->caller_context);

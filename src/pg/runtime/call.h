@@ -9,15 +9,22 @@
 #include "nodes/execnodes.h"
 #include "utils/snapshot.h"
 
-#include "core/base/host.h"
+#include "core/solve/solver.h"
+#include "pg/runtime/progress.h"
 
-/* What a call, and those inside it, found in their edges inputs. */
-typedef struct EdgesFound
+/* Totals over a call and all the calls that have ended inside it, for qdsfm_refresh to judge. */
+typedef struct CallTotals
 {
-	bool sought;	/* one of them read such an input */
-	bool some;		/* one of them found an edge */
-	bool one_empty; /* one of them read all of its input, and found none */
-} EdgesFound;
+	int64 runs; /* calls that solved */
+	Outcome outcome;
+	bool gap_unknown; /* some method had none */
+	double load_ms;
+	double solve_ms;
+
+	bool sought_edges; /* one of them read an edges input */
+	bool found_edges;
+	bool one_found_none; /* although it read all of its input */
+} CallTotals;
 
 typedef struct Call
 {
@@ -29,7 +36,13 @@ typedef struct Call
 	Snapshot snapshot;		  /* of its inputs, and active until it ends; NULL before they open */
 	bool inputs_may_see_more; /* may a call inside an input take a newer one if it must? */
 	bool in_older_cursor;	  /* the snapshot hides the transaction's latest writes */
-	EdgesFound edges_found;
+
+	CallProgress progress;
+	CallTotals totals;
+
+	/* Optional: run by call_end(), and so only if the call succeeds. */
+	void (*on_success)(void *state);
+	void *success_state;
 
 	/* While a label function reads its edges: its labels, for a call inside them to look at. */
 	const struct VertexRows *labels;
@@ -50,8 +63,14 @@ extern Datum call_end(Call *call);
 /* Begin a call that returns no set.  It ends with call_end() too. */
 extern Call *call_begin_without_rows(FunctionCallInfo fcinfo, const char *function);
 
-/* The call that this one runs inside, or NULL. */
+/* The running call, and the one that a call runs inside.  NULL if there is none. */
+extern Call *call_innermost(void);
 extern Call *call_enclosing(Call *call);
+
+/* The bytes that all running calls hold. */
+extern Size open_calls_memory(void);
+
+extern void call_totals_add(CallTotals *totals, const CallTotals *more);
 
 /* A required argument.  NULL is an error that names it. */
 extern Datum call_argument(Call *call, int position, const char *name);

@@ -13,7 +13,7 @@
 #include "core/base/simd_level.h"
 #include "core/base/team.h"
 #include "pg/runtime/call.h"
-#include "pg/runtime/discard.h"
+#include "pg/runtime/connection.h"
 #include "pg/runtime/module.h"
 
 PG_MODULE_MAGIC;
@@ -124,5 +124,5 @@ _PG_init(void)
 							 simd_levels, PGC_USERSET, 0, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("qdsfm");
 	call_watch_aborts();
-	discard_install_hook();
+	connection_watch_discard();
 }

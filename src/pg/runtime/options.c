@@ -12,7 +12,6 @@
 #include "utils/numeric.h"
 
 #include "pg/runtime/options.h"
-#include "pg/runtime/progress.h"
 
 /* A key together with the field that it sets. */
 typedef struct Option
@@ -22,27 +21,39 @@ typedef struct Option
 } Option;
 
 static Option
-find_option(Call *call, const OptionGroup *groups, const char *name)
+find_option(const OptionGroup *groups, const char *name)
 {
-	/* Every function takes this one, and it is no part of any settings. */
-	static const OptionSpec progress = {"progress", OPTION_BOOL, .offset = 0};
-	StringInfoData valid;
-
-	if (strcmp(name, progress.name) == 0)
-		return (Option){&progress, progress_option()};
-	initStringInfo(&valid);
 	for (const OptionGroup *group = groups; group->specs != NULL; group++)
 	{
 		for (const OptionSpec *spec = group->specs; spec->name != NULL; spec++)
 		{
 			if (strcmp(spec->name, name) == 0)
 				return (Option){spec, (char *) group->values + spec->offset};
-			appendStringInfo(&valid, "%s, ", spec->name);
 		}
 	}
-	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("%s has no option \"%s\"", call->function, name),
-			errhint("Valid options are: %s%s.", valid.data, progress.name));
+	return (Option){NULL, NULL};
+}
+
+char *
+options_list(const OptionGroup *groups)
+{
+	StringInfoData names;
+
+	initStringInfo(&names);
+	for (const OptionGroup *group = groups; group->specs != NULL; group++)
+	{
+		for (const OptionSpec *spec = group->specs; spec->name != NULL; spec++)
+			appendStringInfo(&names, "%s%s", names.len > 0 ? ", " : "", spec->name);
+	}
+	return names.data;
+}
+
+void
+options_add_group(OptionGroup *groups, const OptionSpec *specs, void *values)
+{
+	while (groups->specs != NULL)
+		groups++;
+	*groups = (OptionGroup){specs, values};
 }
 
 static char *
@@ -65,6 +76,10 @@ describe_valid_values(const OptionSpec *spec)
 			return psprintf("arrays of numbers from %g to %g", spec->min, spec->max);
 		case OPTION_STRINGS:
 			return "arrays of strings";
+		case OPTION_STRING:
+			return "strings";
+		case OPTION_OBJECT:
+			return "objects";
 		case OPTION_CHOICE:
 			for (int i = 0; spec->choice(i) != NULL; i++)
 				appendStringInfo(&text, "%s\"%s\"", i > 0 ? ", " : "", spec->choice(i));
@@ -173,14 +188,17 @@ read_value(Option option, const JsonbValue *value)
 			return read_numbers(option.spec, value, option.field);
 		case OPTION_STRINGS:
 			return read_strings(value, option.field);
+		case OPTION_STRING:
+			return value->type == jbvString;
+		case OPTION_OBJECT:
+			return value->type == jbvBinary && JsonContainerIsObject(value->val.binary.data);
 	}
 	return false;
 }
 
-void
-options_read(Call *call, int position, const OptionGroup *groups)
+OptionFault
+options_parse(Jsonb *options, const OptionGroup *groups, bool null_keeps_default)
 {
-	Jsonb *options = DatumGetJsonbP(call_argument(call, position, "options"));
 	JsonbIterator *iterator = JsonbIteratorInit(&options->root);
 	JsonbValue key;
 	JsonbValue value;
@@ -192,21 +210,45 @@ options_read(Call *call, int position, const OptionGroup *groups)
 
 	while (JsonbIteratorNext(&iterator, &key, true) == WJB_KEY)
 	{
-		Option option = find_option(call, groups, pnstrdup(key.val.string.val, key.val.string.len));
+		char *name = pnstrdup(key.val.string.val, key.val.string.len);
+		Option option = find_option(groups, name);
 
-		/* JSON's null keeps the default, so that jsonb_build_object() can pass a nullable column.
-		 */
 		JsonbIteratorNext(&iterator, &value, true);
-		if (value.type != jbvNull && !read_value(option, &value))
-			reject_value(option.spec, JsonbToCString(NULL, &JsonbValueToJsonb(&value)->root, 0));
+		if (option.spec == NULL ||
+			!((value.type == jbvNull && null_keeps_default) || read_value(option, &value)))
+			return (OptionFault){name, option.spec,
+								 JsonbToCString(NULL, &JsonbValueToJsonb(&value)->root, 0)};
 	}
+	return (OptionFault){NULL};
+}
+
+void
+options_read(Call *call, const OptionGroup *groups)
+{
+	static const OptionSpec progress_option[] = {{"progress", OPTION_BOOL, .offset = 0}, {NULL}};
+	OptionGroup all[MAX_OPTION_GROUPS + 2] = {{NULL}};
+
+	for (; groups->specs != NULL; groups++)
+		options_add_group(all, groups->specs, groups->values);
+	options_add_group(all, progress_option, &call->progress.wants_notices);
+
+	/* JSON's null keeps the default, so that jsonb_build_object() can pass a nullable column. */
+	OptionFault fault = options_parse(
+		DatumGetJsonbP(call_argument(call, call->fcinfo->nargs - 1, "options")), all, true);
+
+	if (fault.spec != NULL)
+		reject_value(fault.spec, fault.value);
+	if (fault.key != NULL)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("%s has no option \"%s\"", call->function, fault.key),
+				errhint("Valid options are: %s.", options_list(all)));
 }
 
 void
 options_read_argument(Call *call, int position, const char *name, const OptionGroup *groups)
 {
 	FunctionCallInfo fcinfo = call->fcinfo;
-	Option option = find_option(call, groups, name);
+	Option option = find_option(groups, name);
 
 	if (PG_ARGISNULL(position))
 		return;
@@ -275,6 +317,8 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 				push_string(state, WJB_ELEM, list_nth(*(List *const *) field, i));
 			pushJsonbValue(state, WJB_END_ARRAY, NULL);
 			break;
+		default:
+			elog(ERROR, "option \"%s\" cannot be written", spec->name);
 	}
 }
 

@@ -19,7 +19,9 @@ typedef enum OptionType
 	OPTION_NUMBER,	/* double; NaN stands for "not set" */
 	OPTION_CHOICE,	/* int, or an enum: the position among the choices */
 	OPTION_NUMBERS, /* NumberList */
-	OPTION_STRINGS	/* a List of C strings */
+	OPTION_STRINGS, /* a List of C strings */
+	OPTION_STRING,	/* checked, but not stored */
+	OPTION_OBJECT	/* likewise */
 } OptionType;
 
 typedef struct NumberList
@@ -49,8 +51,22 @@ typedef struct OptionGroup
 	void *values;
 } OptionGroup;
 
-/* Overwrite the defaults in the groups with the call's options argument. */
-extern void options_read(Call *call, int position, const OptionGroup *groups);
+typedef struct OptionFault
+{
+	const char *key;		/* NULL if all is well */
+	const OptionSpec *spec; /* NULL if the key is unknown */
+	const char *value;
+} OptionFault;
+
+/* Overwrite the defaults in the groups with a JSON object's values, up to the first faulty one. */
+extern OptionFault options_parse(Jsonb *options, const OptionGroup *groups,
+								 bool null_keeps_default);
+
+/* The same for the call's last argument, which may also set "progress".  A fault is an error. */
+extern void options_read(Call *call, const OptionGroup *groups);
+
+/* The names of the groups' keys, as "a, b, c". */
+extern char *options_list(const OptionGroup *groups);
 
 /* Set a number option from the function's argument of the same name, unless that is NULL. */
 extern void options_read_argument(Call *call, int position, const char *name,
@@ -58,6 +74,11 @@ extern void options_read_argument(Call *call, int position, const char *name,
 
 /* The values now in the groups, in a form that options_read() takes back. */
 extern Jsonb *options_write(const OptionGroup *groups);
+
+#define MAX_OPTION_GROUPS 6
+
+/* Put a group at the end of a list that has room for it. */
+extern void options_add_group(OptionGroup *groups, const OptionSpec *specs, void *values);
 
 /* Defines a choice function over a fixed list of names. */
 #define DEFINE_CHOICES(function, ...)                                                              \

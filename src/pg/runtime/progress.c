@@ -8,13 +8,12 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "lib/ilist.h"
 #include "miscadmin.h"
 #include "utils/backend_progress.h"
 #include "utils/backend_status.h"
 #include "utils/timestamp.h"
 
-#include "pg/runtime/progress.h"
+#include "pg/runtime/call.h"
 
 #define SLOT_COUNT ((int) (sizeof(Progress) / sizeof(int64)))
 #define FIRST_SLOT (PGSTAT_NUM_PROGRESS_PARAM - SLOT_COUNT)
@@ -24,90 +23,52 @@
 
 #define NOTICE_INTERVAL_MS 2000
 
-typedef struct RunningCall
+void
+progress_publish(void)
 {
-	dlist_node link;
-	Host *host;
-	const char *function;
-	Progress shown;
-
-	bool wants_notices;
-	bool notice_is_due;
-	int phases_told; /* a bit each */
-	double told_ms;
-} RunningCall;
-
-/* Innermost first. */
-static dlist_head running_calls = DLIST_STATIC_INIT(running_calls);
-
-static inline RunningCall *
-current_call(void)
-{
-	return dlist_is_empty(&running_calls) ? NULL
-										  : dlist_head_element(RunningCall, link, &running_calls);
-}
-
-static void
-publish(const Progress *progress)
-{
+	const Call *call = call_innermost();
 	int index[SLOT_COUNT];
-	int64 values[SLOT_COUNT];
+	int64 values[SLOT_COUNT] = {0};
 
 	if (MyBEEntry == NULL || (MyBEEntry->st_progress_command != PROGRESS_COMMAND_INVALID &&
 							  MyBEEntry->st_progress_command != PROGRESS_COMMAND_COPY))
 		return;
 	for (int i = 0; i < SLOT_COUNT; i++)
 		index[i] = FIRST_SLOT + i;
-	memcpy(values, progress, sizeof(values));
+	if (call != NULL)
+		memcpy(values, &call->progress.shown, sizeof(values));
 	pgstat_progress_update_multi_param(SLOT_COUNT, index, values);
 }
 
-/* This also runs when an error ends the call, since the slots would otherwise stay as they are. */
-static void
-end_call(void *call)
+CallProgress
+progress_begin(const char *function)
 {
-	dlist_delete(&((RunningCall *) call)->link);
-	publish(current_call() != NULL ? &current_call()->shown : &(Progress){.mark = 0});
-}
-
-void
-progress_begin(Host *host, const char *function)
-{
-	RunningCall *call = NEW_ZEROED(host, RunningCall, 1);
 	const char *name = function + strlen(FUNCTION_PREFIX);
+	Progress shown = {.started = GetCurrentTimestamp(), .gap = -1, .mark = MARK(MyProcPid)};
 
-	call->host = host;
-	call->function = function;
-	call->shown = (Progress){.started = GetCurrentTimestamp(), .gap = -1, .mark = MARK(MyProcPid)};
-	memcpy(call->shown.function, name, Min(strlen(name), sizeof(call->shown.function)));
-	host->before_close(host, end_call, call);
-	dlist_push_head(&running_calls, &call->link);
-}
-
-bool *
-progress_option(void)
-{
-	return &current_call()->wants_notices;
+	memcpy(shown.function, name, Min(strlen(name), sizeof(shown.function)));
+	return (CallProgress){.shown = shown};
 }
 
 /* Each phase is told once when it first begins, and otherwise the clock decides. */
 static void
-update(RunningCall *call, Phase phase)
+update(Call *call, Phase phase)
 {
-	call->shown.phase = phase;
-	publish(&call->shown);
-	call->notice_is_due =
-		call->wants_notices && ((call->phases_told >> phase & 1) == 0 ||
-								call->host->now_ms() - call->told_ms >= NOTICE_INTERVAL_MS);
+	call->progress.shown.phase = phase;
+	progress_publish();
+	call->progress.notice_is_due =
+		call->progress.wants_notices &&
+		((call->progress.phases_told >> phase & 1) == 0 ||
+		 call->host->now_ms() - call->progress.told_ms >= NOTICE_INTERVAL_MS);
 }
 
 void
 progress_enter(Phase phase)
 {
-	RunningCall *call = current_call();
+	Call *call = call_innermost();
 
-	if (call == NULL || call->shown.phase == phase ||
-		(call->shown.phase == PHASE_NONE && phase != PHASE_LOADING))
+	if (call == NULL || call->progress.shown.phase == phase ||
+		(call->progress.shown.phase == PHASE_NONE && phase != PHASE_LOADING))
 		return;
 	update(call, phase);
 	progress_send_notice();
@@ -116,11 +77,11 @@ progress_enter(Phase phase)
 void
 progress_add_rows(int64 rows)
 {
-	RunningCall *call = current_call();
+	Call *call = call_innermost();
 
 	if (call == NULL)
 		return;
-	call->shown.rows_loaded += rows;
+	call->progress.shown.rows_loaded += rows;
 	update(call, PHASE_LOADING);
 	progress_send_notice();
 }
@@ -128,14 +89,14 @@ progress_add_rows(int64 rows)
 void
 progress_report(const SolveProgress *solve)
 {
-	RunningCall *call = current_call();
+	Call *call = call_innermost();
 
-	call->shown.solves_done += solve->finished;
+	call->progress.shown.solves_done += solve->finished;
 	if (solve->finished == 0)
 	{
-		call->shown.epoch = solve->epoch;
-		call->shown.gap = solve->gap;
-		call->shown.target = solve->target;
+		call->progress.shown.epoch = solve->epoch;
+		call->progress.shown.gap = solve->gap;
+		call->progress.shown.target = solve->target;
 	}
 	update(call, PHASE_SOLVING);
 }
@@ -143,23 +104,23 @@ progress_report(const SolveProgress *solve)
 bool
 progress_notice_is_due(void)
 {
-	return current_call() != NULL && current_call()->notice_is_due;
+	return call_innermost() != NULL && call_innermost()->progress.notice_is_due;
 }
 
 void
 progress_send_notice(void)
 {
-	RunningCall *call = current_call();
+	Call *call = call_innermost();
 
 	if (!progress_notice_is_due())
 		return;
 
-	const Progress *shown = &call->shown;
+	const Progress *shown = &call->progress.shown;
 	char gap[64] = "";
 
-	call->notice_is_due = false;
-	call->phases_told |= 1 << shown->phase;
-	call->told_ms = call->host->now_ms();
+	call->progress.notice_is_due = false;
+	call->progress.phases_told |= 1 << shown->phase;
+	call->progress.told_ms = call->host->now_ms();
 	if (shown->gap >= 0)
 		snprintf(gap, sizeof(gap), ", gap %.2g, target %.2g", shown->gap, shown->target);
 	if (shown->phase == PHASE_SOLVING)

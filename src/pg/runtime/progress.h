@@ -36,11 +36,20 @@ typedef struct Progress
 	int64 mark; /* tells our numbers from what another command left behind */
 } Progress;
 
-/* The call is shown until its host closes. */
-extern void progress_begin(Host *host, const char *function);
+/* A call's progress, and what its own client has been told of it. */
+typedef struct CallProgress
+{
+	Progress shown;
+	bool wants_notices; /* the option "progress" */
+	bool notice_is_due;
+	int phases_told; /* a bit each */
+	double told_ms;
+} CallProgress;
 
-/* Where the option "progress" is stored. */
-extern bool *progress_option(void);
+extern CallProgress progress_begin(const char *function);
+
+/* Show the innermost call, or none.  The slots would otherwise keep one that has ended. */
+extern void progress_publish(void);
 
 /* These may send a notice. */
 extern void progress_enter(Phase phase);

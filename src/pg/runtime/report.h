@@ -1,47 +1,51 @@
 /*
  * report.h
- *	  Remember this connection's last solve.
+ *	  What a solving call did, for its warnings and for qdsfm_last_run().
  */
-#ifndef QDSFM_LAST_RUN_H
-#define QDSFM_LAST_RUN_H
+#ifndef QDSFM_REPORT_H
+#define QDSFM_REPORT_H
 
 #include "utils/jsonb.h"
 
-#include "core/solve/solver.h"
+#include "pg/runtime/call.h"
 
+typedef struct Report
+{
+	Call *call;
+	const SolverSettings *solver;
+	const Graph *graph;
+	SolveLog log; /* for the tasks to count their work in */
+	Outcome outcome;
+	double load_ms;
+	double solve_ms;
+	double output_ms; /* spent returning rows before the solve ended */
+} Report;
+
+/* What the connection keeps of a report. */
 typedef struct Run
 {
 	const char *function; /* a string constant */
 	MethodId method;
 	int64 vertices;
-	int64 edges;
-	int64 incidences;
+	GraphSize size;
 	SolveLog log;
+	Outcome outcome;
 	double load_ms;
 	double solve_ms;
 	int64 memory_bytes;
 	Jsonb *settings;
 } Run;
 
-/* Sums over several runs. */
-typedef struct RunTotals
-{
-	int64 runs;
-	double objective;
-	double gap;
-	bool gap_unknown; /* some method had none */
-	bool unconverged; /* some run was */
-	double load_ms;
-	double solve_ms;
-} RunTotals;
+/* Start the solve's clock.  The time so far counts as loading. */
+extern Report *report_begin(Call *call, const SolverSettings *solver, const Graph *graph);
 
-/* Keep a copy, in place of the one before. */
-extern void last_run_record(const Run *run);
+/* Stop the clock, and warn if the task did not converge. */
+extern void report_solved(Report *report, Outcome outcome);
 
-/* The totals of the runs since this was last called. */
-extern RunTotals last_run_take_totals(void);
+/* Keep the report, with the settings that would repeat the run, and end the call. */
+extern Datum report_end(Report *report, const Jsonb *settings);
 
-/* Drop the run, its trace and the totals. */
-extern void last_run_forget(void);
+/* NULL if there is none that this role may see. */
+extern const Run *last_run(void);
 
 #endif

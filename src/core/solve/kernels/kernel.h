@@ -48,8 +48,8 @@ typedef struct Kernel
 
 	/* Coordinate descent on these runs of packs, in this order.  Returns sum (change in flow)^2 /
 	 * V. */
-	double (*sweep)(const KernelState *state, const int32_t *order, int32_t count,
-					VertexState *vertices);
+	double (*descend)(const KernelState *state, const int32_t *order, int32_t count,
+					  VertexState *vertices);
 
 	/* The share of the certificate at x of every step-th run.  Adds their flows to outflow. */
 	Certificate (*measure)(const KernelState *state, int32_t first_run, int32_t step,

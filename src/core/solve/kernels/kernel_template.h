@@ -334,7 +334,7 @@ project_pairs(const PackView *pack, VertexState *vertices)
 }
 
 SIMD_FUNCTION double
-sweep(const KernelState *state, const int32_t *runs, int32_t count, VertexState *vertices)
+descend(const KernelState *state, const int32_t *runs, int32_t count, VertexState *vertices)
 {
 	const PackedEdges *edges = state->edges;
 	Vec motion = vec_of(0);
@@ -459,4 +459,4 @@ move_centre(const CentreMove *move, int32_t first, int32_t end)
 }
 
 const Kernel KERNEL_NAME = {
-	.lanes = LANES, .sweep = sweep, .measure = measure, .move_centre = move_centre};
+	.lanes = LANES, .descend = descend, .measure = measure, .move_centre = move_centre};

@@ -40,9 +40,9 @@ anchor_create(const MethodContext *context, const Kernel *kernel)
 	};
 }
 
-/* The best momentum grows as the square root of the conditioning, which two shards double. */
+/* The best momentum grows as the square root of the conditioning, which two copies double. */
 void
-anchor_expect_shards(Anchor *self)
+anchor_expect_copies(Anchor *self)
 {
 	self->rise = STRENGTH_RISE * sqrt(2);
 }

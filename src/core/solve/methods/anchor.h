@@ -8,6 +8,9 @@
 #include "core/solve/kernels/kernel.h"
 #include "core/solve/methods/method.h"
 
+/* Vertices to move in one go, and to do any other work on while they are in the cache. */
+#define VERTEX_BLOCK 2048
+
 typedef struct Anchor
 {
 	const MethodContext *context;
@@ -32,8 +35,8 @@ typedef struct Anchor
 
 extern Anchor anchor_create(const MethodContext *context, const Kernel *kernel);
 
-/* Each vertex will be shared between shards, which makes an epoch do less. */
-extern void anchor_expect_shards(Anchor *anchor);
+/* Each vertex will be moved in several copies at once, which makes an epoch do less. */
+extern void anchor_expect_copies(Anchor *anchor);
 
 extern void anchor_start(Anchor *anchor, Problem problem);
 

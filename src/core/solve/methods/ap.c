@@ -25,7 +25,7 @@ ap_create(const MethodContext *context)
 	self->context = context;
 	self->duals = duals_create_threaded(context);
 	self->states = NEW_ARRAY(context->host, VertexState, context->graph->vertices);
-	self->edge_count = hypergraph_edge_counts(context->host, context->graph);
+	self->edge_count = hypergraph_edge_counts(context->host, context->graph->hypergraph);
 	self->outflow = NEW_ARRAY(context->host, double, context->graph->vertices);
 	return self;
 }

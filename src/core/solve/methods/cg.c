@@ -22,6 +22,7 @@ typedef struct Direction
 typedef struct ConjugateGradients
 {
 	const MethodContext *context;
+	double scale; /* of an edge's cost, against that of its clique */
 	Problem problem;
 	double *x;
 	double *residual;
@@ -32,17 +33,24 @@ typedef struct ConjugateGradients
 } ConjugateGradients;
 
 static const char *
-cg_refusal(const HypergraphTraits *traits, const SolverSettings *settings)
+clique_refusal(const HypergraphTraits *traits, const SolverSettings *settings)
 {
+	(void) settings;
 	if (traits->directed)
 		return "directed edges";
 	if (traits->has_linear)
 		return "edges of power 1";
 	if (traits->has_cardinality || traits->has_set_function)
 		return "edges with theta, cut_costs or a cut_function";
-	if (traits->has_large_edge && settings->model != MODEL_CLIQUE)
-		return "edges of more than two members";
 	return NULL;
+}
+
+static const char *
+cg_refusal(const HypergraphTraits *traits, const SolverSettings *settings)
+{
+	const char *refusal = clique_refusal(traits, settings);
+
+	return refusal == NULL && traits->has_large_edge ? "edges of more than two members" : refusal;
 }
 
 static void *
@@ -51,6 +59,7 @@ cg_create(const MethodContext *context)
 	ConjugateGradients *self = NEW_ZEROED(context->host, ConjugateGradients, 1);
 
 	self->context = context;
+	self->scale = context->settings->model == MODEL_CLIQUE ? 1 : 2;
 	self->x = NEW_ARRAY(context->host, double, context->graph->vertices);
 	self->residual = NEW_ARRAY(context->host, double, context->graph->vertices);
 	self->direction = NEW_ALIGNED(context->host, Direction, context->graph->vertices);
@@ -59,12 +68,11 @@ cg_create(const MethodContext *context)
 }
 
 static double
-apply_graph_laplacian(const MethodContext *context, Direction *vector)
+apply_graph_laplacian(const MethodContext *context, double factor, Direction *vector)
 {
-	const int32_t *members = context->graph->members;
-	const double *weight = context->graph->weight;
-	double factor = context->settings->model == MODEL_CLIQUE ? 0.5 : 1;
-	int64_t edges = context->graph->edges;
+	const int32_t *members = context->graph->hypergraph->members;
+	const double *weight = context->graph->hypergraph->weight;
+	int64_t edges = context->graph->hypergraph->edges;
 	double energy = 0;
 
 	for (int64_t first = 0; first < edges; first += POLL_INTERVAL)
@@ -92,14 +100,15 @@ apply_graph_laplacian(const MethodContext *context, Direction *vector)
 
 /* Add L * value to product, and return <value, L value>. */
 static double
-apply_laplacian(const MethodContext *context, Direction *vector)
+apply_laplacian(const ConjugateGradients *self, Direction *vector)
 {
-	const Hypergraph *graph = context->graph;
+	const MethodContext *context = self->context;
+	const Hypergraph *graph = context->graph->hypergraph;
 	double energy = 0;
 	int64_t work = 0;
 
 	if (graph->largest_edge == 2)
-		return apply_graph_laplacian(context, vector);
+		return apply_graph_laplacian(context, self->scale / 2, vector);
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
 		Term term = hypergraph_term(graph, e);
@@ -181,7 +190,7 @@ cg_epoch(void *state)
 	ConjugateGradients *self = state;
 	const double *weight = self->problem.weight;
 	int32_t vertices = self->context->graph->vertices;
-	double curvature = apply_laplacian(self->context, self->direction);
+	double curvature = apply_laplacian(self, self->direction);
 	double before = self->residual_norm;
 	double norm = 0;
 	double gap = 0;
@@ -227,7 +236,7 @@ cg_measure(void *state, double *x, double *outflow)
 		poll_at(self->context->host, v);
 	}
 
-	double objective = apply_laplacian(self->context, self->spare);
+	double objective = apply_laplacian(self, self->spare);
 
 	for (int32_t v = 0; v < vertices; v++)
 	{
@@ -241,8 +250,7 @@ static void
 cg_copy_flows(void *state, double *flow)
 {
 	ConjugateGradients *self = state;
-	const Hypergraph *graph = self->context->graph;
-	double factor = self->context->settings->model == MODEL_CLIQUE ? 1 : 2;
+	const Hypergraph *graph = self->context->graph->hypergraph;
 	int64_t work = 0;
 
 	for (int32_t e = 0; e < graph->edges; e++)
@@ -253,7 +261,8 @@ cg_copy_flows(void *state, double *flow)
 		for (int32_t i = 0; i < term.size; i++)
 			mean += self->x[term.members[i]] / term.size;
 		for (int32_t i = 0; i < term.size; i++)
-			flow[graph->start[e] + i] = factor * term.weight * (self->x[term.members[i]] - mean);
+			flow[graph->start[e] + i] =
+				self->scale * term.weight * (self->x[term.members[i]] - mean);
 		poll_after(self->context->host, &work, term.size);
 	}
 }
@@ -267,14 +276,14 @@ cg_review(void *state, const double *outflow, Certificate whole)
 		restart(self, outflow);
 }
 
-const Method cg_method = {
-	.name = "cg",
-	.refusal = cg_refusal,
-	.create = cg_create,
-	.start = cg_start,
-	.epoch = cg_epoch,
-	.estimate_gap = cg_estimate_gap,
-	.measure = cg_measure,
-	.copy_flows = cg_copy_flows,
-	.review = cg_review,
-};
+#define CG_STEPS                                                                                   \
+	.name = "cg", .bytes = {.per_vertex = 96}, .create = cg_create, .start = cg_start,             \
+	.epoch = cg_epoch, .estimate_gap = cg_estimate_gap, .measure = cg_measure,                     \
+	.copy_flows = cg_copy_flows, .review = cg_review
+
+/*
+ * The flows come from differences in x, which rounding swamps across an edge far stiffer than its
+ * vertices.  Coordinate descent keeps the flows themselves, but cannot solve the clique model.
+ */
+const Method cg_method = {CG_STEPS, .refusal = cg_refusal, .rescue = &rcd_method};
+const Method clique_method = {CG_STEPS, .refusal = clique_refusal};

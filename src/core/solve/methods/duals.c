@@ -29,15 +29,16 @@ duals_split_size(const HypergraphTraits *traits, const SolverSettings *settings)
 Duals
 duals_create_threaded(const MethodContext *context)
 {
-	Duals duals = duals_create(context->host, context->graph, context->settings->projection);
+	Duals duals =
+		duals_create(context->host, context->graph->hypergraph, context->settings->projection);
 
 	if (context->threads > 1)
 	{
 		duals.team = team_create(context->host, context->threads);
 		duals.team_work = NEW_ARRAY(context->host, TermWork *, context->threads);
 		for (int m = 0; m < context->threads; m++)
-			duals.team_work[m] =
-				term_work_create(team_host(duals.team, m), context->graph, PROJECTION_EXACT);
+			duals.team_work[m] = term_work_create(team_host(duals.team, m),
+												  context->graph->hypergraph, PROJECTION_EXACT);
 	}
 	return duals;
 }
@@ -66,17 +67,17 @@ typedef struct Round
 	const VertexState *states;
 } Round;
 
-/* Project the edges that start within this member's share of the incidences. */
+/* Project the edges that start within this thread's share of the incidences. */
 static void
-project_share(void *state, int member)
+project_share(void *state, int thread)
 {
 	Round *round = state;
 	Duals *duals = round->duals;
 	const Hypergraph *graph = duals->graph;
-	TermWork *work = duals->team != NULL ? duals->team_work[member] : duals->work;
+	TermWork *work = duals->team != NULL ? duals->team_work[thread] : duals->work;
 	int64_t total = hypergraph_incidences(graph);
-	int64_t first = duals->team != NULL ? team_share(duals->team, member, total) : 0;
-	int64_t end = duals->team != NULL ? team_share(duals->team, member + 1, total) : total;
+	int64_t first = duals->team != NULL ? team_share(duals->team, thread, total) : 0;
+	int64_t end = duals->team != NULL ? team_share(duals->team, thread + 1, total) : total;
 	int64_t pending = 0;
 
 	for (int32_t e = 0; graph->start[e] < end; e++)

@@ -8,23 +8,32 @@
 #define QDSFM_METHOD_H
 
 #include "core/solve/solver.h"
-#include "core/solve/terms/term.h"
 
 /* What stays the same from one solve to the next. */
 typedef struct MethodContext
 {
 	Host *host;
-	const Hypergraph *graph;
+	Graph *graph;
 	const SolverSettings *settings;
 	const double *degree;
-	int threads;	  /* for one solve */
-	const void *twin; /* NULL, or the state of the same method on the same graph */
+	int threads; /* for one solve */
 } MethodContext;
+
+/* What a solver holds besides the graph. */
+typedef struct MethodBytes
+{
+	int64_t per_vertex;
+	int64_t per_vertex_and_thread; /* if a solve uses several */
+	int64_t per_edge;
+	int64_t per_incidence;
+} MethodBytes;
 
 typedef struct Method
 {
 	const char *name;
 	bool lacks_gap;
+	MethodBytes bytes;			 /* given only for the methods that "auto" picks */
+	const struct Method *rescue; /* optional: to solve again with, if rounding stops this one */
 
 	/* Optional: the incidences from which threads pay, if the method can use them on such edges. */
 	int64_t (*split_size)(const HypergraphTraits *traits, const SolverSettings *settings);
@@ -50,7 +59,8 @@ typedef struct Method
 	 */
 	Certificate (*measure)(void *state, double *x, double *outflow);
 
-	/* Write the flows beside graph->members.  Only a method without a gap may lack this. */
+	/* Write the flows beside the hypergraph's members.  Only a method without a gap may lack this.
+	 */
 	void (*copy_flows)(void *state, double *flow);
 
 	/* Optional: take note of a check that did not end the solve. */
@@ -63,6 +73,7 @@ extern const Method ap_method;
 extern const Method pdhg_method;
 extern const Method subgradient_method;
 extern const Method cg_method;
+extern const Method clique_method;
 
 /* Where a method that starts from zero puts a vertex.  An isolated one is simply at its answer. */
 static inline double

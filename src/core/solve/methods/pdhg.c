@@ -20,7 +20,7 @@ pdhg_create(const MethodContext *context)
 {
 	Host *host = context->host;
 	Pdhg *self = NEW_ZEROED(host, Pdhg, 1);
-	int32_t *edge_count = hypergraph_edge_counts(host, context->graph);
+	int32_t *edge_count = hypergraph_edge_counts(host, context->graph->hypergraph);
 	int64_t most_edges = 0;
 
 	for (int32_t v = 0; v < context->graph->vertices; v++)

@@ -4,9 +4,9 @@
  */
 #include "core/solve/methods/rcd.h"
 
-#include "core/graph/builder.h"
+#include "core/base/random.h"
 #include "core/solve/methods/duals.h"
-#include "core/solve/methods/split.h"
+#include "core/solve/methods/descent.h"
 
 /* Splitting takes more epochs, so on less than this threads are better spent on classes. */
 #define SPLIT_SIZE 2000000
@@ -18,77 +18,38 @@ typedef struct TunedRcd
 	Random random;
 
 	/* Ordinary hyperedges go to the kernel. */
-	const Kernel *kernel;
-	PackedEdges packed;
-	SplitSweep *sweep;
+	const PackedEdges *packed;
+	Descent *descent;
 
 	/* All other terms are taken one at a time. */
-	Hypergraph others;
-	const int32_t *other_edges; /* their numbers in the whole graph */
 	Duals duals;
 	int32_t *other_order;
 } TunedRcd;
 
-static bool
-packs_take_all(const HypergraphTraits *traits, const SolverSettings *settings)
-{
-	return settings->projection == PROJECTION_EXACT && !traits->has_cardinality &&
-		   !traits->has_set_function;
-}
-
 static int64_t
 rcd_split_size(const HypergraphTraits *traits, const SolverSettings *settings)
 {
-	return packs_take_all(traits, settings) ? SPLIT_SIZE : INT64_MAX;
-}
+	bool all_packed = settings->projection == PROJECTION_EXACT && !traits->has_cardinality &&
+					  !traits->has_set_function;
 
-/* Pack the ordinary hyperedges, and set the others aside. */
-static void
-sort_out_edges(TunedRcd *self)
-{
-	Host *host = self->context->host;
-	const Hypergraph *graph = self->context->graph;
-	HypergraphTraits traits = hypergraph_traits(host, graph);
-	bool exact = self->context->settings->projection == PROJECTION_EXACT;
-	Random random = {(uint64_t) self->context->settings->seed};
-	int32_t *edges = NULL;
-	int32_t packable = graph->edges;
-
-	if (!packs_take_all(&traits, self->context->settings))
-	{
-		edges = NEW_ARRAY(host, int32_t, graph->edges);
-		packable = 0;
-		for (int32_t e = 0, first_other = graph->edges; e < graph->edges; e++)
-		{
-			if (exact && hypergraph_term(graph, e).cost->kind == &hyperedge_kind)
-				edges[packable++] = e;
-			else
-				edges[--first_other] = e;
-			poll_at(host, e);
-		}
-		self->other_edges = edges + packable;
-	}
-	self->packed = pack_edges(host, graph, edges, packable, self->kernel->lanes, &random);
-	self->others = hypergraph_select(host, graph, self->other_edges, graph->edges - packable);
+	return all_packed ? SPLIT_SIZE : INT64_MAX;
 }
 
 static void *
 rcd_create(const MethodContext *context)
 {
 	Host *host = context->host;
+	const SolverSettings *settings = context->settings;
+	const Kernel *kernel = choose_kernel(settings->simd);
 	TunedRcd *self = NEW_ZEROED(host, TunedRcd, 1);
 
-	if (context->twin != NULL)
-		*self = *(const TunedRcd *) context->twin;
 	self->context = context;
-	self->kernel = choose_kernel(context->settings->simd);
-	if (context->twin == NULL)
-		sort_out_edges(self);
-	self->duals = duals_create(host, &self->others, context->settings->projection);
-	self->other_order = NEW_ARRAY(host, int32_t, self->others.edges);
-	self->anchor = anchor_create(context, self->kernel);
-	self->sweep =
-		split_create(context, self->kernel, &self->packed, &self->anchor, context->threads);
+	self->packed = graph_packs(context->graph, settings->projection == PROJECTION_EXACT,
+							   kernel->lanes, settings->seed);
+	self->duals = duals_create(host, &self->packed->others, settings->projection);
+	self->other_order = NEW_ARRAY(host, int32_t, self->packed->others.edges);
+	self->anchor = anchor_create(context, kernel);
+	self->descent = descent_create(context, self->packed, &self->anchor);
 	return self;
 }
 
@@ -104,13 +65,13 @@ rcd_forget_flows(void *state)
 	TunedRcd *self = state;
 
 	self->random = (Random){~(uint64_t) self->context->settings->seed};
-	for (int32_t e = 0; e < self->others.edges; e++)
+	for (int32_t e = 0; e < self->packed->others.edges; e++)
 	{
 		self->other_order[e] = e;
 		poll_at(self->context->host, e);
 	}
 	duals_reset(&self->duals);
-	split_start(self->sweep);
+	descent_start(self->descent);
 }
 
 static void
@@ -120,32 +81,33 @@ rcd_start(void *state, Problem problem)
 
 	rcd_forget_flows(self);
 	anchor_start(&self->anchor, problem);
-	split_refresh(self->sweep);
+	descent_refresh(self->descent);
 }
 
 double
-rcd_sweep(void *state)
+rcd_visit_edges(void *state)
 {
 	TunedRcd *self = state;
 	double motion = 0;
 
-	random_shuffle(self->context->host, &self->random, self->other_order, self->others.edges);
-	for (int32_t i = 0; i < self->others.edges; i++)
+	random_shuffle(self->context->host, &self->random, self->other_order,
+				   self->packed->others.edges);
+	for (int32_t i = 0; i < self->packed->others.edges; i++)
 		motion += duals_step(&self->duals, self->other_order[i], self->anchor.states);
-	return motion + split_sweep(self->sweep);
+	return motion + descent_visit_packs(self->descent);
 }
 
 static void
 rcd_epoch(void *state)
 {
-	split_move(((TunedRcd *) state)->sweep, rcd_sweep(state));
+	descent_move(((TunedRcd *) state)->descent, rcd_visit_edges(state));
 }
 
 Certificate
 rcd_measure_at(void *state, const double *x, double *outflow)
 {
 	TunedRcd *self = state;
-	Certificate packs = split_measure(self->sweep, x, outflow);
+	Certificate packs = descent_measure(self->descent, x, outflow);
 	Certificate others = duals_measure(&self->duals, x, outflow);
 
 	return (Certificate){packs.objective + others.objective, packs.gap + others.gap};
@@ -166,14 +128,14 @@ rcd_copy_flows(void *state, double *flow)
 {
 	TunedRcd *self = state;
 	Host *host = self->context->host;
-	const Hypergraph *graph = self->context->graph;
-	const int64_t *start = self->others.start;
+	const Hypergraph *graph = self->context->graph->hypergraph;
+	const int64_t *start = self->packed->others.start;
 
-	unpack_slots(host, &self->packed, graph, split_flows(self->sweep), flow);
-	for (int32_t e = 0; e < self->others.edges; e++)
+	unpack_slots(host, self->packed, graph, descent_flows(self->descent), flow);
+	for (int32_t e = 0; e < self->packed->others.edges; e++)
 	{
-		host_copy(host, flow + graph->start[self->other_edges[e]], self->duals.flow + start[e],
-				  start[e + 1] - start[e], sizeof(double));
+		host_copy(host, flow + graph->start[self->packed->other_edges[e]],
+				  self->duals.flow + start[e], start[e + 1] - start[e], sizeof(double));
 		poll_at(host, e);
 	}
 }
@@ -184,11 +146,12 @@ rcd_review(void *state, const double *outflow, Certificate whole)
 	TunedRcd *self = state;
 
 	anchor_review(&self->anchor, outflow, whole.gap);
-	split_refresh(self->sweep);
+	descent_refresh(self->descent);
 }
 
 const Method rcd_method = {
 	.name = "rcd",
+	.bytes = {.per_vertex = 80, .per_vertex_and_thread = 24, .per_edge = 10, .per_incidence = 13},
 	.split_size = rcd_split_size,
 	.create = rcd_create,
 	.start = rcd_start,

@@ -23,7 +23,8 @@ plain_create(const MethodContext *context)
 	PlainRcd *self = NEW_ZEROED(context->host, PlainRcd, 1);
 
 	self->context = context;
-	self->duals = duals_create(context->host, context->graph, context->settings->projection);
+	self->duals =
+		duals_create(context->host, context->graph->hypergraph, context->settings->projection);
 	self->states = NEW_ARRAY(context->host, VertexState, context->graph->vertices);
 	return self;
 }
@@ -47,7 +48,7 @@ static void
 plain_epoch(void *state)
 {
 	PlainRcd *self = state;
-	int32_t edges = self->context->graph->edges;
+	int32_t edges = self->context->graph->hypergraph->edges;
 
 	for (int32_t step = 0; step < edges; step++)
 		duals_step(&self->duals, random_below(&self->random, edges), self->states);

@@ -26,7 +26,7 @@ subgradient_create(const MethodContext *context)
 	Subgradient *self = NEW_ZEROED(context->host, Subgradient, 1);
 
 	self->context = context;
-	self->work = term_work_create(context->host, context->graph, PROJECTION_EXACT);
+	self->work = term_work_create(context->host, context->graph->hypergraph, PROJECTION_EXACT);
 	self->x = NEW_ARRAY(context->host, double, context->graph->vertices);
 	self->half_gradient = NEW_ARRAY(context->host, double, context->graph->vertices);
 	return self;
@@ -83,7 +83,7 @@ add_any_gradient(const Term *term, TermWork *work, const double *x, double *sum)
 	for (int32_t i = 0; i < term->size; i++)
 		work->point[i] = x[term->members[i]];
 
-	double f = term->cost->kind->greedy(term, work, work->point, work->atom);
+	double f = term_kind(term)->greedy(term, work, work->point, work->atom);
 
 	for (int32_t i = 0; f > 0 && i < term->size; i++)
 		sum[term->members[i]] += (term->cost->linear ? LINEAR_TENSION : f) * work->atom[i];
@@ -94,7 +94,7 @@ add_any_gradient(const Term *term, TermWork *work, const double *x, double *sum)
 static double
 add_term_gradients(const Subgradient *self, double *sum)
 {
-	const Hypergraph *graph = self->context->graph;
+	const Hypergraph *graph = self->context->graph->hypergraph;
 	TermWork *work = self->work;
 	double objective = 0;
 	int64_t pending = 0;
@@ -103,8 +103,8 @@ add_term_gradients(const Subgradient *self, double *sum)
 	{
 		Term term = hypergraph_term(graph, e);
 
-		double f = term.cost->kind == &hyperedge_kind ? add_hyperedge_gradient(&term, self->x, sum)
-													  : add_any_gradient(&term, work, self->x, sum);
+		double f = term.cost->kind == COST_HYPEREDGE ? add_hyperedge_gradient(&term, self->x, sum)
+													 : add_any_gradient(&term, work, self->x, sum);
 
 		objective += term.cost->linear ? f : f * f;
 		poll_after(work->host, &pending, term.size);

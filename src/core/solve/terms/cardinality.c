@@ -12,74 +12,17 @@
  * its members sending more flow than g allows.  We then sort that pool by flow and pool again.
  * That lowers the objective, so no order comes twice.  The last visit's order is usually right.
  */
-#include "core/solve/terms/cardinality.h"
+#include "core/solve/terms/term.h"
 
 /* Relative to the flows or the tension, a difference this small is rounding. */
 #define ROUNDING 1e-14
-
-CutCost
-theta_cost(Host *host, double theta, int32_t largest_edge)
-{
-	double *powers = NEW_ARRAY(host, double, (int64_t) largest_edge + 1);
-
-	for (int32_t k = 0; k <= largest_edge; k++)
-	{
-		powers[k] = pow(k, theta);
-		poll_at(host, k);
-	}
-	return (CutCost){.kind = &cardinality_kind, .powers = powers};
-}
-
-CutCost
-listed_cost(const double *costs, int32_t count)
-{
-	CutCost cost = {.kind = &cardinality_kind, .listed = costs};
-
-	for (int32_t k = 0; k < count; k++)
-		cost.asymmetric |= costs[k] != costs[count - 1 - k];
-	return cost;
-}
-
-int32_t
-first_convex_cost(const double *costs, int32_t count)
-{
-	for (int32_t k = 1; k <= count; k++)
-	{
-		double neighbours = (k > 1 ? costs[k - 2] : 0) + (k < count ? costs[k] : 0);
-
-		if (neighbours > 2 * costs[k - 1] * (1 + 1e-12))
-			return k;
-	}
-	return 0;
-}
-
-/* g(k), for 0 < k < size. */
-static inline double
-cost_of_size(const Term *term, int32_t k)
-{
-	const double *powers = term->cost->powers;
-
-	if (powers == NULL)
-		return term->cost->listed[k - 1];
-	return powers[smaller_count(k, term->size - k)] * (powers[2] / powers[term->size]);
-}
-
-static double
-cardinality_largest_cost(const Term *term)
-{
-	double largest = 0;
-
-	for (int32_t k = 1; k < term->size; k++)
-		largest = larger(largest, cost_of_size(term, k));
-	return largest;
-}
 
 static void
 cardinality_chain(const Term *term, const Ranked *order, double *cuts)
 {
 	(void) order;
 	for (int32_t k = 1; k < term->size; k++)
-		cuts[k - 1] = cost_of_size(term, k);
+		cuts[k - 1] = cut_cost_of_size(term->cost, term->size, k);
 	cuts[term->size - 1] = 0;
 }
 
@@ -242,7 +185,6 @@ cardinality_project(const Term *term, TermWork *work, double *flow, double tensi
 }
 
 const TermKind cardinality_kind = {
-	.largest_cost = cardinality_largest_cost,
 	.chain = cardinality_chain,
 	.greedy = chain_greedy,
 	.project = cardinality_project,

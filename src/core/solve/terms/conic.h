@@ -59,7 +59,7 @@ set_trial(const Term *term, TermWork *work, const double *flow)
 static inline bool
 find_better_atom(const Term *term, TermWork *work, const double *flow, double tension)
 {
-	double best = term->cost->kind->greedy(term, work, work->trial, work->atom);
+	double best = term_kind(term)->greedy(term, work, work->trial, work->atom);
 
 	poll_if_long(work->host, term->size);
 

@@ -141,13 +141,6 @@ hyperedge_measure(const Term *term, TermWork *work, const double *flow, double t
 	return (Certificate){w * f * f, 2 * misplaced + squared(w * f - amount) / w};
 }
 
-static double
-hyperedge_largest_cost(const Term *term)
-{
-	(void) term;
-	return 1;
-}
-
 /* A set is cut if it holds a source and lacks a target. */
 static void
 hyperedge_chain(const Term *term, const Ranked *order, double *cuts)
@@ -195,7 +188,6 @@ hyperedge_greedy(const Term *term, TermWork *work, const double *z, double *atom
 }
 
 const TermKind hyperedge_kind = {
-	.largest_cost = hyperedge_largest_cost,
 	.chain = hyperedge_chain,
 	.greedy = hyperedge_greedy,
 	.project = hyperedge_project,

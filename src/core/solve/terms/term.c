@@ -4,7 +4,6 @@
  */
 #include "core/solve/terms/term.h"
 
-#include "core/solve/terms/cardinality.h"
 #include "core/solve/terms/conic.h"
 
 TermWork *
@@ -41,24 +40,11 @@ term_work_reset(TermWork *work)
 		min_norm_reset(work->min_norm);
 }
 
-double
-term_spread(const Term *term, const double *x)
-{
-	double top = -INFINITY;
-	double bottom = INFINITY;
-
-	for (int32_t i = 0; i < term->sides.sources_end; i++)
-		top = larger(top, x[term->members[i]]);
-	for (int32_t i = term->sides.targets_start; i < term->size; i++)
-		bottom = smaller(bottom, x[term->members[i]]);
-	return top - bottom;
-}
-
 void
 term_project(const Term *term, TermWork *work, const VertexState *states, double *flow,
 			 double *tension)
 {
-	const TermKind *kind = term->cost->kind;
+	const TermKind *kind = term_kind(term);
 
 	for (int32_t i = 0; i < term->size; i++)
 	{
@@ -106,7 +92,7 @@ term_certify(const Term *term, TermWork *work, const double *x, const double *fl
 		poll_at(work->host, i);
 	}
 
-	Certificate share = term->cost->kind->measure(term, work, flow, tension);
+	Certificate share = term_kind(term)->measure(term, work, flow, tension);
 
 	total->objective += share.objective;
 	total->gap += share.gap;
@@ -132,7 +118,7 @@ chain_greedy(const Term *term, TermWork *work, const double *z, double *atom)
 	double value = 0;
 
 	rank_values(work->host, work->ranked, z, term->size);
-	term->cost->kind->chain(term, order, work->cuts);
+	term_kind(term)->chain(term, order, work->cuts);
 	for (int32_t k = 0; k < term->size; k++)
 	{
 		atom[order[k].index] = scale * (work->cuts[k] - (k > 0 ? work->cuts[k - 1] : 0));

@@ -12,8 +12,6 @@
 #define QDSFM_TERM_H
 
 #include "core/graph/hypergraph.h"
-#include "core/base/numbers.h"
-#include "core/base/sort.h"
 
 /* A linear term's tension is fixed. */
 #define LINEAR_TENSION 0.5
@@ -24,6 +22,16 @@ typedef enum Projection
 	PROJECTION_MNP,
 	PROJECTION_FW
 } Projection;
+
+/* Neighbours in the order that the projection gives one value. */
+typedef struct Pool
+{
+	int32_t end;
+	double mobility; /* 1 / sum of V */
+	double stiffness;
+	double mean; /* of b, weighted by V */
+	double cost; /* g after the pool less g before it */
+} Pool;
 
 /* Working memory for the terms of one graph.  The arrays are as long as its largest edge. */
 typedef struct TermWork
@@ -38,7 +46,7 @@ typedef struct TermWork
 	Ranked *ranked;
 
 	/* For the projections that need more; NULL otherwise. */
-	struct Pool *pools;
+	Pool *pools;
 	double *trial;
 	double *atom;
 	struct MinNormWork *min_norm;
@@ -51,11 +59,9 @@ typedef struct Certificate
 	double gap;
 } Certificate;
 
-struct TermKind
+/* How to solve with one CostKind. */
+typedef struct TermKind
 {
-	/* The largest cost of a cut, before the weight, as it counts towards degrees. */
-	double (*largest_cost)(const Term *term);
-
 	/* Set cuts[k] to the cost, before the weight, of the members order[0..k].  The last is 0. */
 	void (*chain)(const Term *term, const Ranked *order, double *cuts);
 
@@ -72,18 +78,19 @@ struct TermKind
 
 	/* The term's value at the point, and its share of the gap. */
 	Certificate (*measure)(const Term *term, TermWork *work, const double *flow, double tension);
-};
+} TermKind;
 
 extern const TermKind hyperedge_kind;
 extern const TermKind cardinality_kind;
 extern const TermKind set_function_kind;
 
-/* A cost that the host computes, for one edge. */
-struct SetFunction
+static inline const TermKind *
+term_kind(const Term *term)
 {
-	void (*chain)(SetFunction *function, const Ranked *order, double *cuts);
-	double largest_single;
-};
+	static const TermKind *const kinds[] = {&hyperedge_kind, &cardinality_kind, &set_function_kind};
+
+	return kinds[term->cost->kind];
+}
 
 /* A vertex as coordinate descent sees it.  The two fields share a cache line and a load. */
 typedef struct VertexState
@@ -99,20 +106,10 @@ term_scale(const Term *term)
 	return term->cost->linear ? term->weight : sqrt(term->weight);
 }
 
-/* What the edge adds to the degree of each member. */
-static inline double
-term_degree(const Term *term)
-{
-	return term->weight * squared(term->cost->kind->largest_cost(term));
-}
-
 extern TermWork *term_work_create(Host *host, const Hypergraph *graph, Projection projection);
 
 /* Forget the warm starts, so that a solve does not depend on the one before. */
 extern void term_work_reset(TermWork *work);
-
-/* The highest source less the lowest target.  The term costs nothing unless this is positive. */
-extern double term_spread(const Term *term, const double *x);
 
 /* Re-solve this term's dual with the vertices as they are.  work->old_flow keeps the old flow. */
 extern void term_project(const Term *term, TermWork *work, const VertexState *states, double *flow,

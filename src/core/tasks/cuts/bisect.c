@@ -36,14 +36,16 @@ typedef struct Piece
 	Hypergraph touching; /* the edges with a member in the piece, whole */
 	Hypergraph inner;	 /* those edges, cut down to the piece */
 
-	double *value;
-	double *weight;
-	Split best;
+	Bisection best;
 	int32_t *best_order;
+
+	/* While a batch runs. */
+	const double *degree; /* in the inner edges */
+	const double *last_x;
 } Piece;
 
 Bisector
-bisector_create(Host *host, const Hypergraph *graph, const SolverSettings *settings, SolveLog *log,
+bisector_create(Host *host, Graph *graph, const SolverSettings *settings, SolveLog *log,
 				int64_t starts)
 {
 	int32_t *place = NEW_ARRAY(host, int32_t, graph->vertices);
@@ -55,13 +57,13 @@ bisector_create(Host *host, const Hypergraph *graph, const SolverSettings *setti
 	}
 	return (Bisector){
 		.host = host,
-		.graph = graph,
+		.graph = graph->hypergraph,
 		.settings = settings,
 		.log = log,
-		.degree = hypergraph_degrees(host, graph),
-		.vertex_edges = hypergraph_vertex_edges(host, graph, ROLE_BOTH),
+		.degree = graph_degrees(graph),
+		.vertex_edges = hypergraph_vertex_edges(host, graph->hypergraph, ROLE_BOTH),
 		.place = place,
-		.taken = NEW_ZEROED(host, bool, graph->edges),
+		.taken = NEW_ZEROED(host, bool, graph->size.edges),
 		.random = {(uint64_t) settings->seed},
 		.starts = starts,
 	};
@@ -117,7 +119,7 @@ touching_edges(const Piece *piece)
 static Hypergraph
 inner_edges(const Piece *piece)
 {
-	static const CutCost ordinary = {.kind = &hyperedge_kind};
+	static const CutCost ordinary = {.kind = COST_HYPEREDGE};
 	Hypergraph inner = {.vertices = piece->count, .costs = &ordinary};
 	EdgeRows rows = {0};
 	EdgeConflict none;
@@ -145,7 +147,7 @@ inner_edges(const Piece *piece)
 	return inner;
 }
 
-/* Keep the best split along these scores, and say whether it beats the best so far. */
+/* Keep the best cut along these scores, and say whether it beats the best so far. */
 static bool
 sweep_piece(Piece *piece, const double *score)
 {
@@ -175,12 +177,12 @@ sweep_piece(Piece *piece, const double *score)
 
 		volume += piece->bisector->degree[piece->vertices[order[size - 1]]];
 
-		Split split = {size, larger(piece->bisector->min_volume - smaller(volume, rest), 0),
-					   head_cut[size - 1] / volume + tail_cut[count - size - 1] / rest - before};
+		Bisection cut = {size, larger(piece->bisector->min_volume - smaller(volume, rest), 0),
+						 head_cut[size - 1] / volume + tail_cut[count - size - 1] / rest - before};
 
-		if (split_is_better(split, piece->best))
+		if (bisection_is_better(cut, piece->best))
 		{
-			piece->best = split;
+			piece->best = cut;
 			improved = true;
 		}
 		poll_at(scope, size);
@@ -191,20 +193,22 @@ sweep_piece(Piece *piece, const double *score)
 	return improved;
 }
 
-static void
-set_weights(Piece *piece, const double *degree, double beta)
+static Problem
+pose_with_beta(const Piece *piece, Workspace *space, double beta)
 {
 	for (int32_t i = 0; i < piece->count; i++)
 	{
-		piece->weight[i] = degree[i] > 0 ? beta * degree[i] : 1;
+		space->weight[i] = piece->degree[i] > 0 ? beta * piece->degree[i] : 1;
 		poll_at(piece->host, i);
 	}
+	return (Problem){space->value, .weight = space->weight};
 }
 
 /* Make x, centred, scaled and clipped, the next value to smooth. */
 static void
-standardise(Piece *piece, const double *x, const double *degree)
+standardise(const Piece *piece, const double *x, double *value)
 {
+	const double *degree = piece->degree;
 	double volume = 0;
 	double mean = 0;
 	double variance = 0;
@@ -226,70 +230,78 @@ standardise(Piece *piece, const double *x, const double *degree)
 
 	for (int32_t i = 0; i < piece->count; i++)
 	{
-		piece->value[i] = degree[i] > 0 ? clamped(scale * (x[i] - mean), -CLIP, CLIP) : 0;
+		value[i] = degree[i] > 0 ? clamped(scale * (x[i] - mean), -CLIP, CLIP) : 0;
 		poll_at(piece->host, i);
 	}
 }
 
-static void
-try_starts(Piece *piece)
+/* Each start has SMOOTHING_ROUNDS problems: the first on random values, the rest on the last x. */
+static Problem
+pose_smoothing(void *state, int64_t number, Workspace *space)
 {
-	Bisector *self = piece->bisector;
-	Host *scope = piece->host->open_scope(piece->host);
-	SolverSettings settings = *self->settings;
+	Piece *piece = state;
+	bool is_first = number % SMOOTHING_ROUNDS == 0;
 
-	settings.model = MODEL_CLIQUE;
-	settings.method = METHOD_CG;
-
-	Solver *solver = solver_create(scope, &piece->inner, &settings, self->log);
-	const double *degree = solver_degrees(solver);
-
-	set_weights(piece, degree, SMOOTHING_BETA);
-	for (int64_t start = 0; start < self->starts; start++)
+	for (int32_t i = 0; is_first && i < piece->count; i++)
 	{
-		const double *x = piece->value;
-
-		for (int32_t i = 0; i < piece->count; i++)
-		{
-			piece->value[i] = random_fraction(&self->random);
-			poll_at(piece->host, i);
-		}
-		for (int round = 1; round <= SMOOTHING_ROUNDS; round++)
-		{
-			standardise(piece, x, degree);
-			x = solver_solve(solver, (Problem){piece->value, .weight = piece->weight}).x;
-			if (round % ROUNDS_PER_SWEEP == 0)
-				sweep_piece(piece, x);
-		}
+		space->value[i] = random_fraction(&piece->bisector->random);
+		poll_at(piece->host, i);
 	}
+	standardise(piece, is_first ? space->value : piece->last_x, space->value);
+	return pose_with_beta(piece, space, SMOOTHING_BETA);
+}
+
+static bool
+visit_smoothed(void *state, int64_t number, double *x)
+{
+	Piece *piece = state;
+
+	piece->last_x = x;
+	if ((number % SMOOTHING_ROUNDS + 1) % ROUNDS_PER_SWEEP == 0)
+		sweep_piece(piece, x);
+	return true;
+}
+
+static Problem
+pose_refinement(void *state, int64_t number, Workspace *space)
+{
+	const Piece *piece = state;
+
+	(void) number;
+	for (int32_t j = 0; j < piece->count; j++)
+	{
+		space->value[piece->best_order[j]] = j < piece->best.size ? 1 : -1;
+		poll_at(piece->host, j);
+	}
+	return pose_with_beta(piece, space, REFINING_BETA);
+}
+
+static bool
+visit_refined(void *piece, int64_t number, double *x)
+{
+	(void) number;
+	return sweep_piece(piece, x);
+}
+
+static void
+run_batch(Piece *piece, SolverSettings settings, Batch batch)
+{
+	Host *scope = piece->host->open_scope(piece->host);
+	Graph *graph = graph_prepare(scope, piece->inner);
+
+	batch.state = piece;
+	batch.in_turn = true;
+	piece->degree = solver_degrees(&settings, graph);
+	scheduler_run(scheduler_create(scope, graph, &settings), &batch, piece->bisector->log,
+				  &piece->bisector->outcome);
 	scope->close_scope(scope);
 }
 
-static void
-refine(Piece *piece)
-{
-	Bisector *self = piece->bisector;
-	Solver *solver = solver_create(piece->host, &piece->inner, self->settings, self->log);
-
-	set_weights(piece, solver_degrees(solver), REFINING_BETA);
-	for (int round = 0; round < MOST_REFINEMENTS; round++)
-	{
-		for (int32_t j = 0; j < piece->count; j++)
-		{
-			piece->value[piece->best_order[j]] = j < piece->best.size ? 1 : -1;
-			poll_at(piece->host, j);
-		}
-		if (!sweep_piece(piece,
-						 solver_solve(solver, (Problem){piece->value, .weight = piece->weight}).x))
-			break;
-	}
-}
-
-Split
+Bisection
 bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 {
 	if (count < 2)
-		return (Split){0};
+		return (Bisection){0};
 
 	Host *scope = self->host->open_scope(self->host);
 	Piece piece = {
@@ -297,8 +309,6 @@ bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 		.host = scope,
 		.vertices = vertices,
 		.count = count,
-		.value = NEW_ARRAY(scope, double, count),
-		.weight = NEW_ARRAY(scope, double, count),
 		.best_order = NEW_ZEROED(scope, int32_t, count),
 	};
 
@@ -306,8 +316,11 @@ bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 	sort_integers(scope, vertices, count);
 	piece.touching = touching_edges(&piece);
 	piece.inner = inner_edges(&piece);
-	try_starts(&piece);
-	refine(&piece);
+	run_batch(
+		&piece, clique_settings(*self->settings),
+		(Batch){self->starts * SMOOTHING_ROUNDS, .pose = pose_smoothing, .visit = visit_smoothed});
+	run_batch(&piece, *self->settings,
+			  (Batch){MOST_REFINEMENTS, .pose = pose_refinement, .visit = visit_refined});
 
 	for (int32_t j = 0; j < count; j++)
 	{

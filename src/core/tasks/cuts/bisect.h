@@ -6,7 +6,7 @@
 #define QDSFM_BISECT_H
 
 #include "core/base/random.h"
-#include "core/solve/solver.h"
+#include "core/solve/batch.h"
 
 typedef struct Bisector
 {
@@ -14,6 +14,7 @@ typedef struct Bisector
 	const Hypergraph *graph;
 	const SolverSettings *settings;
 	SolveLog *log;
+	Outcome outcome; /* of all its solves */
 	const double *degree;
 	VertexEdges vertex_edges;
 	int32_t *place; /* per vertex: its position in the piece being cut, or -1 */
@@ -23,25 +24,25 @@ typedef struct Bisector
 	double min_volume;
 } Bisector;
 
-typedef struct Split
+typedef struct Bisection
 {
 	int32_t size; /* of the first side; 0 if the piece has one vertex */
 
-	/* How far the smaller side is below min_volume.  Splits compare by this first. */
+	/* How far the smaller side is below min_volume.  Bisections compare by this first. */
 	double shortfall;
 
 	/* The rise in the sum over pieces of cut / volume. */
 	double cost;
-} Split;
+} Bisection;
 
-extern Bisector bisector_create(Host *host, const Hypergraph *graph, const SolverSettings *settings,
+extern Bisector bisector_create(Host *host, Graph *graph, const SolverSettings *settings,
 								SolveLog *log, int64_t starts);
 
 /* Reorder the piece's vertices, which must all have edges, so that the first side leads. */
-extern Split bisect_piece(Bisector *bisector, int32_t *vertices, int32_t count);
+extern Bisection bisect_piece(Bisector *bisector, int32_t *vertices, int32_t count);
 
 static inline bool
-split_is_better(Split a, Split b)
+bisection_is_better(Bisection a, Bisection b)
 {
 	if (a.size == 0 || b.size == 0)
 		return a.size > 0;

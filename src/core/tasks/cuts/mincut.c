@@ -61,13 +61,14 @@ choose_level_set(Search *self, const double *x)
 }
 
 static double
-look_for_cut(void *state, const double *x, const double *outflow, double gap)
+look_for_cut(void *state, const Checkpoint *now)
 {
 	Search *self = state;
+	const double *outflow = now->outflow;
 	double weakest = INFINITY;
 	double slack = 0;
 
-	choose_level_set(self, x);
+	choose_level_set(self, now->x);
 
 	/* E(S) plus the positive surpluses, arranged so that the values cancel exactly. */
 	for (int32_t v = 0; v < self->graph->vertices; v++)
@@ -85,7 +86,7 @@ look_for_cut(void *state, const double *x, const double *outflow, double gap)
 
 	self->proven =
 		optimal && (weakest > self->slack + self->rounding || self->slack <= self->rounding);
-	return self->proven ? INFINITY : gap / 16;
+	return self->proven ? INFINITY : now->gap / 16;
 }
 
 /* Per vertex, a bound on how much moving it can change the cut. */
@@ -98,10 +99,10 @@ largest_changes(Host *host, const Hypergraph *graph, bool *whole_numbers)
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
 		Term term = hypergraph_term(graph, e);
-		double most = term.weight * term.cost->kind->largest_cost(&term) *
-					  (term.cost->kind == &set_function_kind ? term.size : 1);
+		double most = term.weight * cut_cost_largest(term.cost, term.size) *
+					  (term.cost->kind == COST_SET_FUNCTION ? term.size : 1);
 
-		*whole_numbers &= term.cost->kind == &hyperedge_kind && term.weight == floor(term.weight);
+		*whole_numbers &= term.cost->kind == COST_HYPEREDGE && term.weight == floor(term.weight);
 		for (int32_t i = 0; i < term.size; i++)
 			change[term.members[i]] += most;
 		poll_after(host, &work, term.size);
@@ -109,15 +110,16 @@ largest_changes(Host *host, const Hypergraph *graph, bool *whole_numbers)
 	return change;
 }
 
-bool *
-minimum_cut(Host *host, const Hypergraph *graph, const double *value,
-			const SolverSettings *settings, SolveLog *log)
+MinimumCut
+minimum_cut(Host *host, Graph *graph, const double *value, const SolverSettings *settings,
+			SolveLog *log)
 {
 	int32_t vertices = graph->vertices;
 	double *capped = NEW_ARRAY(host, double, vertices);
 	double *start = NEW_ARRAY(host, double, vertices);
-	Search search = {host, graph, capped, .whole_numbers = true, NEW_ARRAY(host, bool, vertices)};
-	double *weight = largest_changes(host, graph, &search.whole_numbers);
+	Search search = {host, graph->hypergraph, capped, .whole_numbers = true,
+					 NEW_ARRAY(host, bool, vertices)};
+	double *weight = largest_changes(host, graph->hypergraph, &search.whole_numbers);
 	double total = 0;
 
 	/* A value that outweighs all its edges decides its vertex.  More would only cost precision. */
@@ -138,28 +140,28 @@ minimum_cut(Host *host, const Hypergraph *graph, const double *value,
 
 	until_proven.tolerance = 0;
 
-	Solution solution = solver_solve(solver_create(host, graph, &until_proven, log),
-									 (Problem){start, weight, .stop = {look_for_cut, &search}});
+	Solution solution =
+		solver_solve(solver_create(host, graph, &until_proven),
+					 (Problem){start, weight, .stop = {look_for_cut, &search}}, log);
 
 	if (!search.proven)
-		look_for_cut(&search, solution.x, solution.outflow, 0);
+		look_for_cut(&search, &(Checkpoint){.x = solution.x, .outflow = solution.outflow});
 
-	log->objective = search.cut;
+	Outcome outcome = {search.cut, search.whole_numbers && search.proven ? 0 : search.slack,
+					   search.proven ? SOLVE_CONVERGED : solution.outcome.status};
+
 	for (int32_t v = 0; v < vertices; v++)
 	{
 		search.selected[v] |= value[v] > capped[v] && capped[v] == 0; /* isolated */
-		log->objective -= search.selected[v] ? value[v] : 0;
+		outcome.objective -= search.selected[v] ? value[v] : 0;
 		poll_at(host, v);
 	}
-	log->gap = search.whole_numbers && search.proven ? 0 : search.slack;
-	if (search.proven)
-		log->status = SOLVE_CONVERGED;
 
 	/* A set that could not be proven may go against a value that we capped. */
 	for (int32_t v = 0; v < vertices && !search.proven; v++)
 	{
-		log->gap += larger(search.selected[v] ? capped[v] - value[v] : value[v] - capped[v], 0);
+		outcome.gap += larger(search.selected[v] ? capped[v] - value[v] : value[v] - capped[v], 0);
 		poll_at(host, v);
 	}
-	return search.selected;
+	return (MinimumCut){search.selected, outcome};
 }

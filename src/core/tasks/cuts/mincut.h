@@ -9,11 +9,14 @@
 
 #define DEFAULT_MINCUT_TOLERANCE 1e-10
 
-/*
- * Every term must be linear, and the method must have a gap.  The log's objective becomes the
- * set's, and its gap a bound on how far that is above the minimum.
- */
-extern bool *minimum_cut(Host *host, const Hypergraph *graph, const double *value,
-						 const SolverSettings *settings, SolveLog *log);
+typedef struct MinimumCut
+{
+	bool *selected;
+	Outcome outcome; /* the set's objective, and a bound on how far that is above the minimum */
+} MinimumCut;
+
+/* Every term must be linear, and the method must have a gap. */
+extern MinimumCut minimum_cut(Host *host, Graph *graph, const double *value,
+							  const SolverSettings *settings, SolveLog *log);
 
 #endif

@@ -19,7 +19,7 @@ typedef struct Piece
 	double volume;
 	bool dust;
 	bool examined;
-	Split split;
+	Bisection cut;
 } Piece;
 
 typedef struct Partitioner
@@ -60,13 +60,13 @@ make_piece(const Partitioner *self, int32_t first, int32_t count)
 #include "core/base/sort_template.h"
 
 static void
-start_from_components(Partitioner *self, const Hypergraph *graph)
+start_from_components(Partitioner *self, const Graph *graph)
 {
 	Host *host = self->host;
-	int32_t *component_of = NEW_ARRAY(host, int32_t, graph->vertices);
-	Keyed *keyed = NEW_ARRAY(host, Keyed, graph->vertices);
+	Host *scope = host->open_scope(host);
+	const int32_t *component_of = graph_components_in(scope, graph).of;
+	Keyed *keyed = NEW_ARRAY(scope, Keyed, graph->vertices);
 
-	hypergraph_components(host, graph, component_of);
 	for (int32_t v = 0; v < graph->vertices; v++)
 	{
 		keyed[v] = (Keyed){(uint64_t) component_of[v], v};
@@ -83,8 +83,7 @@ start_from_components(Partitioner *self, const Hypergraph *graph)
 		}
 		poll_at(host, i);
 	}
-	host_release(host, keyed);
-	host_release(host, component_of);
+	scope->close_scope(scope);
 }
 
 /* Cut the piece, of dust or not, that is cheapest to cut.  Returns false if there is none. */
@@ -101,18 +100,17 @@ cut_best_piece(Partitioner *self, bool dust)
 		if (piece->dust != dust || piece->count < 2)
 			continue;
 		if (!piece->examined)
-			piece->split =
-				bisect_piece(&self->bisector, self->vertices + piece->first, piece->count);
+			piece->cut = bisect_piece(&self->bisector, self->vertices + piece->first, piece->count);
 		piece->examined = true;
-		if (best == NULL || split_is_better(piece->split, best->split))
+		if (best == NULL || bisection_is_better(piece->cut, best->cut))
 			best = piece;
 	}
 	if (best == NULL)
 		return false;
 
-	Piece second = make_piece(self, best->first + best->split.size, best->count - best->split.size);
+	Piece second = make_piece(self, best->first + best->cut.size, best->count - best->cut.size);
 
-	*best = make_piece(self, best->first, best->split.size);
+	*best = make_piece(self, best->first, best->cut.size);
 	best->dust = second.dust = dust;
 	VECTOR_PUSH(self->host, self->pieces, second);
 	return true;
@@ -179,9 +177,9 @@ fill_parts(Partitioner *self, int32_t vertices, int32_t parts)
 	return part_of;
 }
 
-int32_t *
-partition_vertices(Host *host, const Hypergraph *graph, int32_t parts,
-				   const PartitionSettings *settings, const SolverSettings *solver, SolveLog *log)
+Partition
+partition_vertices(Host *host, Graph *graph, int32_t parts, const PartitionSettings *settings,
+				   const SolverSettings *solver, SolveLog *log)
 {
 	Partitioner self = {host, bisector_create(host, graph, solver, log, settings->starts),
 						.vertices = NEW_ARRAY(host, int32_t, graph->vertices)};
@@ -211,8 +209,10 @@ partition_vertices(Host *host, const Hypergraph *graph, int32_t parts,
 	while (self.pieces.count < parts && cut_best_piece(&self, true))
 		;
 
+	Partition partition = {fill_parts(&self, graph->vertices, parts), self.bisector.outcome};
+
 	/* Smoothing a piece that has fallen apart can leave nothing but rounding to solve for. */
-	if (log->status == SOLVE_AT_ROUNDING)
-		log->status = SOLVE_CONVERGED;
-	return fill_parts(&self, graph->vertices, parts);
+	if (partition.outcome.status == SOLVE_AT_ROUNDING)
+		partition.outcome.status = SOLVE_CONVERGED;
+	return partition;
 }

@@ -18,12 +18,15 @@ typedef struct PartitionSettings
 
 #define DEFAULT_PARTITION_SETTINGS ((PartitionSettings){.starts = 4, .min_share = 0.2})
 
-/*
- * Each vertex's part, numbered from 0 in order of first vertices.  No part is empty, so there must
- * be at least as many vertices as parts.
- */
-extern int32_t *partition_vertices(Host *host, const Hypergraph *graph, int32_t parts,
-								   const PartitionSettings *settings, const SolverSettings *solver,
-								   SolveLog *log);
+typedef struct Partition
+{
+	int32_t *part_of; /* numbered from 0, in the order of their first vertices */
+	Outcome outcome;
+} Partition;
+
+/* No part is empty, so there must be at least as many vertices as parts. */
+extern Partition partition_vertices(Host *host, Graph *graph, int32_t parts,
+									const PartitionSettings *settings, const SolverSettings *solver,
+									SolveLog *log);
 
 #endif

@@ -119,7 +119,7 @@ add_any_term(CutChange *changes, const Term *term, const int32_t *position, int 
 	if (order[0].value == order[term->size - 1].value)
 		return;
 	poll_if_long(work->host, term->size);
-	term->cost->kind->chain(term, order, work->cuts);
+	term_kind(term)->chain(term, order, work->cuts);
 	for (int32_t k = 0; k + 1 < term->size; k++)
 	{
 		add_cost(changes, (int32_t) -order[k].value, (int32_t) -order[k + 1].value,
@@ -152,7 +152,7 @@ prefix_cuts(Host *host, const Hypergraph *graph, const int32_t *order, int32_t c
 	{
 		Term term = hypergraph_term(graph, e);
 
-		if (term.cost->kind == &hyperedge_kind)
+		if (term.cost->kind == COST_HYPEREDGE)
 			add_hyperedge(changes, &term, position);
 		else
 		{

@@ -8,7 +8,7 @@
  */
 #include "core/tasks/labels/choose.h"
 
-#include "core/base/random.h"
+#include "core/tasks/labels/folds.h"
 
 #define USUAL_BETA 0.1
 #define FAR_BETA 0.03
@@ -28,31 +28,15 @@
 #define ENOUGH_TESTED 200
 #define MOST_HELD_OUT 5000
 
-/* One fold, while the candidates that share a solve are tested on it. */
-typedef struct Fold
-{
-	Host *host;
-	Readouts *readouts;
-	int32_t *held_out; /* vertices */
-	int32_t count;
-	Candidate *candidates;
-	int candidate_count;
-} Fold;
-
-static bool
-has_large_edges(const Hypergraph *graph)
-{
-	return hypergraph_pairs(graph) > LARGE_EDGE * (double) hypergraph_size(graph).incidences;
-}
-
 /* Without normalisation, beta must carry the degrees' scale itself. */
 static double
-beta_for(const Hypergraph *graph, const double *degree, Normalize normalize, double beta)
+beta_for(const LabelSolver *solver, Normalize normalize, double beta)
 {
+	const double *degree = solver->degree;
 	double volume = 0;
 	int32_t joined = 0;
 
-	for (int32_t v = 0; normalize == NORMALIZE_NONE && v < graph->vertices; v++)
+	for (int32_t v = 0; normalize == NORMALIZE_NONE && v < solver->graph->vertices; v++)
 	{
 		volume += degree[v];
 		joined += degree[v] > 0;
@@ -68,32 +52,34 @@ beta_for(const Hypergraph *graph, const double *degree, Normalize normalize, dou
 	return power > 0 ? round(beta * pow(10, power)) / pow(10, power) : round(beta);
 }
 
-LabelSettings
-settings_by_rule(const Hypergraph *graph, const Spreader *spreader, const Labels *labels,
-				 LabelSettings given)
+/* Fill in what is unset by a rule from the graph's shape alone. */
+static LabelSettings
+settings_by_rule(const LabelSolver *solver, const Labels *labels, LabelSettings given)
 {
+	const Graph *graph = solver->graph;
+	bool has_large_edges = graph->size.pairs > LARGE_EDGE * (double) graph->size.incidences;
 	LabelSettings settings = given;
 
 	if (settings.normalize == NORMALIZE_AUTO)
 		settings.normalize = NORMALIZE_DEGREE;
 	if (isnan(settings.beta))
-		settings.beta = beta_for(graph, spreader_degrees(spreader), settings.normalize, USUAL_BETA);
+		settings.beta = beta_for(solver, settings.normalize, USUAL_BETA);
 
 	/* On large edges x is either the best readout or far the worst, and only labels can tell. */
 	if (settings.readout == READOUT_AUTO)
-		settings.readout = has_large_edges(graph) && labels->count < ENOUGH_TO_EXPOSE
-							   ? READOUT_EDGE_VOTE
-							   : READOUT_VERTEX;
+		settings.readout = has_large_edges && labels->count < ENOUGH_TO_EXPOSE ? READOUT_EDGE_VOTE
+																			   : READOUT_VERTEX;
 
 	/* Negative targets would pull on whatever is upstream of them. */
 	if (settings.targets == TARGETS_AUTO)
-		settings.targets = hypergraph_is_directed(graph) ? TARGETS_SHARE : TARGETS_BALANCED;
+		settings.targets = graph->traits.directed ? TARGETS_SHARE : TARGETS_BALANCED;
 	if (settings.targets == TARGETS_BALANCED && labels->classes == 1)
 		settings.targets = TARGETS_INDICATOR;
 	return settings;
 }
 
-bool
+/* Is anything unset, and are there enough labels to choose it by? */
+static bool
 can_choose_settings(const Labels *labels, const LabelSettings *given)
 {
 	return labels->count >= FEWEST_TO_CHOOSE && labels->classes > 1 &&
@@ -103,7 +89,7 @@ can_choose_settings(const Labels *labels, const LabelSettings *given)
 
 /* Then every normalisation is the same problem. */
 static bool
-has_equal_degrees(const Hypergraph *graph, const double *degree)
+has_equal_degrees(const Graph *graph, const double *degree)
 {
 	double seen = 0;
 
@@ -131,145 +117,96 @@ add_candidates(Evaluation *self, LabelSettings settings, bool all_readouts)
 	}
 }
 
-/* Returns how many candidates share each solve. */
-static int
-list_candidates(Evaluation *self, const Hypergraph *graph, const Spreader *spreader,
-				const Labels *labels, LabelSettings given)
+static void
+list_candidates(Evaluation *self, const LabelSolver *solver, const Labels *labels,
+				LabelSettings given)
 {
 	static const double other_betas[] = {FAR_BETA, NEAR_BETA};
-	const double *degree = spreader_degrees(spreader);
-	LabelSettings rule = settings_by_rule(graph, spreader, labels, given);
+	LabelSettings rule = settings_by_rule(solver, labels, given);
 	bool all_readouts = given.readout == READOUT_AUTO;
 
 	add_candidates(self, rule, all_readouts);
-
-	int per_solve = self->count;
-
+	self->per_solve = self->count;
 	for (int b = 0; isnan(given.beta) && b < 2; b++)
 	{
 		LabelSettings rival = rule;
 
-		rival.beta = beta_for(graph, degree, rule.normalize, other_betas[b]);
+		rival.beta = beta_for(solver, rule.normalize, other_betas[b]);
 		add_candidates(self, rival, all_readouts);
 	}
-	if (given.normalize != NORMALIZE_AUTO || has_equal_degrees(graph, degree))
-		return per_solve;
+	if (given.normalize != NORMALIZE_AUTO || has_equal_degrees(solver->graph, solver->degree))
+		return;
 
 	/* A beta that the user gave for one scale would mean something else without normalisation. */
 	for (given.normalize = NORMALIZE_SYMMETRIC;
 		 given.normalize <= (isnan(given.beta) ? NORMALIZE_NONE : NORMALIZE_SYMMETRIC);
 		 given.normalize++)
-		add_candidates(self, settings_by_rule(graph, spreader, labels, given), all_readouts);
-	return per_solve;
+		add_candidates(self, settings_by_rule(solver, labels, given), all_readouts);
 }
 
-/* Each label's fold.  Dealing them out class by class gives every fold its share of each. */
-static int32_t *
-deal_folds(Host *host, const Labels *labels, int32_t folds, int64_t seed)
+/* The candidates that share a solve, while they are tested on a fold. */
+typedef struct Trial
 {
-	Random random = {(uint64_t) seed};
-	Keyed *order = NEW_ARRAY(host, Keyed, labels->count);
-	int32_t *fold_of = NEW_ARRAY(host, int32_t, labels->count);
-
-	for (int32_t i = 0; i < labels->count; i++)
-		order[i] =
-			(Keyed){(uint64_t) labels->items[i].class_id << 32 | random_next(&random) >> 32, i};
-	sort_keyed(host, order, labels->count);
-	for (int32_t i = 0; i < labels->count; i++)
-		fold_of[order[i].index] = i % folds;
-	host_release(host, order);
-	return fold_of;
-}
+	const Fold *fold;
+	Candidate *first;
+	Candidate *end;
+} Trial;
 
 static void
 offer_class(void *state, const ClassScores *scores)
 {
-	Fold *fold = state;
+	const Trial *trial = state;
+	const Fold *fold = trial->fold;
 
 	readouts_update(fold->readouts, scores->x);
-	for (Candidate *c = fold->candidates; c < fold->candidates + fold->candidate_count; c++)
+	for (Candidate *c = trial->first; c < trial->end; c++)
 	{
-		for (int32_t i = 0; i < fold->count; i++)
-			prediction_offer(&c->predictions[c->tested + i], fold->held_out[i], scores,
+		for (int32_t i = 0; i < fold->held_out.count; i++)
+			prediction_offer(&c->predictions[c->tested + i], fold->held_out.items[i].vertex, scores,
 							 fold->readouts, c->settings.readout);
 	}
 }
 
-/* What stays the same from fold to fold. */
-typedef struct Trial
-{
-	Evaluation *evaluation;
-	const Hypergraph *graph;
-	Spreader *spreader;
-	const Labels *labels;
-	const int32_t *fold_of;
-	VertexEdges leaving;
-	int per_solve;
-	bool thorough;
-} Trial;
-
 static void
-count_correct(const Fold *fold, const int32_t *nearest, const int32_t *truth)
+count_correct(const Trial *trial, int32_t *truth)
 {
-	for (Candidate *c = fold->candidates; c < fold->candidates + fold->candidate_count; c++)
+	const Fold *fold = trial->fold;
+
+	for (Candidate *c = trial->first; c < trial->end; c++)
 	{
-		for (int32_t i = 0; i < fold->count; i++, c->tested++)
+		for (int32_t i = 0; i < fold->held_out.count; i++, c->tested++)
 		{
-			prediction_finish(&c->predictions[c->tested], nearest[fold->held_out[i]]);
-			c->correct += c->predictions[c->tested].class_id == truth[i];
+			KnownLabel label = fold->held_out.items[i];
+
+			truth[c->tested] = label.class_id;
+			prediction_finish(&c->predictions[c->tested], fold->nearest[label.vertex]);
+			c->correct += c->predictions[c->tested].class_id == label.class_id;
 		}
 	}
 }
 
 static void
-test_fold(Host *scope, const Trial *trial, int32_t number)
+test_fold(Evaluation *self, LabelSolver *solver, const Fold *fold, bool thorough, SolveLog *log,
+		  Outcome *total)
 {
-	Evaluation *self = trial->evaluation;
-	const Labels *labels = trial->labels;
-	KnownLabel *kept = NEW_ARRAY(scope, KnownLabel, labels->count);
-	Labels training = {labels->classes, 0, kept};
-	bool *wanted = NEW_ZEROED(scope, bool, trial->graph->vertices);
-	Fold fold = {scope, .held_out = NEW_ARRAY(scope, int32_t, labels->count),
-				 .candidate_count = trial->per_solve};
-	int32_t *truth = self->truth + self->candidates[0].tested;
+	Trial trials[MOST_CANDIDATES];
+	Spread spreads[MOST_CANDIDATES] = {0};
+	int count = 0;
 
-	for (int32_t i = 0; i < labels->count; i++)
+	for (int first = 0; fold->held_out.count > 0 && first < self->count; first += self->per_solve)
 	{
-		if (trial->fold_of[i] != number)
-			kept[training.count++] = labels->items[i];
-	}
+		Candidate *candidate = &self->candidates[first];
 
-	int32_t *nearest = nearest_labels(scope, trial->graph, trial->leaving, &training);
-
-	for (int32_t i = 0; i < labels->count; i++)
-	{
-		KnownLabel label = labels->items[i];
-
-		if (trial->fold_of[i] != number || nearest[label.vertex] == NO_CLASS)
+		if (candidate->beaten && !thorough)
 			continue;
-		wanted[label.vertex] = true;
-		truth[fold.count] = label.class_id;
-		fold.held_out[fold.count++] = label.vertex;
+		trials[count] = (Trial){fold, candidate, candidate + self->per_solve};
+		spreads[count] = (Spread){&fold->training, candidate->settings, offer_class, &trials[count],
+								  .rough = true};
+		count++;
 	}
-	fold.readouts = readouts_create(scope, trial->graph, wanted);
-
-	Fold folds[MOST_CANDIDATES];
-	Spreading spreadings[MOST_CANDIDATES];
-	int running = 0;
-
-	for (int first = 0; fold.count > 0 && first < self->count; first += trial->per_solve)
-	{
-		fold.candidates = &self->candidates[first];
-		if (fold.candidates->beaten && !trial->thorough)
-			continue;
-		folds[running] = fold;
-		spreadings[running] = (Spreading){offer_class, &folds[running], .rough = true};
-		spreader_queue(trial->spreader, &training, &fold.candidates->settings,
-					   &spreadings[running++]);
-	}
-	spreader_finish(trial->spreader);
-	for (int r = 0; r < running; r++)
-		count_correct(&folds[r], nearest, truth);
+	spread_labels(solver, spreads, count, log, total);
+	for (int t = 0; t < count; t++)
+		count_correct(&trials[t], self->truth);
 }
 
 static int32_t
@@ -285,8 +222,9 @@ most_correct(const Candidate *candidates, int count)
 /* Of the rival solves, only the one furthest ahead is worth more time, and none if none is ahead.
  */
 static void
-mark_beaten(Evaluation *self, int per_solve)
+mark_beaten(Evaluation *self)
 {
+	int per_solve = self->per_solve;
 	int leader = 0;
 
 	for (int first = per_solve; first < self->count; first += per_solve)
@@ -334,23 +272,20 @@ challenge(const Evaluation *self, int holder, int first, int end, int step)
 	return best;
 }
 
-Evaluation *
-evaluate_settings(Host *host, const Hypergraph *graph, Spreader *spreader, const Labels *labels,
-				  LabelSettings given, int64_t seed, bool thorough)
+/*
+ * Cross-validate the candidates that agree with what is given.  Unless thorough, those that fall
+ * behind are tested no further; the choice is the same either way.
+ */
+static void
+evaluate(Evaluation *self, Host *host, LabelSolver *solver, const Labels *labels,
+		 LabelSettings given, bool thorough, SolveLog *log, Outcome *total)
 {
-	Evaluation *self = NEW_ZEROED(host, Evaluation, 1);
-	Host *scope = host->open_scope(host);
 	int32_t folds = (int32_t) larger_count(FOLDS, labels->count / MOST_HELD_OUT + 1);
 	int32_t room = (int32_t) smaller_count(labels->count, ENOUGH_TESTED + MOST_HELD_OUT);
-	Trial trial = {self,
-				   graph,
-				   spreader,
-				   labels,
-				   deal_folds(scope, labels, folds, seed),
-				   hypergraph_vertex_edges(scope, graph, ROLE_SOURCE),
-				   list_candidates(self, graph, spreader, labels, given),
-				   thorough};
+	int32_t *fold_of = deal_folds(host, labels, folds, solver->settings.seed);
 
+	self->solver_settings = solver->settings;
+	list_candidates(self, solver, labels, given);
 	self->truth = NEW_ARRAY(host, int32_t, room);
 	for (int c = 0; c < self->count; c++)
 	{
@@ -358,33 +293,81 @@ evaluate_settings(Host *host, const Hypergraph *graph, Spreader *spreader, const
 		for (int32_t i = 0; i < room; i++)
 			self->candidates[c].predictions[i] = NO_PREDICTION;
 	}
-	for (int32_t fold = 0; fold < FOLDS && self->candidates[0].tested < ENOUGH_TESTED; fold++)
+	for (int32_t number = 0; number < FOLDS && self->candidates[0].tested < ENOUGH_TESTED; number++)
 	{
-		Host *fold_scope = scope->open_scope(scope);
+		Host *scope = host->open_scope(host);
+		Fold fold = fold_create(scope, solver->graph, labels, fold_of, number);
 
-		test_fold(fold_scope, &trial, fold);
-		fold_scope->close_scope(fold_scope);
-		mark_beaten(self, trial.per_solve);
+		test_fold(self, solver, &fold, thorough, log, total);
+		scope->close_scope(scope);
+		mark_beaten(self);
 	}
-	scope->close_scope(scope);
+	host_release(host, fold_of);
 
 	/* The readout matters most, so it is settled first. */
 	if (can_choose_settings(labels, &given))
 	{
-		int readout = challenge(self, 0, 1, trial.per_solve, 1);
+		int readout = challenge(self, 0, 1, self->per_solve, 1);
 
-		self->chosen = challenge(self, readout, readout, self->count, trial.per_solve);
+		self->chosen = challenge(self, readout, readout, self->count, self->per_solve);
 	}
-	return self;
 }
 
-bool
-calibrate_candidate(Host *host, const Evaluation *self, int candidate, Calibration *calibration)
+LabelModel
+candidate_model(Host *host, const Evaluation *self, int candidate, const Labels *labels)
 {
 	const Candidate *c = &self->candidates[candidate];
 
-	if (c->tested < FEWEST_TO_CALIBRATE)
-		return false;
-	*calibration = calibrate(host, c->predictions, self->truth, c->tested);
-	return true;
+	/* Labels of a single class cannot show a prediction to be wrong. */
+	LabelModel model = {c->settings,
+						.calibrated = labels->classes > 1 && c->tested >= FEWEST_TO_CALIBRATE};
+
+	if (model.calibrated)
+		model.calibration = calibrate(host, c->predictions, self->truth, c->tested);
+	return model;
+}
+
+LabelModel
+choose_model(LabelSolver *solver, const Labels *labels, LabelModel given, SolveLog *log)
+{
+	/* Without a gap, each of the search's solves would run for all its epochs. */
+	if (!can_choose_settings(labels, &given.settings) || !method_has_gap(solver->settings.method))
+	{
+		given.settings = settings_by_rule(solver, labels, given.settings);
+		return given;
+	}
+
+	Host *scope = solver->host->open_scope(solver->host);
+	Evaluation evaluation = {0};
+
+	/* The search counts as work, but its trace and its outcome say nothing about the answer. */
+	SolveLog search = {.trace_host = log->trace_host != NULL ? scope : NULL};
+
+	evaluate(&evaluation, scope, solver, labels, given.settings, false, &search, &(Outcome){0});
+	solve_log_add(log, &search);
+
+	LabelModel chosen = candidate_model(scope, &evaluation, evaluation.chosen, labels);
+
+	scope->close_scope(scope);
+	return chosen;
+}
+
+Comparison *
+compare_models(LabelSolver *solver, const Labels *labels, LabelSettings given, SolveLog *log)
+{
+	Host *host = solver->host;
+	Comparison *self = NEW_ZEROED(host, Comparison, 1);
+	SolverSettings for_clique = clique_settings(solver->settings);
+
+	evaluate(&self->own, host, solver, labels, given, true, log, &self->outcome);
+	if (solver->settings.model == for_clique.model ||
+		solver_settings_resolve(&for_clique, solver->graph) != NULL)
+		return self;
+
+	LabelSettings chosen = self->own.candidates[self->own.chosen].settings;
+
+	chosen.readout = given.readout;
+	evaluate(&self->clique, host, label_solver_create(host, solver->graph, &for_clique), labels,
+			 chosen, true, log, &self->outcome);
+	return self;
 }

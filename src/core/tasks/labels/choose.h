@@ -9,40 +9,50 @@
 
 #define MOST_CANDIDATES 16
 
+/* All that decides the labels and their confidence, and so what users save. */
+typedef struct LabelModel
+{
+	LabelSettings settings;
+	bool calibrated;
+	Calibration calibration;
+} LabelModel;
+
 typedef struct Candidate
 {
 	LabelSettings settings;
 	int32_t tested; /* held-out labels that the others reach */
 	int32_t correct;
 	bool beaten;			 /* it fell behind, and can no longer be chosen */
-	Prediction *predictions; /* for those */
+	Prediction *predictions; /* one per tested label */
 } Candidate;
 
+/* Candidate settings, tested on held-out labels.  The first is the one that the rule gives. */
 typedef struct Evaluation
 {
+	SolverSettings solver_settings;
 	int count;
+	int per_solve; /* so many in a row differ only in their readout */
 	int chosen;
 	Candidate candidates[MOST_CANDIDATES];
 	int32_t *truth; /* beside the predictions */
 } Evaluation;
 
-/* Fill in what is unset by a rule from the hypergraph's shape alone. */
-extern LabelSettings settings_by_rule(const Hypergraph *graph, const Spreader *spreader,
-									  const Labels *labels, LabelSettings given);
+typedef struct Comparison
+{
+	Evaluation own;
+	Evaluation clique; /* at the chosen beta and normalisation; empty if it cannot take the edges */
+	Outcome outcome;
+} Comparison;
 
-/* Is anything unset, and are there enough labels to choose it by? */
-extern bool can_choose_settings(const Labels *labels, const LabelSettings *given);
+/* Fill in the settings that are unset: by held-out labels if there are enough, else by a rule. */
+extern LabelModel choose_model(LabelSolver *solver, const Labels *labels, LabelModel given,
+							   SolveLog *log);
 
-/*
- * Cross-validate the candidates that agree with what is set.  The first is the rule's.  Unless
- * thorough, those that fall behind are tested no further; the choice is the same either way.
- */
-extern Evaluation *evaluate_settings(Host *host, const Hypergraph *graph, Spreader *spreader,
-									 const Labels *labels, LabelSettings given, int64_t seed,
-									 bool thorough);
+/* Test every candidate that choose_model() would, to the end, and the clique model beside them. */
+extern Comparison *compare_models(LabelSolver *solver, const Labels *labels, LabelSettings given,
+								  SolveLog *log);
 
-/* Returns false if too few labels were tested. */
-extern bool calibrate_candidate(Host *host, const Evaluation *evaluation, int candidate,
-								Calibration *calibration);
+extern LabelModel candidate_model(Host *host, const Evaluation *evaluation, int candidate,
+								  const Labels *labels);
 
 #endif

@@ -12,29 +12,28 @@ typedef struct Explainer
 {
 	Host *host;
 	const Hypergraph *graph;
-	Spreader *spreader;
+	Scheduler *scheduler;
 	Readout readout;
-	const Readouts *readouts;
-	const Prediction *predictions;
+	const double *target_weight;
 	const bool *subject;
 	double *flow;
-	Contributions found;
+	Explanation found;
 } Explainer;
 
 static inline bool
 is_subject(const Explainer *self, int32_t vertex, const ClassScores *scores)
 {
-	return self->subject[vertex] && self->predictions[vertex].class_id == scores->class_id;
+	return self->subject[vertex] && self->found.predictions.of[vertex].class_id == scores->class_id;
 }
 
 /* The readout that decided a vertex's label. */
 static Readout
 deciding_readout(const Explainer *self, int32_t vertex)
 {
-	const Prediction *prediction = &self->predictions[vertex];
+	const Prediction *prediction = &self->found.predictions.of[vertex];
 	bool drawn = !prediction->given && prediction->score == 0;
 
-	if (self->readouts->target_weight[vertex] == 0)
+	if (self->target_weight[vertex] == 0)
 		return READOUT_VERTEX;
 	return drawn ? tie_breaker(self->readout) : self->readout;
 }
@@ -43,7 +42,7 @@ static void
 add_contribution(Explainer *self, int32_t vertex, int32_t edge, double amount)
 {
 	if (amount != 0)
-		VECTOR_PUSH(self->host, self->found, ((Contribution){vertex, edge, amount}));
+		VECTOR_PUSH(self->host, self->found.contributions, ((Contribution){vertex, edge, amount}));
 }
 
 static void
@@ -64,12 +63,12 @@ explain_edge(Explainer *self, const Term *term, const ClassScores *scores)
 		if (readout == READOUT_VERTEX)
 			add_contribution(self, v, term->edge,
 							 -scores->sign * self->flow[self->graph->start[term->edge] + i] /
-								 scores->problem.weight[v]);
+								 scheduler_problem(self->scheduler)->weight[v]);
 		else if (i >= term->sides.targets_start)
 			add_contribution(self, v, term->edge,
 							 term->weight *
 								 (readout == READOUT_EDGE_MEAN ? offer.mean : offer.vote) /
-								 self->readouts->target_weight[v]);
+								 self->target_weight[v]);
 	}
 }
 
@@ -79,7 +78,7 @@ explain_class(void *state, const ClassScores *scores)
 	Explainer *self = state;
 	int64_t work = 0;
 
-	spreader_flows(self->spreader, self->flow);
+	scheduler_flows(self->scheduler, self->flow);
 	for (int32_t e = 0; e < self->graph->edges; e++)
 	{
 		Term term = hypergraph_term(self->graph, e);
@@ -90,7 +89,8 @@ explain_class(void *state, const ClassScores *scores)
 	for (int32_t v = 0; v < self->graph->vertices; v++)
 	{
 		if (is_subject(self, v, scores) && deciding_readout(self, v) == READOUT_VERTEX)
-			add_contribution(self, v, OWN_LABEL, scores->sign * scores->problem.value[v]);
+			add_contribution(self, v, OWN_LABEL,
+							 scores->sign * scheduler_problem(self->scheduler)->value[v]);
 		poll_at(self->host, v);
 	}
 }
@@ -103,29 +103,35 @@ explain_class(void *state, const ClassScores *scores)
 								: (a).edge < (b).edge)
 #include "core/base/sort_template.h"
 
-Contributions
-explain_labels(Host *host, const Hypergraph *graph, Spreader *spreader, const Labels *labels,
-			   const LabelSettings *settings, const Prediction *predictions, const bool *subject)
+Explanation
+explain_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings,
+			   const bool *subject, SolveLog *log)
 {
+	Host *host = solver->host;
+	Graph *graph = solver->graph;
+	Explainer self = {host,
+					  graph->hypergraph,
+					  solver->scheduler,
+					  settings.readout,
+					  graph_target_weights(graph),
+					  subject,
+					  .found = {.predictions = predict_labels(solver, labels, settings, log)}};
 	bool *wanted = NEW_ZEROED(host, bool, labels->classes);
-	Explainer self = {
-		.host = host,
-		.graph = graph,
-		.spreader = spreader,
-		.readout = settings->readout,
-		.readouts = readouts_create(host, graph, subject),
-		.predictions = predictions,
-		.subject = subject,
-		.flow = NEW_ARRAY(host, double, hypergraph_incidences(graph)),
-	};
+	int32_t *classes = NEW_ARRAY(host, int32_t, labels->classes);
+	Spread spread = {labels, settings, explain_class, &self, .classes = classes};
 
 	for (int32_t v = 0; v < graph->vertices; v++)
 	{
-		if (subject[v] && predictions[v].class_id != NO_CLASS)
-			wanted[predictions[v].class_id] = true;
+		if (subject[v] && self.found.predictions.of[v].class_id != NO_CLASS)
+			wanted[self.found.predictions.of[v].class_id] = true;
 	}
-	spread_labels(spreader, labels, settings,
-				  &(Spreading){explain_class, &self, .classes = wanted});
-	sort_contributions(host, self.found.items, self.found.count, NULL);
+	for (int32_t k = 0; k < labels->classes; k++)
+	{
+		if (wanted[k])
+			classes[spread.class_count++] = k;
+	}
+	self.flow = NEW_ARRAY(host, double, graph->size.incidences);
+	spread_labels(solver, &spread, 1, log, &self.found.predictions.outcome);
+	sort_contributions(host, self.found.contributions.items, self.found.contributions.count, NULL);
 	return self.found;
 }

@@ -17,11 +17,16 @@ typedef struct Contribution
 	double amount;
 } Contribution;
 
-typedef VECTOR(Contribution) Contributions;
+typedef struct Explanation
+{
+	Predictions predictions; /* its outcome includes the solves that explain them */
 
-/* For the marked vertices, in vertex order, each with its largest first.  Zeros are left out. */
-extern Contributions explain_labels(Host *host, const Hypergraph *graph, Spreader *spreader,
-									const Labels *labels, const LabelSettings *settings,
-									const Prediction *predictions, const bool *subject);
+	/* In vertex order, each with its largest first.  Zeros are left out. */
+	VECTOR(Contribution) contributions;
+} Explanation;
+
+/* Predict every vertex, and explain the marked ones.  The graph must hold its edges. */
+extern Explanation explain_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings,
+								  const bool *subject, SolveLog *log);
 
 #endif

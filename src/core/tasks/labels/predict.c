@@ -7,9 +7,6 @@
  */
 #include "core/tasks/labels/predict.h"
 
-#include "core/base/numbers.h"
-#include "core/shards/coordinator.h"
-
 /* Scores this close, relative to their size, differ only by rounding. */
 #define TIE_WIDTH 1e-12
 
@@ -74,93 +71,63 @@ enter_class(void *state, const ClassScores *scores)
 	}
 }
 
-/* A breadth-first search. */
 int32_t *
-nearest_labels(Host *host, const Hypergraph *graph, VertexEdges leaving, const Labels *labels)
+nearest_labels(Host *host, const Graph *graph, const Labels *labels)
 {
 	int32_t *nearest = NEW_ARRAY(host, int32_t, graph->vertices);
-	int32_t *queue = NEW_ARRAY(host, int32_t, graph->vertices);
-	bool *crossed = NEW_ZEROED(host, bool, graph->edges);
-	int32_t queued = 0;
-	int64_t work = 0;
 
 	for (int32_t v = 0; v < graph->vertices; v++)
 	{
 		nearest[v] = NO_CLASS;
 		poll_at(host, v);
 	}
-	for (; queued < labels->count; queued++)
-	{
-		queue[queued] = labels->items[queued].vertex;
-		nearest[queue[queued]] = labels->items[queued].class_id;
-	}
-	if (graph->coordinator != NULL)
-		coordinator_reach(graph->coordinator, host, nearest);
-	for (int32_t head = 0; head < queued; head++)
-	{
-		int32_t v = queue[head];
-
-		for (int64_t i = leaving.start[v]; i < leaving.start[v + 1]; i++)
-		{
-			Term term = hypergraph_term(graph, leaving.edges[i]);
-
-			poll_after(host, &work, crossed[term.edge] ? 1 : term.size);
-			if (crossed[term.edge])
-				continue;
-			crossed[term.edge] = true;
-			for (int32_t k = term.sides.targets_start; k < term.size; k++)
-			{
-				if (nearest[term.members[k]] == NO_CLASS)
-				{
-					nearest[term.members[k]] = nearest[v];
-					queue[queued++] = term.members[k];
-				}
-			}
-		}
-	}
+	for (int32_t i = 0; i < labels->count; i++)
+		nearest[labels->items[i].vertex] = labels->items[i].class_id;
+	graph->passes->spread_marks(host, graph, nearest);
 	return nearest;
 }
 
 static void
-apply_nearest_labels(Host *host, const Hypergraph *graph, const Labels *labels, Prediction *best)
+apply_nearest_labels(Host *host, const Graph *graph, const Labels *labels, Prediction *best)
 {
-	bool needed = hypergraph_is_directed(graph);
+	bool needed = graph->traits.directed;
 
 	for (int32_t v = 0; v < graph->vertices && !needed; v++)
 		needed = best[v].tied && best[v].score == 0;
 	if (!needed)
 		return;
 
-	Host *scope = host->open_scope(host);
-	int32_t *nearest =
-		nearest_labels(scope, graph, hypergraph_vertex_edges(scope, graph, ROLE_SOURCE), labels);
+	int32_t *nearest = nearest_labels(host, graph, labels);
 
 	for (int32_t v = 0; v < graph->vertices; v++)
 	{
 		prediction_finish(&best[v], nearest[v]);
 		poll_at(host, v);
 	}
-	scope->close_scope(scope);
 }
 
-Prediction *
-predict_labels(Host *host, const Hypergraph *graph, Spreader *spreader, const Labels *labels,
-			   const LabelSettings *settings)
+Predictions
+predict_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings, SolveLog *log)
 {
-	Prediction *best = NEW_ARRAY(host, Prediction, graph->vertices);
-	Contest contest = {host, graph->vertices, readouts_create(host, graph, NULL), settings->readout,
-					   best};
+	Graph *graph = solver->graph;
+	Predictions found = {.of = NEW_ARRAY(solver->host, Prediction, graph->vertices)};
+	Host *scope = solver->host->open_scope(solver->host);
+	Contest contest = {scope, graph->vertices, readouts_create(scope, graph, NULL),
+					   settings.readout, found.of};
 
 	for (int32_t v = 0; v < graph->vertices; v++)
 	{
-		best[v] = NO_PREDICTION;
-		poll_at(host, v);
+		found.of[v] = NO_PREDICTION;
+		poll_at(scope, v);
 	}
 	for (int32_t i = 0; i < labels->count; i++)
-		best[labels->items[i].vertex] =
+		found.of[labels->items[i].vertex] =
 			(Prediction){.class_id = labels->items[i].class_id, .given = true};
 
-	spread_labels(spreader, labels, settings, &(Spreading){enter_class, .state = &contest});
-	apply_nearest_labels(host, graph, labels, best);
-	return best;
+	spread_labels(solver, &(Spread){labels, settings, enter_class, .state = &contest}, 1, log,
+				  &found.outcome);
+	host_release(scope, contest.readouts->sums);
+	apply_nearest_labels(scope, graph, labels, found.of);
+	scope->close_scope(scope);
+	return found;
 }

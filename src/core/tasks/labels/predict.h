@@ -23,9 +23,8 @@ typedef struct Prediction
 extern void prediction_offer(Prediction *best, int32_t vertex, const ClassScores *scores,
 							 const Readouts *readouts, Readout readout);
 
-/* The class of the label fewest edges upstream of each vertex.  "leaving" lists edges by source. */
-extern int32_t *nearest_labels(Host *host, const Hypergraph *graph, VertexEdges leaving,
-							   const Labels *labels);
+/* The class of the label that is fewest edges upstream of each vertex, or NO_CLASS. */
+extern int32_t *nearest_labels(Host *host, const Graph *graph, const Labels *labels);
 
 /* Settle a tie that scores cannot, and withdraw a label that went against the arrows. */
 static inline void
@@ -35,8 +34,13 @@ prediction_finish(Prediction *best, int32_t nearest_class)
 		best->class_id = nearest_class;
 }
 
-/* One prediction per vertex. */
-extern Prediction *predict_labels(Host *host, const Hypergraph *graph, Spreader *spreader,
-								  const Labels *labels, const LabelSettings *settings);
+typedef struct Predictions
+{
+	Prediction *of; /* per vertex */
+	Outcome outcome;
+} Predictions;
+
+extern Predictions predict_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings,
+								  SolveLog *log);
 
 #endif

@@ -1,238 +1,302 @@
 /*
  * spread.c
- *	  Solve for every class of one or more settings, sharing the solves out among threads.
- *
- * Solves run in waves.  Threads take them as they come free, which cannot change a result, since a
- * solve does not depend on its solver's past.  After a wave the classes are visited in order, on
- * the calling thread.
+ *	  Spread known labels over a graph, with one problem per class.
  */
 #include "core/tasks/labels/spread.h"
 
-#include <stdatomic.h>
+/*
+ * Labels depend on the small scores of unlabelled vertices, of which the objective says little: it
+ * is mostly the labelled vertices' own misfit, and a tiny component counts in it for more than a
+ * huge one.  So by default a solve stops when the gap is this share of the "signal": the sum of
+ * W x^2 over the unlabelled vertices, each weighted by its component's size.
+ */
+#define SETTLED_GAP 2e-6
+#define ROUGH_GAP 0.5
 
-#include "core/tasks/labels/class_solver.h"
-#include "core/base/team.h"
-
-/* In case the labels' own rule has nothing to hold the gap against. */
+/* Ends a solve that has no signal, because no unlabelled vertex gets a score. */
 #define LAST_RESORT_TOLERANCE 1e-13
 
-/* A longer wave leaves less idle time at its end, but keeps a score per vertex for each solve. */
-#define SOLVES_PER_THREAD 6
+/*
+ * A group of vertices whose scores are truly 0 is left with traces of passing flows, which would
+ * decide its label.  Scores this small beside a typical one become 0, and so a tie.
+ */
+#define NOISE_FLOOR 1e-6
 
-/* With fewer incidences than this, a solve is over before a thread has started. */
-#define THREAD_WORTHY 2000
-
-typedef struct Task
+/* The sums of W x^2 and of W over the unlabelled vertices that have a score. */
+typedef struct Signal
 {
-	const LabelSettings *settings;
-	const Spreading *spreading;
-	int32_t class_id;
-	bool mirrored; /* the second class is this one's negative */
-	double *x;
-	SolveLog log;
-} Task;
+	double energy;
+	double weight;
+} Signal;
 
-struct Spreader
+/* A Spread's place in the batch. */
+typedef struct Section
 {
-	Host *host;
-	const Hypergraph *graph;
-	SolveLog *log;
-	Components components;
-	int32_t *class_labels_in;
-	bool until_settled;
-	bool asymmetric;
+	const Spread *spread;
+	int32_t *labels_in; /* per component */
+	bool mirrored; /* there are two classes, and the second's x is the negative of the first's */
+	int64_t first; /* the number of its first problem */
+	int64_t end;
+} Section;
 
-	int threads;
-	Team *team;			  /* NULL if the solves go one by one */
-	ClassSolver *solvers; /* per thread; all but the first are made when first needed */
-	SolveLog *logs;
-
-	/* The wave. */
-	const Labels *labels;
-	Task *tasks;
-	int task_count;
-	atomic_int next_task;
-};
-
-Spreader *
-spreader_create(Host *host, const Hypergraph *graph, const SolverSettings *settings, SolveLog *log)
+typedef struct ClassBatch
 {
-	Spreader *self = NEW_ZEROED(host, Spreader, 1);
-	HypergraphTraits traits = hypergraph_traits(host, graph);
-	SolverSettings resolved = *settings;
+	const LabelSolver *solver;
+	const Components *components;
+	Section *sections;
+	int32_t *class_labels_in; /* for the class being visited */
+} ClassBatch;
 
-	self->host = host;
-	self->graph = graph;
-	self->log = log;
-	self->components = find_components(host, graph);
-	self->class_labels_in = NEW_ARRAY(host, int32_t, self->components.count);
-	self->asymmetric = traits.asymmetric;
-	self->until_settled = isnan(settings->tolerance);
-	if (self->until_settled)
-		resolved.tolerance = LAST_RESORT_TOLERANCE;
-	solver_settings_resolve(host, &resolved, graph);
+LabelSolver *
+label_solver_create(Host *host, Graph *graph, const SolverSettings *settings)
+{
+	LabelSolver *self = NEW_ARRAY(host, LabelSolver, 1);
+	SolverSettings bounded = *settings;
 
-	/* A set function calls the host, and a trace is of one solve after another. */
-	self->threads = 1;
-	if (settings->threads > 1 && threads_per_solve(host, &resolved, graph) == 1 &&
-		!settings->trace && !traits.has_set_function &&
-		hypergraph_incidences(graph) >= THREAD_WORTHY)
-	{
-		self->threads = settings->threads;
-		self->team = team_create(host, self->threads);
-		self->logs = NEW_ZEROED(host, SolveLog, self->threads);
-		host = team_host(self->team, 0);
-		log = &self->logs[0];
-	}
-	self->solvers = NEW_ZEROED(host, ClassSolver, self->threads);
-	self->solvers[0] = class_solver_create(host, graph->vertices, &self->components,
-										   solver_create(host, graph, &resolved, log));
-	self->tasks = NEW_ZEROED(host, Task, self->threads * SOLVES_PER_THREAD);
+	if (isnan(settings->tolerance))
+		bounded.tolerance = LAST_RESORT_TOLERANCE;
+	*self = (LabelSolver){host, graph, *settings, solver_degrees(settings, graph),
+						  scheduler_create(host, graph, &bounded)};
 	return self;
 }
 
-const double *
-spreader_degrees(const Spreader *self)
+/* Count the labels of one class, or of all if it is NO_CLASS, in each component.  counts may be
+ * NULL. */
+static int32_t *
+count_labels(Host *host, const Components *components, const Labels *labels, int32_t class_id,
+			 int32_t *counts)
 {
-	return solver_degrees(self->solvers[0].solver);
+	if (counts == NULL)
+		counts = NEW_ARRAY(host, int32_t, components->count);
+	host_clear(host, counts, components->count, sizeof(int32_t));
+	for (int32_t i = 0; i < labels->count; i++)
+	{
+		if (class_id == NO_CLASS || labels->items[i].class_id == class_id)
+			counts[components->of[labels->items[i].vertex]]++;
+		poll_at(host, i);
+	}
+	return counts;
 }
 
 int32_t
-spreader_count_unreached(Spreader *self, const Labels *labels)
+count_unreached(LabelSolver *solver, const Labels *labels)
 {
+	const Components *components = graph_components(solver->graph);
+	int32_t *labels_in = count_labels(solver->host, components, labels, NO_CLASS, NULL);
 	int32_t unreached = 0;
 
-	count_labels(self->host, &self->components, labels, NO_CLASS, self->class_labels_in);
-	for (int32_t v = 0; v < self->graph->vertices; v++)
+	for (int32_t c = 0; c < components->count; c++)
 	{
-		unreached += self->class_labels_in[self->components.of[v]] == 0;
-		poll_at(self->host, v);
+		unreached += labels_in[c] == 0 ? components->size[c] : 0;
+		poll_at(solver->host, c);
 	}
+	host_release(solver->host, labels_in);
 	return unreached;
 }
 
-void
-spreader_flows(Spreader *self, double *flow)
+static Section *
+section_of(const ClassBatch *self, int64_t number, int32_t *class_id)
 {
-	solver_flows(self->solvers[0].solver, flow);
+	Section *section = self->sections;
+
+	while (number >= section->end)
+		section++;
+	*class_id = (int32_t) (number - section->first);
+	if (section->spread->classes != NULL && !section->mirrored)
+		*class_id = section->spread->classes[*class_id];
+	return section;
+}
+
+/* An isolated vertex stands in as degree 1, only to keep its W positive. */
+static inline double
+normalizing_degree(Normalize normalize, double degree)
+{
+	return normalize == NORMALIZE_NONE || degree == 0 ? 1 : degree;
+}
+
+static double
+target_value(Targets targets, bool in_class, double class_labels, double all_labels)
+{
+	switch (targets)
+	{
+		case TARGETS_SIGNED:
+			return in_class ? 1 : -1;
+		case TARGETS_INDICATOR:
+			return in_class ? 1 : 0;
+		case TARGETS_SHARE:
+			return in_class ? 1 / class_labels : 0;
+		default:
+			return in_class ? 1 / class_labels : -1 / (all_labels - class_labels);
+	}
+}
+
+/* A target of 0 says nothing about the class, so its vertex counts as unlabelled. */
+static void
+set_values(const ClassBatch *self, const Section *section, int32_t class_id, Workspace *space)
+{
+	const Labels *labels = section->spread->labels;
+	LabelSettings settings = section->spread->settings;
+	const int32_t *component_of = self->components->of;
+	double *class_labels_in = space->weight; /* borrowed: a worker thread should not allocate */
+
+	host_clear(space->host, class_labels_in, self->components->count, sizeof(double));
+	for (int32_t i = 0; i < labels->count; i++)
+	{
+		class_labels_in[component_of[labels->items[i].vertex]] +=
+			labels->items[i].class_id == class_id;
+		poll_at(space->host, i);
+	}
+	for (int32_t i = 0; i < labels->count; i++)
+	{
+		int32_t v = labels->items[i].vertex;
+		double divisor = normalizing_degree(settings.normalize, self->solver->degree[v]);
+		double target =
+			target_value(settings.targets, labels->items[i].class_id == class_id,
+						 class_labels_in[component_of[v]], section->labels_in[component_of[v]]);
+
+		space->value[v] =
+			target / (settings.normalize == NORMALIZE_SYMMETRIC ? sqrt(divisor) : divisor);
+		space->labelled[v] = target != 0;
+		poll_at(space->host, i);
+	}
+}
+
+static Signal
+measure_signal(Host *host, const Components *components, int32_t vertices, const Problem *problem,
+			   const double *x)
+{
+	Signal signal = {0, 0};
+	int64_t largest = 1;
+
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		int32_t size = components->size[components->of[v]] * (!problem->labelled[v] & (x[v] != 0));
+
+		signal.energy += size * problem->weight[v] * squared(x[v]);
+		signal.weight += size * problem->weight[v];
+		largest = larger_count(largest, size);
+		poll_at(host, v);
+	}
+	return (Signal){signal.energy / (double) largest, signal.weight / (double) largest};
+}
+
+static double
+signal_energy(const ClassBatch *self, const Checkpoint *now)
+{
+	return measure_signal(now->host, self->components, self->solver->graph->vertices, now->problem,
+						  now->x)
+		.energy;
+}
+
+static double
+settled_gap(void *batch, const Checkpoint *now)
+{
+	return SETTLED_GAP * signal_energy(batch, now);
+}
+
+static double
+rough_gap(void *batch, const Checkpoint *now)
+{
+	return ROUGH_GAP * signal_energy(batch, now);
+}
+
+static Problem
+pose_class(void *state, int64_t number, Workspace *space)
+{
+	const ClassBatch *self = state;
+	int32_t vertices = self->solver->graph->vertices;
+	int32_t class_id;
+	const Section *section = section_of(self, number, &class_id);
+	LabelSettings settings = section->spread->settings;
+	Problem problem = {space->value, space->weight, space->labelled, .stop = {NULL, state}};
+
+	host_clear(space->host, space->value, vertices, sizeof(double));
+	host_clear(space->host, space->labelled, vertices, sizeof(bool));
+	set_values(self, section, class_id, space);
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		space->weight[v] =
+			settings.beta * normalizing_degree(settings.normalize, self->solver->degree[v]);
+		poll_at(space->host, v);
+	}
+	if (section->spread->rough || isnan(self->solver->settings.tolerance))
+		problem.stop.target = section->spread->rough ? rough_gap : settled_gap;
+	return problem;
 }
 
 static void
-take_tasks(void *state, int member)
+remove_noise(Host *host, void *state, const Problem *problem, Solution *solution)
 {
-	Spreader *self = state;
+	const ClassBatch *self = state;
+	int32_t vertices = self->solver->graph->vertices;
+	Signal signal = measure_signal(host, self->components, vertices, problem, solution->x);
+	double noise = signal.weight > 0 ? NOISE_FLOOR * sqrt(signal.energy / signal.weight) : 0;
 
-	for (int next = self->next_task++; next < self->task_count; next = self->next_task++)
+	for (int32_t v = 0; v < vertices; v++)
 	{
-		Task *task = &self->tasks[next];
-		Effort effort = task->spreading->rough ? EFFORT_ROUGH
-						: self->until_settled  ? EFFORT_SETTLED
-											   : EFFORT_TOLERANCE;
+		double score = solution_settled(solution, *problem, v);
 
-		solve_class(&self->solvers[member], self->labels, task->settings, task->class_id, effort,
-					task->x);
-		if (self->team != NULL)
-		{
-			task->log = self->logs[member];
-			self->logs[member] = (SolveLog){0};
-		}
+		solution->x[v] = fabs(score) < noise && !problem->labelled[v] ? 0 : score;
+		poll_at(host, v);
 	}
 }
 
 static void
-visit_class(Spreader *self, const Task *task, int32_t class_id)
+visit_class(ClassBatch *self, const Spread *spread, int32_t class_id, const double *x, double sign)
 {
-	const Spreading *spreading = task->spreading;
-	ClassScores scores = {
-		.class_id = class_id,
-		.x = task->x,
-		.component_of = self->components.of,
-		.labels_in = self->class_labels_in,
-		.problem = {self->solvers[0].value, .weight = self->solvers[0].weight},
-		.sign = class_id == task->class_id ? 1 : -1,
-	};
-
-	if (spreading->classes != NULL && !spreading->classes[class_id])
-		return;
-	count_labels(self->host, &self->components, self->labels, class_id, self->class_labels_in);
-	spreading->visit(spreading->state, &scores);
+	count_labels(self->solver->host, self->components, spread->labels, class_id,
+				 self->class_labels_in);
+	spread->visit(spread->state,
+				  &(ClassScores){class_id, x, self->components->of, self->class_labels_in, sign});
 }
 
-static void
-run_wave(Spreader *self)
+static bool
+visit_solved(void *state, int64_t number, double *x)
 {
-	self->next_task = 0;
-	for (int m = 1; self->task_count > 1 && m < self->threads; m++)
+	ClassBatch *self = state;
+	int32_t class_id;
+	const Section *section = section_of(self, number, &class_id);
+
+	visit_class(self, section->spread, class_id, x, 1);
+	if (section->mirrored)
 	{
-		Host *host = team_host(self->team, m);
-
-		if (self->solvers[m].solver == NULL)
-			self->solvers[m] = class_solver_create(
-				host, self->graph->vertices, &self->components,
-				solver_create_twin(host, self->solvers[0].solver, &self->logs[m]));
+		/* Subtracting from zero, unlike negating, does not make a negative zero. */
+		for (int32_t v = 0; v < self->solver->graph->vertices; v++)
+			x[v] = 0 - x[v];
+		visit_class(self, section->spread, 1, x, -1);
 	}
-	if (self->task_count > 1)
-		team_run(self->team, take_tasks, self);
-	else
-		take_tasks(self, 0);
-
-	for (Task *task = self->tasks; task < self->tasks + self->task_count; task++)
-	{
-		solve_log_add(self->log, &task->log);
-		visit_class(self, task, task->class_id);
-		if (task->mirrored)
-		{
-			/* Subtracting from zero, unlike negating, does not make a negative zero. */
-			for (int32_t v = 0; v < self->graph->vertices; v++)
-				task->x[v] = 0 - task->x[v];
-			visit_class(self, task, 1);
-		}
-		self->host->poll(self->host);
-	}
-	self->task_count = 0;
-}
-
-static void
-add_task(Spreader *self, Task task)
-{
-	Task *place = &self->tasks[self->task_count++];
-
-	/* A visitor that picks its classes may look into the solver, so it gets each one fresh. */
-	bool alone = self->team == NULL || task.spreading->classes != NULL;
-
-	if (place->x == NULL)
-		place->x = NEW_ARRAY(self->host, double, self->graph->vertices);
-	task.x = place->x;
-	*place = task;
-	if (alone || self->task_count == self->threads * SOLVES_PER_THREAD)
-		run_wave(self);
+	return true;
 }
 
 void
-spreader_queue(Spreader *self, const Labels *labels, const LabelSettings *settings,
-			   const Spreading *spreading)
+spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *log, Outcome *total)
 {
-	bool mirrored = labels->classes == 2 && !self->asymmetric &&
-					(settings->targets == TARGETS_BALANCED || settings->targets == TARGETS_SIGNED);
+	Host *scope = solver->host->open_scope(solver->host);
+	ClassBatch self = {solver, graph_components(solver->graph), NEW_ARRAY(scope, Section, count),
+					   NULL};
+	Batch batch = {
+		.state = &self, .pose = pose_class, .score = remove_noise, .visit = visit_solved};
 
-	self->labels = labels;
-	for (int32_t k = 0; k < (mirrored ? 1 : labels->classes); k++)
+	self.class_labels_in = NEW_ARRAY(scope, int32_t, self.components->count);
+	for (int s = 0; s < count; s++)
 	{
-		if (mirrored || spreading->classes == NULL || spreading->classes[k])
-			add_task(self, (Task){settings, spreading, k, .mirrored = mirrored});
+		const Spread *spread = &spreads[s];
+		Targets targets = spread->settings.targets;
+		bool mirrored = spread->labels->classes == 2 && !solver->graph->traits.asymmetric &&
+						(targets == TARGETS_BALANCED || targets == TARGETS_SIGNED);
+		int32_t problems = mirrored					 ? 1
+						   : spread->classes != NULL ? spread->class_count
+													 : spread->labels->classes;
+		int32_t *labels_in =
+			s > 0 && spread->labels == spreads[s - 1].labels
+				? self.sections[s - 1].labels_in
+				: count_labels(scope, self.components, spread->labels, NO_CLASS, NULL);
+
+		self.sections[s] =
+			(Section){spread, labels_in, mirrored, batch.count, batch.count + problems};
+		batch.count += problems;
+		batch.in_turn |= spread->classes != NULL;
 	}
-}
-
-void
-spreader_finish(Spreader *self)
-{
-	run_wave(self);
-}
-
-void
-spread_labels(Spreader *self, const Labels *labels, const LabelSettings *settings,
-			  const Spreading *spreading)
-{
-	spreader_queue(self, labels, settings, spreading);
-	spreader_finish(self);
+	scheduler_run(solver->scheduler, &batch, log, total);
+	scope->close_scope(scope);
 }

@@ -1,12 +1,12 @@
 /*
  * spread.h
- *	  Spread known labels over a hypergraph, one class at a time.
+ *	  Spread known labels over a graph, with one problem per class.
  */
 #ifndef QDSFM_SPREAD_H
 #define QDSFM_SPREAD_H
 
-#include "core/tasks/labels/readout.h"
-#include "core/solve/solver.h"
+#include "core/graph/readout.h"
+#include "core/solve/batch.h"
 
 #define NO_CLASS (-1)
 
@@ -43,7 +43,7 @@ typedef struct KnownLabel
 	int32_t class_id;
 } KnownLabel;
 
-/* No vertex stands twice. */
+/* In the order of their vertices, of which none stands twice. */
 typedef struct Labels
 {
 	int32_t classes;
@@ -58,46 +58,40 @@ typedef struct ClassScores
 	const double *x;
 	const int32_t *component_of;
 	const int32_t *labels_in; /* per component, the vertices labelled with this class */
-
-	/* For chosen classes only: x solves this problem, times the sign, which is -1 for a mirror. */
-	Problem problem;
-	double sign;
+	double sign;			  /* -1 if x is the negative of what was solved for, else 1 */
 } ClassScores;
 
-/* What to do with each class. */
-typedef struct Spreading
+/* One set of labels to spread with one setting, and what to do with each class's scores. */
+typedef struct Spread
 {
+	const Labels *labels;
+	LabelSettings settings; /* with nothing unset */
 	void (*visit)(void *state, const ClassScores *scores);
 	void *state;
-	const bool *classes; /* those to solve for; NULL for all */
-	bool rough;			 /* good enough to compare settings by */
-} Spreading;
+	bool rough; /* solve only well enough to compare settings by */
 
-/* A solver for a hypergraph, with what spreading needs besides. */
-typedef struct Spreader Spreader;
+	/* Optional: just these classes, each visited while the scheduler still holds its flows. */
+	const int32_t *classes;
+	int32_t class_count;
+} Spread;
 
-/* With a tolerance of NaN, solves go on until the labels have settled. */
-extern Spreader *spreader_create(Host *host, const Hypergraph *graph,
-								 const SolverSettings *settings, SolveLog *log);
+/* What all the label tasks on one graph solve with. */
+typedef struct LabelSolver
+{
+	Host *host;
+	Graph *graph;
+	SolverSettings settings; /* with a tolerance of NaN, solves go on until the labels settle */
+	const double *degree;
+	Scheduler *scheduler;
+} LabelSolver;
 
-extern const double *spreader_degrees(const Spreader *spreader);
+extern LabelSolver *label_solver_create(Host *host, Graph *graph, const SolverSettings *settings);
+
+/* Solve for the classes of all these as one batch.  No vertices-by-classes array is kept. */
+extern void spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *log,
+						  Outcome *total);
 
 /* The number of vertices in components that have no label. */
-extern int32_t spreader_count_unreached(Spreader *spreader, const Labels *labels);
-
-/* Solve for each class in turn, with nothing unset.  No vertices-by-classes array is kept. */
-extern void spread_labels(Spreader *spreader, const Labels *labels, const LabelSettings *settings,
-						  const Spreading *spreading);
-
-/*
- * The same in two steps, so that several settings can share the threads.  All that is queued must
- * have the same labels, and last until the finish.
- */
-extern void spreader_queue(Spreader *spreader, const Labels *labels, const LabelSettings *settings,
-						   const Spreading *spreading);
-extern void spreader_finish(Spreader *spreader);
-
-/* During a visit for chosen classes: as solver_flows(). */
-extern void spreader_flows(Spreader *spreader, double *flow);
+extern int32_t count_unreached(LabelSolver *solver, const Labels *labels);
 
 #endif

@@ -8,7 +8,7 @@
  */
 #include "core/tasks/rank/pagerank.h"
 
-#include "core/tasks/labels/readout.h"
+#include "core/graph/readout.h"
 #include "core/tasks/cuts/sweep.h"
 
 #define DEFAULT_L1_ERROR 1e-7
@@ -31,51 +31,49 @@ rank_settings_resolve(RankSettings *settings, SolverSettings *solver)
 }
 
 static bool *
-mark_seed_components(Host *host, const Hypergraph *graph, const double *seed)
+mark_seed_components(Host *host, Graph *graph, const double *seed)
 {
-	int32_t *component_of = NEW_ARRAY(host, int32_t, graph->vertices);
-	bool *has_seed = NEW_ZEROED(host, bool, hypergraph_components(host, graph, component_of));
 	bool *near_seed = NEW_ARRAY(host, bool, graph->vertices);
+	Host *scope = host->open_scope(host);
+	Components components = graph_components_in(scope, graph);
+	bool *has_seed = NEW_ZEROED(scope, bool, components.count);
 
 	for (int32_t v = 0; v < graph->vertices; v++)
 	{
-		has_seed[component_of[v]] |= seed[v] > 0;
+		has_seed[components.of[v]] |= seed[v] > 0;
 		poll_at(host, v);
 	}
 	for (int32_t v = 0; v < graph->vertices; v++)
 	{
-		near_seed[v] = has_seed[component_of[v]];
+		near_seed[v] = has_seed[components.of[v]];
 		poll_at(host, v);
 	}
-	host_release(host, component_of);
-	host_release(host, has_seed);
+	scope->close_scope(scope);
 	return near_seed;
 }
 
 static double
-fixed_gap_target(void *target, const double *x, const double *outflow, double gap)
+fixed_gap_target(void *target, const Checkpoint *now)
 {
-	(void) x;
-	(void) outflow;
-	(void) gap;
+	(void) now;
 	return *(const double *) target;
 }
 
 Ranking
-rank_vertices(Host *host, const Hypergraph *graph, const double *seed, const double *least_degree,
+rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_degree,
 			  const RankSettings *settings, const SolverSettings *solver_settings, SolveLog *log)
 {
 	int32_t vertices = graph->vertices;
 	Ranking ranking = {NEW_ARRAY(host, double, vertices), NEW_ARRAY(host, double, vertices),
-					   mark_seed_components(host, graph, seed)};
+					   .near_seed = mark_seed_components(host, graph, seed)};
 	Host *scope = host->open_scope(host);
 	SolverSettings unsplit = *solver_settings;
 
 	/* The floor at zero is applied to one copy of the vertices. */
 	unsplit.threads = 1;
 
-	Solver *solver = solver_create(scope, graph, settings->local ? &unsplit : solver_settings, log);
-	const double *degree = solver_degrees(solver);
+	Solver *solver = solver_create(scope, graph, settings->local ? &unsplit : solver_settings);
+	const double *degree = solver_degrees(solver_settings, graph);
 	double beta = smaller((1 - settings->alpha) / settings->alpha, LARGEST_BETA);
 	double *value = ranking.per_degree;
 	double *weight = ranking.score;
@@ -105,9 +103,10 @@ rank_vertices(Host *host, const Hypergraph *graph, const double *seed, const dou
 	if (!isnan(settings->l1_error))
 		problem.stop = (StopRule){fixed_gap_target, &target};
 
-	Solution solution = solver_solve(solver, problem);
+	Solution solution = solver_solve(solver, problem, log);
 	double total = 0;
 
+	ranking.outcome = solution.outcome;
 	for (int32_t v = 0; v < vertices; v++)
 	{
 		double x = larger(solution_settled(&solution, problem, v), 0);
@@ -133,7 +132,7 @@ rank_vertices(Host *host, const Hypergraph *graph, const double *seed, const dou
  * them apart is the company that they keep, so ties go by the mean score in their edges.
  */
 static void
-order_ties(Host *host, const Hypergraph *graph, const double *score, int32_t *order, int32_t count)
+order_ties(Host *host, Graph *graph, const double *score, int32_t *order, int32_t count)
 {
 	Host *scope = host->open_scope(host);
 	Readouts *readouts = readouts_create(scope, graph, NULL);
@@ -156,10 +155,10 @@ order_ties(Host *host, const Hypergraph *graph, const double *score, int32_t *or
 }
 
 Cluster
-best_cluster(Host *host, const Hypergraph *graph, const Ranking *ranking, ClusterBounds bounds,
+best_cluster(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bounds,
 			 bool whole_components)
 {
-	double *degree = hypergraph_degrees(host, graph);
+	const double *degree = graph_degrees(graph);
 	int32_t *order = NEW_ARRAY(host, int32_t, graph->vertices);
 	double other_volume = whole_components ? 0 : INFINITY;
 	double volume = 0;
@@ -187,10 +186,11 @@ best_cluster(Host *host, const Hypergraph *graph, const Ranking *ranking, Cluste
 		poll_at(host, v);
 	}
 	order_by_score(host, order + isolated, count - isolated, ranking->per_degree);
-	if (graph->largest_edge > 2)
+	if (graph->traits.has_large_edge)
 		order_ties(host, graph, ranking->per_degree, order + isolated, count - isolated);
 
-	double *conductance = prefix_conductances(host, graph, degree, order, count, other_volume);
+	double *conductance =
+		prefix_conductances(host, graph->hypergraph, degree, order, count, other_volume);
 	double room = (volume + other_volume) / 2 * (1 + 1e-12);
 	int32_t smallest = (int32_t) smaller_count(bounds.min_size, count);
 	int32_t largest = 0;

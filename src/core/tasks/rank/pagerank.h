@@ -25,6 +25,7 @@ typedef struct Ranking
 	double *score;
 	double *per_degree;
 	bool *near_seed; /* in a component that holds one */
+	Outcome outcome;
 } Ranking;
 
 /* Sizes count vertices. */
@@ -48,12 +49,13 @@ extern void rank_settings_resolve(RankSettings *settings, SolverSettings *solver
  * seed sums to 1.  A local ranking needs METHOD_RCD, and takes a vertex's degree to be at least
  * least_degree, which may be NULL, for those whose edges the graph does not hold.
  */
-extern Ranking rank_vertices(Host *host, const Hypergraph *graph, const double *seed,
+extern Ranking rank_vertices(Host *host, Graph *graph, const double *seed,
 							 const double *least_degree, const RankSettings *settings,
 							 const SolverSettings *solver, SolveLog *log);
 
-/* Unless the graph holds the seeds' components whole, the rest is taken to outweigh the cluster. */
-extern Cluster best_cluster(Host *host, const Hypergraph *graph, const Ranking *ranking,
-							ClusterBounds bounds, bool whole_components);
+/* If the graph holds only part of the seeds' components, the rest is taken to outweigh any cluster.
+ */
+extern Cluster best_cluster(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bounds,
+							bool whole_components);
 
 #endif

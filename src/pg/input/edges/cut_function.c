@@ -361,9 +361,9 @@ spot_check(const EdgeFunction *self)
 }
 
 SetFunction *
-cut_function_bind(CutFunctions *functions, Oid function, const LoadedEdges *edges, int32 edge)
+cut_function_bind(CutFunctions *functions, Oid function, const LoadedGraph *edges, int32 edge)
 {
-	Term term = hypergraph_term(&edges->graph, edge);
+	Term term = hypergraph_term(edges->hypergraph, edge);
 	EdgeFunction *self = NEW_ARRAY(functions->host, EdgeFunction, 1);
 	Subset none = {.edge = edge};
 	Subset all = none;

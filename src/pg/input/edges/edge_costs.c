@@ -12,7 +12,6 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "core/solve/terms/cardinality.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/input/edges/cut_function.h"
 #include "pg/input/edges/edge_costs.h"
@@ -202,7 +201,7 @@ cost_reader_finish(CostReader *self, EdgeRows *rows)
 	self->count = id_map_finish(self->keys, &(TokenArray){rows->cost.items, rows->cost.count}, 1);
 	for (int32 c = 0; c < Max(self->count, 1); c++)
 	{
-		CutCost cost = {.kind = &hyperedge_kind, .linear = stored_key(self, c).power == 1};
+		CutCost cost = {.kind = COST_HYPEREDGE, .linear = stored_key(self, c).power == 1};
 
 		VECTOR_PUSH(self->host, self->costs, cost);
 	}
@@ -231,9 +230,9 @@ is_ordinary(const CostReader *self, int32 cost)
 
 /* Returns the size of the largest edge with each cost. */
 static int32 *
-check_edges(const CostReader *self, const LoadedEdges *edges)
+check_edges(const CostReader *self, const LoadedGraph *edges)
 {
-	const Hypergraph *graph = &edges->graph;
+	const Hypergraph *graph = edges->hypergraph;
 	int32 *largest = NEW_ZEROED(self->host, int32, self->costs.count);
 
 	for (int32 e = 0; e < graph->edges; e++)
@@ -287,9 +286,9 @@ complete_cardinality_costs(CostReader *self, const int32 *largest)
 
 /* A function is called with its edge's name and members, so each such edge gets its own cost. */
 static void
-complete_function_costs(CostReader *self, LoadedEdges *edges)
+complete_function_costs(CostReader *self, LoadedGraph *edges)
 {
-	Hypergraph *graph = &edges->graph;
+	Hypergraph *graph = edges->hypergraph;
 	CutFunctions *functions = cut_functions_create(self->host);
 
 	for (int32 e = 0; graph->cost_of != NULL && e < graph->edges; e++)
@@ -301,7 +300,7 @@ complete_function_costs(CostReader *self, LoadedEdges *edges)
 			continue;
 
 		CutCost cost = {
-			.kind = &set_function_kind,
+			.kind = COST_SET_FUNCTION,
 			.linear = key.power == 1,
 			.asymmetric = true,
 			.function = cut_function_bind(functions, key.function, edges, e),
@@ -316,9 +315,9 @@ complete_function_costs(CostReader *self, LoadedEdges *edges)
 
 /* The limits on weights hold for the weight and the cost together. */
 static void
-drop_free_edges(Host *host, LoadedEdges *edges)
+drop_free_edges(Host *host, LoadedGraph *edges)
 {
-	Hypergraph *graph = &edges->graph;
+	Hypergraph *graph = edges->hypergraph;
 	int32 *kept = NEW_ARRAY(host, int32, graph->edges);
 	int32 count = 0;
 	int64 work = 0;
@@ -348,7 +347,7 @@ drop_free_edges(Host *host, LoadedEdges *edges)
 }
 
 void
-cost_reader_attach(CostReader *self, LoadedEdges *edges)
+cost_reader_attach(CostReader *self, LoadedGraph *edges)
 {
 	bool all_ordinary = true;
 

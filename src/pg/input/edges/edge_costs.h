@@ -29,7 +29,7 @@ typedef struct CostFault
 } CostFault;
 
 typedef struct CostReader CostReader;
-struct LoadedEdges;
+struct LoadedGraph;
 
 extern CostReader *cost_reader_create(Host *host, const EdgeOptions *options, TupleDesc columns,
 									  const EdgeColumns *found);
@@ -48,7 +48,7 @@ extern int32 cost_reader_read(CostReader *reader, const Datum *values, const boo
 extern CutCost *cost_reader_finish(CostReader *reader, EdgeRows *rows);
 
 /* Check each cost against its edges, and drop the edges that turn out to cost nothing. */
-extern void cost_reader_attach(CostReader *reader, struct LoadedEdges *edges);
+extern void cost_reader_attach(CostReader *reader, struct LoadedGraph *edges);
 
 /* The column in which two costs differ, after cost_reader_finish(). */
 extern const char *cost_reader_difference(const CostReader *reader, int32 first, int32 second);

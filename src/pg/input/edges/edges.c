@@ -63,7 +63,7 @@ mark_listed_vertices(Host *host, int32 vertices, const TokenArray *arrays, int c
 
 /* Turn all tokens of vertices into vertex numbers, and note the vertices that the edges list. */
 static void
-number_vertices(Host *host, LoadedEdges *loaded, EdgeReader *reader, const TokenArray *others,
+number_vertices(Host *host, LoadedGraph *loaded, EdgeReader *reader, const TokenArray *others,
 				int other_count)
 {
 	TokenArray *arrays = palloc((other_count + 2) * sizeof(TokenArray));
@@ -72,9 +72,9 @@ number_vertices(Host *host, LoadedEdges *loaded, EdgeReader *reader, const Token
 	arrays[1] = (TokenArray){reader->loose_vertices.items, reader->loose_vertices.count};
 	for (int i = 0; i < other_count; i++)
 		arrays[2 + i] = others[i];
-	loaded->graph.vertices = id_map_finish(loaded->vertex_ids, arrays, other_count + 2);
+	loaded->hypergraph->vertices = id_map_finish(loaded->vertex_ids, arrays, other_count + 2);
 
-	loaded->listed = mark_listed_vertices(host, loaded->graph.vertices, arrays, 2);
+	loaded->listed = mark_listed_vertices(host, loaded->hypergraph->vertices, arrays, 2);
 	host_release(host, reader->loose_vertices.items);
 }
 
@@ -89,43 +89,45 @@ number_edges(EdgeReader *reader)
 	return (int32) rows->runs;
 }
 
-LoadedEdges *
+LoadedGraph *
 edges_load(Host *host, EdgeSource source, const EdgeOptions *options, IdMap *vertex_ids,
 		   const TokenArray *others, int other_count)
 {
-	LoadedEdges *loaded = NEW_ZEROED(host, LoadedEdges, 1);
+	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
 	EdgeReader reader = {.host = host, .options = options, .vertex_ids = vertex_ids};
 	EdgeConflict conflict;
 
 	source.feed(source.source, &edge_input_reader, &reader);
+	loaded->hypergraph = NEW_ZEROED(host, Hypergraph, 1);
 	loaded->doubts = reader.doubts;
 	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
 		loaded->spelled_columns |= reader.id_types[c].has_spellings << c;
 	loaded->vertex_ids = vertex_ids;
 	loaded->edge_ids = reader.edge_ids;
 	number_vertices(host, loaded, &reader, others, other_count);
-	loaded->graph.costs = cost_reader_finish(reader.costs, &reader.rows);
+	loaded->hypergraph->costs = cost_reader_finish(reader.costs, &reader.rows);
 
 	int32 edges = number_edges(&reader);
 
 	loaded->doubts.vertices =
-		find_missing_ids(host, vertex_ids, loaded->graph.vertices, loaded->listed);
+		find_missing_ids(host, vertex_ids, loaded->hypergraph->vertices, loaded->listed);
 	if (reader.edge_ids != NULL)
 		loaded->doubts.edges = find_missing_ids(host, reader.edge_ids, edges, NULL);
-	if (!hypergraph_build(host, &loaded->graph, &reader.rows, edges, &conflict))
+	if (!hypergraph_build(host, loaded->hypergraph, &reader.rows, edges, &conflict))
 		reject_conflict(&reader, &conflict);
 	cost_reader_attach(reader.costs, loaded);
+	loaded->graph = graph_prepare(host, *loaded->hypergraph);
 	return loaded;
 }
 
 static char *
-name_edge(const LoadedEdges *edges, int32 edge, int32 most_members)
+name_edge(const LoadedGraph *edges, int32 edge, int32 most_members)
 {
-	Term term = hypergraph_term(&edges->graph, edge);
+	Term term = hypergraph_term(edges->hypergraph, edge);
 	EdgeName name;
 
 	if (edges->edge_ids != NULL)
-		return id_to_cstring(id_map_id(edges->edge_ids, edges->graph.origin[edge]));
+		return id_to_cstring(id_map_id(edges->edge_ids, edges->hypergraph->origin[edge]));
 	edge_name_init(&name);
 	for (int32 i = 0; i < Min(term.size, most_members); i++)
 	{
@@ -136,19 +138,19 @@ name_edge(const LoadedEdges *edges, int32 edge, int32 most_members)
 }
 
 char *
-edge_name(const LoadedEdges *edges, int32 edge)
+edge_name(const LoadedGraph *edges, int32 edge)
 {
 	return name_edge(edges, edge, PG_INT32_MAX);
 }
 
 char *
-edge_name_in_message(const LoadedEdges *edges, int32 edge)
+edge_name_in_message(const LoadedGraph *edges, int32 edge)
 {
 	return name_edge(edges, edge, MEMBERS_IN_MESSAGE);
 }
 
 char *
-vertex_name(const LoadedEdges *edges, int32 vertex)
+vertex_name(const LoadedGraph *edges, int32 vertex)
 {
 	return id_to_cstring(id_map_id(edges->vertex_ids, vertex));
 }

@@ -5,7 +5,7 @@
 #ifndef QDSFM_EDGES_H
 #define QDSFM_EDGES_H
 
-#include "core/graph/hypergraph.h"
+#include "core/graph/graph.h"
 #include "pg/input/id_map.h"
 #include "pg/input/input.h"
 #include "pg/input/edges/edge_costs.h"
@@ -18,9 +18,11 @@ typedef struct EdgeSource
 	void *source;
 } EdgeSource;
 
-typedef struct LoadedEdges
+/* A graph, with the ids that its input gave. */
+typedef struct LoadedGraph
 {
-	Hypergraph graph;
+	Graph *graph;
+	Hypergraph *hypergraph; /* its edges as they are built; NULL if they are not held here */
 	IdMap *vertex_ids;
 	IdMap *edge_ids; /* NULL if edges have no ids */
 
@@ -28,13 +30,13 @@ typedef struct LoadedEdges
 	bool *listed;
 	EdgeDoubts doubts;
 	int64 spelled_columns; /* a bit per EdgeColumn whose type has spellings */
-} LoadedEdges;
+} LoadedGraph;
 
 /*
  * vertex_ids may already hold the vertices of other inputs.  They join the graph, and their tokens
  * in "others" become vertex numbers.
  */
-extern LoadedEdges *edges_load(Host *host, EdgeSource source, const EdgeOptions *options,
+extern LoadedGraph *edges_load(Host *host, EdgeSource source, const EdgeOptions *options,
 							   IdMap *vertex_ids, const TokenArray *others, int other_count);
 
 /* The rows of a table or query. */
@@ -44,11 +46,17 @@ extern EdgeSource edges_input(const char *input);
 extern bool *mark_listed_vertices(Host *host, int32 vertices, const TokenArray *arrays, int count);
 
 /* An edge's id, or else its members, as in {1,2,3} or {1}->{2}. */
-extern char *edge_name(const LoadedEdges *edges, int32 edge);
+extern char *edge_name(const LoadedGraph *edges, int32 edge);
 
 /* The same, but with only the first members of a large edge. */
-extern char *edge_name_in_message(const LoadedEdges *edges, int32 edge);
+extern char *edge_name_in_message(const LoadedGraph *edges, int32 edge);
 
-extern char *vertex_name(const LoadedEdges *edges, int32 vertex);
+extern char *vertex_name(const LoadedGraph *loaded, int32 vertex);
+
+static inline Datum
+vertex_text(const LoadedGraph *loaded, int32 vertex)
+{
+	return id_to_text(id_map_id(loaded->vertex_ids, vertex));
+}
 
 #endif

@@ -6,18 +6,19 @@
 #define QDSFM_LOCAL_RANK_H
 
 #include "core/tasks/rank/pagerank.h"
-#include "pg/input/request.h"
+#include "pg/runtime/report.h"
+#include "pg/source/source.h"
 
-typedef struct LocalRanking
+typedef struct RankedGraph
 {
+	LoadedGraph *loaded;
+	Report *report;
 	Ranking ranking;
 	bool whole_components; /* the seeds' components were read to their ends */
-} LocalRanking;
+} RankedGraph;
 
-/*
- * Stands in for analysis_load_edges() and the solve.  Afterwards the analysis holds the edges that
- * were read, and the seeds' tokens are vertex numbers in them.
+/* Stands in for source_load() and the solve.  The seeds' tokens become vertices of what was read.
  */
-extern LocalRanking rank_locally(Analysis *analysis, VertexRows *seeds, RankSettings *settings);
+extern RankedGraph rank_locally(Request *request, VertexRows *seeds, RankSettings *settings);
 
 #endif

@@ -232,10 +232,10 @@ partial_degree(Region *self, Host *scope, TupleList rows, Id vertex)
 	if (self->lookups->by_edge.key_count > 0)
 		rows = whole_edges(self, scope, rows, id_map_create(scope, "edges"));
 
-	LoadedEdges *edges = edges_load(scope, replay_source(self, &rows), self->options, ids,
+	LoadedGraph *edges = edges_load(scope, replay_source(self, &rows), self->options, ids,
 									&(TokenArray){&number, 1}, 1);
 
-	return hypergraph_degrees(scope, &edges->graph)[number];
+	return graph_degrees(edges->graph)[number];
 }
 
 /* Count the rows of each vertex in a batch. */

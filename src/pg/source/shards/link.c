@@ -33,7 +33,7 @@
 
 struct Link
 {
-	const ShardSource *source;
+	const ShardPartition *source;
 	const char *schema; /* dblink's, quoted */
 	Datum name;
 	bool connected;
@@ -41,7 +41,7 @@ struct Link
 };
 
 char *
-shard_name(const ShardSource *source)
+shard_name(const ShardPartition *source)
 {
 	if (source->server == NULL)
 		return psprintf("shard %s", source->partition);
@@ -49,7 +49,7 @@ shard_name(const ShardSource *source)
 }
 
 void
-shard_reject_reply(const ShardSource *source)
+shard_reject_reply(const ShardPartition *source)
 {
 	ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE),
 			errmsg("%s: the reply is missing or damaged", shard_name(source)),
@@ -168,7 +168,7 @@ connect_link(Link *self, Oid function)
 }
 
 Link *
-link_open(Host *host, const ShardSource *source)
+link_open(Host *host, const ShardPartition *source)
 {
 	static uint64 opened = 0;
 	Link *self = NEW_ZEROED(host, Link, 1);

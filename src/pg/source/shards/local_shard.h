@@ -20,14 +20,11 @@ extern const OptionSpec ticket_option[];
 /* Every reply begins with the shard's peak memory so far. */
 #define REPLY_PREFIX sizeof(int64)
 
-/* Load edges into the host, with the analysis's options. */
-extern LocalShard *local_shard_load(Host *host, const Analysis *analysis, EdgeSource source,
-									bytea **roll);
+/* Load edges into the host, with the request's options. */
+extern LocalShard *local_shard_load(Host *host, const Request *request, EdgeSource source,
+									bytea **vertex_list);
 
 extern bytea *local_shard_answer(LocalShard *shard, const void *request, Size size);
-
-/* Free the shard that this connection serves to a coordinator, if there is one. */
-extern void served_shard_forget(void);
 
 /* Tells servers apart that could not understand each other's bytes. */
 extern char *shard_dialect(void);

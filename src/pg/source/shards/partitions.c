@@ -140,7 +140,7 @@ require_partitioning_by_edge(Oid table, Form_pg_attribute edge)
 
 /* Writes go through postgres_fdw's connection, and are hidden from ours until they commit. */
 static void
-check_own_writes(Oid table, ShardSource *source)
+check_own_writes(Oid table, ShardPartition *source)
 {
 	Relation relation = table_open(table, NoLock);
 
@@ -153,10 +153,10 @@ check_own_writes(Oid table, ShardSource *source)
 	table_close(relation, NoLock);
 }
 
-static ShardSource *
+static ShardPartition *
 describe_partition(Oid table, TupleDesc columns)
 {
-	ShardSource *source = palloc0(sizeof(ShardSource));
+	ShardPartition *source = palloc0(sizeof(ShardPartition));
 	ForeignTable *foreign =
 		get_rel_relkind(table) == RELKIND_FOREIGN_TABLE ? GetForeignTable(table) : NULL;
 

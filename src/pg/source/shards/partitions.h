@@ -9,17 +9,17 @@
 
 #include "pg/input/edges/id_types.h"
 
-typedef struct ShardSource
+typedef struct ShardPartition
 {
 	char *partition;	  /* its qualified name here */
 	char *server;		  /* NULL if it is local */
 	char *query;		  /* to run where its rows are */
 	bool maybe_truncated; /* by this transaction, which then holds the remote table's lock */
-} ShardSource;
+} ShardPartition;
 
 typedef struct ShardedTable
 {
-	List *sources;	   /* of ShardSource */
+	List *sources;	   /* of ShardPartition */
 	TupleDesc columns; /* of their queries, as the table declares them */
 	IdTypes id_types;
 } ShardedTable;

@@ -14,9 +14,8 @@
 
 #include "core/shards/coordinator.h"
 #include "pg/runtime/backend_host.h"
-#include "pg/runtime/progress.h"
+#include "pg/runtime/connection.h"
 #include "pg/source/shards/declared.h"
-#include "pg/source/shards/last_shards.h"
 #include "pg/source/shards/link.h"
 #include "pg/source/shards/local_shard.h"
 #include "pg/source/shards/vertex_list.h"
@@ -25,22 +24,24 @@
 /* The catalog that this library also works under, before ALTER EXTENSION UPDATE. */
 #define OLDER_CATALOG "1.0.0"
 
-typedef struct Member
+typedef struct Peer
 {
-	const ShardSource *source;
+	const ShardPartition *source;
 	LocalShard *local;
 	Link *link;
 	const char *schema; /* of the extension there, quoted */
 	int64 ticket;
 	ShardFigures figures;
-} Member;
+} Peer;
 
 typedef struct ShardSet
 {
 	Coordinator coordinator; /* must be first */
-	Member *members;
+	Peer *peers;
 	MemoryContext round_context;
 } ShardSet;
+
+static Kept kept_figures;
 
 /* Take a bytea from each foreign shard.  The first to fail ends the wait for all. */
 static void
@@ -52,7 +53,7 @@ receive_all(const ShardSet *self, bytea **replies)
 
 	for (int s = 0; s < count; s++)
 	{
-		pending[s] = self->members[s].link;
+		pending[s] = self->peers[s].link;
 		waiting += pending[s] != NULL;
 	}
 	for (; waiting > 0; waiting--)
@@ -61,45 +62,45 @@ receive_all(const ShardSet *self, bytea **replies)
 		Datum reply;
 
 		if (!link_receive(pending[s], BYTEAOID, &reply))
-			shard_reject_reply(self->members[s].source);
+			shard_reject_reply(self->peers[s].source);
 		replies[s] = DatumGetByteaPP(reply);
 		pending[s] = NULL;
 	}
 }
 
 static void
-send_request(Member *member, const Message *request)
+send_request(Peer *peer, const Message *request)
 {
 	Size size = request->count * sizeof(double);
 	StringInfoData query;
 
 	initStringInfo(&query);
-	appendStringInfo(&query, "SELECT * FROM %s.qdsfm_shard_step(E'\\\\x", member->schema);
-	enlargeStringInfo(&query, (int) (2 * (sizeof(member->ticket) + size)));
-	query.len += (int) hex_encode((const char *) &member->ticket, sizeof(member->ticket),
+	appendStringInfo(&query, "SELECT * FROM %s.qdsfm_shard_step(E'\\\\x", peer->schema);
+	enlargeStringInfo(&query, (int) (2 * (sizeof(peer->ticket) + size)));
+	query.len += (int) hex_encode((const char *) &peer->ticket, sizeof(peer->ticket),
 								  query.data + query.len);
 	query.len += (int) hex_encode((const char *) request->items, size, query.data + query.len);
 	appendStringInfoString(&query, "'::pg_catalog.bytea)");
-	link_send(member->link, query.data);
+	link_send(peer->link, query.data);
 	pfree(query.data);
 }
 
 static void
-unpack_reply(Member *member, RemoteShard *shard, const bytea *bytes)
+unpack_reply(Peer *peer, ShardEntry *shard, const bytea *bytes)
 {
 	Size size = shard->reply.count * sizeof(double);
 
 	if (VARSIZE_ANY_EXHDR(bytes) != REPLY_PREFIX + size)
-		shard_reject_reply(member->source);
-	memcpy(&member->figures.memory_bytes, VARDATA_ANY(bytes), REPLY_PREFIX);
+		shard_reject_reply(peer->source);
+	memcpy(&peer->figures.memory_bytes, VARDATA_ANY(bytes), REPLY_PREFIX);
 	memcpy(shard->reply.items, VARDATA_ANY(bytes) + REPLY_PREFIX, size);
 	for (int64 i = 0; i < shard->reply.count; i++)
 	{
 		if (!isfinite(shard->reply.items[i]))
-			shard_reject_reply(member->source);
+			shard_reject_reply(peer->source);
 	}
-	member->figures.bytes_sent += shard->request.count * (int64) sizeof(double);
-	member->figures.bytes_received += (int64) (REPLY_PREFIX + size);
+	peer->figures.bytes_sent += shard->request.count * (int64) sizeof(double);
+	peer->figures.bytes_received += (int64) (REPLY_PREFIX + size);
 }
 
 static void
@@ -111,20 +112,20 @@ exchange(Coordinator *coordinator)
 
 	for (int s = 0; s < coordinator->count; s++)
 	{
-		if (self->members[s].link != NULL)
-			send_request(&self->members[s], &coordinator->shards[s].request);
+		if (self->peers[s].link != NULL)
+			send_request(&self->peers[s], &coordinator->shards[s].request);
 	}
 	for (int s = 0; s < coordinator->count; s++)
 	{
 		const Message *request = &coordinator->shards[s].request;
 
-		if (self->members[s].local != NULL)
-			replies[s] = local_shard_answer(self->members[s].local, request->items,
+		if (self->peers[s].local != NULL)
+			replies[s] = local_shard_answer(self->peers[s].local, request->items,
 											request->count * sizeof(double));
 	}
 	receive_all(self, replies);
 	for (int s = 0; s < coordinator->count; s++)
-		unpack_reply(&self->members[s], &coordinator->shards[s], replies[s]);
+		unpack_reply(&self->peers[s], &coordinator->shards[s], replies[s]);
 	MemoryContextSwitchTo(caller_context);
 	MemoryContextReset(self->round_context);
 }
@@ -134,58 +135,58 @@ exchange(Coordinator *coordinator)
  * must not wait for ever on a lock that is held until our own transaction ends.
  */
 static void
-configure_connection(Member *member)
+configure_connection(Peer *peer)
 {
 	Datum done;
 
 	link_send(
-		member->link,
+		peer->link,
 		psprintf("SELECT pg_catalog.max(pg_catalog.set_config(name, value, false)) FROM (VALUES "
 				 "('TimeZone', 'UTC'), ('DateStyle', 'ISO'), ('IntervalStyle', 'postgres'), "
 				 "('extra_float_digits', '3'), ('client_connection_check_interval', '100ms')%s"
 				 ") AS settings(name, value)",
-				 member->source->maybe_truncated ? ", ('lock_timeout', '2s')" : ""));
-	link_wait_for_any(&member->link, 1);
-	if (!link_receive(member->link, TEXTOID, &done))
-		shard_reject_reply(member->source);
+				 peer->source->maybe_truncated ? ", ('lock_timeout', '2s')" : ""));
+	link_wait_for_any(&peer->link, 1);
+	if (!link_receive(peer->link, TEXTOID, &done))
+		shard_reject_reply(peer->source);
 }
 
 /* Connect, find the extension, and start the load. */
 static void
-start_foreign_shard(Host *host, Member *member, const char *options)
+start_foreign_shard(Host *host, Peer *peer, const char *options)
 {
 	Datum found;
 
-	member->link = link_open(host, member->source);
-	configure_connection(member);
-	link_send(member->link,
+	peer->link = link_open(host, peer->source);
+	configure_connection(peer);
+	link_send(peer->link,
 			  "SELECT pg_catalog.concat(extversion, ' ', extnamespace::pg_catalog.regnamespace) "
 			  "FROM pg_catalog.pg_extension WHERE extname OPERATOR(pg_catalog.=) 'qdsfm'");
-	link_wait_for_any(&member->link, 1);
-	if (!link_receive(member->link, TEXTOID, &found))
+	link_wait_for_any(&peer->link, 1);
+	if (!link_receive(peer->link, TEXTOID, &found))
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-				errmsg("%s: the extension qdsfm is not installed", shard_name(member->source)),
+				errmsg("%s: the extension qdsfm is not installed", shard_name(peer->source)),
 				errhint("Run CREATE EXTENSION qdsfm in that database."));
 
 	char *version = TextDatumGetCString(found);
 	char *space = strchr(version, ' ');
 
 	if (space == NULL)
-		shard_reject_reply(member->source);
-	member->schema = space + 1;
+		shard_reject_reply(peer->source);
+	peer->schema = space + 1;
 	version = pnstrdup(version, space - version);
 	if (strcmp(version, QDSFM_VERSION) != 0 && strcmp(version, OLDER_CATALOG) != 0)
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-			errmsg("%s: the extension qdsfm is version %s, not %s", shard_name(member->source),
+			errmsg("%s: the extension qdsfm is version %s, not %s", shard_name(peer->source),
 				   version, QDSFM_VERSION),
 			errhint(
 				"Install the same version on every server, and run ALTER EXTENSION qdsfm UPDATE."));
 	link_send(
-		member->link,
+		peer->link,
 		psprintf(
 			"SELECT * FROM %s.qdsfm_shard_load(%s::pg_catalog.text, %s::pg_catalog.text, %s::pg_catalog.jsonb)",
-			member->schema, quote_literal_cstr(member->source->query),
+			peer->schema, quote_literal_cstr(peer->source->query),
 			quote_literal_cstr(shard_dialect()), quote_literal_cstr(options)));
 }
 
@@ -195,67 +196,66 @@ name_the_shard(void *source)
 	errcontext("loading %s", shard_name(source));
 }
 
-/* Returns each shard's roll, in the round's memory. */
+/* Returns each shard's list of vertices, in the round's memory. */
 static bytea **
-load_everywhere(ShardSet *self, Analysis *analysis, Declared declared)
+load_everywhere(ShardSet *self, Request *request, Declared declared)
 {
 	int count = self->coordinator.count;
-	bytea **rolls = palloc0(count * sizeof(bytea *));
+	bytea **vertex_lists = palloc0(count * sizeof(bytea *));
 
-	for (Member *member = self->members; member < self->members + count; member++)
+	for (Peer *peer = self->peers; peer < self->peers + count; peer++)
 	{
-		if (member->source->server == NULL)
+		if (peer->source->server == NULL)
 			continue;
-		member->ticket = (int64) (pg_prng_uint64(&pg_global_prng_state) >> (64 - TICKET_BITS));
+		peer->ticket = (int64) (pg_prng_uint64(&pg_global_prng_state) >> (64 - TICKET_BITS));
 
-		/* The options about edges and the solver come first in an analysis. */
-		Jsonb *options = options_write((OptionGroup[]){analysis->groups[0],
-													   analysis->groups[1],
+		Jsonb *options = options_write((OptionGroup[]){{edge_option_specs, &request->edge_options},
+													   {solver_option_specs, &request->solver},
 													   {declared_options, &declared},
-													   {ticket_option, &member->ticket},
+													   {ticket_option, &peer->ticket},
 													   {NULL}});
 
-		start_foreign_shard(analysis->host, member, JsonbToCString(NULL, &options->root, 0));
+		start_foreign_shard(request->host, peer, JsonbToCString(NULL, &options->root, 0));
 	}
 
 	MemoryContext caller_context = MemoryContextSwitchTo(self->round_context);
 
 	for (int s = 0; s < count; s++)
 	{
-		const ShardSource *source = self->members[s].source;
+		const ShardPartition *source = self->peers[s].source;
 		ErrorContextCallback context = {error_context_stack, name_the_shard,
-										unconstify(ShardSource *, source)};
+										unconstify(ShardPartition *, source)};
 
 		error_context_stack = &context;
 		if (source->server == NULL)
-			self->members[s].local =
-				local_shard_load(analysis->host, analysis, edges_input(source->query), &rolls[s]);
+			self->peers[s].local = local_shard_load(request->host, request,
+													edges_input(source->query), &vertex_lists[s]);
 		error_context_stack = context.previous;
 	}
-	receive_all(self, rolls);
+	receive_all(self, vertex_lists);
 	MemoryContextSwitchTo(caller_context);
-	return rolls;
+	return vertex_lists;
 }
 
 /* Number the vertices of all the shards and of the other inputs.  Returns how many there are. */
 static int32
-number_vertices(ShardSet *self, Analysis *analysis, ShardedTable *table, bytea **rolls,
-				LoadedEdges *edges)
+number_vertices(ShardSet *self, Request *request, ShardedTable *table, bytea **vertex_lists,
+				LoadedGraph *edges)
 {
-	Host *host = analysis->host;
+	Host *host = request->host;
 	int count = self->coordinator.count;
-	int array_count = count + analysis->input_count;
+	int array_count = count + request->input_count;
 	TokenArray *tokens = palloc(array_count * sizeof(TokenArray));
-	RemoteShard *shards = self->coordinator.shards;
+	ShardEntry *shards = self->coordinator.shards;
 
 	for (int s = 0; s < count; s++)
 	{
-		tokens[s] = roll_read(host, rolls[s], self->members[s].source, &table->id_types, edges,
-							  &shards[s].vertices);
+		tokens[s] = vertex_list_read(host, vertex_lists[s], self->peers[s].source, &table->id_types,
+									 edges, &shards[s].vertices);
 		shards[s].vertex = tokens[s].tokens;
 	}
 	MemoryContextReset(self->round_context);
-	memcpy(tokens + count, analysis->input_tokens, analysis->input_count * sizeof(TokenArray));
+	memcpy(tokens + count, request->input_tokens, request->input_count * sizeof(TokenArray));
 
 	int32 vertices = id_map_finish(edges->vertex_ids, tokens, array_count);
 
@@ -266,14 +266,14 @@ number_vertices(ShardSet *self, Analysis *analysis, ShardedTable *table, bytea *
 
 /* A shard that moved two copies of one vertex would give wrong scores. */
 static void
-require_distinct_vertices(const ShardSet *self, const LoadedEdges *edges, int32 vertices)
+require_distinct_vertices(const ShardSet *self, const LoadedGraph *edges, int32 vertices)
 {
 	Host *host = self->coordinator.host;
 	uint8 *last_holder = NEW_ZEROED(host, uint8, vertices); /* counting shards from 1 */
 
 	for (int s = 0; s < self->coordinator.count; s++)
 	{
-		const RemoteShard *shard = &self->coordinator.shards[s];
+		const ShardEntry *shard = &self->coordinator.shards[s];
 
 		for (int32 i = 0; i < shard->vertices; i++)
 		{
@@ -281,8 +281,7 @@ require_distinct_vertices(const ShardSet *self, const LoadedEdges *edges, int32 
 				ereport(
 					ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 					errmsg("%s: it takes two spellings of vertex \"%s\" for two vertices",
-						   shard_name(self->members[s].source),
-						   vertex_name(edges, shard->vertex[i])),
+						   shard_name(self->peers[s].source), vertex_name(edges, shard->vertex[i])),
 					errhint(
 						"Give the vertices one type and collation, in all inputs and on all servers."));
 			last_holder[shard->vertex[i]] = (uint8) (s + 1);
@@ -292,53 +291,67 @@ require_distinct_vertices(const ShardSet *self, const LoadedEdges *edges, int32 
 	host_release(host, last_holder);
 }
 
-LoadedEdges *
-load_shards(Analysis *analysis, const char *input)
+static void
+keep_figures(void *state)
 {
-	Host *host = analysis->host;
+	const ShardSet *self = state;
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "qdsfm last shards", ALLOCSET_SMALL_SIZES);
+	MemoryContext caller_context = MemoryContextSwitchTo(context);
+	List *all = NIL;
+
+	for (int s = 0; s < self->coordinator.count; s++)
+	{
+		const ShardPartition *source = self->peers[s].source;
+		ShardFigures *figures = palloc(sizeof(ShardFigures));
+
+		*figures = self->peers[s].figures;
+		strlcpy(figures->partition, source->partition, sizeof(figures->partition));
+		strlcpy(figures->server, source->server != NULL ? source->server : "",
+				sizeof(figures->server));
+		figures->vertices = self->coordinator.shards[s].vertices;
+		figures->size = self->coordinator.shards[s].size;
+		figures->rounds = self->coordinator.rounds;
+		all = lappend(all, figures);
+	}
+	MemoryContextSwitchTo(caller_context);
+	connection_keep(&kept_figures, context, all);
+}
+
+const List *
+last_shards(void)
+{
+	return connection_recall(&kept_figures);
+}
+
+LoadedGraph *
+load_shards(Request *request, const char *input)
+{
+	Host *host = request->host;
 	ShardedTable table = sharded_table_find(input);
 	int count = list_length(table.sources);
 	ShardSet *self = palloc(sizeof(ShardSet));
-	LoadedEdges *edges = palloc0(sizeof(LoadedEdges));
+	LoadedGraph *edges = palloc0(sizeof(LoadedGraph));
 
 	*self = (ShardSet){
-		.coordinator = {host, count, palloc0(count * sizeof(RemoteShard)), .exchange = exchange},
-		.members = palloc0(count * sizeof(Member)),
+		.coordinator = {host, count, palloc0(count * sizeof(ShardEntry)), .exchange = exchange},
+		.peers = palloc0(count * sizeof(Peer)),
 		.round_context =
 			AllocSetContextCreate(CurrentMemoryContext, "qdsfm round", ALLOCSET_DEFAULT_SIZES),
 	};
 	for (int s = 0; s < count; s++)
-		self->members[s].source = list_nth(table.sources, s);
+		self->peers[s].source = list_nth(table.sources, s);
 
-	bytea **rolls = load_everywhere(self, analysis, declare_columns(table.columns));
+	bytea **vertex_lists = load_everywhere(self, request, declare_columns(table.columns));
 
 	progress_enter(PHASE_PREPARING);
-	edges->vertex_ids = analysis->vertex_ids;
+	edges->vertex_ids = request->vertex_ids;
 
-	int32 vertices = number_vertices(self, analysis, &table, rolls, edges);
+	int32 vertices = number_vertices(self, request, &table, vertex_lists, edges);
 
 	require_distinct_vertices(self, edges, vertices);
 	edges->graph = coordinator_graph(&self->coordinator, vertices);
+	request->call->on_success = keep_figures;
+	request->call->success_state = self;
 	return edges;
-}
-
-void
-record_shards(const Coordinator *coordinator)
-{
-	const ShardSet *self = (const ShardSet *) coordinator;
-	ShardFigures *figures = palloc(coordinator->count * sizeof(ShardFigures));
-
-	for (int s = 0; s < coordinator->count; s++)
-	{
-		const ShardSource *source = self->members[s].source;
-
-		figures[s] = self->members[s].figures;
-		strlcpy(figures[s].partition, source->partition, sizeof(figures[s].partition));
-		strlcpy(figures[s].server, source->server != NULL ? source->server : "",
-				sizeof(figures[s].server));
-		figures[s].vertices = coordinator->shards[s].vertices;
-		figures[s].size = coordinator->shards[s].size;
-		figures[s].rounds = coordinator->rounds;
-	}
-	last_shards_record(figures, coordinator->count);
 }

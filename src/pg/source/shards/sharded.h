@@ -7,10 +7,23 @@
 
 #include "pg/input/request.h"
 
-/* Have each partition loaded where it lies.  The result has vertices, but no edges of its own. */
-extern LoadedEdges *load_shards(Analysis *analysis, const char *input);
+/* What qdsfm_last_shards() shows of one shard. */
+typedef struct ShardFigures
+{
+	char partition[4 * NAMEDATALEN + 2]; /* two names, quoted */
+	char server[NAMEDATALEN];			 /* empty for a local one */
+	int64 vertices;
+	GraphSize size;
+	int64 rounds;
+	int64 bytes_sent;
+	int64 bytes_received;
+	int64 memory_bytes;
+} ShardFigures;
 
-/* Keep the figures for qdsfm_last_shards(). */
-extern void record_shards(const Coordinator *coordinator);
+/* Have each partition loaded where it lies, and present them as one graph. */
+extern LoadedGraph *load_shards(Request *request, const char *input);
+
+/* The ShardFigures of the last sharded call, if this role may see them. */
+extern const List *last_shards(void);
 
 #endif

@@ -1,8 +1,8 @@
 /*
  * vertex_list.c
- *	  A shard's roll: the list of its vertices, which it sends once it has loaded.
+ *	  The list of a shard's vertices, which it sends once it has loaded.
  *
- * A ShardRoll is followed by the ids of the vertices, and then by their other spellings, under
+ * A VertexListHead is followed by the ids of the vertices, and then by their other spellings, under
  * which another input may name them.  An id is its length and its text in UTF-8, or INTEGER_ID and
  * the integer.
  */
@@ -20,13 +20,13 @@
 /* A message of 24 bytes a vertex travels as hexadecimal text, which must stay under a gigabyte. */
 #define MAX_SHARD_VERTICES 20000000
 
-typedef struct ShardRoll
+typedef struct VertexListHead
 {
 	int64 vertices;
 	int64 aliases;
 	int64 spelled_columns;
 	EdgeDoubts doubts;
-} ShardRoll;
+} VertexListHead;
 
 static void
 write_id(StringInfo bytes, Id id)
@@ -42,22 +42,22 @@ write_id(StringInfo bytes, Id id)
 }
 
 bytea *
-roll_write(Host *host, const LoadedEdges *edges)
+vertex_list_write(Host *host, const LoadedGraph *edges)
 {
 	const IdMap *ids = edges->vertex_ids;
-	ShardRoll roll = {edges->graph.vertices, id_map_alias_count(ids), edges->spelled_columns,
-					  edges->doubts};
+	VertexListHead head = {edges->graph->vertices, id_map_alias_count(ids), edges->spelled_columns,
+						   edges->doubts};
 	StringInfoData bytes;
 
 	initStringInfo(&bytes);
 	appendStringInfoSpaces(&bytes, VARHDRSZ);
-	appendBinaryStringInfo(&bytes, (const char *) &roll, sizeof(roll));
-	for (int32 v = 0; v < roll.vertices; v++)
+	appendBinaryStringInfo(&bytes, (const char *) &head, sizeof(head));
+	for (int32 v = 0; v < head.vertices; v++)
 	{
 		write_id(&bytes, id_map_id(ids, v));
 		poll_at(host, v);
 	}
-	for (int32 a = 0; a < roll.aliases; a++)
+	for (int32 a = 0; a < head.aliases; a++)
 	{
 		write_id(&bytes, id_map_alias(ids, a).id);
 		poll_at(host, a);
@@ -68,7 +68,7 @@ roll_write(Host *host, const LoadedEdges *edges)
 
 /* Take so many bytes from the front of a reply. */
 static const char *
-take_bytes(const ShardSource *source, StringInfo bytes, int64 count)
+take_bytes(const ShardPartition *source, StringInfo bytes, int64 count)
 {
 	if (count < 0 || count > bytes->len - bytes->cursor)
 		shard_reject_reply(source);
@@ -77,7 +77,7 @@ take_bytes(const ShardSource *source, StringInfo bytes, int64 count)
 }
 
 static Id
-read_id(const ShardSource *source, StringInfo bytes)
+read_id(const ShardPartition *source, StringInfo bytes)
 {
 	int32 length;
 	int64 integer;
@@ -96,7 +96,7 @@ read_id(const ShardSource *source, StringInfo bytes)
 }
 
 static void
-warn_of_unknown_types(const ShardSource *source, int64 columns)
+warn_of_unknown_types(const ShardPartition *source, int64 columns)
 {
 	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
 	{
@@ -110,23 +110,23 @@ warn_of_unknown_types(const ShardSource *source, int64 columns)
 }
 
 TokenArray
-roll_read(Host *host, bytea *reply, const ShardSource *source, IdTypes *types, LoadedEdges *whole,
-		  int32 *vertices)
+vertex_list_read(Host *host, bytea *reply, const ShardPartition *source, IdTypes *types,
+				 LoadedGraph *whole, int32 *vertices)
 {
 	StringInfoData bytes = {.data = VARDATA_ANY(reply), .len = (int) VARSIZE_ANY_EXHDR(reply)};
-	ShardRoll roll;
+	VertexListHead head;
 
-	memcpy(&roll, take_bytes(source, &bytes, sizeof(roll)), sizeof(roll));
-	if (roll.vertices < 0 || roll.vertices > MAX_SHARD_VERTICES)
+	memcpy(&head, take_bytes(source, &bytes, sizeof(head)), sizeof(head));
+	if (head.vertices < 0 || head.vertices > MAX_SHARD_VERTICES)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("%s: it holds %lld vertices", shard_name(source), (long long) roll.vertices),
+				errmsg("%s: it holds %lld vertices", shard_name(source), (long long) head.vertices),
 				errhint("One shard can hold at most %d. Use more partitions.", MAX_SHARD_VERTICES));
-	if (roll.aliases < 0 || roll.aliases > bytes.len ||
-		!edge_doubts_add(&whole->doubts, &roll.doubts))
+	if (head.aliases < 0 || head.aliases > bytes.len ||
+		!edge_doubts_add(&whole->doubts, &head.doubts))
 		shard_reject_reply(source);
-	warn_of_unknown_types(source, types->spelled_columns & ~roll.spelled_columns);
+	warn_of_unknown_types(source, types->spelled_columns & ~head.spelled_columns);
 
-	int64 count = roll.vertices + roll.aliases;
+	int64 count = head.vertices + head.aliases;
 	int32 *tokens = NEW_ARRAY(host, int32, count);
 	MemoryContext id_context =
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm id", ALLOCSET_SMALL_SIZES);
@@ -140,6 +140,6 @@ roll_read(Host *host, bytea *reply, const ShardSource *source, IdTypes *types, L
 	}
 	MemoryContextSwitchTo(caller_context);
 	MemoryContextDelete(id_context);
-	*vertices = (int32) roll.vertices;
+	*vertices = (int32) head.vertices;
 	return (TokenArray){tokens, count};
 }

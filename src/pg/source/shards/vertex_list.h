@@ -1,20 +1,20 @@
 /*
  * vertex_list.h
- *	  A shard's roll: the list of its vertices, which it sends once it has loaded.
+ *	  The list of a shard's vertices, which it sends once it has loaded.
  */
-#ifndef QDSFM_ROLL_H
-#define QDSFM_ROLL_H
+#ifndef QDSFM_VERTEX_LIST_H
+#define QDSFM_VERTEX_LIST_H
 
 #include "pg/input/edges/edges.h"
 #include "pg/source/shards/partitions.h"
 
-extern bytea *roll_write(Host *host, const LoadedEdges *edges);
+extern bytea *vertex_list_write(Host *host, const LoadedGraph *edges);
 
 /*
- * Add a roll's ids and doubts to those of the whole.  Returns the tokens of the shard's *vertices,
+ * Add a list's ids and doubts to those of the whole.  Returns the tokens of the shard's *vertices,
  * in its order, followed by those of their other spellings.
  */
-extern TokenArray roll_read(Host *host, bytea *reply, const ShardSource *source, IdTypes *types,
-							LoadedEdges *whole, int32 *vertices);
+extern TokenArray vertex_list_read(Host *host, bytea *reply, const ShardPartition *source,
+								   IdTypes *types, LoadedGraph *whole, int32 *vertices);
 
 #endif

@@ -4,7 +4,7 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "pg/functions/labels/label_ids.h"
+#include "pg/functions/common/label_ids.h"
 
 /* With at most this share of the labelled vertices in an edge, those may match by accident. */
 #define ACCIDENTAL_OVERLAP 0.1
@@ -32,31 +32,31 @@ require_labels(const VertexRows *rows)
 }
 
 static bool
-most_labels_are_vertices(const Analysis *analysis, const VertexRows *rows)
+most_labels_are_vertices(const LoadedGraph *loaded, const VertexRows *rows)
 {
 	int32 found = 0;
 
 	for (int32 k = 0; k < rows->classes; k++)
 	{
-		int32 v = id_map_find(analysis->vertex_ids, id_map_id(rows->class_ids, k));
+		int32 v = id_map_find(loaded->vertex_ids, id_map_id(rows->class_ids, k));
 
-		found += v >= 0 && analysis->edges->listed[v];
-		poll_at(analysis->host, k);
+		found += v >= 0 && loaded->listed[v];
+		poll_at(loaded->graph->host, k);
 	}
 	return found > rows->classes / 2;
 }
 
 void
-reject_two_labels(const Analysis *analysis, const VertexRows *rows, int32 vertex, int32 class_id,
+reject_two_labels(const LoadedGraph *loaded, const VertexRows *rows, int32 vertex, int32 class_id,
 				  int32 other_class)
 {
 	/* Classes numbered 1, 2, 3 are often ids as well, so that alone shows nothing. */
-	bool swapped = (!analysis->edges->listed[vertex] || rows->classes == rows->vertex.count) &&
-				   most_labels_are_vertices(analysis, rows);
+	bool swapped = (!loaded->listed[vertex] || rows->classes == rows->vertex.count) &&
+				   most_labels_are_vertices(loaded, rows);
 
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("vertex \"%s\" has two different labels: \"%s\" and \"%s\"",
-				   vertex_name(analysis->edges, vertex),
+				   vertex_name(loaded, vertex),
 				   id_to_cstring(id_map_id(rows->class_ids, Min(class_id, other_class))),
 				   id_to_cstring(id_map_id(rows->class_ids, Max(class_id, other_class)))),
 			swapped ? errhint("The labels look like vertex ids. Put the columns in the order "
@@ -66,27 +66,26 @@ reject_two_labels(const Analysis *analysis, const VertexRows *rows, int32 vertex
 
 /* Inputs that share next to no vertex nearly always use different kinds of id. */
 void
-check_overlap(Analysis *analysis, const VertexRows *rows, const Labels *labels)
+check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels)
 {
-	const LoadedEdges *edges = analysis->edges;
 	int32 shared = 0;
 	int32 absent = 0;
 	int32 listed = 0;
 
 	for (int32 i = labels->count - 1; i >= 0; i--)
 	{
-		if (edges->listed[labels->items[i].vertex])
+		if (loaded->listed[labels->items[i].vertex])
 			shared++;
 		else
 			absent = labels->items[i].vertex;
-		poll_at(analysis->host, i);
+		poll_at(loaded->graph->host, i);
 	}
-	if (shared > ACCIDENTAL_OVERLAP * labels->count || hypergraph_size(&edges->graph).edges == 0)
+	if (shared > ACCIDENTAL_OVERLAP * labels->count || loaded->graph->size.edges == 0)
 	{
-		analysis_warn_of_absent(analysis, rows);
+		warn_of_absent(loaded, rows);
 		return;
 	}
-	while (!edges->listed[listed])
+	while (!loaded->listed[listed])
 		listed++;
 	ereport(shared > 0 ? WARNING : level_without_usable_labels(rows),
 			errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -95,15 +94,15 @@ check_overlap(Analysis *analysis, const VertexRows *rows, const Labels *labels)
 									   shared, labels->count)
 					   : errmsg("no labelled vertex is in any edge"),
 			errdetail("The labels have ids like \"%s\", and the edges have ids like \"%s\".",
-					  vertex_name(edges, absent), vertex_name(edges, listed)),
+					  vertex_name(loaded, absent), vertex_name(loaded, listed)),
 			errhint("Check that both inputs use the same ids, and that the columns of the labels "
 					"are (vertex, label)."));
 }
 
 void
-warn_of_unreached(const Analysis *analysis, const Labels *labels, int32 unreached)
+warn_of_unreached(const LoadedGraph *loaded, const Labels *labels, int32 unreached)
 {
-	int32 unlabelled = analysis->graph->vertices - labels->count;
+	int32 unlabelled = loaded->graph->vertices - labels->count;
 
 	if (labels->count > 0 && unreached >= MANY_UNREACHED &&
 		unreached >= MANY_UNREACHED_SHARE * unlabelled)

@@ -11,6 +11,8 @@
 #include "catalog/pg_proc.h"
 #include "utils/syscache.h"
 
+#include "pg/functions/internal/entry_options.h"
+
 #define ENTRY_CONTEXT "running "
 
 /* The function with the same schema and argument types, so that no overload can stand in for it. */
@@ -144,6 +146,7 @@ qdsfm_entry(PG_FUNCTION_ARGS)
 		ErrorContextCallback context = {error_context_stack, name_the_entry, entry->name};
 
 		error_context_stack = &context;
+		check_entry_options(entry->name, fcinfo);
 		fcinfo->flinfo = &entry->body;
 		result = FunctionCallInvoke(fcinfo);
 	}

@@ -6,7 +6,7 @@
 #define QDSFM_LABEL_CLASSES_H
 
 #include "core/tasks/labels/spread.h"
-#include "pg/input/request.h"
+#include "pg/source/source.h"
 
 typedef enum LabelUse
 {
@@ -15,7 +15,7 @@ typedef enum LabelUse
 	LABELS_TO_TEST	 /* every vertex may have one */
 } LabelUse;
 
-extern void check_classes(const Analysis *analysis, const VertexRows *rows, const Labels *labels,
+extern void check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
 						  LabelUse use);
 
 #endif

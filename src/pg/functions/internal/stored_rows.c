@@ -35,20 +35,20 @@ typedef struct ResultRow
 	bool nulls[RESULT_COLUMNS];
 } ResultRow;
 
-/* Stands between the input and the loader's reader. */
-typedef struct Tap
+/* Passes each row of the input to the loader's reader, and returns what the reader made of it. */
+typedef struct RowCopier
 {
 	Call *call;
 	const char *input;
 	EdgeReader *reader;
 	Oid types[EDGE_COLUMN_COUNT]; /* of the columns about costs */
 	IdType list_type;			  /* of the elements of cut_costs */
-} Tap;
+} RowCopier;
 
 static void
-begin_tap(void *state, TupleDesc columns)
+begin_copying(void *state, TupleDesc columns)
 {
-	Tap *self = state;
+	RowCopier *self = state;
 	const int *position = self->reader->columns.position;
 
 	edge_input_reader.begin(self->reader, columns);
@@ -81,7 +81,7 @@ set_column(ResultRow *row, ResultColumn column, Datum value)
 }
 
 static bool
-is_given(const Tap *self, EdgeColumn column, const bool *nulls)
+is_given(const RowCopier *self, EdgeColumn column, const bool *nulls)
 {
 	int position = self->reader->columns.position[column];
 
@@ -89,7 +89,7 @@ is_given(const Tap *self, EdgeColumn column, const bool *nulls)
 }
 
 static double
-number_or(const Tap *self, EdgeColumn column, const Datum *values, const bool *nulls,
+number_or(const RowCopier *self, EdgeColumn column, const Datum *values, const bool *nulls,
 		  double otherwise)
 {
 	if (!is_given(self, column, nulls))
@@ -114,7 +114,7 @@ to_float8_array(const IdType *element_type, Datum list)
 
 /* An option is stored as the column that it stands in for.  What neither gives stays NULL. */
 static void
-set_costs(const Tap *self, ResultRow *row, const Datum *values, const bool *nulls)
+set_costs(const RowCopier *self, ResultRow *row, const Datum *values, const bool *nulls)
 {
 	const EdgeOptions *options = self->reader->options;
 	const int *position = self->reader->columns.position;
@@ -143,7 +143,7 @@ set_costs(const Tap *self, ResultRow *row, const Datum *values, const bool *null
 
 /* Return the row, with this vertex if there is one, and this role unless it is 0. */
 static void
-return_row(const Tap *self, ResultRow row, const int32 *token, int role)
+return_row(const RowCopier *self, ResultRow row, const int32 *token, int role)
 {
 	static const char *const role_names[] = {
 		[ROLE_SOURCE] = "source", [ROLE_TARGET] = "target", [ROLE_BOTH] = "both"};
@@ -160,9 +160,9 @@ return_row(const Tap *self, ResultRow row, const int32 *token, int role)
 }
 
 static void
-tap_row(void *state, const Datum *values, const bool *nulls)
+copy_row(void *state, const Datum *values, const bool *nulls)
 {
-	Tap *self = state;
+	RowCopier *self = state;
 	EdgeReader *reader = self->reader;
 	const EdgeRows *rows = &reader->rows;
 	int64 first_member = rows->vertex.count;
@@ -195,14 +195,14 @@ tap_row(void *state, const Datum *values, const bool *nulls)
 }
 
 static void
-feed_through_tap(void *source, const InputReader *reader, void *state)
+feed_through_copier(void *source, const InputReader *reader, void *state)
 {
-	static const InputReader tap_reader = {begin_tap, tap_row};
-	Tap *self = source;
+	static const InputReader copying = {begin_copying, copy_row};
+	RowCopier *self = source;
 
 	Assert(reader == &edge_input_reader);
 	self->reader = state;
-	input_scan("edges", self->input, &tap_reader, self);
+	input_scan("edges", self->input, &copying, self);
 }
 
 static Id
@@ -238,7 +238,7 @@ respell(ResultRow *row, ResultColumn column, const IdMap *ids, IdMap *aliases)
 
 /* Which spelling of an id is the least is known only after the last row has been returned. */
 static void
-use_least_spellings(Call *call, const LoadedEdges *edges)
+use_least_spellings(Call *call, const LoadedGraph *edges)
 {
 	IdMap *vertex_aliases = index_aliases(call->host, edges->vertex_ids);
 	IdMap *edge_aliases = index_aliases(call->host, edges->edge_ids);
@@ -270,15 +270,16 @@ SQL_FUNCTION(qdsfm_stored_rows);
 Datum
 qdsfm_stored_rows(PG_FUNCTION_ARGS)
 {
-	Analysis *analysis = analysis_begin_without_solver(fcinfo, "qdsfm_fill_hypergraph");
-	Tap tap = {.call = analysis->call, .input = call_text_argument(analysis->call, 0, "edges")};
+	Request *request = request_begin_without_solver(fcinfo, "qdsfm_fill_hypergraph");
+	RowCopier copier = {.call = request->call,
+						.input = call_text_argument(request->call, 0, "edges")};
 
-	analysis_read_options(analysis);
+	request_read_options(request);
 
-	LoadedEdges *edges = edges_load(analysis->host, (EdgeSource){feed_through_tap, &tap},
-									&analysis->edge_options, analysis->vertex_ids, NULL, 0);
+	LoadedGraph *edges = edges_load(request->host, (EdgeSource){feed_through_copier, &copier},
+									&request->edge_options, request->vertex_ids, NULL, 0);
 
 	edge_doubts_warn(&edges->doubts);
-	use_least_spellings(analysis->call, edges);
-	return call_end(analysis->call);
+	use_least_spellings(request->call, edges);
+	return call_end(request->call);
 }

@@ -6,18 +6,18 @@
 #define QDSFM_LABEL_IDS_H
 
 #include "core/tasks/labels/spread.h"
-#include "pg/input/request.h"
+#include "pg/source/source.h"
 
 extern void require_labels(const VertexRows *rows);
 
 /* The error for a vertex that has both these classes. */
-extern void reject_two_labels(const Analysis *analysis, const VertexRows *rows, int32 vertex,
+extern void reject_two_labels(const LoadedGraph *loaded, const VertexRows *rows, int32 vertex,
 							  int32 class_id, int32 other_class);
 
 /* Report the labelled vertices that are in no edge.  It is an error if all are. */
-extern void check_overlap(Analysis *analysis, const VertexRows *rows, const Labels *labels);
+extern void check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels);
 
 /* Warn if this number of vertices that no label reaches is large. */
-extern void warn_of_unreached(const Analysis *analysis, const Labels *labels, int32 unreached);
+extern void warn_of_unreached(const LoadedGraph *loaded, const Labels *labels, int32 unreached);
 
 #endif

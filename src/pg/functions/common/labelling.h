@@ -6,16 +6,20 @@
 #define QDSFM_LABELLING_H
 
 #include "core/tasks/labels/choose.h"
-#include "pg/functions/labels/label_classes.h"
+#include "pg/functions/common/label_classes.h"
+#include "pg/runtime/report.h"
 
 typedef struct Labelling
 {
-	Analysis *analysis;
-	LabelSettings settings;
-	NumberList calibration;
+	Request *request;
+	LabelModel given; /* by the options */
+
+	/* After labelling_load(). */
+	LoadedGraph *loaded;
+	Report *report;
 	Labels labels;
 	const IdMap *class_ids;
-	Spreader *spreader;
+	LabelSolver *solver;
 } Labelling;
 
 #define NO_BETA_ARGUMENT (-1)
@@ -26,14 +30,9 @@ extern Labelling *labelling_begin(FunctionCallInfo fcinfo, const char *function,
 /* Read the first two arguments, edges and labels, and get ready to solve. */
 extern void labelling_load(Labelling *labelling, LabelUse use);
 
-/* Settle what the user left unset. */
-extern void labelling_choose(Labelling *labelling);
-
-/* Put a candidate's settings in force, with its calibration. */
-extern void labelling_adopt(Labelling *labelling, const Evaluation *evaluation, int candidate);
-
-/* Returns false if there is none in force. */
-extern bool labelling_calibration(const Labelling *labelling, Calibration *calibration);
+/* The options that would give this model's labels again. */
+extern Jsonb *labelling_settings(const Labelling *labelling, SolverSettings solver,
+								 LabelModel model);
 
 static inline Datum
 labelling_class(const Labelling *labelling, int32 class_id)

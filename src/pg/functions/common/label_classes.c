@@ -10,7 +10,7 @@
 #include "utils/formatting.h"
 
 #include "core/base/sort.h"
-#include "pg/functions/labels/label_classes.h"
+#include "pg/functions/common/label_classes.h"
 #include "pg/input/vertices/label_text.h"
 
 /* Labels are measurements if this share are distinct.  But a few may be one example per class. */
@@ -71,12 +71,12 @@ class_size(Host *host, const Labels *labels, int32 class_id)
 
 /* The first class that seems to stand for a missing label, or NO_CLASS. */
 static int32
-find_marker(const Analysis *analysis, const VertexRows *rows, const Labels *labels,
+find_marker(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
 			bool nothing_to_predict)
 {
 	for (int32 k = 0; k < labels->classes; k++)
 	{
-		poll_at(analysis->host, k);
+		poll_at(loaded->graph->host, k);
 		if (is_marker(rows, k, sure_markers))
 			return k;
 		if (!is_marker(rows, k, doubtful_markers))
@@ -84,20 +84,20 @@ find_marker(const Analysis *analysis, const VertexRows *rows, const Labels *labe
 
 		/* Of just two classes, such as -1 and 1, one is often much the larger. */
 		if (nothing_to_predict ||
-			(labels->classes > 2 &&
-			 class_size(analysis->host, labels, k) >= UNLABELLED_SHARE * analysis->graph->vertices))
+			(labels->classes > 2 && class_size(loaded->graph->host, labels, k) >=
+										UNLABELLED_SHARE * loaded->graph->vertices))
 			return k;
 	}
 	return NO_CLASS;
 }
 
 static void
-check_missing_labels(const Analysis *analysis, const VertexRows *rows, const Labels *labels,
+check_missing_labels(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
 					 LabelUse use)
 {
-	bool nothing_to_predict = use != LABELS_TO_TEST && labels->count == analysis->graph->vertices &&
-							  hypergraph_size(analysis->graph).edges > 0;
-	int32 marker = find_marker(analysis, rows, labels, nothing_to_predict);
+	bool nothing_to_predict = use != LABELS_TO_TEST && labels->count == loaded->graph->vertices &&
+							  loaded->graph->size.edges > 0;
+	int32 marker = find_marker(loaded, rows, labels, nothing_to_predict);
 
 	if (marker != NO_CLASS)
 		ereport(WARNING,
@@ -155,12 +155,12 @@ check_spellings(Host *host, const VertexRows *rows)
 }
 
 void
-check_classes(const Analysis *analysis, const VertexRows *rows, const Labels *labels, LabelUse use)
+check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels, LabelUse use)
 {
 	int32 fewest =
 		label_may_be_fraction(&rows->label_type) ? FEWEST_FRACTIONS : FEWEST_MEASUREMENTS;
 
-	check_missing_labels(analysis, rows, labels, use);
+	check_missing_labels(loaded, rows, labels, use);
 	if (labels->count >= fewest && labels->classes >= DISTINCT_SHARE * labels->count)
 		ereport(WARNING, errmsg("the labels are nearly all distinct, and each is taken as a class"),
 				errdetail("There are %d classes among %d labels. One is \"%s\".", labels->classes,
@@ -168,7 +168,7 @@ check_classes(const Analysis *analysis, const VertexRows *rows, const Labels *la
 				errhint("Check that the right column is the label. Cut measurements into classes "
 						"with width_bucket(), or smooth them with qdsfm_solve()."));
 	else if (labels->classes > 1)
-		check_spellings(analysis->host, rows);
+		check_spellings(loaded->graph->host, rows);
 	else if (use != LABELS_TO_SCORE)
 		ereport(WARNING, errmsg("all labels are of one class, \"%s\"", class_name(rows, 0)),
 				errdetail("Every vertex that they reach gets that class, so "

@@ -13,7 +13,6 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "pg/runtime/report.h"
 #include "pg/input/input.h"
 #include "pg/input/snapshot.h"
 
@@ -51,7 +50,6 @@ qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 
 	if (get_call_result_type(fcinfo, NULL, &columns) != TYPEFUNC_COMPOSITE)
 		elog(ERROR, "return type must be a row type");
-	(void) last_run_take_totals();
 
 	Call *call = call_begin_without_rows(fcinfo, "qdsfm_refresh");
 
@@ -60,24 +58,22 @@ qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 	snapshot_open_inputs(call);
 
 	int64 rows = stage_rows(call_text_argument(call, 0, "query"), call->snapshot);
-	EdgesFound edges = call->edges_found;
+	CallTotals totals = call->totals;
+	bool none = totals.runs == 0;
 
 	call_end(call);
-
-	RunTotals totals = last_run_take_totals();
-	bool none = totals.runs == 0;
 
 	/* The catalog of version 1.0.0 takes only the first seven. */
 	Datum values[] = {
 		Int64GetDatum(rows),
 		Int64GetDatum(totals.runs),
-		Float8GetDatum(totals.objective),
-		Float8GetDatum(totals.gap),
-		BoolGetDatum(!totals.unconverged),
+		Float8GetDatum(totals.outcome.objective),
+		Float8GetDatum(totals.outcome.gap),
+		BoolGetDatum(totals.outcome.status == SOLVE_CONVERGED),
 		Float8GetDatum(totals.load_ms),
 		Float8GetDatum(totals.solve_ms),
-		BoolGetDatum(edges.sought && !edges.some),
-		BoolGetDatum(edges.one_empty),
+		BoolGetDatum(totals.sought_edges && !totals.found_edges),
+		BoolGetDatum(totals.one_found_none),
 	};
 	bool nulls[lengthof(values)] = {false, false, none, none || totals.gap_unknown,
 									none,  none,  none};

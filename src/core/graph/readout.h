@@ -1,11 +1,11 @@
 /*
  * readout.h
- *	  Turn one class's solution into scores.
+ *	  Score each vertex from a solution: by its own x, or by the x in its edges.
  */
 #ifndef QDSFM_READOUT_H
 #define QDSFM_READOUT_H
 
-#include "core/graph/hypergraph.h"
+#include "core/graph/graph.h"
 
 typedef enum Readout
 {
@@ -16,29 +16,20 @@ typedef enum Readout
 	READOUT_END
 } Readout;
 
-typedef struct EdgeScores
-{
-	double mean;
-	double vote;
-} EdgeScores;
-
 typedef struct Readouts
 {
 	Host *host;
-	Hypergraph edges; /* those that reach the vertices of interest */
-	double *target_weight;
+	const Graph *graph; /* has at least the edges that reach the vertices of interest */
+	const double *target_weight;
 	const double *x;
 	EdgeScores *sums;
 } Readouts;
 
 /* For the vertices that are marked, or for all if "wanted" is NULL. */
-extern Readouts *readouts_create(Host *host, const Hypergraph *graph, const bool *wanted);
+extern Readouts *readouts_create(Host *host, Graph *graph, const bool *wanted);
 
 /* Read this solution from now on. */
 extern void readouts_update(Readouts *readouts, const double *x);
-
-/* What an edge offers each of its targets, before its weight. */
-extern EdgeScores edge_scores(const Term *term, const double *x);
 
 /* A vertex that is the target of no edge has only its own x to go by. */
 static inline double

@@ -1,0 +1,25 @@
+/*
+ * components.h
+ *	  Connected components, ignoring direction.
+ */
+#ifndef QDSFM_COMPONENTS_H
+#define QDSFM_COMPONENTS_H
+
+#include "core/graph/hypergraph.h"
+
+/* They are numbered in the order of their first vertices. */
+typedef struct Components
+{
+	int32_t count;
+	int32_t *of;   /* per vertex */
+	int32_t *size; /* per component */
+} Components;
+
+extern Components hypergraph_components(Host *host, const Hypergraph *graph);
+
+/* The same for any pairs: begin, join each pair, and end, which turns "parent" into the result. */
+extern int32_t *components_begin(Host *host, int32_t vertices);
+extern void components_join(int32_t *parent, int32_t first, int32_t second);
+extern Components components_end(Host *host, int32_t *parent, int32_t vertices);
+
+#endif

@@ -1,0 +1,89 @@
+/*
+ * graph.h
+ *	  A prepared graph: edges, and all that solvers and tasks derive from them.
+ *
+ * Each derived array is worked out when it is first asked for, since few calls need them all, and
+ * then never changes.  Ask only from the calling thread; any thread may read the answer.
+ */
+#ifndef QDSFM_GRAPH_H
+#define QDSFM_GRAPH_H
+
+#include "core/graph/components.h"
+#include "core/graph/packs.h"
+
+typedef struct Graph Graph;
+
+typedef struct GraphSize
+{
+	int64_t edges;
+	int64_t incidences;
+	double pairs; /* the sum of the edges' sizes squared */
+} GraphSize;
+
+/* What an edge offers each of its targets: the mean x of its sources, and that mean's signed root.
+ */
+typedef struct EdgeScores
+{
+	double mean;
+	double vote;
+} EdgeScores;
+
+/* The passes over the edges that work wherever those are kept. */
+typedef struct GraphPasses
+{
+	/* False only if no edge has a source above a target, so that x costs nothing. */
+	bool (*may_cut)(Host *host, const Graph *graph, const double *x);
+
+	/* Add each edge's weight times its scores to the sums of its targets. */
+	void (*add_edge_scores)(Host *host, const Graph *graph, const double *x, EdgeScores *sums);
+
+	/* Replace each negative mark by that of a nearest marked vertex upstream, if there is one. */
+	void (*spread_marks)(Host *host, const Graph *graph, int32_t *mark);
+
+	/* A graph, perhaps smaller, that has every edge with a wanted target. */
+	Graph *(*around)(Host *host, Graph *graph, const bool *wanted);
+} GraphPasses;
+
+struct Graph
+{
+	Host *host;
+	int32_t vertices;
+	GraphSize size;
+	HypergraphTraits traits;
+	const GraphPasses *passes;
+
+	/* A graph that does not hold its edges has no hypergraph, and brings its own way to solve. */
+	const Hypergraph *hypergraph;
+	const struct Method *method;
+
+	/* Read these through the functions below. */
+	const double *degrees;
+	const double *clique_degrees;
+	const double *target_weights;
+	Components components;
+	const PackedEdges *packs;
+};
+
+/* The hypergraph's arrays are not copied. */
+extern Graph *graph_prepare(Host *host, Hypergraph hypergraph);
+
+/* Each vertex's sum of weight * (largest cost)^2 over its edges; 0 if it has none. */
+extern const double *graph_degrees(Graph *graph);
+
+/* The degrees in the clique expansion, which joins each pair in an edge by weight / size. */
+extern const double *graph_clique_degrees(Graph *graph);
+
+/* Each vertex's sum of the weights of the edges that have it as a target. */
+extern const double *graph_target_weights(Graph *graph);
+
+extern const Components *graph_components(Graph *graph);
+
+/* The same for a single use: if they must be worked out, they go when the scope closes. */
+extern Components graph_components_in(Host *scope, const Graph *graph);
+
+/* As pack_edges().  The last layout is kept, for the solvers that ask for it again. */
+extern const PackedEdges *graph_packs(Graph *graph, bool wanted, int lanes, int64_t seed);
+
+extern EdgeScores edge_scores(const Term *term, const double *x);
+
+#endif

@@ -1,0 +1,25 @@
+/*
+ * readout.c
+ *	  Score each vertex from a solution: by its own x, or by the x in its edges.
+ */
+#include "core/graph/readout.h"
+
+Readouts *
+readouts_create(Host *host, Graph *graph, const bool *wanted)
+{
+	Readouts *self = NEW_ZEROED(host, Readouts, 1);
+
+	self->host = host;
+	self->graph = wanted != NULL ? graph->passes->around(host, graph, wanted) : graph;
+	self->target_weight = graph_target_weights(graph);
+	self->sums = NEW_ARRAY(host, EdgeScores, graph->vertices);
+	return self;
+}
+
+void
+readouts_update(Readouts *self, const double *x)
+{
+	self->x = x;
+	host_clear(self->host, self->sums, self->graph->vertices, sizeof(EdgeScores));
+	self->graph->passes->add_edge_scores(self->host, self->graph, x, self->sums);
+}

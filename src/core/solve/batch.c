@@ -1,0 +1,173 @@
+/*
+ * batch.c
+ *	  Solve many problems on one graph, sharing them out among threads.
+ *
+ * Problems are solved in waves.  Threads take them as they come free, which cannot change a result,
+ * since a solve does not depend on what its solver did before.  After a wave the results are
+ * visited in order, on the calling thread.
+ */
+#include "core/solve/batch.h"
+
+#include <stdatomic.h>
+
+#include "core/base/team.h"
+
+/* A longer wave leaves less idle time at its end, but keeps a score per vertex for each problem. */
+#define PROBLEMS_PER_THREAD 6
+
+/* With fewer incidences than this, a solve is over before a thread has started. */
+#define FEWEST_INCIDENCES_FOR_THREADS 2000
+
+/* What one thread solves with. */
+typedef struct Worker
+{
+	Solver *solver;
+	Workspace space;
+	Problem problem;
+} Worker;
+
+/* A problem's result, kept until its wave ends. */
+typedef struct Result
+{
+	double *scores;
+	Outcome outcome;
+	SolveLog log;
+} Result;
+
+struct Scheduler
+{
+	Host *host;
+	Graph *graph;
+	SolverSettings settings;
+	int threads;
+	Team *team;		 /* NULL for one thread */
+	Worker *workers; /* per thread; all but the first are set up when first needed */
+
+	/* The running wave. */
+	const Batch *batch;
+	int64_t first;
+	int count;
+	atomic_int next;
+	Result *results;
+};
+
+static void
+set_up_worker(Scheduler *self, int thread)
+{
+	Host *host = self->team != NULL ? team_host(self->team, thread) : self->host;
+	int32_t vertices = self->graph->vertices;
+
+	if (self->workers[thread].solver == NULL)
+		self->workers[thread] =
+			(Worker){solver_create(host, self->graph, &self->settings),
+					 .space = {host, NEW_ARRAY(host, double, vertices),
+							   NEW_ARRAY(host, double, vertices), NEW_ARRAY(host, bool, vertices)}};
+}
+
+Scheduler *
+scheduler_create(Host *host, Graph *graph, const SolverSettings *settings)
+{
+	Scheduler *self = NEW_ZEROED(host, Scheduler, 1);
+
+	/* A trace lists one solve after another, and a large solve uses the threads itself. */
+	bool threaded = settings->threads > 1 && !settings->trace &&
+					threads_per_solve(settings, graph) == 1 && !graph->traits.calls_host &&
+					graph->size.incidences >= FEWEST_INCIDENCES_FOR_THREADS;
+
+	self->host = host;
+	self->graph = graph;
+	self->settings = *settings;
+	self->threads = threaded ? settings->threads : 1;
+	self->team = threaded ? team_create(host, self->threads) : NULL;
+	self->workers = NEW_ZEROED(host, Worker, self->threads);
+	self->results = NEW_ZEROED(host, Result, self->threads * PROBLEMS_PER_THREAD);
+	set_up_worker(self, 0);
+	return self;
+}
+
+static Solution
+solve_one(Worker *worker, const Batch *batch, int64_t number, SolveLog *log)
+{
+	worker->problem = batch->pose(batch->state, number, &worker->space);
+
+	Solution solution = solver_solve(worker->solver, worker->problem, log);
+
+	if (batch->score != NULL)
+		batch->score(worker->space.host, batch->state, &worker->problem, &solution);
+	return solution;
+}
+
+static void
+take_problems(void *state, int thread)
+{
+	Scheduler *self = state;
+	Worker *worker = &self->workers[thread];
+
+	for (int i = self->next++; i < self->count; i = self->next++)
+	{
+		Result *result = &self->results[i];
+		Solution solution = solve_one(worker, self->batch, self->first + i, &result->log);
+
+		result->outcome = solution.outcome;
+		host_copy(worker->space.host, result->scores, solution.x, self->graph->vertices,
+				  sizeof(double));
+	}
+}
+
+static void
+solve_wave(Scheduler *self)
+{
+	for (int thread = 1; thread < self->threads; thread++)
+		set_up_worker(self, thread);
+	for (Result *result = self->results; result < self->results + self->count; result++)
+	{
+		if (result->scores == NULL)
+			result->scores = NEW_ARRAY(self->host, double, self->graph->vertices);
+		result->log = (SolveLog){0};
+	}
+	self->next = 0;
+	team_run(self->team, take_problems, self);
+}
+
+void
+scheduler_run(Scheduler *self, const Batch *batch, SolveLog *log, Outcome *total)
+{
+	int64_t longest =
+		self->team == NULL || batch->in_turn ? 1 : self->threads * PROBLEMS_PER_THREAD;
+	bool wanted = true;
+
+	self->batch = batch;
+	for (self->first = 0; wanted && self->first < batch->count; self->first += self->count)
+	{
+		self->count = (int) smaller_count(longest, batch->count - self->first);
+		if (self->count == 1)
+		{
+			Solution solution = solve_one(&self->workers[0], batch, self->first, log);
+
+			outcome_add(total, solution.outcome);
+			wanted = batch->visit(batch->state, self->first, solution.x);
+			self->host->poll(self->host);
+			continue;
+		}
+		solve_wave(self);
+		for (int i = 0; i < self->count; i++)
+		{
+			solve_log_add(log, &self->results[i].log);
+			outcome_add(total, self->results[i].outcome);
+			wanted &= batch->visit(batch->state, self->first + i, self->results[i].scores);
+			self->host->poll(self->host);
+		}
+	}
+}
+
+const Problem *
+scheduler_problem(const Scheduler *self)
+{
+	return &self->workers[0].problem;
+}
+
+void
+scheduler_flows(Scheduler *self, double *flow)
+{
+	solver_flows(self->workers[0].solver, flow);
+}

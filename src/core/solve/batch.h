@@ -1,0 +1,52 @@
+/*
+ * batch.h
+ *	  Solve many problems on one graph: the classes of a fold, say, or the starts of a search.
+ */
+#ifndef QDSFM_BATCH_H
+#define QDSFM_BATCH_H
+
+#include "core/solve/solver.h"
+
+/* Arrays for a problem to be written into, with an entry per vertex.  Each thread has its own. */
+typedef struct Workspace
+{
+	Host *host;
+	double *value;
+	double *weight;
+	bool *labelled;
+} Workspace;
+
+typedef struct Batch
+{
+	int64_t count;
+	void *state; /* for the functions below */
+
+	/*
+	 * Solve one problem at a time, in the same workspace.  Each can then build on the visit before
+	 * it, and a visit can use scheduler_problem() and scheduler_flows().
+	 */
+	bool in_turn;
+
+	/* On any thread: write out the problem with this number. */
+	Problem (*pose)(void *state, int64_t number, Workspace *space);
+
+	/* Optional, on any thread: turn the solution's x into the scores to visit, in place. */
+	void (*score)(Host *host, void *state, const Problem *problem, Solution *solution);
+
+	/* On the calling thread, in order of number.  False skips the problems not yet solved. */
+	bool (*visit)(void *state, int64_t number, double *scores);
+} Batch;
+
+/* Holds solvers for a graph, and deals problems out to them. */
+typedef struct Scheduler Scheduler;
+
+extern Scheduler *scheduler_create(Host *host, Graph *graph, const SolverSettings *settings);
+
+/* Each problem's outcome is added to the total, in order. */
+extern void scheduler_run(Scheduler *scheduler, const Batch *batch, SolveLog *log, Outcome *total);
+
+/* The problem being visited, and its flows as solver_flows() gives them. */
+extern const Problem *scheduler_problem(const Scheduler *scheduler);
+extern void scheduler_flows(Scheduler *scheduler, double *flow);
+
+#endif

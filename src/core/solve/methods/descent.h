@@ -1,0 +1,32 @@
+/*
+ * descent.h
+ *	  Coordinate descent over the packs of one solve, on one thread or several.
+ */
+#ifndef QDSFM_DESCENT_H
+#define QDSFM_DESCENT_H
+
+#include "core/solve/methods/anchor.h"
+
+/* Holds the packs' flows. */
+typedef struct Descent Descent;
+
+extern Descent *descent_create(const MethodContext *context, const PackedEdges *packed,
+							   Anchor *anchor);
+
+/* Forget the flows. */
+extern void descent_start(Descent *descent);
+
+/* An epoch: visit every pack once, which returns the flows' motion, then move the anchor. */
+extern double descent_visit_packs(Descent *descent);
+extern void descent_move(Descent *descent, double flow_motion);
+
+/* Call after anything else has changed the anchor's states. */
+extern void descent_refresh(Descent *descent);
+
+/* The packs' share of the certificate at x.  Adds their flows to outflow. */
+extern Certificate descent_measure(Descent *descent, const double *x, double *outflow);
+
+/* Per slot. */
+extern const double *descent_flows(const Descent *descent);
+
+#endif

@@ -1,0 +1,99 @@
+/*
+ * local.c
+ *	  The steps of a local PageRank, on the part of a graph that has been read so far.
+ */
+#include "core/tasks/rank/local.h"
+
+#include "core/graph/builder.h"
+
+#define ROUGH_TOLERANCE 1e-4
+
+/* max_volume is by default this many typical edges' worth, and at least this many seed volumes. */
+#define DEFAULT_INCIDENCES 10000
+#define DEFAULT_SEED_VOLUMES 20
+
+double
+typical_edge_degree(const Hypergraph *graph)
+{
+	double total = 0;
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		Term term = hypergraph_term(graph, e);
+
+		total += term_degree(&term);
+	}
+	return total > 0 ? total / graph->edges : 1;
+}
+
+/* A seed scores only if its degree is below its share of the volume. */
+LocalVolumes
+local_volumes(const LocalGraph *local)
+{
+	const double *degree = graph_degrees(local->graph);
+	double least_useful = INFINITY;
+	double seed_volume = 0;
+
+	for (int32_t v = 0; v < local->graph->vertices; v++)
+	{
+		if (degree[v] > 0 && local->seed[v] > 0)
+			least_useful = smaller(least_useful, degree[v] / local->seed[v]);
+		seed_volume += local->is_seed[v] ? degree[v] : 0;
+		poll_at(local->host, v);
+	}
+
+	double usual = larger(DEFAULT_INCIDENCES * typical_edge_degree(local->graph->hypergraph),
+						  DEFAULT_SEED_VOLUMES * seed_volume);
+
+	return (LocalVolumes){clamped(usual, SMALLEST_WEIGHT, LARGEST_VOLUME), least_useful};
+}
+
+Ranking
+rank_roughly(const LocalGraph *local, const RankSettings *settings, SolverSettings solver,
+			 SolveLog *log)
+{
+	solver.tolerance = larger(solver.tolerance, ROUGH_TOLERANCE);
+	return rank_vertices(local->host, local->graph, local->seed, local->least_degree, settings,
+						 &solver, log);
+}
+
+/*
+ * Most edges were read only to learn that some vertex is too heavy to score.  So leave out those
+ * whose members are all at zero, for as long as they stay so.
+ */
+void
+rank_precisely(const LocalGraph *local, const RankSettings *settings, const SolverSettings *solver,
+			   SolveLog *log, Ranking *ranking)
+{
+	Host *host = local->host;
+	int32_t vertices = local->graph->vertices;
+	const double *degree = graph_degrees(local->graph);
+	bool *active = NEW_ARRAY(host, bool, vertices);
+
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		local->least_degree[v] = larger(local->least_degree[v], degree[v]);
+		active[v] = local->seed[v] > 0 || ranking->score[v] > 0;
+		poll_at(host, v);
+	}
+	for (bool grew = true; grew;)
+	{
+		Host *scope = host->open_scope(host);
+		Graph *part = graph_prepare(
+			scope, hypergraph_touching(scope, local->graph->hypergraph, active, ROLE_BOTH));
+		Ranking precise =
+			rank_vertices(scope, part, local->seed, local->least_degree, settings, solver, log);
+
+		grew = false;
+		for (int32_t v = 0; v < vertices; v++)
+		{
+			ranking->score[v] = precise.score[v];
+			ranking->per_degree[v] = precise.per_degree[v];
+			grew |= precise.score[v] > 0 && !active[v];
+			active[v] |= precise.score[v] > 0;
+			poll_at(host, v);
+		}
+		ranking->outcome = precise.outcome;
+		scope->close_scope(scope);
+	}
+}

@@ -1,0 +1,45 @@
+/*
+ * local.h
+ *	  The steps of a local PageRank, on the part of a graph that has been read so far.
+ *
+ * The caller ranks, reads the edges of every vertex that came out positive, and repeats until there
+ * are none.  An unexplored vertex has only part of its degree, which makes it easier to lift; if it
+ * stays at zero even so, it is at zero in the whole graph.  An unread edge then has x = 0 and no
+ * flow, so the last gap certifies the answer for the whole graph.
+ */
+#ifndef QDSFM_LOCAL_H
+#define QDSFM_LOCAL_H
+
+#include "core/tasks/rank/pagerank.h"
+
+/* The edges read so far, with what is known of each of their vertices. */
+typedef struct LocalGraph
+{
+	Host *host;
+	Graph *graph;
+	bool *is_seed;
+	double *seed;		  /* its share of the seeds' weight */
+	double *least_degree; /* a bound from below, for one whose edges have not all been read */
+} LocalGraph;
+
+typedef struct LocalVolumes
+{
+	double by_default;
+	double least_useful; /* up to this no seed gets a score; infinite if none has an edge */
+} LocalVolumes;
+
+/* Values for max_volume.  All the seeds' edges must have been read. */
+extern LocalVolumes local_volumes(const LocalGraph *local);
+
+/* The mean of what an edge adds to its members' degrees. */
+extern double typical_edge_degree(const Hypergraph *graph);
+
+/* Rank only well enough to tell which vertices get a score. */
+extern Ranking rank_roughly(const LocalGraph *local, const RankSettings *settings,
+							SolverSettings solver, SolveLog *log);
+
+/* Turn such a ranking into a precise one. */
+extern void rank_precisely(const LocalGraph *local, const RankSettings *settings,
+						   const SolverSettings *solver, SolveLog *log, Ranking *ranking);
+
+#endif

@@ -1,0 +1,94 @@
+/*
+ * cluster.c
+ *	  qdsfm_cluster(): the best cluster around some seeds.
+ */
+#include "pg/runtime/compat.h"
+
+#include "core/tasks/cuts/sweep.h"
+#include "pg/functions/common/ranking.h"
+
+static const OptionSpec cluster_options[] = {
+	{"min_size", OPTION_INTEGER, offsetof(ClusterBounds, min_size), .min = 1, .max = MAX_IDS},
+	{"max_size", OPTION_INTEGER, offsetof(ClusterBounds, max_size), .min = 1, .max = MAX_IDS},
+	{NULL},
+};
+
+/* Someone who asks for the cluster around a seed expects to find the seed in it. */
+static void
+notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const Cluster *cluster)
+{
+	Host *host = loaded->graph->host;
+	bool *seen = NEW_ZEROED(host, bool, loaded->graph->vertices);
+	int32 example = PG_INT32_MAX;
+	int32 left_out = 0;
+
+	for (int32 i = 0; i < cluster->size; i++)
+	{
+		seen[cluster->members[i]] = true;
+		poll_at(host, i);
+	}
+	for (int64 i = 0; i < seeds->vertex.count; i++)
+	{
+		int32 v = seeds->vertex.items[i];
+
+		poll_at(host, i);
+		if (seen[v] || seeds->numbers[0].items[i] == 0)
+			continue;
+		seen[v] = true;
+		left_out++;
+		example = Min(example, v);
+	}
+	host_release(host, seen);
+
+	if (left_out > 0)
+		ereport(NOTICE,
+				errmsg_plural("the cluster leaves out %d seed", "the cluster leaves out %d seeds",
+							  left_out, left_out),
+				errdetail("One is \"%s\".", vertex_name(loaded, example)),
+				errhint("Seeds that lie apart need a call each. Raising "
+						"\"min_size\" gives a larger cluster."));
+}
+
+SQL_FUNCTION(qdsfm_cluster);
+
+Datum
+qdsfm_cluster(PG_FUNCTION_ARGS)
+{
+	Request *request = request_begin(fcinfo, "qdsfm_cluster");
+	ClusterBounds bounds = {1, MAX_IDS};
+	RankSettings settings;
+
+	options_add_group(request->groups, cluster_options, &bounds);
+	ranking_read_options(request, &settings);
+	if (bounds.min_size > bounds.max_size)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("\"min_size\" is greater than \"max_size\""),
+				errhint("Lower the one or raise the other."));
+
+	VertexRows *seeds = ranking_read_seeds(request);
+	RankedGraph found = ranking_run(request, &settings, seeds);
+	Cluster cluster = best_cluster(request->host, found.loaded->graph, &found.ranking, bounds,
+								   found.whole_components);
+
+	report_solved(found.report, found.ranking.outcome);
+	if (cluster.size < bounds.min_size)
+		ereport(WARNING, errmsg("the cluster is smaller than \"min_size\""),
+				errdetail_plural("The seeds reach only %d vertex.",
+								 "The seeds reach only %d vertices.", cluster.size, cluster.size),
+				settings.local ? errhint("Raising \"max_volume\" may reach more.") : 0);
+	notice_seeds_left_out(found.loaded, seeds, &cluster);
+	for (int32 i = 0; i < cluster.size; i++)
+	{
+		call_begin_row(request->call);
+
+		Datum values[] = {
+			vertex_text(found.loaded, cluster.members[i]),
+			Float8GetDatum(found.ranking.score[cluster.members[i]]),
+			Float8GetDatum(cluster.conductance),
+		};
+		bool nulls[] = {false, false, cluster.conductance == NO_CONDUCTANCE};
+
+		call_end_row(request->call, values, nulls, lengthof(values));
+	}
+	return report_end(found.report, options_write(request->groups));
+}

@@ -1,0 +1,17 @@
+/*
+ * ranking.h
+ *	  The start that qdsfm_pagerank() and qdsfm_cluster() share.
+ */
+#ifndef QDSFM_RANKING_H
+#define QDSFM_RANKING_H
+
+#include "pg/source/local/local_rank.h"
+
+/* Add the options about ranks to any others, and read them all. */
+extern void ranking_read_options(Request *request, RankSettings *settings);
+extern VertexRows *ranking_read_seeds(Request *request);
+
+/* Get the graph, and rank its vertices.  Without seeds, every vertex is one. */
+extern RankedGraph ranking_run(Request *request, RankSettings *settings, VertexRows *seeds);
+
+#endif

@@ -1,0 +1,81 @@
+/*
+ * served_shard.c
+ *	  qdsfm_shard_load() and qdsfm_shard_step(): serve as a shard to another server's coordinator.
+ *
+ * They read only what their caller could read with a SELECT.
+ */
+#include "pg/runtime/compat.h"
+
+#include "miscadmin.h"
+
+#include "pg/runtime/backend_host.h"
+#include "pg/runtime/connection.h"
+#include "pg/source/shards/declared.h"
+#include "pg/source/shards/local_shard.h"
+
+/* A LocalShard, until the connection loads another. */
+static Kept served = {.counts_as_call_memory = true};
+static int64 served_ticket = 0;
+
+static Datum
+return_bytes(Call *call, bytea *bytes)
+{
+	Datum values[] = {PointerGetDatum(bytes)};
+
+	call_begin_row(call);
+	call_end_row(call, values, NULL, lengthof(values));
+	return call_end(call);
+}
+
+SQL_FUNCTION(qdsfm_shard_load);
+SQL_FUNCTION(qdsfm_shard_step);
+
+Datum
+qdsfm_shard_load(PG_FUNCTION_ARGS)
+{
+	Request *request = request_begin(fcinfo, "qdsfm_shard_load");
+	char *dialect = call_text_argument(request->call, 1, "version");
+	Declared declared = {0};
+	int64 ticket = 0;
+	bytea *vertex_list;
+
+	if (strcmp(dialect, shard_dialect()) != 0)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("the qdsfm library is version %s here, but %s on the coordinator",
+					   shard_dialect(), dialect),
+				errhint("Install the same version on every server."));
+	options_add_group(request->groups, declared_options, &declared);
+	options_add_group(request->groups, ticket_option, &ticket);
+	request_read_options(request);
+	connection_forget(&served);
+
+	/* Until the shard is whole and kept, an error frees it with the call. */
+	Host *host = backend_host_create();
+	char *query = call_text_argument(request->call, 0, "edges");
+	LocalShard *shard =
+		local_shard_load(host, request, declared_input(query, &declared), &vertex_list);
+
+	connection_keep(&served, backend_host_context(host), shard);
+	served_ticket = ticket;
+	return return_bytes(request->call, vertex_list);
+}
+
+Datum
+qdsfm_shard_step(PG_FUNCTION_ARGS)
+{
+	Call *call = call_begin(fcinfo, "qdsfm_shard_step");
+	bytea *request = DatumGetByteaPP(call_argument(call, 0, "request"));
+	const char *bytes = VARDATA_ANY(request);
+	Size size = VARSIZE_ANY_EXHDR(request);
+
+	if (served.value == NULL || served.role != GetUserId())
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("this role has loaded no shard in this connection"),
+				errhint("A connection pooler between the servers must keep sessions."));
+	if (size < sizeof(served_ticket) || memcmp(bytes, &served_ticket, sizeof(served_ticket)) != 0)
+		ereport(ERROR, errcode(ERRCODE_PROTOCOL_VIOLATION),
+				errmsg("the request is not for the shard that this connection has loaded"),
+				errhint("A connection pooler between the servers must keep sessions."));
+	return return_bytes(call, local_shard_answer(served.value, bytes + sizeof(served_ticket),
+												 size - sizeof(served_ticket)));
+}

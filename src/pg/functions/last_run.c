@@ -1,0 +1,38 @@
+/*
+ * last_run.c
+ *	  qdsfm_last_run(): what this connection's last solving call did.
+ */
+#include "pg/runtime/compat.h"
+
+#include "utils/builtins.h"
+
+#include "pg/runtime/report.h"
+
+#define GAP_COLUMN 8
+
+SQL_FUNCTION(qdsfm_last_run);
+
+Datum
+qdsfm_last_run(PG_FUNCTION_ARGS)
+{
+	Call *call = call_begin(fcinfo, "qdsfm_last_run");
+	const Run *run = last_run();
+
+	if (run == NULL)
+		return call_end(call);
+	call_begin_row(call);
+
+	Datum values[] = {
+		CStringGetTextDatum(run->function),	 CStringGetTextDatum(method_name(run->method)),
+		Int64GetDatum(run->vertices),		 Int64GetDatum(run->size.edges),
+		Int64GetDatum(run->size.incidences), Int64GetDatum(run->log.solves),
+		Int64GetDatum(run->log.epochs),		 Float8GetDatum(run->outcome.objective),
+		Float8GetDatum(run->outcome.gap),	 BoolGetDatum(run->outcome.status == SOLVE_CONVERGED),
+		Float8GetDatum(run->load_ms),		 Float8GetDatum(run->solve_ms),
+		Int64GetDatum(run->memory_bytes),	 JsonbPGetDatum(run->settings),
+	};
+	bool nulls[lengthof(values)] = {[GAP_COLUMN] = !method_has_gap(run->method)};
+
+	call_end_row(call, values, nulls, lengthof(values));
+	return call_end(call);
+}

@@ -1,0 +1,63 @@
+/*
+ * source.c
+ *	  Get a request's graph from wherever its edges are.
+ */
+#include "pg/runtime/compat.h"
+
+#include "pg/source/shards/sharded.h"
+#include "pg/source/source.h"
+
+LoadedGraph *
+source_load(Request *request)
+{
+	char *input = call_text_argument(request->call, 0, "edges");
+	LoadedGraph *loaded =
+		request->sharded
+			? load_shards(request, input)
+			: edges_load(request->host, edges_input(input), &request->edge_options,
+						 request->vertex_ids, request->input_tokens, request->input_count);
+
+	source_adopt(request, loaded);
+	request->call->totals.one_found_none |= loaded->graph->size.edges == 0;
+	return loaded;
+}
+
+void
+source_adopt(Request *request, const LoadedGraph *loaded)
+{
+	edge_doubts_warn(&loaded->doubts);
+	request->call->totals.sought_edges = true;
+	request->call->totals.found_edges |= loaded->graph->size.edges > 0;
+	request_resolve_method(request, loaded->graph);
+}
+
+void
+warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows)
+{
+	Host *host = loaded->graph->host;
+	bool *seen = NEW_ZEROED(host, bool, loaded->graph->vertices);
+	int32 example = PG_INT32_MAX;
+	int32 absent = 0;
+
+	for (int64 i = 0; i < rows->vertex.count; i++)
+	{
+		int32 v = rows->vertex.items[i];
+
+		poll_at(host, i);
+		if (seen[v] || loaded->listed[v])
+			continue;
+		seen[v] = true;
+		absent++;
+		example = Min(example, v);
+	}
+	host_release(host, seen);
+
+	if (absent > 0)
+		ereport(WARNING,
+				errmsg_plural("%d vertex of argument \"%s\" is in no edge",
+							  "%d vertices of argument \"%s\" are in no edge", absent, absent,
+							  rows->input->argument),
+				errdetail("One is \"%s\".", vertex_name(loaded, example)),
+				errhint("Each gets a row of its own. If that is unexpected, check that both "
+						"inputs use the same ids."));
+}

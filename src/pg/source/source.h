@@ -1,0 +1,19 @@
+/*
+ * source.h
+ *	  Get a request's graph from wherever its edges are.
+ */
+#ifndef QDSFM_SOURCE_H
+#define QDSFM_SOURCE_H
+
+#include "pg/input/request.h"
+
+/* Load the call's first argument, and settle the method. */
+extern LoadedGraph *source_load(Request *request);
+
+/* The steps that follow any load, for a graph that was read piece by piece. */
+extern void source_adopt(Request *request, const LoadedGraph *loaded);
+
+/* Warn, once, of the input's vertices that the edges do not list. */
+extern void warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows);
+
+#endif
