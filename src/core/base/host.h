@@ -100,7 +100,7 @@ extern int64_t grown_capacity(int64_t needed);
 #endif
 #define PREFETCH_DISTANCE 32
 
-/* Call with the counter of a loop whose steps are cheap. */
+/* For a loop whose steps are cheap, as in: for (v = 0; v < vertices; poll_at(host, v++)). */
 static inline void
 poll_at(Host *host, int64_t step)
 {

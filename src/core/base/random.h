@@ -40,14 +40,13 @@ random_fraction(Random *random)
 static inline void
 random_shuffle(Host *host, Random *random, int32_t *items, int32_t count)
 {
-	for (int32_t i = count - 1; i > 0; i--)
+	for (int32_t i = count - 1; i > 0; poll_at(host, i--))
 	{
 		int32_t j = random_below(random, i + 1);
 		int32_t item = items[i];
 
 		items[i] = items[j];
 		items[j] = item;
-		poll_at(host, i);
 	}
 }
 

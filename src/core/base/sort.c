@@ -26,11 +26,8 @@ sort_ranked(Host *host, Ranked *items, int64_t count)
 void
 rank_values(Host *host, Ranked *items, const double *values, int32_t count)
 {
-	for (int32_t i = 0; i < count; i++)
-	{
+	for (int32_t i = 0; i < count; poll_at(host, i++))
 		items[i] = (Ranked){values[i], i};
-		poll_at(host, i);
-	}
 	sort_ranked(host, items, count);
 }
 
@@ -50,18 +47,12 @@ distribute_by_digit(Host *host, const Keyed *from, Keyed *to, int64_t count, int
 {
 	int64_t next[DIGIT_VALUES + 1] = {0};
 
-	for (int64_t i = 0; i < count; i++)
-	{
+	for (int64_t i = 0; i < count; poll_at(host, i++))
 		next[(from[i].key >> shift) % DIGIT_VALUES + 1]++;
-		poll_at(host, i);
-	}
 	for (int digit = 0; digit < DIGIT_VALUES; digit++)
 		next[digit + 1] += next[digit];
-	for (int64_t i = 0; i < count; i++)
-	{
+	for (int64_t i = 0; i < count; poll_at(host, i++))
 		to[next[(from[i].key >> shift) % DIGIT_VALUES]++] = from[i];
-		poll_at(host, i);
-	}
 }
 
 void
@@ -70,11 +61,10 @@ sort_keyed(Host *host, Keyed *items, int64_t count)
 	uint64_t varying_bits = 0;
 	bool sorted = true;
 
-	for (int64_t i = 1; i < count; i++)
+	for (int64_t i = 1; i < count; poll_at(host, i++))
 	{
 		varying_bits |= items[i].key ^ items[0].key;
 		sorted &= items[i - 1].key <= items[i].key;
-		poll_at(host, i);
 	}
 	if (sorted)
 		return;

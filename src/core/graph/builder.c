@@ -34,7 +34,7 @@ collect_attributes(Host *host, Hypergraph *graph, const EdgeRows *rows, EdgeConf
 	if (rows->cost.count > 0)
 		graph->cost_of = NEW_ZEROED(host, int32_t, graph->edges);
 
-	for (int64_t run = 0; run < rows->runs; run++)
+	for (int64_t run = 0; run < rows->runs; poll_at(host, run++))
 	{
 		int32_t e = edge_of_run(rows, run);
 
@@ -53,7 +53,6 @@ collect_attributes(Host *host, Hypergraph *graph, const EdgeRows *rows, EdgeConf
 						conflict->costs[0] != conflict->costs[1]))
 			return false;
 		seen[e] = true;
-		poll_at(host, run);
 	}
 	host_release(host, seen);
 	return true;
@@ -79,12 +78,11 @@ adopt_rows(Host *host, Hypergraph *graph, EdgeRows *rows)
 	int64_t *start = NEW_ARRAY(host, int64_t, (int64_t) graph->edges + 1);
 
 	/* Writing every time, and moving on only at a new run, takes no branch. */
-	for (int64_t i = 0, next = 0; i < count; i++)
+	for (int64_t i = 0, next = 0; i < count; poll_at(host, i++))
 	{
 		start[next] = i;
 		next += (roles[i] & ROW_STARTS_RUN) != 0;
 		roles[i] &= ROLE_BOTH;
-		poll_at(host, i);
 	}
 	start[graph->edges] = count;
 	graph->start = start;
@@ -107,23 +105,19 @@ group_by_edge(Host *host, Hypergraph *graph, const EdgeRows *rows)
 	/* Counts go two places up, so that filling moves each start into its own place. */
 	int64_t *start = NEW_ZEROED(host, int64_t, (int64_t) graph->edges + 2);
 
-	for (int64_t i = 0, run = -1; i < count; i++)
+	for (int64_t i = 0, run = -1; i < count; poll_at(host, i++))
 	{
 		run += (flags[i] & ROW_STARTS_RUN) != 0;
 		start[edge_of_run(rows, run) + 2]++;
-		poll_at(host, i);
 	}
-	for (int32_t e = 0; e < graph->edges; e++)
-	{
+	for (int32_t e = 0; e < graph->edges; poll_at(host, e++))
 		start[e + 2] += start[e + 1];
-		poll_at(host, e);
-	}
 
 	graph->start = start;
 
 	/* Zeroed, as is all that we scatter into, so that its pages fault in between polls. */
 	graph->members = NEW_ZEROED(host, int32_t, count);
-	for (int64_t i = 0, run = -1; i < count; i++)
+	for (int64_t i = 0, run = -1; i < count; poll_at(host, i++))
 	{
 		run += (flags[i] & ROW_STARTS_RUN) != 0;
 		if (run + 2 * PREFETCH_DISTANCE < rows->runs)
@@ -137,7 +131,6 @@ group_by_edge(Host *host, Hypergraph *graph, const EdgeRows *rows)
 		graph->members[place] = rows->vertex.items[i];
 		if (roles != NULL)
 			roles[place] = flags[i] & ROLE_BOTH;
-		poll_at(host, i);
 	}
 	return roles;
 }
@@ -213,11 +206,8 @@ tidy_edges(Host *host, Hypergraph *graph, const uint8_t *roles)
 		int32_t *members = graph->members + graph->start[kept];
 
 		end = graph->start[e + 1];
-		for (int64_t i = first; roles != NULL && i < end; i++)
-		{
+		for (int64_t i = first; roles != NULL && i < end; poll_at(host, i++))
 			role_of[graph->members[i]] |= roles[i];
-			poll_at(host, i);
-		}
 
 		int32_t size = tidy_members(host, members, graph->members + first, end - first);
 		Sides sides =
@@ -295,12 +285,11 @@ order_by_content(Host *host, Hypergraph *graph)
 {
 	Keyed *keyed = NEW_ARRAY(host, Keyed, graph->edges);
 
-	for (int32_t e = 0; e < graph->edges; e++)
+	for (int32_t e = 0; e < graph->edges; poll_at(host, e++))
 	{
 		const int32_t *members = graph->members + graph->start[e];
 
 		keyed[e] = (Keyed){(uint64_t) members[0] << 32 | (uint32_t) members[1], e};
-		poll_at(host, e);
 	}
 	sort_keyed(host, keyed, graph->edges);
 
@@ -308,11 +297,10 @@ order_by_content(Host *host, Hypergraph *graph)
 	if (graph->largest_edge == 2 && graph->weight == NULL && graph->sides == NULL &&
 		graph->cost_of == NULL)
 	{
-		for (int64_t e = 0; e < graph->edges; e++)
+		for (int64_t e = 0; e < graph->edges; poll_at(host, e++))
 		{
 			graph->members[2 * e] = (int32_t) (keyed[e].key >> 32);
 			graph->members[2 * e + 1] = (int32_t) (keyed[e].key & UINT32_MAX);
-			poll_at(host, e);
 		}
 		host_release(host, keyed);
 		return;
@@ -320,7 +308,7 @@ order_by_content(Host *host, Hypergraph *graph)
 
 	int32_t *order = NEW_ARRAY(host, int32_t, graph->edges);
 
-	for (int32_t e = 0, first = 0; e < graph->edges; e++)
+	for (int32_t e = 0, first = 0; e < graph->edges; poll_at(host, e++))
 	{
 		order[e] = keyed[e].index;
 		if (e + 1 == graph->edges || keyed[e + 1].key != keyed[e].key)
@@ -328,7 +316,6 @@ order_by_content(Host *host, Hypergraph *graph)
 			sort_by_content(host, order + first, e + 1 - first, graph);
 			first = e + 1;
 		}
-		poll_at(host, e);
 	}
 	host_release(host, keyed);
 
@@ -375,11 +362,8 @@ select_items(Host *host, const void *items, size_t size, const int32_t *edges, i
 
 	char *chosen = host_resize(host, NULL, count, size);
 
-	for (int32_t i = 0; i < count; i++)
-	{
+	for (int32_t i = 0; i < count; poll_at(host, i++))
 		memcpy(chosen + i * size, (const char *) items + edges[i] * size, size);
-		poll_at(host, i);
-	}
 	return chosen;
 }
 
@@ -399,13 +383,12 @@ hypergraph_select(Host *host, const Hypergraph *graph, const int32_t *edges, int
 	int64_t work = 0;
 
 	part.start[0] = 0;
-	for (int32_t i = 0; i < count; i++)
+	for (int32_t i = 0; i < count; poll_at(host, i++))
 	{
 		int64_t size = graph->start[edges[i] + 1] - graph->start[edges[i]];
 
 		part.start[i + 1] = part.start[i] + size;
 		part.largest_edge = (int32_t) larger_count(part.largest_edge, size);
-		poll_at(host, i);
 	}
 	part.members = NEW_ARRAY(host, int32_t, part.start[count]);
 	for (int32_t i = 0; i < count; i++)

@@ -47,19 +47,13 @@ components_end(Host *host, int32_t *parent, int32_t vertices)
 {
 	int32_t count = 0;
 
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		parent[v] = parent[v] == v ? count++ : parent[parent[v]];
-		poll_at(host, v);
-	}
 
 	int32_t *size = NEW_ZEROED(host, int32_t, count);
 
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		size[parent[v]]++;
-		poll_at(host, v);
-	}
 	return (Components){count, parent, size};
 }
 
@@ -68,16 +62,12 @@ hypergraph_components(Host *host, const Hypergraph *graph)
 {
 	int32_t *parent = components_begin(host, graph->vertices);
 
-	for (int32_t e = 0; e < graph->edges; e++)
+	for (int32_t e = 0; e < graph->edges; poll_at(host, e++))
 	{
 		int32_t root = find_root(parent, graph->members[graph->start[e]]);
 
-		for (int64_t i = graph->start[e] + 1; i < graph->start[e + 1]; i++)
-		{
+		for (int64_t i = graph->start[e] + 1; i < graph->start[e + 1]; poll_at(host, i++))
 			root = join_roots(parent, root, find_root(parent, graph->members[i]));
-			poll_at(host, i);
-		}
-		poll_at(host, e);
 	}
 	return components_end(host, parent, graph->vertices);
 }

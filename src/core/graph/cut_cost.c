@@ -9,11 +9,8 @@ theta_cost(Host *host, double theta, int32_t largest_edge)
 {
 	double *powers = NEW_ARRAY(host, double, (int64_t) largest_edge + 1);
 
-	for (int32_t k = 0; k <= largest_edge; k++)
-	{
+	for (int32_t k = 0; k <= largest_edge; poll_at(host, k++))
 		powers[k] = pow(k, theta);
-		poll_at(host, k);
-	}
 	return (CutCost){.kind = COST_CARDINALITY, .powers = powers};
 }
 

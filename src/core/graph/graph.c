@@ -38,11 +38,8 @@ find_degrees(Graph *self)
 	double *degree = NEW_ARRAY(self->host, double, self->vertices);
 	int32_t *count = hypergraph_edge_counts(self->host, edges);
 
-	for (int32_t v = 0; v < self->vertices; v++)
-	{
+	for (int32_t v = 0; v < self->vertices; poll_at(self->host, v++))
 		degree[v] = count[v];
-		poll_at(self->host, v);
-	}
 	host_release(self->host, count);
 	return degree;
 }
@@ -175,11 +172,10 @@ spread_marks(Host *host, const Graph *self, int32_t *mark)
 	int32_t queued = 0;
 	int64_t work = 0;
 
-	for (int32_t v = 0; v < self->vertices; v++)
+	for (int32_t v = 0; v < self->vertices; poll_at(host, v++))
 	{
 		if (mark[v] >= 0)
 			queue[queued++] = v;
-		poll_at(host, v);
 	}
 	for (int32_t head = 0; head < queued; head++)
 	{
@@ -220,11 +216,8 @@ graph_prepare(Host *host, Hypergraph hypergraph)
 	Hypergraph *edges = NEW_ARRAY(host, Hypergraph, 1);
 	GraphSize size = {hypergraph.edges, hypergraph_incidences(&hypergraph), 0};
 
-	for (int32_t e = 0; e < hypergraph.edges; e++)
-	{
+	for (int32_t e = 0; e < hypergraph.edges; poll_at(host, e++))
 		size.pairs += squared((double) (hypergraph.start[e + 1] - hypergraph.start[e]));
-		poll_at(host, e);
-	}
 	*edges = hypergraph;
 	*self = (Graph){host,		edges->vertices,	size, hypergraph_traits(host, edges),
 					&in_memory, .hypergraph = edges};

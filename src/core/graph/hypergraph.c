@@ -27,7 +27,7 @@ hypergraph_traits(Host *host, const Hypergraph *graph)
 	};
 	int64_t differing = graph->cost_of != NULL ? graph->edges : smaller_count(graph->edges, 1);
 
-	for (int32_t e = 0; e < differing; e++)
+	for (int32_t e = 0; e < differing; poll_at(host, e++))
 	{
 		const CutCost *cost = hypergraph_term(graph, e).cost;
 
@@ -35,7 +35,6 @@ hypergraph_traits(Host *host, const Hypergraph *graph)
 		traits.has_linear |= cost->linear;
 		traits.has_cardinality |= cost->kind == COST_CARDINALITY;
 		traits.has_set_function |= cost->kind == COST_SET_FUNCTION;
-		poll_at(host, e);
 	}
 	traits.calls_host = traits.has_set_function;
 	return traits;
@@ -46,11 +45,8 @@ hypergraph_edge_counts(Host *host, const Hypergraph *graph)
 {
 	int32_t *count = NEW_ZEROED(host, int32_t, graph->vertices);
 
-	for (int64_t i = 0; i < hypergraph_incidences(graph); i++)
-	{
+	for (int64_t i = 0; i < hypergraph_incidences(graph); poll_at(host, i++))
 		count[graph->members[i]]++;
-		poll_at(host, i);
-	}
 	return count;
 }
 
@@ -70,23 +66,19 @@ hypergraph_vertex_edges(Host *host, const Hypergraph *graph, int roles)
 			int32_t first = (roles & ROLE_SOURCE) != 0 ? 0 : term.sides.targets_start;
 			int32_t end = (roles & ROLE_TARGET) != 0 ? term.size : term.sides.sources_end;
 
-			for (int32_t i = first; i < end; i++)
+			for (int32_t i = first; i < end; poll_at(host, i++))
 			{
 				if (pass == 0)
 					start[term.members[i] + 2]++;
 				else
 					edges[start[term.members[i] + 1]++] = e;
-				poll_at(host, i);
 			}
 			poll_after(host, &work, term.size);
 		}
 		if (pass == 0)
 		{
-			for (int32_t v = 0; v < graph->vertices; v++)
-			{
+			for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 				start[v + 2] += start[v + 1];
-				poll_at(host, v);
-			}
 			edges = NEW_ZEROED(host, int32_t, start[graph->vertices + 1]);
 		}
 	}

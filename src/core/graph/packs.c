@@ -39,19 +39,15 @@ order_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t c
 	int32_t *order = NEW_ARRAY(host, int32_t, count);
 	int32_t start[WIDE_BIN + 3] = {0};
 
-	for (int32_t i = 0; i < count; i++)
-	{
+	for (int32_t i = 0; i < count; poll_at(host, i++))
 		start[bin_of(graph, edges != NULL ? edges[i] : i) + 2]++;
-		poll_at(host, i);
-	}
 	for (int bin = 0; bin <= WIDE_BIN; bin++)
 		start[bin + 2] += start[bin + 1];
-	for (int32_t i = 0; i < count; i++)
+	for (int32_t i = 0; i < count; poll_at(host, i++))
 	{
 		int32_t e = edges != NULL ? edges[i] : i;
 
 		order[start[bin_of(graph, e) + 1]++] = e;
-		poll_at(host, i);
 	}
 	for (int bin = 0; bin < NARROW_BINS; bin++)
 	{
@@ -96,11 +92,10 @@ fill_wide(Host *host, PackedEdges *packed, const Pack *pack, const Term *term)
 	int32_t *member = packed->member + pack->first_slot;
 	uint8_t *code = packed->code + pack->first_slot;
 
-	for (int32_t i = 0; i < pack->rows * packed->lanes; i++)
+	for (int32_t i = 0; i < pack->rows * packed->lanes; poll_at(host, i++))
 	{
 		member[i] = term->members[i < term->size ? i : 0];
 		code[i] = (uint8_t) (SLOT_COPY | (i < term->size ? term_role(term, i) : 0));
-		poll_at(host, i);
 	}
 }
 
@@ -149,14 +144,13 @@ form_runs(Host *host, PackedEdges *packed)
 
 	packed->run_start =
 		NEW_ARRAY(host, int32_t, smaller_count(packed->slots / length + 1, packed->count) + 1);
-	for (int32_t p = 0; p < packed->count; p++)
+	for (int32_t p = 0; p < packed->count; poll_at(host, p++))
 	{
 		if (packed->packs[p].first_slot >= end)
 		{
 			packed->run_start[packed->runs++] = p;
 			end = packed->packs[p].first_slot + length;
 		}
-		poll_at(host, p);
 	}
 	packed->run_start[packed->runs] = packed->count;
 }
@@ -223,13 +217,12 @@ pack_edges(Host *host, const Hypergraph *graph, bool wanted, int lanes, int64_t 
 	int32_t count = all ? graph->edges : 0;
 
 	/* The list is filled from the front with edges to pack, and from the back with the others. */
-	for (int32_t e = 0, first_other = graph->edges; !all && e < graph->edges; e++)
+	for (int32_t e = 0, first_other = graph->edges; !all && e < graph->edges; poll_at(host, e++))
 	{
 		if (wanted && hypergraph_term(graph, e).cost->kind == COST_HYPEREDGE)
 			edges[count++] = e;
 		else
 			edges[--first_other] = e;
-		poll_at(host, e);
 	}
 	if (count == graph->edges)
 	{
@@ -264,12 +257,9 @@ unpack_slots(Host *host, const PackedEdges *packed, const Hypergraph *graph, con
 		{
 			Term term = hypergraph_term(graph, packed->order[next++]);
 
-			for (int32_t i = 0; i < term.size; i++)
-			{
+			for (int32_t i = 0; i < term.size; poll_at(host, i++))
 				by_member[graph->start[term.edge] + i] =
 					by_slot[packed->packs[p].first_slot + lane + i * step];
-				poll_at(host, i);
-			}
 			poll_after(host, &work, term.size);
 		}
 	}

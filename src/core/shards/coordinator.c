@@ -20,11 +20,10 @@ coordinator_ask(Coordinator *self, ShardOperation operation, const double *by_ve
 		VECTOR_RESERVE(self->host, shard->request, shard->request.count);
 		VECTOR_RESERVE(self->host, shard->reply, shard->reply.count + 1);
 		shard->request.items[0] = operation;
-		for (int32_t i = 0; by_vertex != NULL && i < shard->vertices; i++)
+		for (int32_t i = 0; by_vertex != NULL && i < shard->vertices; poll_at(self->host, i++))
 		{
 			for (int k = 0; k < width; k++)
 				shard->request.items[1 + i * width + k] = by_vertex[shard->vertex[i] * width + k];
-			poll_at(self->host, i);
 		}
 	}
 	self->exchange(self);
@@ -45,11 +44,10 @@ coordinator_gather(Coordinator *self, ShardOperation operation, const double *by
 
 		for (int k = 0; head != NULL && k < shape.reply_head; k++)
 			head[k] += shard->reply.items[k];
-		for (int32_t i = 0; i < shard->vertices; i++)
+		for (int32_t i = 0; i < shard->vertices; poll_at(self->host, i++))
 		{
 			for (int k = 0; k < width; k++)
 				sums[shard->vertex[i] * width + k] += body[i * width + k];
-			poll_at(self->host, i);
 		}
 	}
 }
@@ -89,16 +87,15 @@ spread_marks(Host *host, const Graph *graph, int32_t *mark)
 		double largest_mark = -1; /* a reply beyond this is damaged */
 
 		grew = false;
-		for (int32_t v = 0; v < graph->vertices; v++)
+		for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		{
 			sent[v] = mark[v];
 			largest_mark = larger(largest_mark, sent[v]);
-			poll_at(host, v);
 		}
 		coordinator_ask(self, SHARD_SPREAD_MARKS, sent);
 		for (const ShardEntry *shard = self->shards; shard < self->shards + self->count; shard++)
 		{
-			for (int32_t i = 0; i < shard->vertices; i++)
+			for (int32_t i = 0; i < shard->vertices; poll_at(host, i++))
 			{
 				int32_t *known = &mark[shard->vertex[i]];
 
@@ -108,7 +105,6 @@ spread_marks(Host *host, const Graph *graph, int32_t *mark)
 					*known = (int32_t) shard->reply.items[i];
 					grew = true;
 				}
-				poll_at(host, i);
 			}
 		}
 	}
@@ -158,14 +154,13 @@ coordinator_graph(Coordinator *self, int32_t vertices)
 		const double *body = shard->reply.items + DESCRIBED_COUNT;
 
 		add_size_and_traits(&sharded->graph, shard);
-		for (int64_t i = 0; i < shard->vertices; i++)
+		for (int64_t i = 0; i < shard->vertices; poll_at(host, i++))
 		{
 			int32_t first_in_component = (int32_t) clamped(body[3 * i + 2], 0, (double) i);
 
 			degrees[shard->vertex[i]] += larger(body[3 * i], 0);
 			target_weights[shard->vertex[i]] += larger(body[3 * i + 1], 0);
 			components_join(parent, shard->vertex[i], shard->vertex[first_in_component]);
-			poll_at(host, i);
 		}
 	}
 	sharded->graph.components = components_end(host, parent, vertices);

@@ -45,12 +45,11 @@ describe(const Shard *self, Host *scope, double *head, double *body)
 	head[DESCRIBED_ASYMMETRIC] = graph->traits.asymmetric;
 	for (int32_t v = graph->vertices - 1; v >= 0; v--)
 		first_vertex[components.of[v]] = v;
-	for (int64_t v = 0; v < graph->vertices; v++)
+	for (int64_t v = 0; v < graph->vertices; poll_at(scope, v++))
 	{
 		body[3 * v] = degree[v];
 		body[3 * v + 1] = target_weight[v];
 		body[3 * v + 2] = first_vertex[components.of[v]];
-		poll_at(scope, v);
 	}
 }
 
@@ -60,12 +59,11 @@ visit_edges(Shard *self, const double *given, double *head, double *body)
 	VertexState *states = rcd_states(self->descent);
 	int32_t vertices = self->context.graph->vertices;
 
-	for (int64_t v = 0; v < vertices; v++)
+	for (int64_t v = 0; v < vertices; poll_at(self->context.host, v++))
 	{
 		states[v] = (VertexState){given[2 * v], given[2 * v + 1]};
 		if (states[v].mobility < 1 / LARGEST_NUMBER)
 			return false;
-		poll_at(self->context.host, v);
 	}
 	head[0] = rcd_visit_edges(self->descent);
 	for (int32_t v = 0; v < vertices; v++)
@@ -102,11 +100,10 @@ is_valid(const Shard *self, const double *request, int64_t length)
 	if (length < 1 || !(request[0] >= 0 && request[0] < SHARD_OPERATIONS) ||
 		request[0] != floor(request[0]))
 		return false;
-	for (int64_t i = 1; i < length; i++)
+	for (int64_t i = 1; i < length; poll_at(self->context.host, i++))
 	{
 		if (!(fabs(request[i]) <= LARGEST_NUMBER))
 			return false;
-		poll_at(self->context.host, i);
 	}
 	return length == 1 + (int64_t) self->context.graph->vertices *
 							 message_shape((ShardOperation) request[0]).request_width;
@@ -116,11 +113,10 @@ is_valid(const Shard *self, const double *request, int64_t length)
 static bool
 reply_is_finite(const Shard *self)
 {
-	for (int64_t i = 0; i < self->reply.count; i++)
+	for (int64_t i = 0; i < self->reply.count; poll_at(self->context.host, i++))
 	{
 		if (!isfinite(self->reply.items[i]))
 			return false;
-		poll_at(self->context.host, i);
 	}
 	return true;
 }

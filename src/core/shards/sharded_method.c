@@ -44,11 +44,8 @@ sharded_create(const MethodContext *context)
 	for (const ShardEntry *shard = coordinator->shards;
 		 shard < coordinator->shards + coordinator->count; shard++)
 	{
-		for (int32_t i = 0; i < shard->vertices; i++)
-		{
+		for (int32_t i = 0; i < shard->vertices; poll_at(host, i++))
 			self->holders[shard->vertex[i]]++;
-			poll_at(host, i);
-		}
 	}
 	if (coordinator->count > 1)
 		anchor_expect_copies(&self->anchor);
@@ -72,23 +69,19 @@ visit_edges(ShardedRcd *self)
 	const VertexState *states = self->anchor.states;
 	double flow_motion = 0;
 
-	for (int32_t v = 0; v < self->vertices; v++)
+	for (int32_t v = 0; v < self->vertices; poll_at(self->host, v++))
 	{
 		self->sent[v] = (VertexState){states[v].x, states[v].mobility * self->holders[v]};
 		self->change[v] = 0;
-		poll_at(self->host, v);
 	}
 	coordinator_ask(coordinator, SHARD_VISIT_EDGES, (const double *) self->sent);
 	for (const ShardEntry *shard = coordinator->shards;
 		 shard < coordinator->shards + coordinator->count; shard++)
 	{
 		flow_motion += shard->reply.items[0];
-		for (int32_t i = 0; i < shard->vertices; i++)
-		{
+		for (int32_t i = 0; i < shard->vertices; poll_at(self->host, i++))
 			self->change[shard->vertex[i]] +=
 				shard->reply.items[1 + i] - states[shard->vertex[i]].x;
-			poll_at(self->host, i);
-		}
 	}
 	return flow_motion;
 }

@@ -164,7 +164,7 @@ certify(Solver *solver, Problem problem, double *x)
 
 	Certificate total = solver->running->measure(solver->state, x, solver->outflow);
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		double pull = problem.weight[v] * (x[v] - problem.value[v]);
 
@@ -176,7 +176,6 @@ certify(Solver *solver, Problem problem, double *x)
 		total.objective += pull * (x[v] - problem.value[v]);
 		total.gap += support > 0 ? x[v] * (problem.weight[v] * x[v] + 2 * support)
 								 : squared(pull + solver->outflow[v]) / problem.weight[v];
-		poll_at(host, v);
 	}
 	if (solver->running->lacks_gap)
 		total.gap = 0;
@@ -226,11 +225,10 @@ check_gap(Solver *solver, Problem problem, int64_t epoch)
 
 	Certificate certificate = certify(solver, problem, x);
 
-	for (int32_t v = 0; v < solver->context.graph->vertices; v++)
+	for (int32_t v = 0; v < solver->context.graph->vertices; poll_at(solver->context.host, v++))
 	{
 		motion = larger(motion, fabs(x[v] - solver->previous_x[v]));
 		size = larger(size, fabs(x[v]));
-		poll_at(solver->context.host, v);
 	}
 	add_to_trace(solver, epoch, certificate);
 	return (Check){epoch, certificate, motion <= STILL_MOTION * size};
@@ -355,11 +353,8 @@ shift_problem(Solver *solver, Problem problem, double shift)
 		return problem;
 	if (solver->shifted_value == NULL)
 		solver->shifted_value = NEW_ARRAY(solver->context.host, double, vertices);
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(solver->context.host, v++))
 		solver->shifted_value[v] = problem.value[v] - shift;
-		poll_at(solver->context.host, v);
-	}
 	problem.value = solver->shifted_value;
 	return problem;
 }
@@ -374,11 +369,10 @@ solve_by_iterating(Solver *solver, Problem problem, Solution *solution)
 	double low = INFINITY;
 	double high = -INFINITY;
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		low = degree[v] > 0 ? smaller(low, problem.value[v]) : low;
 		high = degree[v] > 0 ? larger(high, problem.value[v]) : high;
-		poll_at(host, v);
 	}
 	if (problem.nonnegative)
 	{
@@ -392,11 +386,8 @@ solve_by_iterating(Solver *solver, Problem problem, Solution *solution)
 									 &solution->outcome.status);
 
 	/* The answer lies within the range of a, and clamping to it only lowers the objective. */
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		solver->x[v] = degree[v] > 0 ? clamped(solver->x[v] + shift, low, high) : problem.value[v];
-		poll_at(host, v);
-	}
 	solution->outcome.objective = last.certificate.objective;
 	solution->outcome.gap = last.certificate.gap;
 	solution->rounding = 4 * DBL_EPSILON * larger(high, -low);

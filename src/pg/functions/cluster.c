@@ -22,16 +22,12 @@ notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const 
 	int32 example = PG_INT32_MAX;
 	int32 left_out = 0;
 
-	for (int32 i = 0; i < cluster->size; i++)
-	{
+	for (int32 i = 0; i < cluster->size; poll_at(host, i++))
 		seen[cluster->members[i]] = true;
-		poll_at(host, i);
-	}
-	for (int64 i = 0; i < seeds->vertex.count; i++)
+	for (int64 i = 0; i < seeds->vertex.count; poll_at(host, i++))
 	{
 		int32 v = seeds->vertex.items[i];
 
-		poll_at(host, i);
 		if (seen[v] || seeds->numbers[0].items[i] == 0)
 			continue;
 		seen[v] = true;

@@ -72,7 +72,7 @@ qdsfm_explain(PG_FUNCTION_ARGS)
 	int64 next = 0;
 
 	report_solved(report, found.predictions.outcome);
-	for (int32 v = 0; v < vertices; v++)
+	for (int32 v = 0; v < vertices; poll_at(request->host, v++))
 	{
 		int32 class_id = found.predictions.of[v].class_id;
 
@@ -80,7 +80,6 @@ qdsfm_explain(PG_FUNCTION_ARGS)
 			return_row(labelling, v, class_id, NULL);
 		for (; next < count && items[next].vertex == v; next++)
 			return_row(labelling, v, class_id, &items[next]);
-		poll_at(request->host, v);
 	}
 	return report_end(report, labelling_settings(labelling, request->solver, model));
 }

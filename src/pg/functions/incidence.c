@@ -71,9 +71,8 @@ bin_of_each_value(Host *host, const Column *column, Bins bins)
 	int32 *bin_of = NEW_ARRAY(host, int32, column->value_count);
 	int32 bin = -1;
 
-	for (int32 value = 0; value < column->value_count; value++)
+	for (int32 value = 0; value < column->value_count; poll_at(host, value++))
 	{
-		poll_at(host, value);
 		while (bins.count > 0 && bin < bins.count && bins.items[bin + 1].first_value <= value)
 			bin++;
 		bin_of[value] = bin < bins.count ? bin : -1;
@@ -87,21 +86,14 @@ sort_cells(Host *host, Cells from, const int32 *keys, int32 key_count, Cells to)
 {
 	int64 *next = NEW_ZEROED(host, int64, key_count + 1);
 
-	for (int64 i = 0; i < from.count; i++)
-	{
-		poll_at(host, i);
+	for (int64 i = 0; i < from.count; poll_at(host, i++))
 		next[keys[i] + 1]++;
-	}
-	for (int32 key = 0; key < key_count; key++)
-	{
-		poll_at(host, key);
+	for (int32 key = 0; key < key_count; poll_at(host, key++))
 		next[key + 1] += next[key];
-	}
-	for (int64 i = 0; i < from.count; i++)
+	for (int64 i = 0; i < from.count; poll_at(host, i++))
 	{
 		int64 place = next[keys[i]]++;
 
-		poll_at(host, i);
 		to.edges[place] = from.edges[i];
 		to.rows[place] = from.rows[i];
 	}
@@ -116,11 +108,10 @@ group_by_edge(Host *host, const Table *table, Column *column, Bins bins, const i
 	Cells cells = {column->cell_values.items, column->cell_rows.items, count};
 	Cells by_row = {NEW_ARRAY(host, int32, count), NEW_ARRAY(host, int32, count), count};
 
-	for (int64 i = 0; i < count; i++)
+	for (int64 i = 0; i < count; poll_at(host, i++))
 	{
 		int32 bin = bin_of[cells.edges[i]];
 
-		poll_at(host, i);
 		if (bin >= 0)
 			cells.edges[i] = bins.items[bin].first_value;
 	}
@@ -165,11 +156,10 @@ return_column(Incidence *incidence, Column *column)
 	Cells cells = group_by_edge(scope, incidence->table, column, bins, bin_of);
 	text *name = NULL;
 
-	for (int64 i = 0; i < cells.count; i++)
+	for (int64 i = 0; i < cells.count; poll_at(scope, i++))
 	{
 		int32 edge = cells.edges[i];
 
-		poll_at(scope, i);
 		if (i == 0 || edge != cells.edges[i - 1])
 		{
 			MemoryContextReset(name_context);
@@ -211,9 +201,8 @@ qdsfm_incidence(PG_FUNCTION_ARGS)
 		return_column(&incidence, &table->columns[i]);
 
 	/* Without an edge, a row would otherwise be missing from every later result. */
-	for (int32 row = 0; row < table->row_count; row++)
+	for (int32 row = 0; row < table->row_count; poll_at(call->host, row++))
 	{
-		poll_at(call->host, row);
 		if (!incidence.joined[row])
 			return_row(&incidence, NULL, row);
 	}

@@ -39,11 +39,8 @@ describe(Host *host, const double *values, int32 count)
 	double sum = 0;
 
 	rank_values(host, ranked, values, count);
-	for (int32 i = count - 1; i >= 0; i--)
-	{
+	for (int32 i = count - 1; i >= 0; poll_at(host, i--))
 		sum += ranked[i].value;
-		poll_at(host, i);
-	}
 
 	Distribution result = {
 		.min = ranked[count - 1].value,
@@ -61,13 +58,12 @@ describe_edges(Host *host, const Hypergraph *graph, int64 *directed)
 {
 	double *sizes = NEW_ARRAY(host, double, graph->edges);
 
-	for (int32 e = 0; e < graph->edges; e++)
+	for (int32 e = 0; e < graph->edges; poll_at(host, e++))
 	{
 		Term term = hypergraph_term(graph, e);
 
 		sizes[e] = term.size;
 		*directed += term_is_directed(&term);
-		poll_at(host, e);
 	}
 
 	Distribution result = describe(host, sizes, graph->edges);
@@ -96,11 +92,10 @@ qdsfm_summary(PG_FUNCTION_ARGS)
 	int64 isolated = 0;
 	int32 largest = 0;
 
-	for (int32 v = 0; v < graph->vertices; v++)
+	for (int32 v = 0; v < graph->vertices; poll_at(host, v++))
 	{
 		isolated += degrees[v] == 0;
 		largest = Max(largest, components->size[components->of[v]]);
-		poll_at(host, v);
 	}
 
 	bool no_size = graph->size.edges == 0;

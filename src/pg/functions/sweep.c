@@ -23,11 +23,8 @@ divide_by_degree(Host *host, const double *score, const double *degree, int32 ve
 {
 	double *quotient = NEW_ARRAY(host, double, vertices);
 
-	for (int32 v = 0; v < vertices; v++)
-	{
+	for (int32 v = 0; v < vertices; poll_at(host, v++))
 		quotient[v] = degree[v] > 0 ? score[v] / degree[v] : score[v];
-		poll_at(host, v);
-	}
 	return quotient;
 }
 

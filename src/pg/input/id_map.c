@@ -354,7 +354,7 @@ order_interned(const IdMap *map, int32 *negatives)
 	int32 first_text = count;
 
 	*negatives = 0;
-	for (int32 position = 0; position < count; position++)
+	for (int32 position = 0; position < count; poll_at(map->host, position++))
 	{
 		Id id = id_map_interned(map, position);
 
@@ -367,14 +367,10 @@ order_interned(const IdMap *map, int32 *negatives)
 			VECTOR_PUSH(map->host, integers, keyed);
 			*negatives += id.integer < 0;
 		}
-		poll_at(map->host, position);
 	}
 	sort_keyed(map->host, integers.items, integers.count);
-	for (int32 i = 0; i < integers.count; i++)
-	{
+	for (int32 i = 0; i < integers.count; poll_at(map->host, i++))
 		order[i] = integers.items[i].index;
-		poll_at(map->host, i);
-	}
 	host_release(map->host, integers.items);
 	sort_texts(map->host, order + first_text, count - first_text, map);
 	return order;
@@ -389,11 +385,8 @@ size_direct_tokens(IdMap *map, const TokenArray *arrays, int array_count)
 
 	for (const TokenArray *array = arrays; array < arrays + array_count; array++)
 	{
-		for (int64 i = 0; i < array->count; i++)
-		{
+		for (int64 i = 0; i < array->count; poll_at(map->host, i++))
 			largest = Max(largest, array->tokens[i]);
-			poll_at(map->host, i);
-		}
 		total += array->count;
 	}
 	if (largest < 0)
@@ -403,11 +396,10 @@ size_direct_tokens(IdMap *map, const TokenArray *arrays, int array_count)
 
 	for (const TokenArray *array = arrays; array < arrays + array_count; array++)
 	{
-		for (int64 i = 0; i < array->count; i++)
+		for (int64 i = 0; i < array->count; poll_at(map->host, i++))
 		{
 			if (array->tokens[i] >= 0)
 				array->tokens[i] = ~id_map_intern(map, (Id){.integer = array->tokens[i]});
-			poll_at(map->host, i);
 		}
 	}
 	return 0;
@@ -422,13 +414,12 @@ mark_direct_tokens(Host *host, DirectWord *words, int32 word_count, const TokenA
 
 	for (const TokenArray *array = arrays; array < arrays + array_count; array++)
 	{
-		for (int64 i = 0; i < array->count; i++)
+		for (int64 i = 0; i < array->count; poll_at(host, i++))
 		{
 			int32 token = array->tokens[i];
 
 			if (token >= 0)
 				words[token / 64].present |= UINT64CONST(1) << (token % 64);
-			poll_at(host, i);
 		}
 	}
 	for (int32 w = 0; w < word_count; w++)
@@ -469,28 +460,25 @@ rank_tokens(IdMap *map, const TokenArray *arrays, int array_count)
 	int32 *rank_of = NEW_ZEROED(host, int32, interned);
 
 	map->token_of = NEW_ARRAY(host, int32, direct + interned);
-	for (int32 i = 0; i < interned; i++)
+	for (int32 i = 0; i < interned; poll_at(host, i++))
 	{
 		int32 rank = i < negatives ? i : i + (int32) direct;
 
 		rank_of[order[i]] = rank;
 		map->token_of[rank] = ~order[i];
-		poll_at(host, i);
 	}
-	for (int32 w = 0, rank = negatives; w < word_count; w++)
+	for (int32 w = 0, rank = negatives; w < word_count; poll_at(host, w++))
 	{
 		for (uint64 bits = words[w].present; bits != 0; bits &= bits - 1)
 			map->token_of[rank++] = w * 64 + pg_rightmost_one_pos64(bits);
-		poll_at(host, w);
 	}
 	for (const TokenArray *array = arrays; array < arrays + array_count; array++)
 	{
-		for (int64 i = 0; i < array->count; i++)
+		for (int64 i = 0; i < array->count; poll_at(host, i++))
 		{
 			int32 token = array->tokens[i];
 
 			array->tokens[i] = token >= 0 ? negatives + direct_rank(words, token) : rank_of[~token];
-			poll_at(host, i);
 		}
 	}
 
@@ -529,20 +517,16 @@ find_least_spellings(const IdMap *map)
 	/* Values are numbered in the order in which the ranks first meet them. */
 	int32 *least = components_end(host, value_of, map->count).size; /* only for its room */
 
-	for (int32 rank = 0, met = 0; rank < map->count; rank++)
+	for (int32 rank = 0, met = 0; rank < map->count; poll_at(host, rank++))
 	{
 		int32 value = value_of[rank];
 
 		if (value == met || is_lesser_spelling(map, rank, least[value]))
 			least[value] = rank;
 		met += value == met;
-		poll_at(host, rank);
 	}
-	for (int32 rank = 0; rank < map->count; rank++)
-	{
+	for (int32 rank = 0; rank < map->count; poll_at(host, rank++))
 		value_of[rank] = least[value_of[rank]];
-		poll_at(host, rank);
-	}
 	host_release(host, least);
 	return value_of;
 }
@@ -556,7 +540,7 @@ merge_spellings(IdMap *map, const TokenArray *arrays, int array_count)
 	int32 *new_rank = NEW_ARRAY(host, int32, map->count);
 	int32 kept = 0;
 
-	for (int32 rank = 0; rank < map->count; rank++)
+	for (int32 rank = 0; rank < map->count; poll_at(host, rank++))
 	{
 		if (least[rank] == rank)
 		{
@@ -565,20 +549,13 @@ merge_spellings(IdMap *map, const TokenArray *arrays, int array_count)
 		}
 		else
 			VECTOR_PUSH(host, map->aliases, ((StoredAlias){map->token_of[rank], least[rank]}));
-		poll_at(host, rank);
 	}
-	for (int64 i = 0; i < map->aliases.count; i++)
-	{
+	for (int64 i = 0; i < map->aliases.count; poll_at(host, i++))
 		map->aliases.items[i].rank = new_rank[map->aliases.items[i].rank];
-		poll_at(host, i);
-	}
 	for (const TokenArray *array = arrays; array < arrays + array_count; array++)
 	{
-		for (int64 i = 0; i < array->count; i++)
-		{
+		for (int64 i = 0; i < array->count; poll_at(host, i++))
 			array->tokens[i] = new_rank[least[array->tokens[i]]];
-			poll_at(host, i);
-		}
 	}
 	map->count = kept;
 	host_release(host, new_rank);

@@ -39,11 +39,10 @@ warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows)
 	int32 example = PG_INT32_MAX;
 	int32 absent = 0;
 
-	for (int64 i = 0; i < rows->vertex.count; i++)
+	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
 	{
 		int32 v = rows->vertex.items[i];
 
-		poll_at(host, i);
 		if (seen[v] || loaded->listed[v])
 			continue;
 		seen[v] = true;

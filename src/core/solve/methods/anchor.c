@@ -67,7 +67,7 @@ anchor_start(Anchor *self, Problem problem)
 		self->support = host_resize(host, self->support, vertices, sizeof(double));
 		host_clear(host, self->support, vertices, sizeof(double));
 	}
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		double mobility = 1 / problem.weight[v];
 
@@ -76,16 +76,12 @@ anchor_start(Anchor *self, Problem problem)
 		self->pull[v] = sqrt(self->context->degree[v] * mobility);
 		total += self->pull[v];
 		joined += self->pull[v] > 0;
-		poll_at(host, v);
 	}
 
 	double scale = total > 0 ? joined / total : 0;
 
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		self->pull[v] *= scale * problem.weight[v];
-		poll_at(host, v);
-	}
 }
 
 /* The floor at zero is one more block of the dual.  Returns its motion, as an edge's step does. */
@@ -94,7 +90,7 @@ apply_floor(Anchor *self)
 {
 	double motion = 0;
 
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 	{
 		VertexState *state = &self->states[v];
 		double unsupported = state->x - self->support[v] * state->mobility;
@@ -103,7 +99,6 @@ apply_floor(Anchor *self)
 		motion += squared(support - self->support[v]) * state->mobility;
 		self->support[v] = support;
 		state->x = larger(unsupported, 0);
-		poll_at(self->context->host, v);
 	}
 	return motion;
 }
@@ -149,12 +144,11 @@ anchor_review(Anchor *self, const double *outflow, double gap)
 		self->ceiling = self->strength < 1 ? 0 : self->strength / 2;
 
 	/* Rebuild x from the flows, so that rounding errors cannot pile up in it. */
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 	{
 		double force = problem.weight[v] * (problem.value[v] - self->centre[v]) - outflow[v] +
 					   (problem.nonnegative ? self->support[v] : 0);
 
 		self->states[v].x = self->centre[v] + force * self->states[v].mobility;
-		poll_at(self->context->host, v);
 	}
 }

@@ -37,11 +37,8 @@ ap_start(void *state, Problem problem)
 
 	self->problem = problem;
 	duals_reset(&self->duals);
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 		self->states[v] = (VertexState){problem.value[v], self->edge_count[v] / problem.weight[v]};
-		poll_at(self->context->host, v);
-	}
 }
 
 static void
@@ -50,11 +47,8 @@ ap_epoch(void *state)
 	AlternatingProjections *self = state;
 
 	duals_project_all(&self->duals, self->states, self->outflow);
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 		self->states[v].x = self->problem.value[v] - self->outflow[v] / self->problem.weight[v];
-		poll_at(self->context->host, v);
-	}
 }
 
 static Certificate

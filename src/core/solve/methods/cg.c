@@ -139,7 +139,7 @@ apply_laplacian(const ConjugateGradients *self, Direction *vector)
 static void
 set_direction(ConjugateGradients *self, double memory)
 {
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 	{
 		double weight = self->problem.weight[v];
 		double value = self->residual[v] / (weight + self->context->degree[v]);
@@ -147,7 +147,6 @@ set_direction(ConjugateGradients *self, double memory)
 		if (memory > 0)
 			value += memory * self->direction[v].value;
 		self->direction[v] = (Direction){value, 0};
-		poll_at(self->context->host, v);
 	}
 }
 
@@ -158,13 +157,12 @@ restart(ConjugateGradients *self, const double *outflow)
 	Problem problem = self->problem;
 
 	self->residual_norm = 0;
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 	{
 		self->residual[v] = problem.weight[v] * (problem.value[v] - self->x[v]) -
 							(outflow != NULL ? outflow[v] : 0);
 		self->residual_norm +=
 			squared(self->residual[v]) / (problem.weight[v] + self->context->degree[v]);
-		poll_at(self->context->host, v);
 	}
 	self->gap = INFINITY;
 	set_direction(self, 0);
@@ -176,11 +174,8 @@ cg_start(void *state, Problem problem)
 	ConjugateGradients *self = state;
 
 	self->problem = problem;
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 		self->x[v] = starting_value(self->context, problem, v);
-		poll_at(self->context->host, v);
-	}
 	restart(self, NULL);
 }
 
@@ -202,7 +197,7 @@ cg_epoch(void *state)
 	/* An exact solution leaves nothing to divide by. */
 	double step = curvature > DBL_MIN && before > DBL_MIN ? before / curvature : 0;
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(self->context->host, v++))
 	{
 		Direction direction = self->direction[v];
 
@@ -210,7 +205,6 @@ cg_epoch(void *state)
 		self->residual[v] -= step * (weight[v] * direction.value + direction.product);
 		norm += squared(self->residual[v]) / (weight[v] + self->context->degree[v]);
 		gap += squared(self->residual[v]) / weight[v];
-		poll_at(self->context->host, v);
 	}
 	self->residual_norm = norm;
 	self->gap = gap;
@@ -229,20 +223,16 @@ cg_measure(void *state, double *x, double *outflow)
 	ConjugateGradients *self = state;
 	int32_t vertices = self->context->graph->vertices;
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(self->context->host, v++))
 	{
 		x[v] = self->x[v];
 		self->spare[v] = (Direction){x[v], 0};
-		poll_at(self->context->host, v);
 	}
 
 	double objective = apply_laplacian(self, self->spare);
 
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(self->context->host, v++))
 		outflow[v] += self->spare[v].product;
-		poll_at(self->context->host, v);
-	}
 	return (Certificate){objective, 0};
 }
 

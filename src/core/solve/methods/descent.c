@@ -94,14 +94,13 @@ count_holders(Descent *self)
 
 	run_workers(self, mark_held);
 	self->holders = NEW_ARRAY(host, uint8_t, vertices);
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		int holders = 0;
 
 		for (int w = 0; w < self->count; w++)
 			holders += ((const uint8_t *) self->workers[w].outflow)[v];
 		self->holders[v] = (uint8_t) larger_count(holders, 1);
-		poll_at(host, v);
 	}
 }
 
@@ -320,11 +319,8 @@ descent_measure(Descent *self, const double *x, double *outflow)
 	{
 		total.objective += worker->certificate.objective;
 		total.gap += worker->certificate.gap;
-		for (int32_t v = 0; v < self->context->graph->vertices; v++)
-		{
+		for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 			outflow[v] += worker->outflow[v];
-			poll_at(self->context->host, v);
-		}
 	}
 	return total;
 }

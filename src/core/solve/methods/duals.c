@@ -103,11 +103,8 @@ duals_project_all(Duals *duals, const VertexState *states, double *outflow)
 		project_share(&round, 0);
 
 	host_clear(duals->work->host, outflow, graph->vertices, sizeof(double));
-	for (int64_t i = 0; i < hypergraph_incidences(graph); i++)
-	{
+	for (int64_t i = 0; i < hypergraph_incidences(graph); poll_at(duals->work->host, i++))
 		outflow[graph->members[i]] += duals->flow[i];
-		poll_at(duals->work->host, i);
-	}
 }
 
 Certificate
@@ -131,11 +128,8 @@ duals_measure(const Duals *duals, const double *x, double *outflow)
 Certificate
 duals_measure_states(const Duals *duals, const VertexState *states, double *x, double *outflow)
 {
-	for (int32_t v = 0; v < duals->graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < duals->graph->vertices; poll_at(duals->work->host, v++))
 		x[v] = states[v].x;
-		poll_at(duals->work->host, v);
-	}
 	return duals_measure(duals, x, outflow);
 }
 

@@ -43,11 +43,10 @@ pdhg_start(void *state, Problem problem)
 
 	self->problem = problem;
 	duals_reset(&self->duals);
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 	{
 		self->x[v] = starting_value(self->context, problem, v);
 		self->ahead[v] = (VertexState){self->x[v], 1 / self->step};
-		poll_at(self->context->host, v);
 	}
 }
 
@@ -57,7 +56,7 @@ pdhg_epoch(void *state)
 	Pdhg *self = state;
 
 	duals_project_all(&self->duals, self->ahead, self->outflow);
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 	{
 		double weight = self->problem.weight[v];
 		double force = weight * (self->problem.value[v] - self->x[v]) - self->outflow[v];
@@ -65,7 +64,6 @@ pdhg_epoch(void *state)
 
 		self->x[v] += move;
 		self->ahead[v].x = self->x[v] + move;
-		poll_at(self->context->host, v);
 	}
 }
 

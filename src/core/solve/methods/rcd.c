@@ -65,11 +65,8 @@ rcd_forget_flows(void *state)
 	TunedRcd *self = state;
 
 	self->random = (Random){~(uint64_t) self->context->settings->seed};
-	for (int32_t e = 0; e < self->packed->others.edges; e++)
-	{
+	for (int32_t e = 0; e < self->packed->others.edges; poll_at(self->context->host, e++))
 		self->other_order[e] = e;
-		poll_at(self->context->host, e);
-	}
 	duals_reset(&self->duals);
 	descent_start(self->descent);
 }
@@ -132,12 +129,9 @@ rcd_copy_flows(void *state, double *flow)
 	const int64_t *start = self->packed->others.start;
 
 	unpack_slots(host, self->packed, graph, descent_flows(self->descent), flow);
-	for (int32_t e = 0; e < self->packed->others.edges; e++)
-	{
+	for (int32_t e = 0; e < self->packed->others.edges; poll_at(host, e++))
 		host_copy(host, flow + graph->start[self->packed->other_edges[e]],
 				  self->duals.flow + start[e], start[e + 1] - start[e], sizeof(double));
-		poll_at(host, e);
-	}
 }
 
 static void

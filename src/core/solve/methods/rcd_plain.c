@@ -37,11 +37,8 @@ plain_start(void *state, Problem problem)
 	self->problem = problem;
 	self->random = (Random){(uint64_t) self->context->settings->seed};
 	duals_reset(&self->duals);
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 		self->states[v] = (VertexState){problem.value[v], 1 / problem.weight[v]};
-		poll_at(self->context->host, v);
-	}
 }
 
 static void
@@ -69,11 +66,8 @@ plain_review(void *state, const double *outflow, Certificate whole)
 	PlainRcd *self = state;
 
 	(void) whole;
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 		self->states[v].x = self->problem.value[v] - outflow[v] * self->states[v].mobility;
-		poll_at(self->context->host, v);
-	}
 }
 
 const Method rcd_plain_method = {

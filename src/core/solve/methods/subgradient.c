@@ -40,11 +40,10 @@ subgradient_start(void *state, Problem problem)
 	self->problem = problem;
 	self->largest_weight = 0;
 	self->steps = 0;
-	for (int32_t v = 0; v < self->context->graph->vertices; v++)
+	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 	{
 		self->x[v] = starting_value(self->context, problem, v);
 		self->largest_weight = larger(self->largest_weight, problem.weight[v]);
-		poll_at(self->context->host, v);
 	}
 }
 
@@ -120,11 +119,8 @@ subgradient_epoch(void *state)
 	int32_t vertices = self->context->graph->vertices;
 	double length = 0;
 
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		self->half_gradient[v] = self->problem.weight[v] * (self->x[v] - self->problem.value[v]);
-		poll_at(host, v);
-	}
 	add_term_gradients(self, self->half_gradient);
 	for (int32_t v = 0; v < vertices; v++)
 		length += squared(self->half_gradient[v]);
@@ -132,11 +128,8 @@ subgradient_epoch(void *state)
 
 	double step = STEP_FACTOR / ((double) ++self->steps * self->largest_weight);
 
-	for (int32_t v = 0; length > 0 && v < vertices; v++)
-	{
+	for (int32_t v = 0; length > 0 && v < vertices; poll_at(host, v++))
 		self->x[v] -= step * (self->half_gradient[v] / length);
-		poll_at(host, v);
-	}
 }
 
 static Certificate

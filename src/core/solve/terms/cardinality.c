@@ -39,14 +39,14 @@ pool_members(const Term *term, TermWork *work, double load)
 	Pool *pools = work->pools;
 	int32_t count = 0;
 
-	for (int32_t k = 0; k < term->size; k++)
+	for (int32_t k = 0; k < term->size; poll_at(work->host, k++))
 	{
 		int32_t i = work->ranked[k].index;
 		Pool pool = {k + 1, 1 / work->stiffness[i], work->stiffness[i], work->point[i],
 					 work->cuts[k] - cost_before(work, k)};
 
 		/* Comparing differences keeps a load that is tiny beside the means from being lost. */
-		for (; count > 0; count--)
+		for (; count > 0; poll_at(work->host, count--))
 		{
 			const Pool *above = &pools[count - 1];
 
@@ -57,10 +57,8 @@ pool_members(const Term *term, TermWork *work, double load)
 			pool.mobility = 1 / pool.stiffness;
 			pool.mean += (above->mean - pool.mean) * (above->stiffness * pool.mobility);
 			pool.cost = work->cuts[k] - cost_before(work, count > 1 ? pools[count - 2].end : 0);
-			poll_at(work->host, count);
 		}
 		pools[count++] = pool;
-		poll_at(work->host, k);
 	}
 	return count;
 }
@@ -123,14 +121,13 @@ settle_pool(TermWork *work, const Pool *pool, int32_t first, double load, double
 	double total = 0;
 	bool reordered = false;
 
-	for (int32_t k = 0; k < size; k++)
+	for (int32_t k = 0; k < size; poll_at(work->host, k++))
 	{
 		int32_t i = members[k].index;
 
 		members[k].value = flow[i] = work->stiffness[i] * (work->point[i] - pool->mean + drop);
 		total += fabs(flow[i]);
 		reordered |= k > 0 && members[k].value > members[k - 1].value;
-		poll_at(work->host, k);
 	}
 
 	/* Pooling has already allowed for the order that they are in. */
@@ -152,11 +149,8 @@ cardinality_project(const Term *term, TermWork *work, double *flow, double tensi
 	double slack = ROUNDING;
 
 	centre_point(term, work);
-	for (int32_t i = 0; i < term->size; i++)
-	{
+	for (int32_t i = 0; i < term->size; poll_at(work->host, i++))
 		work->ranked[i] = (Ranked){work->point[i] - flow[i] / work->stiffness[i], i};
-		poll_at(work->host, i);
-	}
 	sort_ranked(work->host, work->ranked, term->size);
 	cardinality_chain(term, NULL, work->cuts);
 	poll_if_long(work->host, term->size);
@@ -169,12 +163,9 @@ cardinality_project(const Term *term, TermWork *work, double *flow, double tensi
 		double load = tension * term_scale(term);
 		bool settled = true;
 
-		for (int32_t p = 0; p < count; p++)
-		{
+		for (int32_t p = 0; p < count; poll_at(work->host, p++))
 			settled &= settle_pool(work, &work->pools[p], p > 0 ? work->pools[p - 1].end : 0, load,
 								   slack, flow);
-			poll_at(work->host, p);
-		}
 		if (settled)
 			return tension;
 

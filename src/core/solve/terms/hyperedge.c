@@ -92,7 +92,7 @@ hyperedge_project(const Term *term, TermWork *work, double *flow, double tension
 	{
 		front_take(&top, work->stiffness);
 		front_take(&bottom, work->stiffness);
-		for (int64_t taken = 0;; taken++)
+		for (int64_t taken = 0;; poll_at(work->host, taken++))
 		{
 			double drop = spread - top.moment / top.stiffness - bottom.moment / bottom.stiffness;
 			double top_capacity = front_capacity(&top);
@@ -103,7 +103,6 @@ hyperedge_project(const Term *term, TermWork *work, double *flow, double tension
 			if (amount <= smaller(top_capacity, bottom_capacity))
 				break;
 			front_take(top_capacity <= bottom_capacity ? &top : &bottom, work->stiffness);
-			poll_at(work->host, taken);
 		}
 		front_deliver(&top, sources, work, amount, flow);
 		front_deliver(&bottom, lowest, work, amount, flow);

@@ -46,14 +46,13 @@ term_project(const Term *term, TermWork *work, const VertexState *states, double
 {
 	const TermKind *kind = term_kind(term);
 
-	for (int32_t i = 0; i < term->size; i++)
+	for (int32_t i = 0; i < term->size; poll_at(work->host, i++))
 	{
 		VertexState state = states[term->members[i]];
 
 		work->point[i] = state.x + flow[i] * state.mobility;
 		work->stiffness[i] = 1 / state.mobility;
 		work->old_flow[i] = flow[i];
-		poll_at(work->host, i);
 	}
 	if (work->projection == PROJECTION_EXACT && kind->project != NULL)
 		*tension = kind->project(term, work, flow, *tension);
@@ -69,14 +68,13 @@ term_step(const Term *term, TermWork *work, VertexState *states, double *flow, d
 	double motion = 0;
 
 	term_project(term, work, states, flow, tension);
-	for (int32_t i = 0; i < term->size; i++)
+	for (int32_t i = 0; i < term->size; poll_at(work->host, i++))
 	{
 		VertexState *state = &states[term->members[i]];
 		double change = flow[i] - work->old_flow[i];
 
 		state->x -= change * state->mobility;
 		motion += change * state->mobility * change;
-		poll_at(work->host, i);
 	}
 	return motion;
 }
@@ -85,11 +83,10 @@ void
 term_certify(const Term *term, TermWork *work, const double *x, const double *flow, double tension,
 			 double *outflow, Certificate *total)
 {
-	for (int32_t i = 0; i < term->size; i++)
+	for (int32_t i = 0; i < term->size; poll_at(work->host, i++))
 	{
 		work->point[i] = x[term->members[i]];
 		outflow[term->members[i]] += flow[i];
-		poll_at(work->host, i);
 	}
 
 	Certificate share = term_kind(term)->measure(term, work, flow, tension);
@@ -119,12 +116,11 @@ chain_greedy(const Term *term, TermWork *work, const double *z, double *atom)
 
 	rank_values(work->host, work->ranked, z, term->size);
 	term_kind(term)->chain(term, order, work->cuts);
-	for (int32_t k = 0; k < term->size; k++)
+	for (int32_t k = 0; k < term->size; poll_at(work->host, k++))
 	{
 		atom[order[k].index] = scale * (work->cuts[k] - (k > 0 ? work->cuts[k - 1] : 0));
 		if (k > 0)
 			value += (order[k - 1].value - order[k].value) * work->cuts[k - 1];
-		poll_at(work->host, k);
 	}
 	return scale * value;
 }
@@ -139,12 +135,11 @@ chain_measure(const Term *term, TermWork *work, const double *flow, double tensi
 	double crossing = 0;
 	double unused = 0;
 
-	for (int32_t k = 0; k + 1 < term->size; k++)
+	for (int32_t k = 0; k + 1 < term->size; poll_at(work->host, k++))
 	{
 		crossing += flow[order[k].index];
 		unused +=
 			(order[k].value - order[k + 1].value) * larger(capacity * work->cuts[k] - crossing, 0);
-		poll_at(work->host, k);
 	}
 	if (term->cost->linear)
 		return (Certificate){f, 2 * unused};

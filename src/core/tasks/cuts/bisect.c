@@ -50,11 +50,8 @@ bisector_create(Host *host, Graph *graph, const SolverSettings *settings, SolveL
 {
 	int32_t *place = NEW_ARRAY(host, int32_t, graph->vertices);
 
-	for (int32_t v = 0; v < graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		place[v] = -1;
-		poll_at(host, v);
-	}
 	return (Bisector){
 		.host = host,
 		.graph = graph->hypergraph,
@@ -76,7 +73,7 @@ touching_edges(const Piece *piece)
 	Bisector *self = piece->bisector;
 	VECTOR(int32_t) edges = {0};
 
-	for (int32_t i = 0; i < piece->count; i++)
+	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 	{
 		int32_t v = piece->vertices[i];
 
@@ -90,7 +87,6 @@ touching_edges(const Piece *piece)
 			self->taken[e] = true;
 			poll_at(piece->host, k);
 		}
-		poll_at(piece->host, i);
 	}
 
 	Hypergraph touching =
@@ -98,20 +94,16 @@ touching_edges(const Piece *piece)
 
 	touching.vertices = piece->count + 1;
 	touching.sides = NULL;
-	for (int64_t i = 0; i < hypergraph_incidences(&touching); i++)
+	for (int64_t i = 0; i < hypergraph_incidences(&touching); poll_at(piece->host, i++))
 	{
 		int32_t place = self->place[touching.members[i]];
 
 		touching.members[i] = place >= 0 ? place : piece->count;
-		poll_at(piece->host, i);
 	}
 	for (int64_t i = 0; i < edges.count; i++)
 		self->taken[edges.items[i]] = false;
-	for (int32_t i = 0; i < piece->count; i++)
-	{
+	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 		self->place[piece->vertices[i]] = -1;
-		poll_at(piece->host, i);
-	}
 	return touching;
 }
 
@@ -130,11 +122,10 @@ inner_edges(const Piece *piece)
 		Term term = hypergraph_term(&piece->touching, e);
 		int64_t first = rows.vertex.count;
 
-		for (int32_t i = 0; i < term.size; i++)
+		for (int32_t i = 0; i < term.size; poll_at(piece->host, i++))
 		{
 			if (term.members[i] < piece->count)
 				edge_rows_add(piece->host, &rows, term.members[i], ROLE_BOTH);
-			poll_at(piece->host, i);
 		}
 		if (rows.vertex.count > first)
 		{
@@ -159,11 +150,10 @@ sweep_piece(Piece *piece, const double *score)
 	double volume = 0;
 	bool improved = false;
 
-	for (int32_t j = 0; j < count; j++)
+	for (int32_t j = 0; j < count; poll_at(scope, j++))
 	{
 		reversed[j] = order[count - 1 - j];
 		tail_volume[j] = volume += piece->bisector->degree[piece->vertices[reversed[j]]];
-		poll_at(scope, j);
 	}
 
 	double *head_cut = prefix_cuts(scope, &piece->touching, order, count, 2);
@@ -171,7 +161,7 @@ sweep_piece(Piece *piece, const double *score)
 	double before = head_cut[count - 1] / volume;
 
 	volume = 0;
-	for (int32_t size = 1; size < count; size++)
+	for (int32_t size = 1; size < count; poll_at(scope, size++))
 	{
 		double rest = tail_volume[count - size - 1];
 
@@ -185,7 +175,6 @@ sweep_piece(Piece *piece, const double *score)
 			piece->best = cut;
 			improved = true;
 		}
-		poll_at(scope, size);
 	}
 	if (improved)
 		host_copy(scope, piece->best_order, order, count, sizeof(int32_t));
@@ -196,11 +185,8 @@ sweep_piece(Piece *piece, const double *score)
 static Problem
 pose_with_beta(const Piece *piece, Workspace *space, double beta)
 {
-	for (int32_t i = 0; i < piece->count; i++)
-	{
+	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 		space->weight[i] = piece->degree[i] > 0 ? beta * piece->degree[i] : 1;
-		poll_at(piece->host, i);
-	}
 	return (Problem){space->value, .weight = space->weight};
 }
 
@@ -213,26 +199,19 @@ standardise(const Piece *piece, const double *x, double *value)
 	double mean = 0;
 	double variance = 0;
 
-	for (int32_t i = 0; i < piece->count; i++)
+	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 	{
 		volume += degree[i];
 		mean += degree[i] * x[i];
-		poll_at(piece->host, i);
 	}
 	mean = volume > 0 ? mean / volume : 0;
-	for (int32_t i = 0; i < piece->count; i++)
-	{
+	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 		variance += degree[i] * squared(x[i] - mean);
-		poll_at(piece->host, i);
-	}
 
 	double scale = variance > DBL_MIN ? sqrt(volume) / sqrt(variance) : 0;
 
-	for (int32_t i = 0; i < piece->count; i++)
-	{
+	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 		value[i] = degree[i] > 0 ? clamped(scale * (x[i] - mean), -CLIP, CLIP) : 0;
-		poll_at(piece->host, i);
-	}
 }
 
 /* Each start has SMOOTHING_ROUNDS problems: the first on random values, the rest on the last x. */
@@ -242,11 +221,8 @@ pose_smoothing(void *state, int64_t number, Workspace *space)
 	Piece *piece = state;
 	bool is_first = number % SMOOTHING_ROUNDS == 0;
 
-	for (int32_t i = 0; is_first && i < piece->count; i++)
-	{
+	for (int32_t i = 0; is_first && i < piece->count; poll_at(piece->host, i++))
 		space->value[i] = random_fraction(&piece->bisector->random);
-		poll_at(piece->host, i);
-	}
 	standardise(piece, is_first ? space->value : piece->last_x, space->value);
 	return pose_with_beta(piece, space, SMOOTHING_BETA);
 }
@@ -268,11 +244,8 @@ pose_refinement(void *state, int64_t number, Workspace *space)
 	const Piece *piece = state;
 
 	(void) number;
-	for (int32_t j = 0; j < piece->count; j++)
-	{
+	for (int32_t j = 0; j < piece->count; poll_at(piece->host, j++))
 		space->value[piece->best_order[j]] = j < piece->best.size ? 1 : -1;
-		poll_at(piece->host, j);
-	}
 	return pose_with_beta(piece, space, REFINING_BETA);
 }
 
@@ -322,11 +295,8 @@ bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 	run_batch(&piece, *self->settings,
 			  (Batch){MOST_REFINEMENTS, .pose = pose_refinement, .visit = visit_refined});
 
-	for (int32_t j = 0; j < count; j++)
-	{
+	for (int32_t j = 0; j < count; poll_at(scope, j++))
 		piece.best_order[j] = vertices[piece.best_order[j]];
-		poll_at(scope, j);
-	}
 	host_copy(scope, vertices, piece.best_order, count, sizeof(int32_t));
 	scope->close_scope(scope);
 	return piece.best;

@@ -41,7 +41,7 @@ choose_level_set(Search *self, const double *x)
 	double least = 0;
 	int32_t size = 0;
 
-	for (int32_t j = 0; j < vertices; j++)
+	for (int32_t j = 0; j < vertices; poll_at(scope, j++))
 	{
 		gained += self->value[order[j]];
 		if (cuts[j] - gained < least - self->rounding)
@@ -49,13 +49,9 @@ choose_level_set(Search *self, const double *x)
 			least = cuts[j] - gained;
 			size = j + 1;
 		}
-		poll_at(scope, j);
 	}
-	for (int32_t j = 0; j < vertices; j++)
-	{
+	for (int32_t j = 0; j < vertices; poll_at(scope, j++))
 		self->selected[order[j]] = j < size;
-		poll_at(scope, j);
-	}
 	self->cut = size > 0 ? cuts[size - 1] : 0;
 	scope->close_scope(scope);
 }
@@ -71,13 +67,12 @@ look_for_cut(void *state, const Checkpoint *now)
 	choose_level_set(self, now->x);
 
 	/* E(S) plus the positive surpluses, arranged so that the values cancel exactly. */
-	for (int32_t v = 0; v < self->graph->vertices; v++)
+	for (int32_t v = 0; v < self->graph->vertices; poll_at(self->host, v++))
 	{
 		double surplus = self->value[v] - 2 * outflow[v];
 
 		slack += self->selected[v] ? larger(-surplus, 0) - 2 * outflow[v] : larger(surplus, 0);
 		weakest = self->selected[v] ? smaller(weakest, surplus) : weakest;
-		poll_at(self->host, v);
 	}
 	self->slack = larger(self->cut + slack, 0);
 
@@ -123,14 +118,13 @@ minimum_cut(Host *host, Graph *graph, const double *value, const SolverSettings 
 	double total = 0;
 
 	/* A value that outweighs all its edges decides its vertex.  More would only cost precision. */
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		capped[v] = clamped(value[v], -2 * weight[v], 2 * weight[v]);
 		weight[v] = weight[v] > 0 ? weight[v] : 1;
 		start[v] = capped[v] / (2 * weight[v]);
 		search.whole_numbers &= capped[v] == floor(capped[v]);
 		total += fabs(capped[v]);
-		poll_at(host, v);
 	}
 	search.whole_numbers &= total < LARGEST_EXACT_SUM / 100;
 	search.rounding = 16 * DBL_EPSILON * total;
@@ -150,18 +144,14 @@ minimum_cut(Host *host, Graph *graph, const double *value, const SolverSettings 
 	Outcome outcome = {search.cut, search.whole_numbers && search.proven ? 0 : search.slack,
 					   search.proven ? SOLVE_CONVERGED : solution.outcome.status};
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		search.selected[v] |= value[v] > capped[v] && capped[v] == 0; /* isolated */
 		outcome.objective -= search.selected[v] ? value[v] : 0;
-		poll_at(host, v);
 	}
 
 	/* A set that could not be proven may go against a value that we capped. */
-	for (int32_t v = 0; v < vertices && !search.proven; v++)
-	{
+	for (int32_t v = 0; v < vertices && !search.proven; poll_at(host, v++))
 		outcome.gap += larger(search.selected[v] ? capped[v] - value[v] : value[v] - capped[v], 0);
-		poll_at(host, v);
-	}
 	return (MinimumCut){search.selected, outcome};
 }

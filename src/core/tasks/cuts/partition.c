@@ -43,11 +43,8 @@ make_piece(const Partitioner *self, int32_t first, int32_t count)
 {
 	Piece piece = {.first = first, .count = count};
 
-	for (int32_t i = first; i < first + count; i++)
-	{
+	for (int32_t i = first; i < first + count; poll_at(self->host, i++))
 		piece.volume += self->bisector.degree[self->vertices[i]];
-		poll_at(self->host, i);
-	}
 	return piece;
 }
 
@@ -67,13 +64,10 @@ start_from_components(Partitioner *self, const Graph *graph)
 	const int32_t *component_of = graph_components_in(scope, graph).of;
 	Keyed *keyed = NEW_ARRAY(scope, Keyed, graph->vertices);
 
-	for (int32_t v = 0; v < graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		keyed[v] = (Keyed){(uint64_t) component_of[v], v};
-		poll_at(host, v);
-	}
 	sort_keyed(host, keyed, graph->vertices);
-	for (int32_t i = 0, first = 0; i < graph->vertices; i++)
+	for (int32_t i = 0, first = 0; i < graph->vertices; poll_at(host, i++))
 	{
 		self->vertices[i] = keyed[i].index;
 		if (i + 1 == graph->vertices || keyed[i + 1].key != keyed[i].key)
@@ -81,7 +75,6 @@ start_from_components(Partitioner *self, const Graph *graph)
 			VECTOR_PUSH(host, self->pieces, make_piece(self, first, i + 1 - first));
 			first = i + 1;
 		}
-		poll_at(host, i);
 	}
 	scope->close_scope(scope);
 }
@@ -92,11 +85,10 @@ cut_best_piece(Partitioner *self, bool dust)
 {
 	Piece *best = NULL;
 
-	for (int64_t i = 0; i < self->pieces.count; i++)
+	for (int64_t i = 0; i < self->pieces.count; poll_at(self->host, i++))
 	{
 		Piece *piece = &self->pieces.items[i];
 
-		poll_at(self->host, i);
 		if (piece->dust != dust || piece->count < 2)
 			continue;
 		if (!piece->examined)
@@ -153,26 +145,21 @@ fill_parts(Partitioner *self, int32_t vertices, int32_t parts)
 		number[p] = -1;
 	}
 	sort_pieces(self->host, self->pieces.items, self->pieces.count, NULL);
-	for (int64_t i = 0; i < self->pieces.count; i++)
+	for (int64_t i = 0; i < self->pieces.count; poll_at(self->host, i++))
 	{
 		const Piece *piece = &self->pieces.items[i];
 
-		for (int32_t k = 0; k < piece->count; k++)
-		{
+		for (int32_t k = 0; k < piece->count; poll_at(self->host, k++))
 			part_of[self->vertices[piece->first + k]] = loads[0].part;
-			poll_at(self->host, k);
-		}
 		loads[0].volume += piece->volume;
 		loads[0].vertices += piece->count;
 		sift_down(loads, parts);
-		poll_at(self->host, i);
 	}
-	for (int32_t v = 0, next = 0; v < vertices; v++)
+	for (int32_t v = 0, next = 0; v < vertices; poll_at(self->host, v++))
 	{
 		if (number[part_of[v]] < 0)
 			number[part_of[v]] = next++;
 		part_of[v] = number[part_of[v]];
-		poll_at(self->host, v);
 	}
 	return part_of;
 }

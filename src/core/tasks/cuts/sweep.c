@@ -50,17 +50,11 @@ order_by_score(Host *host, int32_t *vertices, int32_t count, const double *score
 {
 	Keyed *keyed = NEW_ARRAY(host, Keyed, count);
 
-	for (int32_t i = 0; i < count; i++)
-	{
+	for (int32_t i = 0; i < count; poll_at(host, i++))
 		keyed[i] = (Keyed){descending_key(score[vertices[i]]), vertices[i]};
-		poll_at(host, i);
-	}
 	sort_keyed(host, keyed, count);
-	for (int32_t i = 0; i < count; i++)
-	{
+	for (int32_t i = 0; i < count; poll_at(host, i++))
 		vertices[i] = keyed[i].index;
-		poll_at(host, i);
-	}
 	host_release(host, keyed);
 }
 
@@ -69,11 +63,8 @@ order_all_by_score(Host *host, int32_t vertices, const double *score)
 {
 	int32_t *order = NEW_ARRAY(host, int32_t, vertices);
 
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		order[v] = v;
-		poll_at(host, v);
-	}
 	order_by_score(host, order, vertices, score);
 	return order;
 }
@@ -110,22 +101,16 @@ add_any_term(CutChange *changes, const Term *term, const int32_t *position, int 
 {
 	const Ranked *order = work->ranked;
 
-	for (int32_t i = 0; i < term->size; i++)
-	{
+	for (int32_t i = 0; i < term->size; poll_at(work->host, i++))
 		work->ranked[i] = (Ranked){-position[term->members[i]], i};
-		poll_at(work->host, i);
-	}
 	sort_ranked(work->host, work->ranked, term->size);
 	if (order[0].value == order[term->size - 1].value)
 		return;
 	poll_if_long(work->host, term->size);
 	term_kind(term)->chain(term, order, work->cuts);
-	for (int32_t k = 0; k + 1 < term->size; k++)
-	{
+	for (int32_t k = 0; k + 1 < term->size; poll_at(work->host, k++))
 		add_cost(changes, (int32_t) -order[k].value, (int32_t) -order[k + 1].value,
 				 term->weight * (power == 2 ? squared(work->cuts[k]) : work->cuts[k]));
-		poll_at(work->host, k);
-	}
 }
 
 double *
@@ -138,16 +123,10 @@ prefix_cuts(Host *host, const Hypergraph *graph, const int32_t *order, int32_t c
 	TermWork *work = NULL;
 	int64_t pending = 0;
 
-	for (int32_t v = 0; v < graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		position[v] = count;
-		poll_at(host, v);
-	}
-	for (int32_t j = 0; j < count; j++)
-	{
+	for (int32_t j = 0; j < count; poll_at(host, j++))
 		position[order[j]] = j;
-		poll_at(host, j);
-	}
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
 		Term term = hypergraph_term(graph, e);
@@ -165,7 +144,7 @@ prefix_cuts(Host *host, const Hypergraph *graph, const int32_t *order, int32_t c
 
 	CutChange total = {{0, 0}, 0};
 
-	for (int32_t j = 0; j < count; j++)
+	for (int32_t j = 0; j < count; poll_at(host, j++))
 	{
 		add_exactly(&total.cost, changes[j].cost.sum);
 		add_exactly(&total.cost, changes[j].cost.error);
@@ -173,7 +152,6 @@ prefix_cuts(Host *host, const Hypergraph *graph, const int32_t *order, int32_t c
 		if (total.edges == 0)
 			total.cost = (ExactSum){0, 0};
 		cuts[j] = larger(total.cost.sum + total.cost.error, 0);
-		poll_at(host, j);
 	}
 	scope->close_scope(scope);
 	return cuts;
@@ -188,19 +166,17 @@ prefix_conductances(Host *host, const Hypergraph *graph, const double *degree, c
 	double volume = other_volume;
 
 	/* Summed from the far end, since total less prefix would cancel. */
-	for (int32_t j = count - 1; j >= 0; j--)
+	for (int32_t j = count - 1; j >= 0; poll_at(host, j--))
 	{
 		rest[j] = volume;
 		volume += degree[order[j]];
-		poll_at(host, j);
 	}
 	volume = 0;
-	for (int32_t j = 0; j < count; j++)
+	for (int32_t j = 0; j < count; poll_at(host, j++))
 	{
 		volume += degree[order[j]];
 		result[j] =
 			volume > 0 && rest[j] > 0 ? result[j] / smaller(volume, rest[j]) : NO_CONDUCTANCE;
-		poll_at(host, j);
 	}
 	host_release(host, rest);
 	return result;

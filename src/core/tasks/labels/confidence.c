@@ -100,7 +100,7 @@ calibrate(Host *host, const Prediction *predictions, const int32_t *truth, int32
 			system[f][f] = ridge[f];
 			system[f][CONFIDENCE_FEATURES] = -ridge[f] * self.coefficients[f];
 		}
-		for (int32_t i = 0; i < count; i++)
+		for (int32_t i = 0; i < count; poll_at(host, i++))
 		{
 			double features[CONFIDENCE_FEATURES];
 
@@ -115,7 +115,6 @@ calibrate(Host *host, const Prediction *predictions, const int32_t *truth, int32
 					system[f][g] += p * (1 - p) * features[f] * features[g];
 				system[f][CONFIDENCE_FEATURES] += (outcome - p) * features[f];
 			}
-			poll_at(host, i);
 		}
 		solve_in_place(system);
 		for (int f = 0; f < CONFIDENCE_FEATURES; f++)

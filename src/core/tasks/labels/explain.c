@@ -50,11 +50,10 @@ explain_edge(Explainer *self, const Term *term, const ClassScores *scores)
 {
 	EdgeScores offer = edge_scores(term, scores->x);
 
-	for (int32_t i = 0; i < term->size; i++)
+	for (int32_t i = 0; i < term->size; poll_at(self->host, i++))
 	{
 		int32_t v = term->members[i];
 
-		poll_at(self->host, i);
 		if (!is_subject(self, v, scores))
 			continue;
 
@@ -86,12 +85,11 @@ explain_class(void *state, const ClassScores *scores)
 		explain_edge(self, &term, scores);
 		poll_after(self->host, &work, term.size);
 	}
-	for (int32_t v = 0; v < self->graph->vertices; v++)
+	for (int32_t v = 0; v < self->graph->vertices; poll_at(self->host, v++))
 	{
 		if (is_subject(self, v, scores) && deciding_readout(self, v) == READOUT_VERTEX)
 			add_contribution(self, v, OWN_LABEL,
 							 scores->sign * scheduler_problem(self->scheduler)->value[v]);
-		poll_at(self->host, v);
 	}
 }
 

@@ -64,11 +64,8 @@ enter_class(void *state, const ClassScores *scores)
 	Contest *contest = state;
 
 	readouts_update(contest->readouts, scores->x);
-	for (int32_t v = 0; v < contest->vertices; v++)
-	{
+	for (int32_t v = 0; v < contest->vertices; poll_at(contest->host, v++))
 		prediction_offer(&contest->best[v], v, scores, contest->readouts, contest->readout);
-		poll_at(contest->host, v);
-	}
 }
 
 int32_t *
@@ -76,11 +73,8 @@ nearest_labels(Host *host, const Graph *graph, const Labels *labels)
 {
 	int32_t *nearest = NEW_ARRAY(host, int32_t, graph->vertices);
 
-	for (int32_t v = 0; v < graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		nearest[v] = NO_CLASS;
-		poll_at(host, v);
-	}
 	for (int32_t i = 0; i < labels->count; i++)
 		nearest[labels->items[i].vertex] = labels->items[i].class_id;
 	graph->passes->spread_marks(host, graph, nearest);
@@ -99,11 +93,8 @@ apply_nearest_labels(Host *host, const Graph *graph, const Labels *labels, Predi
 
 	int32_t *nearest = nearest_labels(host, graph, labels);
 
-	for (int32_t v = 0; v < graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		prediction_finish(&best[v], nearest[v]);
-		poll_at(host, v);
-	}
 }
 
 Predictions
@@ -115,11 +106,8 @@ predict_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings
 	Contest contest = {scope, graph->vertices, readouts_create(scope, graph, NULL),
 					   settings.readout, found.of};
 
-	for (int32_t v = 0; v < graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < graph->vertices; poll_at(scope, v++))
 		found.of[v] = NO_PREDICTION;
-		poll_at(scope, v);
-	}
 	for (int32_t i = 0; i < labels->count; i++)
 		found.of[labels->items[i].vertex] =
 			(Prediction){.class_id = labels->items[i].class_id, .given = true};

@@ -69,11 +69,10 @@ count_labels(Host *host, const Components *components, const Labels *labels, int
 	if (counts == NULL)
 		counts = NEW_ARRAY(host, int32_t, components->count);
 	host_clear(host, counts, components->count, sizeof(int32_t));
-	for (int32_t i = 0; i < labels->count; i++)
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
 	{
 		if (class_id == NO_CLASS || labels->items[i].class_id == class_id)
 			counts[components->of[labels->items[i].vertex]]++;
-		poll_at(host, i);
 	}
 	return counts;
 }
@@ -85,11 +84,8 @@ count_unreached(LabelSolver *solver, const Labels *labels)
 	int32_t *labels_in = count_labels(solver->host, components, labels, NO_CLASS, NULL);
 	int32_t unreached = 0;
 
-	for (int32_t c = 0; c < components->count; c++)
-	{
+	for (int32_t c = 0; c < components->count; poll_at(solver->host, c++))
 		unreached += labels_in[c] == 0 ? components->size[c] : 0;
-		poll_at(solver->host, c);
-	}
 	host_release(solver->host, labels_in);
 	return unreached;
 }
@@ -140,13 +136,10 @@ set_values(const ClassBatch *self, const Section *section, int32_t class_id, Wor
 	double *class_labels_in = space->weight; /* borrowed: a worker thread should not allocate */
 
 	host_clear(space->host, class_labels_in, self->components->count, sizeof(double));
-	for (int32_t i = 0; i < labels->count; i++)
-	{
+	for (int32_t i = 0; i < labels->count; poll_at(space->host, i++))
 		class_labels_in[component_of[labels->items[i].vertex]] +=
 			labels->items[i].class_id == class_id;
-		poll_at(space->host, i);
-	}
-	for (int32_t i = 0; i < labels->count; i++)
+	for (int32_t i = 0; i < labels->count; poll_at(space->host, i++))
 	{
 		int32_t v = labels->items[i].vertex;
 		double divisor = normalizing_degree(settings.normalize, self->solver->degree[v]);
@@ -157,7 +150,6 @@ set_values(const ClassBatch *self, const Section *section, int32_t class_id, Wor
 		space->value[v] =
 			target / (settings.normalize == NORMALIZE_SYMMETRIC ? sqrt(divisor) : divisor);
 		space->labelled[v] = target != 0;
-		poll_at(space->host, i);
 	}
 }
 
@@ -168,14 +160,13 @@ measure_signal(Host *host, const Components *components, int32_t vertices, const
 	Signal signal = {0, 0};
 	int64_t largest = 1;
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		int32_t size = components->size[components->of[v]] * (!problem->labelled[v] & (x[v] != 0));
 
 		signal.energy += size * problem->weight[v] * squared(x[v]);
 		signal.weight += size * problem->weight[v];
 		largest = larger_count(largest, size);
-		poll_at(host, v);
 	}
 	return (Signal){signal.energy / (double) largest, signal.weight / (double) largest};
 }
@@ -213,12 +204,9 @@ pose_class(void *state, int64_t number, Workspace *space)
 	host_clear(space->host, space->value, vertices, sizeof(double));
 	host_clear(space->host, space->labelled, vertices, sizeof(bool));
 	set_values(self, section, class_id, space);
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
 		space->weight[v] =
 			settings.beta * normalizing_degree(settings.normalize, self->solver->degree[v]);
-		poll_at(space->host, v);
-	}
 	if (section->spread->rough || isnan(self->solver->settings.tolerance))
 		problem.stop.target = section->spread->rough ? rough_gap : settled_gap;
 	return problem;
@@ -232,12 +220,11 @@ remove_noise(Host *host, void *state, const Problem *problem, Solution *solution
 	Signal signal = measure_signal(host, self->components, vertices, problem, solution->x);
 	double noise = signal.weight > 0 ? NOISE_FLOOR * sqrt(signal.energy / signal.weight) : 0;
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		double score = solution_settled(solution, *problem, v);
 
 		solution->x[v] = fabs(score) < noise && !problem->labelled[v] ? 0 : score;
-		poll_at(host, v);
 	}
 }
 

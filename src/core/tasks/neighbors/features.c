@@ -59,11 +59,8 @@ normalizing_exponent(Host *host, const Range *ranges, int32_t length)
 	double widest = 0;
 	int exponent;
 
-	for (int32_t i = 0; i < length; i++)
-	{
-		poll_at(host, i);
+	for (int32_t i = 0; i < length; poll_at(host, i++))
 		widest = larger(widest, smaller(ranges[i].high - ranges[i].low, DBL_MAX));
-	}
 	frexp(widest, &exponent);
 	return -exponent;
 }
@@ -76,11 +73,10 @@ replace_missing(Host *host, Features *features, Axis axis)
 	double squares = 0;
 	double known = 0;
 
-	for (int32_t row = 0; row < features->rows; row++)
+	for (int32_t row = 0; row < features->rows; poll_at(host, row++))
 	{
 		double value = *feature_at(features, row, axis.slot);
 
-		poll_at(host, row);
 		if (isnan(value))
 			continue;
 
@@ -89,9 +85,8 @@ replace_missing(Host *host, Features *features, Axis axis)
 		mean += deviation / ++known;
 		squares += deviation * (value - mean);
 	}
-	for (int32_t row = 0; row < features->rows; row++)
+	for (int32_t row = 0; row < features->rows; poll_at(host, row++))
 	{
-		poll_at(host, row);
 		if (!isnan(*feature_at(features, row, axis.slot)))
 			continue;
 		*feature_at(features, row, axis.slot) = mean;
@@ -151,9 +146,8 @@ features_add_categories(Host *host, Features *features, const int32_t *codes, in
 	int32_t known = 0;
 	int32_t distinct = 0;
 
-	for (int32_t row = 0; row < features->rows; row++)
+	for (int32_t row = 0; row < features->rows; poll_at(host, row++))
 	{
-		poll_at(host, row);
 		if (codes[row] == MISSING_CATEGORY)
 			continue;
 		known++;
@@ -163,17 +157,15 @@ features_add_categories(Host *host, Features *features, const int32_t *codes, in
 	{
 		Category category = {features->used_slots, .has_missing = known < features->rows};
 
-		for (int32_t code = 0; code < code_count; code++)
+		for (int32_t code = 0; code < code_count; poll_at(host, code++))
 		{
-			poll_at(host, code);
 			share[code] /= known;
 			chance_equal += squared(share[code]);
 		}
-		for (int32_t row = 0; row < features->rows; row++)
+		for (int32_t row = 0; row < features->rows; poll_at(host, row++))
 		{
 			double chance = codes[row] == MISSING_CATEGORY ? chance_equal : share[codes[row]];
 
-			poll_at(host, row);
 			*feature_at(features, row, category.slot) = codes[row];
 			*feature_at(features, row, category.slot + 1) = CATEGORY_MISMATCH * (1 - chance);
 		}

@@ -34,12 +34,11 @@ local_volumes(const LocalGraph *local)
 	double least_useful = INFINITY;
 	double seed_volume = 0;
 
-	for (int32_t v = 0; v < local->graph->vertices; v++)
+	for (int32_t v = 0; v < local->graph->vertices; poll_at(local->host, v++))
 	{
 		if (degree[v] > 0 && local->seed[v] > 0)
 			least_useful = smaller(least_useful, degree[v] / local->seed[v]);
 		seed_volume += local->is_seed[v] ? degree[v] : 0;
-		poll_at(local->host, v);
 	}
 
 	double usual = larger(DEFAULT_INCIDENCES * typical_edge_degree(local->graph->hypergraph),
@@ -70,11 +69,10 @@ rank_precisely(const LocalGraph *local, const RankSettings *settings, const Solv
 	const double *degree = graph_degrees(local->graph);
 	bool *active = NEW_ARRAY(host, bool, vertices);
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		local->least_degree[v] = larger(local->least_degree[v], degree[v]);
 		active[v] = local->seed[v] > 0 || ranking->score[v] > 0;
-		poll_at(host, v);
 	}
 	for (bool grew = true; grew;)
 	{
@@ -85,13 +83,12 @@ rank_precisely(const LocalGraph *local, const RankSettings *settings, const Solv
 			rank_vertices(scope, part, local->seed, local->least_degree, settings, solver, log);
 
 		grew = false;
-		for (int32_t v = 0; v < vertices; v++)
+		for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		{
 			ranking->score[v] = precise.score[v];
 			ranking->per_degree[v] = precise.per_degree[v];
 			grew |= precise.score[v] > 0 && !active[v];
 			active[v] |= precise.score[v] > 0;
-			poll_at(host, v);
 		}
 		ranking->outcome = precise.outcome;
 		scope->close_scope(scope);

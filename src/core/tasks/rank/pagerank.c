@@ -38,16 +38,10 @@ mark_seed_components(Host *host, Graph *graph, const double *seed)
 	Components components = graph_components_in(scope, graph);
 	bool *has_seed = NEW_ZEROED(scope, bool, components.count);
 
-	for (int32_t v = 0; v < graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		has_seed[components.of[v]] |= seed[v] > 0;
-		poll_at(host, v);
-	}
-	for (int32_t v = 0; v < graph->vertices; v++)
-	{
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		near_seed[v] = has_seed[components.of[v]];
-		poll_at(host, v);
-	}
 	scope->close_scope(scope);
 	return near_seed;
 }
@@ -80,7 +74,7 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 	double volume = 0;
 	double stranded = 0;
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		double d = least_degree != NULL ? larger(degree[v], least_degree[v]) : degree[v];
 
@@ -89,7 +83,6 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 		weight[v] = beta * (degree[v] > 0 ? d : 1);
 		volume += ranking.near_seed[v] ? degree[v] : 0;
 		stranded += degree[v] > 0 ? 0 : seed[v];
-		poll_at(host, v);
 	}
 
 	/*
@@ -107,22 +100,18 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 	double total = 0;
 
 	ranking.outcome = solution.outcome;
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		double x = larger(solution_settled(&solution, problem, v), 0);
 
 		ranking.score[v] = degree[v] > 0 ? x * degree[v] : (1 - settings->alpha) * seed[v];
 		ranking.per_degree[v] = degree[v] > 0 ? x : ranking.score[v];
 		total += ranking.score[v];
-		poll_at(host, v);
 	}
 	if (!settings->local && total > 0)
 		scale = 1 / total;
-	for (int32_t v = 0; v < vertices; v++)
-	{
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		ranking.score[v] *= scale;
-		poll_at(host, v);
-	}
 	scope->close_scope(scope);
 	return ranking;
 }
@@ -165,16 +154,15 @@ best_cluster(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bou
 	int32_t count = 0;
 
 	/* An isolated seed changes no cut and no volume, so it simply leads the cluster. */
-	for (int32_t v = 0; v < graph->vertices; v++)
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 	{
 		if (ranking->score[v] > 0 && degree[v] == 0)
 			order[count++] = v;
-		poll_at(host, v);
 	}
 
 	int32_t isolated = count;
 
-	for (int32_t v = 0; v < graph->vertices; v++)
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 	{
 		if (ranking->score[v] > 0 && degree[v] > 0)
 		{
@@ -183,7 +171,6 @@ best_cluster(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bou
 		}
 		else if (ranking->near_seed[v])
 			other_volume += degree[v];
-		poll_at(host, v);
 	}
 	order_by_score(host, order + isolated, count - isolated, ranking->per_degree);
 	if (graph->traits.has_large_edge)

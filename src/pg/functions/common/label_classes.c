@@ -61,11 +61,8 @@ class_size(Host *host, const Labels *labels, int32 class_id)
 {
 	int32 size = 0;
 
-	for (int32 i = 0; i < labels->count; i++)
-	{
+	for (int32 i = 0; i < labels->count; poll_at(host, i++))
 		size += labels->items[i].class_id == class_id;
-		poll_at(host, i);
-	}
 	return size;
 }
 
@@ -74,9 +71,8 @@ static int32
 find_marker(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
 			bool nothing_to_predict)
 {
-	for (int32 k = 0; k < labels->classes; k++)
+	for (int32 k = 0; k < labels->classes; poll_at(loaded->graph->host, k++))
 	{
-		poll_at(loaded->graph->host, k);
 		if (is_marker(rows, k, sure_markers))
 			return k;
 		if (!is_marker(rows, k, doubtful_markers))
@@ -139,9 +135,8 @@ check_spellings(Host *host, const VertexRows *rows)
 		host->poll(host);
 	}
 	sort_keyed(host, classes, count);
-	for (int32 i = 1; i < count; i++)
+	for (int32 i = 1; i < count; poll_at(host, i++))
 	{
-		poll_at(host, i);
 		if (classes[i].key != classes[i - 1].key)
 			continue;
 		ereport(WARNING,

@@ -36,12 +36,11 @@ most_labels_are_vertices(const LoadedGraph *loaded, const VertexRows *rows)
 {
 	int32 found = 0;
 
-	for (int32 k = 0; k < rows->classes; k++)
+	for (int32 k = 0; k < rows->classes; poll_at(loaded->graph->host, k++))
 	{
 		int32 v = id_map_find(loaded->vertex_ids, id_map_id(rows->class_ids, k));
 
 		found += v >= 0 && loaded->listed[v];
-		poll_at(loaded->graph->host, k);
 	}
 	return found > rows->classes / 2;
 }
@@ -72,13 +71,12 @@ check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *l
 	int32 absent = 0;
 	int32 listed = 0;
 
-	for (int32 i = labels->count - 1; i >= 0; i--)
+	for (int32 i = labels->count - 1; i >= 0; poll_at(loaded->graph->host, i--))
 	{
 		if (loaded->listed[labels->items[i].vertex])
 			shared++;
 		else
 			absent = labels->items[i].vertex;
-		poll_at(loaded->graph->host, i);
 	}
 	if (shared > ACCIDENTAL_OVERLAP * labels->count || loaded->graph->size.edges == 0)
 	{

@@ -46,7 +46,7 @@ distinct_labels(const LoadedGraph *loaded, const VertexRows *rows)
 	KnownLabel *items = NEW_ARRAY(host, KnownLabel, Min(rows->vertex.count, vertices));
 	int32 count = 0;
 
-	for (int64 i = 0; i < rows->vertex.count; i++)
+	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
 	{
 		int32 v = rows->vertex.items[i];
 		int32 before = class_after[v] - 1;
@@ -55,13 +55,11 @@ distinct_labels(const LoadedGraph *loaded, const VertexRows *rows)
 		if (before != NO_CLASS && before != now)
 			reject_two_labels(loaded, rows, v, before, now);
 		class_after[v] = now + 1;
-		poll_at(host, i);
 	}
-	for (int32 v = 0; v < vertices; v++)
+	for (int32 v = 0; v < vertices; poll_at(host, v++))
 	{
 		if (class_after[v] > 0)
 			items[count++] = (KnownLabel){v, class_after[v] - 1};
-		poll_at(host, v);
 	}
 	host_release(host, class_after);
 	return (Labels){rows->classes, count, items};

@@ -48,11 +48,8 @@ uniform_shares(Host *host, int32 vertices)
 {
 	double *share = NEW_ARRAY(host, double, vertices);
 
-	for (int32 v = 0; v < vertices; v++)
-	{
+	for (int32 v = 0; v < vertices; poll_at(host, v++))
 		share[v] = 1.0 / vertices;
-		poll_at(host, v);
-	}
 	return share;
 }
 

@@ -105,7 +105,7 @@ read_list(CostReader *self, Datum array, StringInfo key, CostFault *fault)
 	bool is_null;
 	int32 count = 0;
 
-	for (; array_iterate(elements, &element, &is_null); count++)
+	for (; array_iterate(elements, &element, &is_null); poll_at(self->host, count++))
 	{
 		double cost = is_null ? NAN : number_from_datum(self->list_type.type, element) + 0.0;
 
@@ -117,7 +117,6 @@ read_list(CostReader *self, Datum array, StringInfo key, CostFault *fault)
 			return;
 		}
 		appendBinaryStringInfo(key, (const char *) &cost, sizeof(cost));
-		poll_at(self->host, count);
 	}
 
 	const double *g = (const double *) (key->data + sizeof(CostKey)) - 1;
@@ -235,7 +234,7 @@ check_edges(const CostReader *self, const LoadedGraph *edges)
 	const Hypergraph *graph = edges->hypergraph;
 	int32 *largest = NEW_ZEROED(self->host, int32, self->costs.count);
 
-	for (int32 e = 0; e < graph->edges; e++)
+	for (int32 e = 0; e < graph->edges; poll_at(self->host, e++))
 	{
 		Term term = hypergraph_term(graph, e);
 		int32 cost = (int32) (term.cost - graph->costs);
@@ -257,7 +256,6 @@ check_edges(const CostReader *self, const LoadedGraph *edges)
 							  term.size, term.size - 1, listed),
 					errhint("List the costs of cutting off 1 to n - 1 members."));
 		largest[cost] = Max(largest[cost], term.size);
-		poll_at(self->host, e);
 	}
 	return largest;
 }
@@ -265,7 +263,7 @@ check_edges(const CostReader *self, const LoadedGraph *edges)
 static void
 complete_cardinality_costs(CostReader *self, const int32 *largest)
 {
-	for (int32 c = 0; c < self->costs.count; c++)
+	for (int32 c = 0; c < self->costs.count; poll_at(self->host, c++))
 	{
 		CostKey key = stored_key(self, c);
 		int32 listed = stored_list_length(self, c);
@@ -280,7 +278,6 @@ complete_cardinality_costs(CostReader *self, const int32 *largest)
 		else if (key.theta > 0 && largest[c] > 2) /* for two members every theta is the same */
 			self->costs.items[c] = theta_cost(self->host, key.theta, largest[c]);
 		self->costs.items[c].linear = key.power == 1;
-		poll_at(self->host, c);
 	}
 }
 
@@ -291,11 +288,10 @@ complete_function_costs(CostReader *self, LoadedGraph *edges)
 	Hypergraph *graph = edges->hypergraph;
 	CutFunctions *functions = cut_functions_create(self->host);
 
-	for (int32 e = 0; graph->cost_of != NULL && e < graph->edges; e++)
+	for (int32 e = 0; graph->cost_of != NULL && e < graph->edges; poll_at(self->host, e++))
 	{
 		CostKey key = stored_key(self, graph->cost_of[e]);
 
-		poll_at(self->host, e);
 		if (!OidIsValid(key.function))
 			continue;
 

@@ -15,7 +15,7 @@ find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed)
 	MissingIds found = {0};
 
 	/* Texts have the last ranks, so integer ids cost nothing here. */
-	for (int32 rank = count - 1; rank >= 0; rank--)
+	for (int32 rank = count - 1; rank >= 0; poll_at(host, rank--))
 	{
 		Id id = id_map_id(ids, rank);
 
@@ -23,7 +23,6 @@ find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed)
 			break;
 		if ((listed == NULL || listed[rank]) && id_looks_missing(id) && found.count++ == 0)
 			memcpy(found.example, id.text, Min((size_t) id.length, sizeof(found.example) - 1));
-		poll_at(host, rank);
 	}
 	return found;
 }

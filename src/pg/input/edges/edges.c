@@ -52,11 +52,8 @@ mark_listed_vertices(Host *host, int32 vertices, const TokenArray *arrays, int c
 
 	for (const TokenArray *array = arrays; array < arrays + count; array++)
 	{
-		for (int64 i = 0; i < array->count; i++)
-		{
+		for (int64 i = 0; i < array->count; poll_at(host, i++))
 			listed[array->tokens[i]] = true;
-			poll_at(host, i);
-		}
 	}
 	return listed;
 }

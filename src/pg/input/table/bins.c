@@ -178,20 +178,18 @@ cut_equal_count(Host *host, const Column *column, ValueRange range, int32 wanted
 	int64 last_share = -1;
 	int32 count = 0;
 
-	for (int64 i = 0; i < column->cell_values.count; i++)
+	for (int64 i = 0; i < column->cell_values.count; poll_at(host, i++))
 	{
 		int32 value = column->cell_values.items[i];
 
-		poll_at(host, i);
 		rows_with[value]++;
 		rows -= value < range.first || value >= range.end;
 	}
-	for (int32 value = range.first; value < range.end; value++)
+	for (int32 value = range.first; value < range.end; poll_at(host, value++))
 	{
 		/* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): every value has a row */
 		int64 share = wanted * (2 * rows_before + rows_with[value]) / (2 * rows);
 
-		poll_at(host, value);
 		if (share > last_share)
 			bins[count++] = bin_starting_at(column, value);
 		last_share = share;

@@ -157,18 +157,12 @@ add_quantity(Host *host, Features *features, const Column *column)
 	double *vectors = NEW_ARRAY(host, double, features->rows *length);
 	double *positions = column->has_coordinates ? NULL : positions_of_values(host, column);
 
-	for (int64 i = 0; i < features->rows * length; i++)
-	{
-		poll_at(host, i);
+	for (int64 i = 0; i < features->rows * length; poll_at(host, i++))
 		vectors[i] = NAN;
-	}
-	for (int64 i = 0; i < column->cell_rows.count * length; i++)
-	{
-		poll_at(host, i);
+	for (int64 i = 0; i < column->cell_rows.count * length; poll_at(host, i++))
 		vectors[column->cell_rows.items[i / length] * length + i % length] =
 			positions != NULL ? positions[column->cell_values.items[i]]
 							  : column->coordinates.items[i];
-	}
 	host_release(host, positions);
 	features_add_vectors(host, features, vectors, (int32) length);
 	host_release(host, vectors);
@@ -179,16 +173,10 @@ add_category(Host *host, Features *features, const Column *column)
 {
 	int32 *codes = NEW_ARRAY(host, int32, features->rows);
 
-	for (int32 row = 0; row < features->rows; row++)
-	{
-		poll_at(host, row);
+	for (int32 row = 0; row < features->rows; poll_at(host, row++))
 		codes[row] = MISSING_CATEGORY;
-	}
-	for (int64 i = 0; i < column->cell_rows.count; i++)
-	{
-		poll_at(host, i);
+	for (int64 i = 0; i < column->cell_rows.count; poll_at(host, i++))
 		codes[column->cell_rows.items[i]] = column->cell_values.items[i];
-	}
 	features_add_categories(host, features, codes, column->value_count);
 	host_release(host, codes);
 }

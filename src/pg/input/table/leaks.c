@@ -45,12 +45,11 @@ find_labelled_rows(Host *host, Call *call, const Table *table)
 	if (labels == NULL || labels->vertex.count / MOST_LABELS_PER_ROW > table->row_count)
 		return labelled;
 	labelled.is_labelled = NEW_ZEROED(host, bool, table->row_count);
-	for (int64 i = 0; i < labels->vertex.count; i++)
+	for (int64 i = 0; i < labels->vertex.count; poll_at(host, i++))
 	{
 		int32 row =
 			id_map_find(table->ids, id_map_token_id(labels->token_ids, labels->vertex.items[i]));
 
-		poll_at(host, i);
 		if (row < 0 || labelled.is_labelled[row])
 			continue;
 		labelled.is_labelled[row] = true;
@@ -91,12 +90,11 @@ column_leaks(Host *host, const Table *table, const Column *column, LabelledRows 
 
 	if (labelled.is_labelled == NULL)
 		return false;
-	for (int64 i = 0; i < column->cell_rows.count; i++)
+	for (int64 i = 0; i < column->cell_rows.count; poll_at(host, i++))
 	{
 		bool group = labelled.is_labelled[column->cell_rows.items[i]];
 		double value = cell_value(column, i);
 
-		poll_at(host, i);
 		if (isnan(value))
 			continue;
 		with_any.in_group[group]++;
@@ -104,11 +102,10 @@ column_leaks(Host *host, const Table *table, const Column *column, LabelledRows 
 			usual[group].value = value;
 		usual[group].lead += value == usual[group].value ? 1 : -1;
 	}
-	for (int64 i = 0; i < column->cell_rows.count; i++)
+	for (int64 i = 0; i < column->cell_rows.count; poll_at(host, i++))
 	{
 		bool group = labelled.is_labelled[column->cell_rows.items[i]];
 
-		poll_at(host, i);
 		with_usual[false].in_group[group] += cell_value(column, i) == usual[false].value;
 		with_usual[true].in_group[group] += cell_value(column, i) == usual[true].value;
 	}

@@ -60,20 +60,18 @@ sample_element(Host *host, const Column *column, int32 element, Sample *sample)
 	int32 finite = 0;
 	int32 values = 0;
 
-	for (int64 i = 0; i < column->cell_rows.count; i++)
+	for (int64 i = 0; i < column->cell_rows.count; poll_at(host, i++))
 	{
 		double value = column->coordinates.items[i * column->length + element];
 
 		if (isfinite(value))
 			sorted[finite++] = (Ranked){.value = value};
-		poll_at(host, i);
 	}
 	sort_ranked(host, sorted, finite);
-	for (int32 i = 0; i < finite; i++)
+	for (int32 i = 0; i < finite; poll_at(host, i++))
 	{
 		if (values == 0 || sorted[i].value != sorted[values - 1].value)
 			sorted[values++] = sorted[i];
-		poll_at(host, i);
 	}
 	sample->count = Min(values, SAMPLE_SIZE);
 	for (int32 i = 0; i < sample->count; i++)

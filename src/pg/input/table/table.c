@@ -209,11 +209,10 @@ reject_repeated_id(TableScan *scan)
 	int32 *uses = NEW_ZEROED(scan->host, int32, table->row_count);
 	int32 repeated = table->row_count;
 
-	for (int64 i = 0; i < scan->row_ids.count; i++)
+	for (int64 i = 0; i < scan->row_ids.count; poll_at(scan->host, i++))
 	{
 		int32 rank = scan->row_ids.items[i];
 
-		poll_at(scan->host, i);
 		if (++uses[rank] > 1)
 			repeated = Min(repeated, rank);
 	}

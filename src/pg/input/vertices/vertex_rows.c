@@ -137,12 +137,9 @@ vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertice
 	double *by_vertex = NEW_ARRAY(host, double, vertices);
 	bool *seen = NEW_ZEROED(host, bool, vertices);
 
-	for (int32 v = 0; v < vertices; v++)
-	{
+	for (int32 v = 0; v < vertices; poll_at(host, v++))
 		by_vertex[v] = otherwise;
-		poll_at(host, v);
-	}
-	for (int64 i = 0; i < rows->vertex.count; i++)
+	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
 	{
 		int32 v = rows->vertex.items[i];
 		double number = rows->numbers[column].items[i];
@@ -157,7 +154,6 @@ vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertice
 					errhint("Give each vertex one row, for example with GROUP BY."));
 		seen[v] = true;
 		by_vertex[v] = number;
-		poll_at(host, i);
 	}
 	host_release(host, seen);
 	return by_vertex;
@@ -186,23 +182,16 @@ vertex_rows_shares(Host *host, const VertexRows *rows, int32 vertices)
 	double total = 0;
 
 	/* Adding in order of size makes the sums the same for any order of the rows. */
-	for (int64 i = 0; i < rows->vertex.count; i++)
-	{
+	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
 		by_weight[i] = (Ranked){rows->numbers[0].items[i], rows->vertex.items[i]};
-		poll_at(host, i);
-	}
 	sort_ranked(host, by_weight, rows->vertex.count);
-	for (int64 i = rows->vertex.count - 1; i >= 0; i--)
+	for (int64 i = rows->vertex.count - 1; i >= 0; poll_at(host, i--))
 	{
 		share[by_weight[i].index] += by_weight[i].value;
 		total += by_weight[i].value;
-		poll_at(host, i);
 	}
-	for (int32 v = 0; v < vertices; v++)
-	{
+	for (int32 v = 0; v < vertices; poll_at(host, v++))
 		share[v] /= total;
-		poll_at(host, v);
-	}
 	host_release(host, by_weight);
 	return share;
 }

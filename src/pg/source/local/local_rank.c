@@ -42,11 +42,8 @@ list_seeds(Request *request, VertexRows *rows)
 	seeds.share = vertex_rows_shares(request->host, rows, seeds.count);
 	seeds.spellings = seeds.count + id_map_alias_count(ids);
 	seeds.ids = NEW_ARRAY(request->host, Id, seeds.spellings);
-	for (int32 i = 0; i < seeds.spellings; i++)
-	{
+	for (int32 i = 0; i < seeds.spellings; poll_at(request->host, i++))
 		seeds.ids[i] = i < seeds.count ? id_map_id(ids, i) : id_map_alias(ids, i - seeds.count).id;
-		poll_at(request->host, i);
-	}
 	return seeds;
 }
 
@@ -58,11 +55,8 @@ begin_round(Request *request, Region *region, const Seeds *seeds, double hub_deg
 	IdMap *ids = id_map_create(scope, "vertices");
 	int32 *seed_vertex = NEW_ARRAY(scope, int32, seeds->spellings);
 
-	for (int32 i = 0; i < seeds->spellings; i++)
-	{
+	for (int32 i = 0; i < seeds->spellings; poll_at(scope, i++))
 		seed_vertex[i] = id_map_add_as(ids, seeds->type, seeds->ids[i]);
-		poll_at(scope, i);
-	}
 
 	LoadedGraph *loaded = edges_load(scope, region_source(region), &request->edge_options, ids,
 									 &(TokenArray){seed_vertex, seeds->spellings}, 1);
@@ -76,12 +70,9 @@ begin_round(Request *request, Region *region, const Seeds *seeds, double hub_deg
 		local.is_seed[seed_vertex[i]] = true;
 		local.seed[seed_vertex[i]] += seeds->share[i];
 	}
-	for (int32 v = 0; v < vertices; v++)
-	{
+	for (int32 v = 0; v < vertices; poll_at(scope, v++))
 		local.least_degree[v] =
 			region_status(region, id_map_id(ids, v)) == VERTEX_HUB ? hub_degree : 0;
-		poll_at(scope, v);
-	}
 	return (Round){local, loaded, seed_vertex};
 }
 
@@ -106,7 +97,7 @@ grow_region(Region *region, const Round *round, RankedGraph *result, HubSize hub
 	VECTOR(Id) lifted = {0};
 
 	result->whole_components = true;
-	for (int32 v = 0; v < round->loaded->graph->vertices; v++)
+	for (int32 v = 0; v < round->loaded->graph->vertices; poll_at(scope, v++))
 	{
 		Id id = id_map_id(round->loaded->vertex_ids, v);
 		VertexStatus status = region_status(region, id);
@@ -114,7 +105,6 @@ grow_region(Region *region, const Round *round, RankedGraph *result, HubSize hub
 		if (status == VERTEX_UNEXPLORED && result->ranking.score[v] > 0)
 			VECTOR_PUSH(scope, lifted, id);
 		result->whole_components &= status == VERTEX_COMPLETE || !result->ranking.near_seed[v];
-		poll_at(scope, v);
 	}
 	region_explore(region, lifted.items, lifted.count, hub);
 	result->report->load_ms += scope->now_ms() - started_ms;

@@ -138,23 +138,19 @@ whole_edges(Region *self, Host *scope, TupleList incidences, IdMap *edges)
 	Lookup *by_edge = &self->lookups->by_edge;
 	int32 first = id_map_interned_count(edges);
 
-	for (int64 i = 0; i < incidences.count; i++)
-	{
+	for (int64 i = 0; i < incidences.count; poll_at(scope, i++))
 		lookup_visit_ids(by_edge, incidences.items[i], self->lookups->columns, note_edge, edges);
-		poll_at(scope, i);
-	}
 
 	int32 end = id_map_interned_count(edges);
 	Id *ids = NEW_ARRAY(scope, Id, end - first);
 	int32 count = 0;
 
-	for (int32 position = first; position < end; position++)
+	for (int32 position = first; position < end; poll_at(scope, position++))
 	{
 		Id id = id_map_interned(edges, position);
 
 		if (id_map_intern_as(edges, &by_edge->keys[0].id_type, id) == position)
 			ids[count++] = id;
-		poll_at(scope, position);
 	}
 	return lookup_rows(scope, by_edge, ids, count, NO_ROW_LIMIT);
 }
@@ -205,21 +201,17 @@ keep_rows(Region *self, Host *scope, TupleList rows, const Id *vertices, int64 c
 		*batch_of(self, vertices[i]) = self->batches;
 
 	/* An incidence with a NULL edge still lists its vertex.  The others come with their edges. */
-	for (int64 i = 0; i < rows.count; i++)
+	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
 	{
 		if (incidences ? heap_attisnull(rows.items[i], by_edge->keys[0].position + 1, NULL)
 					   : is_new_row(self, rows.items[i]))
 			keep_row(self, rows.items[i]);
-		poll_at(scope, i);
 	}
 	if (!incidences)
 		return;
 	rows = whole_edges(self, scope, rows, self->edges);
-	for (int64 i = 0; i < rows.count; i++)
-	{
+	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
 		keep_row(self, rows.items[i]);
-		poll_at(scope, i);
-	}
 }
 
 /* The degree that some of its rows give a vertex. */
@@ -266,12 +258,9 @@ split_batch(Region *self, Host *scope, TupleList rows, Id *vertices, int64 count
 
 	for (int64 i = 0; i < count; i++)
 		id_map_intern_as(tally.vertices, tally.type, vertices[i]);
-	for (int64 i = 0; i < rows.count; i++)
-	{
+	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
 		lookup_visit_ids(&self->lookups->by_vertex, rows.items[i], self->lookups->columns,
 						 tally_vertex, &tally);
-		poll_at(scope, i);
-	}
 	for (int64 i = 0; i < count; i++)
 	{
 		if (tally.rows[i] > rows.count / 2)
@@ -325,7 +314,7 @@ region_explore(Region *self, const Id *vertices, int64 count, HubSize hub)
 	Id *queue = NEW_ARRAY(self->host, Id, count);
 	int64 queued = 0;
 
-	for (int64 i = 0; i < count; i++)
+	for (int64 i = 0; i < count; poll_at(self->host, i++))
 	{
 		int32 *state = batch_of(self, vertices[i]);
 
@@ -334,7 +323,6 @@ region_explore(Region *self, const Id *vertices, int64 count, HubSize hub)
 			*state = QUEUED;
 			queue[queued++] = vertices[i];
 		}
-		poll_at(self->host, i);
 	}
 	for (int64 first = 0; first < queued; first += batch)
 		explore_batch(self, queue + first, Min(batch, queued - first), hub, hub.rows);

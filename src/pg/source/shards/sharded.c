@@ -275,7 +275,7 @@ require_distinct_vertices(const ShardSet *self, const LoadedGraph *edges, int32 
 	{
 		const ShardEntry *shard = &self->coordinator.shards[s];
 
-		for (int32 i = 0; i < shard->vertices; i++)
+		for (int32 i = 0; i < shard->vertices; poll_at(host, i++))
 		{
 			if (last_holder[shard->vertex[i]] == s + 1)
 				ereport(
@@ -285,7 +285,6 @@ require_distinct_vertices(const ShardSet *self, const LoadedGraph *edges, int32 
 					errhint(
 						"Give the vertices one type and collation, in all inputs and on all servers."));
 			last_holder[shard->vertex[i]] = (uint8) (s + 1);
-			poll_at(host, i);
 		}
 	}
 	host_release(host, last_holder);

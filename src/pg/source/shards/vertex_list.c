@@ -52,16 +52,10 @@ vertex_list_write(Host *host, const LoadedGraph *edges)
 	initStringInfo(&bytes);
 	appendStringInfoSpaces(&bytes, VARHDRSZ);
 	appendBinaryStringInfo(&bytes, (const char *) &head, sizeof(head));
-	for (int32 v = 0; v < head.vertices; v++)
-	{
+	for (int32 v = 0; v < head.vertices; poll_at(host, v++))
 		write_id(&bytes, id_map_id(ids, v));
-		poll_at(host, v);
-	}
-	for (int32 a = 0; a < head.aliases; a++)
-	{
+	for (int32 a = 0; a < head.aliases; poll_at(host, a++))
 		write_id(&bytes, id_map_alias(ids, a).id);
-		poll_at(host, a);
-	}
 	SET_VARSIZE(bytes.data, bytes.len);
 	return (bytea *) bytes.data;
 }
@@ -132,11 +126,10 @@ vertex_list_read(Host *host, bytea *reply, const ShardPartition *source, IdTypes
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm id", ALLOCSET_SMALL_SIZES);
 	MemoryContext caller_context = MemoryContextSwitchTo(id_context);
 
-	for (int64 i = 0; i < count; i++)
+	for (int64 i = 0; i < count; poll_at(host, i++))
 	{
 		tokens[i] = id_map_add_as(whole->vertex_ids, &types->vertex, read_id(source, &bytes));
 		MemoryContextReset(id_context);
-		poll_at(host, i);
 	}
 	MemoryContextSwitchTo(caller_context);
 	MemoryContextDelete(id_context);
