@@ -134,3 +134,15 @@ def test_architecture_lists_every_source_folder():
     page = (CHECKOUT / "docs/architecture.md").read_text()
     folders = {str(file.parent.relative_to(CHECKOUT)) for file in CHECKOUT.glob("src/**/*.[ch]")}
     assert set(re.findall(r"^\| `(src/[\w/]+)`", page, re.MULTILINE)) == folders
+
+
+def test_architecture_names_files_and_functions_that_exist():
+    page = (CHECKOUT / "docs/architecture.md").read_text()
+    sources = [str(file) for file in CHECKOUT.glob("src/**/*.[ch]")]
+    for name in re.findall(r"[\w/]+\.[ch]\b", page):
+        assert any(source.endswith("/" + name) for source in sources), name
+    steps = re.findall(r"^\|.*\| `([\w/]+\.[ch])` \| (`.*`) \|$", page, re.MULTILINE)
+    assert steps
+    for file, functions in steps:
+        for function in re.findall(r"\w+", functions):
+            assert f"\n{function}(" in (CHECKOUT / "src" / file).read_text(), function
