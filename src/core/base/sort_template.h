@@ -32,8 +32,7 @@ SORT_NAME(Host *host, SORT_ITEM *items, int64_t count, const void *context)
 		else if (SORT_BEFORE(high, pivot))
 			pivot = high;
 
-		if (count >= POLL_INTERVAL)
-			host->poll(host);
+		poll_if_long(host, count);
 		while (i <= j)
 		{
 			while (SORT_BEFORE(items[i], pivot))

@@ -244,12 +244,6 @@ team_create(Host *host, int size)
 	return team;
 }
 
-int
-team_size(const Team *team)
-{
-	return team->size;
-}
-
 Host *
 team_host(Team *team, int thread)
 {
@@ -316,10 +310,14 @@ wait_a_moment(Team *team)
 void
 team_run(Team *team, void (*work)(void *state, int thread), void *state)
 {
+	if (team == NULL)
+	{
+		work(state, 0);
+		return;
+	}
 	team->work = work;
 	team->state = state;
-	if (team->size > 1)
-		start_workers(team);
+	start_workers(team);
 
 	/* Where the system refused a thread, the leader does its work too. */
 	for (int m = 0; m < team->size; m++)

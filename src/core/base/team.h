@@ -13,19 +13,14 @@ typedef struct Team Team;
 
 /* Thread 0 is the caller's own.  The team lasts as long as the host's memory. */
 extern Team *team_create(Host *host, int size);
-extern int team_size(const Team *team);
 
 /* The host for all that a thread works with.  During a run it cannot open or close scopes. */
 extern Host *team_host(Team *team, int thread);
 
-/* Call work() once for each thread, at the same time, and wait.  No call may wait for another. */
+/*
+ * Call work() once for each thread, at the same time, and wait.  No call may wait for another.  A
+ * NULL team stands for the calling thread alone.
+ */
 extern void team_run(Team *team, void (*work)(void *state, int thread), void *state);
-
-/* Where a thread's even share of 0..count begins.  Its end is where the next thread's begins. */
-static inline int64_t
-team_share(const Team *team, int thread, int64_t count)
-{
-	return count * thread / team_size(team);
-}
 
 #endif

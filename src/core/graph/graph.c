@@ -122,8 +122,14 @@ may_cut(Host *host, const Graph *self, const double *x)
 	for (int32_t e = 0; e < self->hypergraph->edges; e++)
 	{
 		Term term = hypergraph_term(self->hypergraph, e);
+		double top = -INFINITY;
+		double bottom = INFINITY;
 
-		if (term_spread(&term, x) > 0)
+		for (int32_t i = 0; i < term.sides.sources_end; i++)
+			top = larger(top, x[term.members[i]]);
+		for (int32_t i = term.sides.targets_start; i < term.size; i++)
+			bottom = smaller(bottom, x[term.members[i]]);
+		if (top > bottom)
 			return true;
 		poll_after(host, &work, term.size);
 	}

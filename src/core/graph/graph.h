@@ -40,7 +40,7 @@ typedef struct GraphPasses
 	/* Replace each negative mark by that of a nearest marked vertex upstream, if there is one. */
 	void (*spread_marks)(Host *host, const Graph *graph, int32_t *mark);
 
-	/* A graph, perhaps smaller, that has every edge with a wanted target. */
+	/* Optional: a smaller graph that still has every edge with a wanted target. */
 	Graph *(*around)(Host *host, Graph *graph, const bool *wanted);
 } GraphPasses;
 

@@ -4,19 +4,6 @@
  */
 #include "core/graph/hypergraph.h"
 
-double
-term_spread(const Term *term, const double *x)
-{
-	double top = -INFINITY;
-	double bottom = INFINITY;
-
-	for (int32_t i = 0; i < term->sides.sources_end; i++)
-		top = larger(top, x[term->members[i]]);
-	for (int32_t i = term->sides.targets_start; i < term->size; i++)
-		bottom = smaller(bottom, x[term->members[i]]);
-	return top - bottom;
-}
-
 HypergraphTraits
 hypergraph_traits(Host *host, const Hypergraph *graph)
 {

@@ -106,9 +106,6 @@ term_degree(const Term *term)
 	return term->weight * squared(cut_cost_largest(term->cost, term->size));
 }
 
-/* The highest source less the lowest target.  The term costs nothing unless this is positive. */
-extern double term_spread(const Term *term, const double *x);
-
 extern HypergraphTraits hypergraph_traits(Host *host, const Hypergraph *graph);
 
 /* How many edges each vertex is in. */

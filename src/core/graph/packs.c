@@ -170,7 +170,6 @@ pack_listed_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int
 
 		next += shape_pack(graph, order + next, count - next, lanes, &pack);
 		packed.slots += (int64_t) pack.rows * lanes;
-		packed.most_rows = (int32_t) larger_count(packed.most_rows, pack.rows);
 		poll_after(host, &work, lanes);
 	}
 

@@ -41,7 +41,6 @@ typedef struct PackedEdges
 
 	int32_t edges;
 	int32_t count; /* of packs */
-	int32_t most_rows;
 	int64_t slots;
 	Pack *packs; /* and one more, to mark the end */
 

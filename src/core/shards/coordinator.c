@@ -111,14 +111,6 @@ spread_marks(Host *host, const Graph *graph, int32_t *mark)
 	host_release(host, sent);
 }
 
-static Graph *
-around(Host *host, Graph *graph, const bool *wanted)
-{
-	(void) host;
-	(void) wanted;
-	return graph;
-}
-
 static void
 add_size_and_traits(Graph *graph, ShardEntry *shard)
 {
@@ -137,7 +129,7 @@ add_size_and_traits(Graph *graph, ShardEntry *shard)
 Graph *
 coordinator_graph(Coordinator *self, int32_t vertices)
 {
-	static const GraphPasses in_shards = {may_cut, add_edge_scores, spread_marks, around};
+	static const GraphPasses in_shards = {may_cut, add_edge_scores, spread_marks, NULL};
 	Host *host = self->host;
 	ShardedGraph *sharded = NEW_ARRAY(host, ShardedGraph, 1);
 	double *degrees = NEW_ZEROED(host, double, vertices);

@@ -94,31 +94,26 @@ spread_marks(const Graph *graph, Host *scope, const double *given, double *body)
 		body[v] = mark[v];
 }
 
+/* Is no number larger in size than the limit, and none a NaN? */
 static bool
-is_valid(const Shard *self, const double *request, int64_t length)
+all_within(Host *host, const double *numbers, int64_t count, double limit)
 {
-	if (length < 1 || !(request[0] >= 0 && request[0] < SHARD_OPERATIONS) ||
-		request[0] != floor(request[0]))
-		return false;
-	for (int64_t i = 1; i < length; poll_at(self->context.host, i++))
+	for (int64_t i = 0; i < count; poll_at(host, i++))
 	{
-		if (!(fabs(request[i]) <= LARGEST_NUMBER))
-			return false;
-	}
-	return length == 1 + (int64_t) self->context.graph->vertices *
-							 message_shape((ShardOperation) request[0]).request_width;
-}
-
-/* Numbers that are each in range can still overflow together, as a large x over a tiny mobility. */
-static bool
-reply_is_finite(const Shard *self)
-{
-	for (int64_t i = 0; i < self->reply.count; poll_at(self->context.host, i++))
-	{
-		if (!isfinite(self->reply.items[i]))
+		if (!(fabs(numbers[i]) <= limit))
 			return false;
 	}
 	return true;
+}
+
+static bool
+is_valid(const Shard *self, const double *request, int64_t length)
+{
+	if (length < 1 || !all_within(self->context.host, request, length, LARGEST_NUMBER) ||
+		request[0] < 0 || request[0] >= SHARD_OPERATIONS || request[0] != floor(request[0]))
+		return false;
+	return length == 1 + (int64_t) self->context.graph->vertices *
+							 message_shape((ShardOperation) request[0]).request_width;
 }
 
 const Message *
@@ -164,7 +159,9 @@ shard_answer(Shard *self, const double *request, int64_t length)
 			break;
 	}
 	scope->close_scope(scope);
-	if (valid && reply_is_finite(self))
+
+	/* Numbers in range can still overflow together, such as a large x over a tiny mobility. */
+	if (valid && all_within(host, self->reply.items, self->reply.count, DBL_MAX))
 		return &self->reply;
 	rcd_forget_flows(self->descent);
 	return NULL;

@@ -34,21 +34,20 @@ sharded_create(const MethodContext *context)
 	Coordinator *coordinator = ((ShardedGraph *) context->graph)->coordinator;
 	ShardedRcd *self = NEW_ARRAY(host, ShardedRcd, 1);
 
-	*self = (ShardedRcd){host,
-						 vertices,
-						 coordinator,
-						 anchor_create(context, choose_kernel(context->settings->simd)),
-						 NEW_ZEROED(host, uint8_t, vertices),
-						 NEW_ARRAY(host, VertexState, vertices),
-						 NEW_ARRAY(host, double, vertices)};
+	*self = (ShardedRcd){
+		host,
+		vertices,
+		coordinator,
+		anchor_create(context, choose_kernel(context->settings->simd), coordinator->count > 1),
+		NEW_ZEROED(host, uint8_t, vertices),
+		NEW_ARRAY(host, VertexState, vertices),
+		NEW_ARRAY(host, double, vertices)};
 	for (const ShardEntry *shard = coordinator->shards;
 		 shard < coordinator->shards + coordinator->count; shard++)
 	{
 		for (int32_t i = 0; i < shard->vertices; poll_at(host, i++))
 			self->holders[shard->vertex[i]]++;
 	}
-	if (coordinator->count > 1)
-		anchor_expect_copies(&self->anchor);
 	return self;
 }
 

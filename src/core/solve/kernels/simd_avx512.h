@@ -8,7 +8,6 @@
 #include <immintrin.h>
 
 #include "core/solve/kernels/kernel.h"
-#include "core/base/numbers.h"
 
 #define LANES 8
 #define SIMD_FUNCTION static __attribute__((target("avx512f,avx512dq")))

@@ -27,24 +27,18 @@
 /* The gap has stalled if it has set no record for this long, nor for as long as the run before. */
 #define STALL_EPOCHS 200
 
+/* The best momentum grows as the square root of the condition number, which two copies double. */
 Anchor
-anchor_create(const MethodContext *context, const Kernel *kernel)
+anchor_create(const MethodContext *context, const Kernel *kernel, bool copied)
 {
 	return (Anchor){
 		.context = context,
 		.kernel = kernel,
-		.rise = STRENGTH_RISE,
+		.rise = copied ? STRENGTH_RISE * sqrt(2) : STRENGTH_RISE,
 		.states = NEW_ALIGNED(context->host, VertexState, context->graph->vertices),
 		.centre = NEW_ARRAY(context->host, double, context->graph->vertices),
 		.pull = NEW_ARRAY(context->host, double, context->graph->vertices),
 	};
-}
-
-/* The best momentum grows as the square root of the conditioning, which two copies double. */
-void
-anchor_expect_copies(Anchor *self)
-{
-	self->rise = STRENGTH_RISE * sqrt(2);
 }
 
 /* E is in proportion to sqrt(W d), which suits each vertex's own conditioning. */

@@ -33,10 +33,8 @@ typedef struct Anchor
 	int64_t best_epoch;
 } Anchor;
 
-extern Anchor anchor_create(const MethodContext *context, const Kernel *kernel);
-
-/* Each vertex will be moved in several copies at once, which makes an epoch do less. */
-extern void anchor_expect_copies(Anchor *anchor);
+/* "copied" says that each vertex is moved in several copies at once, so that an epoch does less. */
+extern Anchor anchor_create(const MethodContext *context, const Kernel *kernel, bool copied);
 
 extern void anchor_start(Anchor *anchor, Problem problem);
 

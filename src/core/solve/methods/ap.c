@@ -12,7 +12,6 @@ typedef struct AlternatingProjections
 	Duals duals; /* must be first */
 	const MethodContext *context;
 	Problem problem;
-	VertexState *states;
 	int32_t *edge_count;
 	double *outflow;
 } AlternatingProjections;
@@ -21,10 +20,10 @@ static void *
 ap_create(const MethodContext *context)
 {
 	AlternatingProjections *self = NEW_ZEROED(context->host, AlternatingProjections, 1);
+	VertexState *states = NEW_ARRAY(context->host, VertexState, context->graph->vertices);
 
 	self->context = context;
-	self->duals = duals_create_threaded(context);
-	self->states = NEW_ARRAY(context->host, VertexState, context->graph->vertices);
+	self->duals = duals_create(context, context->graph->hypergraph, states, context->threads);
 	self->edge_count = hypergraph_edge_counts(context->host, context->graph->hypergraph);
 	self->outflow = NEW_ARRAY(context->host, double, context->graph->vertices);
 	return self;
@@ -38,7 +37,8 @@ ap_start(void *state, Problem problem)
 	self->problem = problem;
 	duals_reset(&self->duals);
 	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
-		self->states[v] = (VertexState){problem.value[v], self->edge_count[v] / problem.weight[v]};
+		self->duals.states[v] =
+			(VertexState){problem.value[v], self->edge_count[v] / problem.weight[v]};
 }
 
 static void
@@ -46,17 +46,10 @@ ap_epoch(void *state)
 {
 	AlternatingProjections *self = state;
 
-	duals_project_all(&self->duals, self->states, self->outflow);
+	duals_project_all(&self->duals, self->outflow);
 	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
-		self->states[v].x = self->problem.value[v] - self->outflow[v] / self->problem.weight[v];
-}
-
-static Certificate
-ap_measure(void *state, double *x, double *outflow)
-{
-	AlternatingProjections *self = state;
-
-	return duals_measure_states(&self->duals, self->states, x, outflow);
+		self->duals.states[v].x =
+			self->problem.value[v] - self->outflow[v] / self->problem.weight[v];
 }
 
 const Method ap_method = {
@@ -65,6 +58,6 @@ const Method ap_method = {
 	.create = ap_create,
 	.start = ap_start,
 	.epoch = ap_epoch,
-	.measure = ap_measure,
+	.measure = duals_measure_states,
 	.copy_flows = duals_copy_flows,
 };

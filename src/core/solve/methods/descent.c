@@ -31,7 +31,6 @@ typedef struct Worker
 struct Descent
 {
 	const MethodContext *context;
-	const Kernel *kernel;
 	const PackedEdges *packed;
 	Anchor *anchor;
 	double *flow;
@@ -42,15 +41,6 @@ struct Descent
 	uint8_t *holders; /* Psi; likewise */
 	const double *measured_x;
 };
-
-static void
-run_workers(Descent *self, void (*work)(void *state, int worker))
-{
-	if (self->team != NULL)
-		team_run(self->team, work, self);
-	else
-		work(self, 0);
-}
 
 /* Runs are dealt in turn, which gives each worker its share of every size of edge. */
 static void
@@ -92,7 +82,7 @@ count_holders(Descent *self)
 	Host *host = self->context->host;
 	int32_t vertices = self->context->graph->vertices;
 
-	run_workers(self, mark_held);
+	team_run(self->team, mark_held, self);
 	self->holders = NEW_ARRAY(host, uint8_t, vertices);
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
@@ -111,8 +101,6 @@ most_rows_in_worker(const Descent *self, int w)
 	const PackedEdges *packed = self->packed;
 	int64_t rows = 0;
 
-	if (self->count == 1)
-		return packed->most_rows;
 	for (int32_t run = w; run < packed->runs; run += self->count)
 	{
 		for (int32_t p = packed->run_start[run]; p < packed->run_start[run + 1]; p++)
@@ -135,7 +123,6 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 
 	*self = (Descent){
 		.context = context,
-		.kernel = anchor->kernel,
 		.packed = packed,
 		.anchor = anchor,
 		.flow = NEW_ALIGNED(host, double, packed->slots),
@@ -160,10 +147,7 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 		worker->outflow = copied ? NEW_ARRAY(host, double, vertices) : NULL;
 	}
 	if (copied)
-	{
 		count_holders(self);
-		anchor_expect_copies(anchor);
-	}
 	return self;
 }
 
@@ -236,7 +220,7 @@ void
 descent_refresh(Descent *self)
 {
 	if (self->holders != NULL)
-		run_workers(self, refresh_worker);
+		team_run(self->team, refresh_worker, self);
 }
 
 static void
@@ -255,7 +239,7 @@ start_worker(void *state, int w)
 void
 descent_start(Descent *self)
 {
-	run_workers(self, start_worker);
+	team_run(self->team, start_worker, self);
 }
 
 static void
@@ -267,8 +251,8 @@ visit_own_packs(void *state, int w)
 
 	random_shuffle(worker->packs.host, &random, worker->runs, worker->run_count);
 	worker->random = random;
-	worker->flow_motion =
-		self->kernel->descend(&worker->packs, worker->runs, worker->run_count, worker->states);
+	worker->flow_motion = self->anchor->kernel->descend(&worker->packs, worker->runs,
+														worker->run_count, worker->states);
 }
 
 double
@@ -276,7 +260,7 @@ descent_visit_packs(Descent *self)
 {
 	double flow_motion = 0;
 
-	run_workers(self, visit_own_packs);
+	team_run(self->team, visit_own_packs, self);
 	for (int w = 0; w < self->count; w++)
 		flow_motion += self->workers[w].flow_motion;
 	return flow_motion;
@@ -288,7 +272,7 @@ descent_move(Descent *self, double flow_motion)
 	double vertex_motion = 0;
 
 	flow_motion += anchor_begin_move(self->anchor);
-	run_workers(self, move_worker);
+	team_run(self->team, move_worker, self);
 	for (int w = 0; w < self->count; w++)
 		vertex_motion += self->workers[w].vertex_motion;
 	anchor_end_move(self->anchor, vertex_motion, flow_motion);
@@ -301,8 +285,8 @@ measure_worker(void *state, int w)
 	Worker *worker = &self->workers[w];
 
 	host_clear(worker->packs.host, worker->outflow, self->context->graph->vertices, sizeof(double));
-	worker->certificate =
-		self->kernel->measure(&worker->packs, w, self->count, self->measured_x, worker->outflow);
+	worker->certificate = self->anchor->kernel->measure(&worker->packs, w, self->count,
+														self->measured_x, worker->outflow);
 }
 
 Certificate
@@ -311,10 +295,10 @@ descent_measure(Descent *self, const double *x, double *outflow)
 	Certificate total = {0, 0};
 
 	if (self->count == 1)
-		return self->kernel->measure(&self->workers[0].packs, 0, 1, x, outflow);
+		return self->anchor->kernel->measure(&self->workers[0].packs, 0, 1, x, outflow);
 
 	self->measured_x = x;
-	run_workers(self, measure_worker);
+	team_run(self->team, measure_worker, self);
 	for (const Worker *worker = self->workers; worker < self->workers + self->count; worker++)
 	{
 		total.objective += worker->certificate.objective;

@@ -8,14 +8,28 @@
 #define SPLIT_SIZE 20000
 
 Duals
-duals_create(Host *host, const Hypergraph *graph, Projection projection)
+duals_create(const MethodContext *context, const Hypergraph *graph, VertexState *states,
+			 int threads)
 {
-	return (Duals){
+	Host *host = context->host;
+	Duals duals = {
 		.graph = graph,
-		.work = term_work_create(host, graph, projection),
+		.states = states,
+		.work = term_work_create(host, graph, context->settings->projection),
 		.flow = NEW_ARRAY(host, double, hypergraph_incidences(graph)),
 		.tension = NEW_ARRAY(host, double, graph->edges),
+		.threads = threads,
 	};
+
+	if (threads > 1)
+	{
+		duals.team = team_create(host, threads);
+		duals.team_work = NEW_ARRAY(host, TermWork *, threads);
+		for (int t = 0; t < threads; t++)
+			duals.team_work[t] =
+				term_work_create(team_host(duals.team, t), graph, PROJECTION_EXACT);
+	}
+	return duals;
 }
 
 /* The other projections keep a corral per edge in their working memory, or call the host. */
@@ -24,23 +38,6 @@ duals_split_size(const HypergraphTraits *traits, const SolverSettings *settings)
 {
 	return settings->projection == PROJECTION_EXACT && !traits->has_set_function ? SPLIT_SIZE
 																				 : INT64_MAX;
-}
-
-Duals
-duals_create_threaded(const MethodContext *context)
-{
-	Duals duals =
-		duals_create(context->host, context->graph->hypergraph, context->settings->projection);
-
-	if (context->threads > 1)
-	{
-		duals.team = team_create(context->host, context->threads);
-		duals.team_work = NEW_ARRAY(context->host, TermWork *, context->threads);
-		for (int m = 0; m < context->threads; m++)
-			duals.team_work[m] = term_work_create(team_host(duals.team, m),
-												  context->graph->hypergraph, PROJECTION_EXACT);
-	}
-	return duals;
 }
 
 void
@@ -52,32 +49,36 @@ duals_reset(Duals *duals)
 }
 
 double
-duals_step(Duals *duals, int32_t edge, VertexState *states)
+duals_step(Duals *duals, int32_t edge)
 {
 	Term term = hypergraph_term(duals->graph, edge);
+	TermWork *work = duals->work;
+	VertexState *states = duals->states;
+	double *flow = duals->flow + duals->graph->start[edge];
+	double motion = 0;
 
-	poll_after(duals->work->host, &duals->unpolled, term.size);
-	return term_step(&term, duals->work, states, duals->flow + duals->graph->start[edge],
-					 &duals->tension[edge]);
+	poll_after(work->host, &duals->unpolled, term.size);
+	term_project(&term, work, states, flow, &duals->tension[edge]);
+	for (int32_t i = 0; i < term.size; poll_at(work->host, i++))
+	{
+		VertexState *state = &states[term.members[i]];
+		double change = flow[i] - work->old_flow[i];
+
+		state->x -= change * state->mobility;
+		motion += change * state->mobility * change;
+	}
+	return motion;
 }
-
-typedef struct Round
-{
-	Duals *duals;
-	const VertexState *states;
-} Round;
 
 /* Project the edges that start within this thread's share of the incidences. */
 static void
 project_share(void *state, int thread)
 {
-	Round *round = state;
-	Duals *duals = round->duals;
+	Duals *duals = state;
 	const Hypergraph *graph = duals->graph;
 	TermWork *work = duals->team != NULL ? duals->team_work[thread] : duals->work;
-	int64_t total = hypergraph_incidences(graph);
-	int64_t first = duals->team != NULL ? team_share(duals->team, thread, total) : 0;
-	int64_t end = duals->team != NULL ? team_share(duals->team, thread + 1, total) : total;
+	int64_t first = hypergraph_incidences(graph) * thread / duals->threads;
+	int64_t end = hypergraph_incidences(graph) * (thread + 1) / duals->threads;
 	int64_t pending = 0;
 
 	for (int32_t e = 0; graph->start[e] < end; e++)
@@ -85,23 +86,18 @@ project_share(void *state, int thread)
 		Term term = hypergraph_term(graph, e);
 
 		if (graph->start[e] >= first)
-			term_project(&term, work, round->states, duals->flow + graph->start[e],
+			term_project(&term, work, duals->states, duals->flow + graph->start[e],
 						 &duals->tension[e]);
 		poll_after(work->host, &pending, term.size);
 	}
 }
 
 void
-duals_project_all(Duals *duals, const VertexState *states, double *outflow)
+duals_project_all(Duals *duals, double *outflow)
 {
 	const Hypergraph *graph = duals->graph;
-	Round round = {duals, states};
 
-	if (duals->team != NULL)
-		team_run(duals->team, project_share, &round);
-	else
-		project_share(&round, 0);
-
+	team_run(duals->team, project_share, duals);
 	host_clear(duals->work->host, outflow, graph->vertices, sizeof(double));
 	for (int64_t i = 0; i < hypergraph_incidences(graph); poll_at(duals->work->host, i++))
 		outflow[graph->members[i]] += duals->flow[i];
@@ -111,25 +107,37 @@ Certificate
 duals_measure(const Duals *duals, const double *x, double *outflow)
 {
 	const Hypergraph *graph = duals->graph;
+	TermWork *work = duals->work;
 	Certificate total = {0, 0};
-	int64_t work = 0;
+	int64_t pending = 0;
 
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
 		Term term = hypergraph_term(graph, e);
+		const double *flow = duals->flow + graph->start[e];
 
-		term_certify(&term, duals->work, x, duals->flow + graph->start[e], duals->tension[e],
-					 outflow, &total);
-		poll_after(duals->work->host, &work, term.size);
+		for (int32_t i = 0; i < term.size; poll_at(work->host, i++))
+		{
+			work->point[i] = x[term.members[i]];
+			outflow[term.members[i]] += flow[i];
+		}
+
+		Certificate share = term_kind(&term)->measure(&term, work, flow, duals->tension[e]);
+
+		total.objective += share.objective;
+		total.gap += share.gap;
+		poll_after(work->host, &pending, term.size);
 	}
 	return total;
 }
 
 Certificate
-duals_measure_states(const Duals *duals, const VertexState *states, double *x, double *outflow)
+duals_measure_states(void *state, double *x, double *outflow)
 {
+	const Duals *duals = state;
+
 	for (int32_t v = 0; v < duals->graph->vertices; poll_at(duals->work->host, v++))
-		x[v] = states[v].x;
+		x[v] = duals->states[v].x;
 	return duals_measure(duals, x, outflow);
 }
 

@@ -28,10 +28,10 @@ pdhg_create(const MethodContext *context)
 	host_release(host, edge_count);
 
 	self->context = context;
-	self->duals = duals_create_threaded(context);
 	self->step = 1 / sqrt(1 + (double) most_edges);
 	self->x = NEW_ARRAY(host, double, context->graph->vertices);
 	self->ahead = NEW_ARRAY(host, VertexState, context->graph->vertices);
+	self->duals = duals_create(context, context->graph->hypergraph, self->ahead, context->threads);
 	self->outflow = NEW_ARRAY(host, double, context->graph->vertices);
 	return self;
 }
@@ -55,7 +55,7 @@ pdhg_epoch(void *state)
 {
 	Pdhg *self = state;
 
-	duals_project_all(&self->duals, self->ahead, self->outflow);
+	duals_project_all(&self->duals, self->outflow);
 	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
 	{
 		double weight = self->problem.weight[v];

@@ -46,9 +46,9 @@ rcd_create(const MethodContext *context)
 	self->context = context;
 	self->packed = graph_packs(context->graph, settings->projection == PROJECTION_EXACT,
 							   kernel->lanes, settings->seed);
-	self->duals = duals_create(host, &self->packed->others, settings->projection);
 	self->other_order = NEW_ARRAY(host, int32_t, self->packed->others.edges);
-	self->anchor = anchor_create(context, kernel);
+	self->anchor = anchor_create(context, kernel, context->threads > 1);
+	self->duals = duals_create(context, &self->packed->others, self->anchor.states, 1);
 	self->descent = descent_create(context, self->packed, &self->anchor);
 	return self;
 }
@@ -90,7 +90,7 @@ rcd_visit_edges(void *state)
 	random_shuffle(self->context->host, &self->random, self->other_order,
 				   self->packed->others.edges);
 	for (int32_t i = 0; i < self->packed->others.edges; i++)
-		motion += duals_step(&self->duals, self->other_order[i], self->anchor.states);
+		motion += duals_step(&self->duals, self->other_order[i]);
 	return motion + descent_visit_packs(self->descent);
 }
 

@@ -5,7 +5,6 @@
  * It is the reference for the tuned method in rcd.c, and the baseline of the benchmark.
  */
 #include "core/solve/methods/duals.h"
-#include "core/solve/methods/method.h"
 #include "core/base/random.h"
 
 typedef struct PlainRcd
@@ -13,7 +12,6 @@ typedef struct PlainRcd
 	Duals duals; /* must be first */
 	const MethodContext *context;
 	Problem problem;
-	VertexState *states;
 	Random random;
 } PlainRcd;
 
@@ -21,11 +19,10 @@ static void *
 plain_create(const MethodContext *context)
 {
 	PlainRcd *self = NEW_ZEROED(context->host, PlainRcd, 1);
+	VertexState *states = NEW_ARRAY(context->host, VertexState, context->graph->vertices);
 
 	self->context = context;
-	self->duals =
-		duals_create(context->host, context->graph->hypergraph, context->settings->projection);
-	self->states = NEW_ARRAY(context->host, VertexState, context->graph->vertices);
+	self->duals = duals_create(context, context->graph->hypergraph, states, 1);
 	return self;
 }
 
@@ -38,7 +35,7 @@ plain_start(void *state, Problem problem)
 	self->random = (Random){(uint64_t) self->context->settings->seed};
 	duals_reset(&self->duals);
 	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
-		self->states[v] = (VertexState){problem.value[v], 1 / problem.weight[v]};
+		self->duals.states[v] = (VertexState){problem.value[v], 1 / problem.weight[v]};
 }
 
 static void
@@ -48,15 +45,7 @@ plain_epoch(void *state)
 	int32_t edges = self->context->graph->hypergraph->edges;
 
 	for (int32_t step = 0; step < edges; step++)
-		duals_step(&self->duals, random_below(&self->random, edges), self->states);
-}
-
-static Certificate
-plain_measure(void *state, double *x, double *outflow)
-{
-	PlainRcd *self = state;
-
-	return duals_measure_states(&self->duals, self->states, x, outflow);
+		duals_step(&self->duals, random_below(&self->random, edges));
 }
 
 /* Rebuild x from the flows, so that rounding errors cannot pile up in it. */
@@ -67,7 +56,8 @@ plain_review(void *state, const double *outflow, Certificate whole)
 
 	(void) whole;
 	for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
-		self->states[v].x = self->problem.value[v] - outflow[v] * self->states[v].mobility;
+		self->duals.states[v].x =
+			self->problem.value[v] - outflow[v] * self->duals.states[v].mobility;
 }
 
 const Method rcd_plain_method = {
@@ -75,7 +65,7 @@ const Method rcd_plain_method = {
 	.create = plain_create,
 	.start = plain_start,
 	.epoch = plain_epoch,
-	.measure = plain_measure,
+	.measure = duals_measure_states,
 	.copy_flows = duals_copy_flows,
 	.review = plain_review,
 };

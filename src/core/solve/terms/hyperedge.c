@@ -140,23 +140,6 @@ hyperedge_measure(const Term *term, TermWork *work, const double *flow, double t
 	return (Certificate){w * f * f, 2 * misplaced + squared(w * f - amount) / w};
 }
 
-/* A set is cut if it holds a source and lacks a target. */
-static void
-hyperedge_chain(const Term *term, const Ranked *order, double *cuts)
-{
-	int32_t targets_left = term->size - term->sides.targets_start;
-	bool has_source = false;
-
-	for (int32_t k = 0; k < term->size; k++)
-	{
-		int role = term_role(term, order[k].index);
-
-		has_source |= (role & ROLE_SOURCE) != 0;
-		targets_left -= (role & ROLE_TARGET) != 0;
-		cuts[k] = has_source && targets_left > 0;
-	}
-}
-
 static double
 hyperedge_greedy(const Term *term, TermWork *work, const double *z, double *atom)
 {
@@ -187,7 +170,6 @@ hyperedge_greedy(const Term *term, TermWork *work, const double *z, double *atom
 }
 
 const TermKind hyperedge_kind = {
-	.chain = hyperedge_chain,
 	.greedy = hyperedge_greedy,
 	.project = hyperedge_project,
 	.measure = hyperedge_measure,

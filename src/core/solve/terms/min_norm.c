@@ -39,7 +39,6 @@ typedef struct Visit
 {
 	const Term *term;
 	TermWork *work;
-	MinNormWork *shared;
 	Corral *corral;
 	double *flow;
 	double tension;
@@ -81,7 +80,7 @@ atom(const Visit *visit, int32_t k)
 static inline double *
 factor_row(const Visit *visit, int64_t k)
 {
-	return visit->shared->factor.items + k * (k + 1) / 2;
+	return visit->work->min_norm->factor.items + k * (k + 1) / 2;
 }
 
 static void
@@ -118,9 +117,9 @@ add_atom(Visit *visit, const double *entries, double weight)
 
 	if (count == 0)
 		visit->lift = visit->term->cost->linear && length > 0 ? length : 1;
-	VECTOR_RESERVE(host, visit->shared->factor, (count + INT64_C(1)) * (count + 2) / 2);
-	VECTOR_RESERVE(host, visit->shared->correction, count + 1);
-	VECTOR_RESERVE(host, visit->shared->balance, count + 1);
+	VECTOR_RESERVE(host, visit->work->min_norm->factor, (count + INT64_C(1)) * (count + 2) / 2);
+	VECTOR_RESERVE(host, visit->work->min_norm->correction, count + 1);
+	VECTOR_RESERVE(host, visit->work->min_norm->balance, count + 1);
 
 	double *row = factor_row(visit, count);
 
@@ -203,8 +202,8 @@ combine_atoms(Visit *visit)
 static const double *
 find_correction(Visit *visit)
 {
-	double *correction = visit->shared->correction.items;
-	double *balance = visit->shared->balance.items;
+	double *correction = visit->work->min_norm->correction.items;
+	double *balance = visit->work->min_norm->balance.items;
 	int32_t count = visit->corral->count;
 	bool linear = visit->term->cost->linear;
 
@@ -289,8 +288,7 @@ restore_corral(Visit *visit)
 double
 min_norm_project(const Term *term, TermWork *work, double *flow)
 {
-	Visit visit = {term, work,	   work->min_norm, &work->min_norm->corrals[term->edge],
-				   flow, .lift = 1};
+	Visit visit = {term, work, &work->min_norm->corrals[term->edge], flow, .lift = 1};
 
 	centre_point(term, work);
 	restore_corral(&visit);

@@ -62,39 +62,6 @@ term_project(const Term *term, TermWork *work, const VertexState *states, double
 		*tension = min_norm_project(term, work, flow);
 }
 
-double
-term_step(const Term *term, TermWork *work, VertexState *states, double *flow, double *tension)
-{
-	double motion = 0;
-
-	term_project(term, work, states, flow, tension);
-	for (int32_t i = 0; i < term->size; poll_at(work->host, i++))
-	{
-		VertexState *state = &states[term->members[i]];
-		double change = flow[i] - work->old_flow[i];
-
-		state->x -= change * state->mobility;
-		motion += change * state->mobility * change;
-	}
-	return motion;
-}
-
-void
-term_certify(const Term *term, TermWork *work, const double *x, const double *flow, double tension,
-			 double *outflow, Certificate *total)
-{
-	for (int32_t i = 0; i < term->size; poll_at(work->host, i++))
-	{
-		work->point[i] = x[term->members[i]];
-		outflow[term->members[i]] += flow[i];
-	}
-
-	Certificate share = term_kind(term)->measure(term, work, flow, tension);
-
-	total->objective += share.objective;
-	total->gap += share.gap;
-}
-
 /* No term sees a constant added to its members, and removing one saves digits. */
 void
 centre_point(const Term *term, TermWork *work)

@@ -62,7 +62,10 @@ typedef struct Certificate
 /* How to solve with one CostKind. */
 typedef struct TermKind
 {
-	/* Set cuts[k] to the cost, before the weight, of the members order[0..k].  The last is 0. */
+	/*
+	 * Set cuts[k] to the cost, before the weight, of the members order[0..k].  The last is 0.  NULL
+	 * for ordinary hyperedges, for which every caller has a quicker way.
+	 */
 	void (*chain)(const Term *term, const Ranked *order, double *cuts);
 
 	/* Set atom to the vertex of the scaled base polytope that is best for z, and return <atom, z>.
@@ -114,14 +117,6 @@ extern void term_work_reset(TermWork *work);
 /* Re-solve this term's dual with the vertices as they are.  work->old_flow keeps the old flow. */
 extern void term_project(const Term *term, TermWork *work, const VertexState *states, double *flow,
 						 double *tension);
-
-/* Project, then move the members to match.  Returns sum (change in flow)^2 / V. */
-extern double term_step(const Term *term, TermWork *work, VertexState *states, double *flow,
-						double *tension);
-
-/* Add the term's share at x to the total, and its flows to the vertices' outflow. */
-extern void term_certify(const Term *term, TermWork *work, const double *x, const double *flow,
-						 double tension, double *outflow, Certificate *total);
 
 /* For the kinds, and the projections that suit them all. */
 extern void centre_point(const Term *term, TermWork *work);

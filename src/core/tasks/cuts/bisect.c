@@ -273,9 +273,6 @@ run_batch(Piece *piece, SolverSettings settings, Batch batch)
 Bisection
 bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 {
-	if (count < 2)
-		return (Bisection){0};
-
 	Host *scope = self->host->open_scope(self->host);
 	Piece piece = {
 		.bisector = self,

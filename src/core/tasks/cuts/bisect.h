@@ -26,7 +26,7 @@ typedef struct Bisector
 
 typedef struct Bisection
 {
-	int32_t size; /* of the first side; 0 if the piece has one vertex */
+	int32_t size; /* of the first side; 0 if no cut has been found yet */
 
 	/* How far the smaller side is below min_volume.  Bisections compare by this first. */
 	double shortfall;
@@ -38,7 +38,7 @@ typedef struct Bisection
 extern Bisector bisector_create(Host *host, Graph *graph, const SolverSettings *settings,
 								SolveLog *log, int64_t starts);
 
-/* Reorder the piece's vertices, which must all have edges, so that the first side leads. */
+/* Cut a piece of two or more vertices, all with edges.  The first side is moved to the front. */
 extern Bisection bisect_piece(Bisector *bisector, int32_t *vertices, int32_t count);
 
 static inline bool

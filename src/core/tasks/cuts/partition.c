@@ -18,8 +18,7 @@ typedef struct Piece
 	int32_t count;
 	double volume;
 	bool dust;
-	bool examined;
-	Bisection cut;
+	Bisection cut; /* of size 0 until the piece has been bisected */
 } Piece;
 
 typedef struct Partitioner
@@ -91,9 +90,8 @@ cut_best_piece(Partitioner *self, bool dust)
 
 		if (piece->dust != dust || piece->count < 2)
 			continue;
-		if (!piece->examined)
+		if (piece->cut.size == 0)
 			piece->cut = bisect_piece(&self->bisector, self->vertices + piece->first, piece->count);
-		piece->examined = true;
 		if (best == NULL || bisection_is_better(piece->cut, best->cut))
 			best = piece;
 	}

@@ -32,6 +32,7 @@ typedef struct Signal
 /* A Spread's place in the batch. */
 typedef struct Section
 {
+	const struct ClassBatch *batch;
 	const Spread *spread;
 	int32_t *labels_in; /* per component */
 	bool mirrored; /* there are two classes, and the second's x is the negative of the first's */
@@ -154,13 +155,13 @@ set_values(const ClassBatch *self, const Section *section, int32_t class_id, Wor
 }
 
 static Signal
-measure_signal(Host *host, const Components *components, int32_t vertices, const Problem *problem,
-			   const double *x)
+measure_signal(Host *host, const ClassBatch *self, const Problem *problem, const double *x)
 {
+	const Components *components = self->components;
 	Signal signal = {0, 0};
 	int64_t largest = 1;
 
-	for (int32_t v = 0; v < vertices; poll_at(host, v++))
+	for (int32_t v = 0; v < self->solver->graph->vertices; poll_at(host, v++))
 	{
 		int32_t size = components->size[components->of[v]] * (!problem->labelled[v] & (x[v] != 0));
 
@@ -172,23 +173,12 @@ measure_signal(Host *host, const Components *components, int32_t vertices, const
 }
 
 static double
-signal_energy(const ClassBatch *self, const Checkpoint *now)
+gap_target(void *state, const Checkpoint *now)
 {
-	return measure_signal(now->host, self->components, self->solver->graph->vertices, now->problem,
-						  now->x)
-		.energy;
-}
+	const Section *section = state;
+	Signal signal = measure_signal(now->host, section->batch, now->problem, now->x);
 
-static double
-settled_gap(void *batch, const Checkpoint *now)
-{
-	return SETTLED_GAP * signal_energy(batch, now);
-}
-
-static double
-rough_gap(void *batch, const Checkpoint *now)
-{
-	return ROUGH_GAP * signal_energy(batch, now);
+	return (section->spread->rough ? ROUGH_GAP : SETTLED_GAP) * signal.energy;
 }
 
 static Problem
@@ -197,9 +187,9 @@ pose_class(void *state, int64_t number, Workspace *space)
 	const ClassBatch *self = state;
 	int32_t vertices = self->solver->graph->vertices;
 	int32_t class_id;
-	const Section *section = section_of(self, number, &class_id);
+	Section *section = section_of(self, number, &class_id);
 	LabelSettings settings = section->spread->settings;
-	Problem problem = {space->value, space->weight, space->labelled, .stop = {NULL, state}};
+	Problem problem = {space->value, space->weight, space->labelled, .stop = {NULL, section}};
 
 	host_clear(space->host, space->value, vertices, sizeof(double));
 	host_clear(space->host, space->labelled, vertices, sizeof(bool));
@@ -208,7 +198,7 @@ pose_class(void *state, int64_t number, Workspace *space)
 		space->weight[v] =
 			settings.beta * normalizing_degree(settings.normalize, self->solver->degree[v]);
 	if (section->spread->rough || isnan(self->solver->settings.tolerance))
-		problem.stop.target = section->spread->rough ? rough_gap : settled_gap;
+		problem.stop.target = gap_target;
 	return problem;
 }
 
@@ -217,7 +207,7 @@ remove_noise(Host *host, void *state, const Problem *problem, Solution *solution
 {
 	const ClassBatch *self = state;
 	int32_t vertices = self->solver->graph->vertices;
-	Signal signal = measure_signal(host, self->components, vertices, problem, solution->x);
+	Signal signal = measure_signal(host, self, problem, solution->x);
 	double noise = signal.weight > 0 ? NOISE_FLOOR * sqrt(signal.energy / signal.weight) : 0;
 
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
@@ -280,7 +270,7 @@ spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *l
 				: count_labels(scope, self.components, spread->labels, NO_CLASS, NULL);
 
 		self.sections[s] =
-			(Section){spread, labels_in, mirrored, batch.count, batch.count + problems};
+			(Section){&self, spread, labels_in, mirrored, batch.count, batch.count + problems};
 		batch.count += problems;
 		batch.in_turn |= spread->classes != NULL;
 	}
