@@ -129,7 +129,8 @@ a_batch_visits_each_problem_in_order_until_told_to_stop(Host *host)
 	{
 		SolverSettings settings = {METHOD_RCD, .max_epochs = 3, .threads = trial % 3 == 0 ? 1 : 3};
 		Scaled scaled = {base, graph->vertices, .last_wanted = trial < 3 ? 99 : 4};
-		Batch batch = {37, &scaled, .in_turn = trial % 3 == 2, pose_scaled, .visit = visit_scaled};
+		Batch batch = {37, &scaled, .sequential = trial % 3 == 2, pose_scaled,
+					   .visit = visit_scaled};
 		SolveLog log = {0};
 
 		scheduler_run(scheduler_create(host, graph, &settings), &batch, &log, &(Outcome){0});

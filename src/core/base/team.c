@@ -25,11 +25,11 @@
 #define IDLE_NANOSECONDS 5000000L
 
 /* A call of the host's resize, or of its release if "bytes" is RELEASE. */
-typedef struct Request
+typedef struct MemoryRequest
 {
 	void *block;
 	size_t bytes;
-} Request;
+} MemoryRequest;
 
 #define RELEASE (SIZE_MAX - 1)
 
@@ -40,7 +40,7 @@ typedef struct Thread
 	bool started;
 	pthread_t handle;
 	jmp_buf escape;
-	Request *request;
+	MemoryRequest *request;
 } Thread;
 
 struct Team
@@ -63,7 +63,7 @@ struct Team
 };
 
 static void
-park(Thread *self, Request *request)
+park(Thread *self, MemoryRequest *request)
 {
 	Team *team = self->team;
 
@@ -85,7 +85,7 @@ park(Thread *self, Request *request)
 }
 
 static void
-carry_out(Host *host, Request *request)
+carry_out(Host *host, MemoryRequest *request)
 {
 	if (request->bytes == RELEASE)
 		host->release(host, request->block);
@@ -95,7 +95,7 @@ carry_out(Host *host, Request *request)
 
 /* On the leader: park the workers, and give the host its turn. */
 static void
-serve(Team *team, Request *own)
+serve_requests(Team *team, MemoryRequest *own)
 {
 	pthread_mutex_lock(&team->lock);
 	team->pausing = true;
@@ -107,15 +107,15 @@ serve(Team *team, Request *own)
 	team->host->poll(team->host);
 	if (own != NULL)
 		carry_out(team->host, own);
-	for (int m = 1; m < team->size; m++)
+	for (int t = 1; t < team->size; t++)
 	{
-		if (team->threads[m].request != NULL)
-			carry_out(team->host, team->threads[m].request);
+		if (team->threads[t].request != NULL)
+			carry_out(team->host, team->threads[t].request);
 	}
 
 	pthread_mutex_lock(&team->lock);
-	for (int m = 1; m < team->size; m++)
-		team->threads[m].request = NULL;
+	for (int t = 1; t < team->size; t++)
+		team->threads[t].request = NULL;
 	team->pausing = false;
 	pthread_cond_broadcast(&team->changed);
 	pthread_mutex_unlock(&team->lock);
@@ -138,17 +138,17 @@ thread_poll(Host *host)
 			park((Thread *) host, NULL);
 	}
 	else if (team->requested || team->host->interrupted(team->host))
-		serve(team, NULL);
+		serve_requests(team, NULL);
 }
 
 static void *
 thread_resize(Host *host, void *block, size_t bytes)
 {
 	Thread *self = (Thread *) host;
-	Request request = {block, bytes};
+	MemoryRequest request = {block, bytes};
 
 	if (on_leader(self->team))
-		serve(self->team, &request);
+		serve_requests(self->team, &request);
 	else
 		park(self, &request);
 	return request.block;
@@ -195,11 +195,11 @@ thread_open_scope(Host *host)
 static void
 join_workers(Team *team)
 {
-	for (int m = 1; m < team->size; m++)
+	for (int t = 1; t < team->size; t++)
 	{
-		if (team->threads[m].started)
-			pthread_join(team->threads[m].handle, NULL);
-		team->threads[m].started = false;
+		if (team->threads[t].started)
+			pthread_join(team->threads[t].handle, NULL);
+		team->threads[t].started = false;
 	}
 }
 
@@ -226,10 +226,10 @@ team_create(Host *host, int size)
 	team->size = size;
 	team->threads = NEW_ZEROED(host, Thread, size);
 	team->leader = pthread_self();
-	for (int m = 0; m < size; m++)
+	for (int t = 0; t < size; t++)
 	{
-		team->threads[m].team = team;
-		team->threads[m].host = (Host){
+		team->threads[t].team = team;
+		team->threads[t].host = (Host){
 			.resize = thread_resize,
 			.release = thread_release,
 			.open_scope = thread_open_scope,
@@ -288,7 +288,7 @@ start_workers(Team *team)
 /* Sleep until a worker ends or wants something, or for a moment.  Returns whether all have ended.
  */
 static bool
-wait_a_moment(Team *team)
+wait_for_workers(Team *team)
 {
 	struct timespec until;
 
@@ -320,12 +320,12 @@ team_run(Team *team, void (*work)(void *state, int thread), void *state)
 	start_workers(team);
 
 	/* Where the system refused a thread, the leader does its work too. */
-	for (int m = 0; m < team->size; m++)
+	for (int t = 0; t < team->size; t++)
 	{
-		if (!team->threads[m].started)
-			work(state, m);
+		if (!team->threads[t].started)
+			work(state, t);
 	}
-	while (!wait_a_moment(team))
+	while (!wait_for_workers(team))
 		thread_poll(team_host(team, 0));
 	join_workers(team);
 	report_finished(team);

@@ -100,15 +100,15 @@ graph_components(Graph *self)
 }
 
 const PackedEdges *
-graph_packs(Graph *self, bool wanted, int lanes, int64_t seed)
+graph_packs(Graph *self, bool enabled, int lanes, int64_t seed)
 {
 	const PackedEdges *kept = self->packs;
 
-	if (kept == NULL || kept->wanted != wanted || kept->lanes != lanes || kept->seed != seed)
+	if (kept == NULL || kept->enabled != enabled || kept->lanes != lanes || kept->seed != seed)
 	{
 		PackedEdges *packs = NEW_ARRAY(self->host, PackedEdges, 1);
 
-		*packs = pack_edges(self->host, self->hypergraph, wanted, lanes, seed);
+		*packs = pack_edges(self->host, self->hypergraph, enabled, lanes, seed);
 		self->packs = packs;
 	}
 	return self->packs;
@@ -209,7 +209,7 @@ spread_marks(Host *host, const Graph *self, int32_t *mark)
 }
 
 static Graph *
-around(Host *host, Graph *self, const bool *wanted)
+subgraph_for_targets(Host *host, Graph *self, const bool *wanted)
 {
 	return graph_prepare(host, hypergraph_touching(host, self->hypergraph, wanted, ROLE_TARGET));
 }
@@ -217,7 +217,8 @@ around(Host *host, Graph *self, const bool *wanted)
 Graph *
 graph_prepare(Host *host, Hypergraph hypergraph)
 {
-	static const GraphPasses in_memory = {may_cut, add_edge_scores, spread_marks, around};
+	static const GraphPasses in_memory = {may_cut, add_edge_scores, spread_marks,
+										  subgraph_for_targets};
 	Graph *self = NEW_ARRAY(host, Graph, 1);
 	Hypergraph *edges = NEW_ARRAY(host, Hypergraph, 1);
 	GraphSize size = {hypergraph.edges, hypergraph_incidences(&hypergraph), 0};

@@ -41,7 +41,7 @@ typedef struct GraphPasses
 	void (*spread_marks)(Host *host, const Graph *graph, int32_t *mark);
 
 	/* Optional: a smaller graph that still has every edge with a wanted target. */
-	Graph *(*around)(Host *host, Graph *graph, const bool *wanted);
+	Graph *(*subgraph_for_targets)(Host *host, Graph *graph, const bool *wanted);
 } GraphPasses;
 
 struct Graph
@@ -82,7 +82,7 @@ extern const Components *graph_components(Graph *graph);
 extern Components graph_components_in(Host *scope, const Graph *graph);
 
 /* As pack_edges().  The last layout is kept, for the solvers that ask for it again. */
-extern const PackedEdges *graph_packs(Graph *graph, bool wanted, int lanes, int64_t seed);
+extern const PackedEdges *graph_packs(Graph *graph, bool enabled, int lanes, int64_t seed);
 
 extern EdgeScores edge_scores(const Term *term, const double *x);
 

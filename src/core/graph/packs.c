@@ -209,16 +209,16 @@ pack_listed_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int
 }
 
 PackedEdges
-pack_edges(Host *host, const Hypergraph *graph, bool wanted, int lanes, int64_t seed)
+pack_edges(Host *host, const Hypergraph *graph, bool enabled, int lanes, int64_t seed)
 {
-	bool all = wanted && graph->cost_of == NULL && graph->costs->kind == COST_HYPEREDGE;
+	bool all = enabled && graph->cost_of == NULL && graph->costs->kind == COST_HYPEREDGE;
 	int32_t *edges = all ? NULL : NEW_ARRAY(host, int32_t, graph->edges);
 	int32_t count = all ? graph->edges : 0;
 
 	/* The list is filled from the front with edges to pack, and from the back with the others. */
 	for (int32_t e = 0, first_other = graph->edges; !all && e < graph->edges; poll_at(host, e++))
 	{
-		if (wanted && hypergraph_term(graph, e).cost->kind == COST_HYPEREDGE)
+		if (enabled && hypergraph_term(graph, e).cost->kind == COST_HYPEREDGE)
 			edges[count++] = e;
 		else
 			edges[--first_other] = e;
@@ -232,7 +232,7 @@ pack_edges(Host *host, const Hypergraph *graph, bool wanted, int lanes, int64_t 
 	PackedEdges packed =
 		pack_listed_edges(host, graph, edges, count, lanes, &(Random){(uint64_t) seed});
 
-	packed.wanted = wanted;
+	packed.enabled = enabled;
 	packed.seed = seed;
 	packed.other_edges = edges != NULL ? edges + count : NULL;
 	packed.others = hypergraph_select(host, graph, packed.other_edges, graph->edges - count);

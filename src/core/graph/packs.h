@@ -35,7 +35,7 @@ typedef struct Pack
 typedef struct PackedEdges
 {
 	/* As they were asked for. */
-	bool wanted;
+	bool enabled;
 	int lanes;
 	int64_t seed;
 
@@ -66,8 +66,8 @@ typedef struct PackedEdges
 	const int32_t *other_edges;
 } PackedEdges;
 
-/* Lay out the ordinary hyperedges, in an order that the seed picks; or none, unless "wanted". */
-extern PackedEdges pack_edges(Host *host, const Hypergraph *graph, bool wanted, int lanes,
+/* Lay out the ordinary hyperedges, in an order that the seed picks; or none, unless "enabled". */
+extern PackedEdges pack_edges(Host *host, const Hypergraph *graph, bool enabled, int lanes,
 							  int64_t seed);
 
 /* Copy a number per slot to its place beside graph->members. */

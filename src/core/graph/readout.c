@@ -8,10 +8,10 @@ Readouts *
 readouts_create(Host *host, Graph *graph, const bool *wanted)
 {
 	Readouts *self = NEW_ZEROED(host, Readouts, 1);
-	bool shrink = wanted != NULL && graph->passes->around != NULL;
+	bool shrink = wanted != NULL && graph->passes->subgraph_for_targets != NULL;
 
 	self->host = host;
-	self->graph = shrink ? graph->passes->around(host, graph, wanted) : graph;
+	self->graph = shrink ? graph->passes->subgraph_for_targets(host, graph, wanted) : graph;
 	self->target_weight = graph_target_weights(graph);
 	self->sums = NEW_ARRAY(host, EdgeScores, graph->vertices);
 	return self;

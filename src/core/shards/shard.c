@@ -13,7 +13,7 @@ struct Shard
 {
 	MethodContext context;
 	SolverSettings settings;
-	void *descent;
+	void *rcd; /* the state of rcd_method */
 	Message reply;
 };
 
@@ -24,8 +24,8 @@ shard_create(Host *host, Graph *graph, const SolverSettings *settings)
 
 	self->settings = *settings;
 	self->context = (MethodContext){host, graph, &self->settings, .threads = 1};
-	self->descent = rcd_method.create(&self->context);
-	rcd_forget_flows(self->descent);
+	self->rcd = rcd_method.create(&self->context);
+	rcd_forget_flows(self->rcd);
 	return self;
 }
 
@@ -56,7 +56,7 @@ describe(const Shard *self, Host *scope, double *head, double *body)
 static bool
 visit_edges(Shard *self, const double *given, double *head, double *body)
 {
-	VertexState *states = rcd_states(self->descent);
+	VertexState *states = rcd_states(self->rcd);
 	int32_t vertices = self->context.graph->vertices;
 
 	for (int64_t v = 0; v < vertices; poll_at(self->context.host, v++))
@@ -65,7 +65,7 @@ visit_edges(Shard *self, const double *given, double *head, double *body)
 		if (states[v].mobility < 1 / LARGEST_NUMBER)
 			return false;
 	}
-	head[0] = rcd_visit_edges(self->descent);
+	head[0] = rcd_visit_edges(self->rcd);
 	for (int32_t v = 0; v < vertices; v++)
 		body[v] = states[v].x;
 	return true;
@@ -76,7 +76,7 @@ measure(Shard *self, const double *x, double *head, double *outflow)
 {
 	host_clear(self->context.host, outflow, self->context.graph->vertices, sizeof(double));
 
-	Certificate certificate = rcd_measure_at(self->descent, x, outflow);
+	Certificate certificate = rcd_measure_at(self->rcd, x, outflow);
 
 	head[0] = certificate.objective;
 	head[1] = certificate.gap;
@@ -155,7 +155,7 @@ shard_answer(Shard *self, const double *request, int64_t length)
 			spread_marks(graph, scope, request + 1, body);
 			break;
 		default:
-			rcd_forget_flows(self->descent);
+			rcd_forget_flows(self->rcd);
 			break;
 	}
 	scope->close_scope(scope);
@@ -163,6 +163,6 @@ shard_answer(Shard *self, const double *request, int64_t length)
 	/* Numbers in range can still overflow together, such as a large x over a tiny mobility. */
 	if (valid && all_within(host, self->reply.items, self->reply.count, DBL_MAX))
 		return &self->reply;
-	rcd_forget_flows(self->descent);
+	rcd_forget_flows(self->rcd);
 	return NULL;
 }

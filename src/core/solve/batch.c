@@ -19,20 +19,20 @@
 #define FEWEST_INCIDENCES_FOR_THREADS 2000
 
 /* What one thread solves with. */
-typedef struct Worker
+typedef struct ThreadSolver
 {
 	Solver *solver;
 	Workspace space;
 	Problem problem;
-} Worker;
+} ThreadSolver;
 
 /* A problem's result, kept until its wave ends. */
-typedef struct Result
+typedef struct WaveResult
 {
 	double *scores;
 	Outcome outcome;
 	SolveLog log;
-} Result;
+} WaveResult;
 
 struct Scheduler
 {
@@ -40,28 +40,28 @@ struct Scheduler
 	Graph *graph;
 	SolverSettings settings;
 	int threads;
-	Team *team;		 /* NULL for one thread */
-	Worker *workers; /* per thread; all but the first are set up when first needed */
+	Team *team;			   /* NULL for one thread */
+	ThreadSolver *solvers; /* per thread; all but the first are set up when first needed */
 
 	/* The running wave. */
 	const Batch *batch;
 	int64_t first;
 	int count;
 	atomic_int next;
-	Result *results;
+	WaveResult *results;
 };
 
 static void
-set_up_worker(Scheduler *self, int thread)
+set_up_thread(Scheduler *self, int thread)
 {
 	Host *host = self->team != NULL ? team_host(self->team, thread) : self->host;
 	int32_t vertices = self->graph->vertices;
 
-	if (self->workers[thread].solver == NULL)
-		self->workers[thread] =
-			(Worker){solver_create(host, self->graph, &self->settings),
-					 .space = {host, NEW_ARRAY(host, double, vertices),
-							   NEW_ARRAY(host, double, vertices), NEW_ARRAY(host, bool, vertices)}};
+	if (self->solvers[thread].solver == NULL)
+		self->solvers[thread] = (ThreadSolver){solver_create(host, self->graph, &self->settings),
+											   .space = {host, NEW_ARRAY(host, double, vertices),
+														 NEW_ARRAY(host, double, vertices),
+														 NEW_ARRAY(host, bool, vertices)}};
 }
 
 Scheduler *
@@ -79,21 +79,21 @@ scheduler_create(Host *host, Graph *graph, const SolverSettings *settings)
 	self->settings = *settings;
 	self->threads = threaded ? settings->threads : 1;
 	self->team = threaded ? team_create(host, self->threads) : NULL;
-	self->workers = NEW_ZEROED(host, Worker, self->threads);
-	self->results = NEW_ZEROED(host, Result, self->threads * PROBLEMS_PER_THREAD);
-	set_up_worker(self, 0);
+	self->solvers = NEW_ZEROED(host, ThreadSolver, self->threads);
+	self->results = NEW_ZEROED(host, WaveResult, self->threads * PROBLEMS_PER_THREAD);
+	set_up_thread(self, 0);
 	return self;
 }
 
 static Solution
-solve_one(Worker *worker, const Batch *batch, int64_t number, SolveLog *log)
+solve_one(ThreadSolver *own, const Batch *batch, int64_t number, SolveLog *log)
 {
-	worker->problem = batch->pose(batch->state, number, &worker->space);
+	own->problem = batch->pose(batch->state, number, &own->space);
 
-	Solution solution = solver_solve(worker->solver, worker->problem, log);
+	Solution solution = solver_solve(own->solver, own->problem, log);
 
 	if (batch->score != NULL)
-		batch->score(worker->space.host, batch->state, &worker->problem, &solution);
+		batch->score(own->space.host, batch->state, &own->problem, &solution);
 	return solution;
 }
 
@@ -101,15 +101,15 @@ static void
 take_problems(void *state, int thread)
 {
 	Scheduler *self = state;
-	Worker *worker = &self->workers[thread];
+	ThreadSolver *own = &self->solvers[thread];
 
 	for (int i = self->next++; i < self->count; i = self->next++)
 	{
-		Result *result = &self->results[i];
-		Solution solution = solve_one(worker, self->batch, self->first + i, &result->log);
+		WaveResult *result = &self->results[i];
+		Solution solution = solve_one(own, self->batch, self->first + i, &result->log);
 
 		result->outcome = solution.outcome;
-		host_copy(worker->space.host, result->scores, solution.x, self->graph->vertices,
+		host_copy(own->space.host, result->scores, solution.x, self->graph->vertices,
 				  sizeof(double));
 	}
 }
@@ -118,8 +118,8 @@ static void
 solve_wave(Scheduler *self)
 {
 	for (int thread = 1; thread < self->threads; thread++)
-		set_up_worker(self, thread);
-	for (Result *result = self->results; result < self->results + self->count; result++)
+		set_up_thread(self, thread);
+	for (WaveResult *result = self->results; result < self->results + self->count; result++)
 	{
 		if (result->scores == NULL)
 			result->scores = NEW_ARRAY(self->host, double, self->graph->vertices);
@@ -132,20 +132,20 @@ solve_wave(Scheduler *self)
 void
 scheduler_run(Scheduler *self, const Batch *batch, SolveLog *log, Outcome *total)
 {
-	int64_t longest =
-		self->team == NULL || batch->in_turn ? 1 : self->threads * PROBLEMS_PER_THREAD;
-	bool wanted = true;
+	int64_t wave_size =
+		self->team == NULL || batch->sequential ? 1 : self->threads * PROBLEMS_PER_THREAD;
+	bool go_on = true;
 
 	self->batch = batch;
-	for (self->first = 0; wanted && self->first < batch->count; self->first += self->count)
+	for (self->first = 0; go_on && self->first < batch->count; self->first += self->count)
 	{
-		self->count = (int) smaller_count(longest, batch->count - self->first);
+		self->count = (int) smaller_count(wave_size, batch->count - self->first);
 		if (self->count == 1)
 		{
-			Solution solution = solve_one(&self->workers[0], batch, self->first, log);
+			Solution solution = solve_one(&self->solvers[0], batch, self->first, log);
 
 			outcome_add(total, solution.outcome);
-			wanted = batch->visit(batch->state, self->first, solution.x);
+			go_on = batch->visit(batch->state, self->first, solution.x);
 			self->host->poll(self->host);
 			continue;
 		}
@@ -154,7 +154,7 @@ scheduler_run(Scheduler *self, const Batch *batch, SolveLog *log, Outcome *total
 		{
 			solve_log_add(log, &self->results[i].log);
 			outcome_add(total, self->results[i].outcome);
-			wanted &= batch->visit(batch->state, self->first + i, self->results[i].scores);
+			go_on &= batch->visit(batch->state, self->first + i, self->results[i].scores);
 			self->host->poll(self->host);
 		}
 	}
@@ -163,11 +163,11 @@ scheduler_run(Scheduler *self, const Batch *batch, SolveLog *log, Outcome *total
 const Problem *
 scheduler_problem(const Scheduler *self)
 {
-	return &self->workers[0].problem;
+	return &self->solvers[0].problem;
 }
 
 void
 scheduler_flows(Scheduler *self, double *flow)
 {
-	solver_flows(self->workers[0].solver, flow);
+	solver_flows(self->solvers[0].solver, flow);
 }

@@ -25,7 +25,7 @@ typedef struct Batch
 	 * Solve one problem at a time, in the same workspace.  Each can then build on the visit before
 	 * it, and a visit can use scheduler_problem() and scheduler_flows().
 	 */
-	bool in_turn;
+	bool sequential;
 
 	/* On any thread: write out the problem with this number. */
 	Problem (*pose)(void *state, int64_t number, Workspace *space);

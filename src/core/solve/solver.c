@@ -51,12 +51,12 @@ struct Solver
 };
 
 /* One gap check. */
-typedef struct Check
+typedef struct GapCheck
 {
 	int64_t epoch;
 	Certificate certificate;
 	bool still;
-} Check;
+} GapCheck;
 
 const char *
 method_name(int method)
@@ -213,7 +213,7 @@ trace_between_checks(Solver *solver, Problem problem, int64_t epoch)
 	add_to_trace(solver, epoch, certificate);
 }
 
-static Check
+static GapCheck
 check_gap(Solver *solver, Problem problem, int64_t epoch)
 {
 	double *x = solver->previous_x;
@@ -231,7 +231,7 @@ check_gap(Solver *solver, Problem problem, int64_t epoch)
 		size = larger(size, fabs(x[v]));
 	}
 	add_to_trace(solver, epoch, certificate);
-	return (Check){epoch, certificate, motion <= STILL_MOTION * size};
+	return (GapCheck){epoch, certificate, motion <= STILL_MOTION * size};
 }
 
 /*
@@ -239,7 +239,7 @@ check_gap(Solver *solver, Problem problem, int64_t epoch)
  * of late, will reach the target.  Never more than double the run, in case the rate improves.
  */
 static int64_t
-epochs_until_check(Check before, Check now, double target)
+epochs_until_check(GapCheck before, GapCheck now, double target)
 {
 	double longest = larger((double) now.epoch, FIRST_CHECK);
 	double gap = now.certificate.gap;
@@ -257,7 +257,7 @@ epochs_until_check(Check before, Check now, double target)
 /* Run until epoch "due", or until the method thinks it has reached the target.  Returns the epoch.
  */
 static int64_t
-run_epochs(Solver *solver, Problem problem, Check last, int64_t due, double target)
+run_epochs(Solver *solver, Problem problem, GapCheck last, int64_t due, double target)
 {
 	Host *host = solver->context.host;
 	const Method *method = solver->running;
@@ -275,18 +275,18 @@ run_epochs(Solver *solver, Problem problem, Check last, int64_t due, double targ
 	return epoch;
 }
 
-static Check
+static GapCheck
 iterate(Solver *solver, Problem problem, SolveStatus *status)
 {
 	const Method *method = solver->running;
-	Check before = {0};
+	GapCheck before = {0};
 	int64_t due = FIRST_CHECK;
 	double target = 0;
 
 	method->start(solver->state, problem);
 	for (;;)
 	{
-		Check now = check_gap(solver, problem, run_epochs(solver, problem, before, due, target));
+		GapCheck now = check_gap(solver, problem, run_epochs(solver, problem, before, due, target));
 
 		target = solver->settings.tolerance * now.certificate.objective;
 		if (problem.stop.target != NULL)
@@ -318,7 +318,7 @@ iterate(Solver *solver, Problem problem, SolveStatus *status)
 }
 
 /* If rounding stops a method well short of the answer, its rescue starts again. */
-static Check
+static GapCheck
 iterate_with_rescue(Solver *solver, Problem problem, SolveStatus *status)
 {
 	const Method *rescue = solver->method->rescue;
@@ -326,7 +326,7 @@ iterate_with_rescue(Solver *solver, Problem problem, SolveStatus *status)
 	solver->running = solver->method;
 	solver->state = solver->method_state;
 
-	Check first = iterate(solver, problem, status);
+	GapCheck first = iterate(solver, problem, status);
 
 	if (rescue == NULL || *status != SOLVE_AT_ROUNDING ||
 		first.certificate.gap < 1e3 * DBL_EPSILON * first.certificate.objective)
@@ -337,7 +337,7 @@ iterate_with_rescue(Solver *solver, Problem problem, SolveStatus *status)
 	solver->running = rescue;
 	solver->state = solver->rescue_state;
 
-	Check second = iterate(solver, problem, status);
+	GapCheck second = iterate(solver, problem, status);
 
 	second.epoch += first.epoch;
 	return second;
@@ -382,8 +382,8 @@ solve_by_iterating(Solver *solver, Problem problem, Solution *solution)
 
 	/* Data that spans zero stays put, so that untouched zeros stay exactly zero. */
 	double shift = clamped(0, low, high);
-	Check last = iterate_with_rescue(solver, shift_problem(solver, problem, shift),
-									 &solution->outcome.status);
+	GapCheck last = iterate_with_rescue(solver, shift_problem(solver, problem, shift),
+										&solution->outcome.status);
 
 	/* The answer lies within the range of a, and clamping to it only lowers the objective. */
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
@@ -391,7 +391,7 @@ solve_by_iterating(Solver *solver, Problem problem, Solution *solution)
 	solution->outcome.objective = last.certificate.objective;
 	solution->outcome.gap = last.certificate.gap;
 	solution->rounding = 4 * DBL_EPSILON * larger(high, -low);
-	solution->spread = high - low;
+	solution->value_range = high - low;
 	return last.epoch;
 }
 
@@ -435,5 +435,5 @@ double
 solution_error_bound(const Solution *solution, double weight)
 {
 	return smaller(sqrt((solution->outcome.gap + 1e-240) / weight) + solution->rounding,
-				   solution->spread);
+				   solution->value_range);
 }

@@ -116,9 +116,9 @@ typedef struct Solution
 	double *x;
 	const double *outflow; /* per vertex, summed over its edges */
 	Outcome outcome;
-	bool has_gap;	 /* if not, outflow means nothing either */
-	double rounding; /* a bound on the rounding error of any x_i */
-	double spread;	 /* max a - min a */
+	bool has_gap;		/* if not, outflow means nothing either */
+	double rounding;	/* a bound on the rounding error of any x_i */
+	double value_range; /* max a - min a */
 } Solution;
 
 typedef struct Solver Solver;

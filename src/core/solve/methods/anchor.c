@@ -48,7 +48,7 @@ anchor_start(Anchor *self, Problem problem)
 	Host *host = self->context->host;
 	int32_t vertices = self->context->graph->vertices;
 	double total = 0;
-	int32_t joined = 0;
+	int32_t with_edges = 0;
 
 	self->problem = problem;
 	self->strength = 0;
@@ -69,10 +69,10 @@ anchor_start(Anchor *self, Problem problem)
 		self->centre[v] = problem.value[v];
 		self->pull[v] = sqrt(self->context->degree[v] * mobility);
 		total += self->pull[v];
-		joined += self->pull[v] > 0;
+		with_edges += self->pull[v] > 0;
 	}
 
-	double scale = total > 0 ? joined / total : 0;
+	double scale = total > 0 ? with_edges / total : 0;
 
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		self->pull[v] *= scale * problem.weight[v];

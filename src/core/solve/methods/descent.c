@@ -2,10 +2,10 @@
  * descent.c
  *	  Coordinate descent over the packs of one solve, on one thread or several.
  *
- * In an epoch every worker starts from the same x, and works on a copy in which a vertex that Psi
- * workers hold has 1/Psi of its weight.  The changes, each divided by Psi, then add up to a step
+ * In an epoch every thread starts from the same x, and works on a copy in which a vertex that Psi
+ * threads hold has 1/Psi of its weight.  The changes, each divided by Psi, then add up to a step
  * that cannot overshoot.  No thread reads what another is writing, so the result depends on the
- * number of workers but not on timing.  A lone worker needs no copy.
+ * number of threads but not on timing.  A lone thread needs no copy.
  */
 #include "core/solve/methods/descent.h"
 
@@ -13,7 +13,7 @@
 #include "core/base/team.h"
 
 /* One thread's share of the packs. */
-typedef struct Worker
+typedef struct DescentThread
 {
 	KernelState packs;
 	int32_t *runs; /* in this epoch's order */
@@ -26,7 +26,7 @@ typedef struct Worker
 	double flow_motion;
 	double vertex_motion;
 	Certificate certificate;
-} Worker;
+} DescentThread;
 
 struct Descent
 {
@@ -36,42 +36,42 @@ struct Descent
 	double *flow;
 
 	int count;
-	Worker *workers;
-	Team *team;		  /* NULL for a lone worker */
+	DescentThread *threads;
+	Team *team;		  /* NULL for a lone thread */
 	uint8_t *holders; /* Psi; likewise */
 	const double *measured_x;
 };
 
-/* Runs are dealt in turn, which gives each worker its share of every size of edge. */
+/* Runs are dealt in turn, which gives each thread its share of every size of edge. */
 static void
-list_runs(Descent *self, int w)
+list_runs(Descent *self, int t)
 {
-	Worker *worker = &self->workers[w];
+	DescentThread *thread = &self->threads[t];
 
-	worker->run_count = 0;
-	for (int32_t run = w; run < self->packed->runs; run += self->count)
-		worker->runs[worker->run_count++] = run;
+	thread->run_count = 0;
+	for (int32_t run = t; run < self->packed->runs; run += self->count)
+		thread->runs[thread->run_count++] = run;
 }
 
-/* Mark the vertices that a worker holds, a byte each, in its outflow array, which is still free. */
+/* Mark the vertices that a thread holds, a byte each, in its outflow array, which is still free. */
 static void
-mark_held(void *state, int w)
+mark_held(void *state, int t)
 {
 	Descent *self = state;
-	Worker *worker = &self->workers[w];
+	DescentThread *thread = &self->threads[t];
 	const PackedEdges *packed = self->packed;
 
-	host_clear(worker->packs.host, worker->outflow, self->context->graph->vertices, sizeof(double));
-	list_runs(self, w);
-	for (int32_t i = 0; i < worker->run_count; i++)
+	host_clear(thread->packs.host, thread->outflow, self->context->graph->vertices, sizeof(double));
+	list_runs(self, t);
+	for (int32_t i = 0; i < thread->run_count; i++)
 	{
-		const int32_t *bounds = packed->run_start + worker->runs[i];
+		const int32_t *bounds = packed->run_start + thread->runs[i];
 		int64_t end = packed->packs[bounds[1]].first_slot;
 
 		for (int64_t slot = packed->packs[bounds[0]].first_slot; slot < end; slot++)
 		{
-			((uint8_t *) worker->outflow)[packed->member[slot]] = 1;
-			poll_at(worker->packs.host, slot);
+			((uint8_t *) thread->outflow)[packed->member[slot]] = 1;
+			poll_at(thread->packs.host, slot);
 		}
 	}
 }
@@ -88,20 +88,20 @@ count_holders(Descent *self)
 	{
 		int holders = 0;
 
-		for (int w = 0; w < self->count; w++)
-			holders += ((const uint8_t *) self->workers[w].outflow)[v];
+		for (int t = 0; t < self->count; t++)
+			holders += ((const uint8_t *) self->threads[t].outflow)[v];
 		self->holders[v] = (uint8_t) larger_count(holders, 1);
 	}
 }
 
-/* Only the worker that holds a giant edge needs room for it. */
+/* Only the thread that holds a giant edge needs room for it. */
 static int64_t
-most_rows_in_worker(const Descent *self, int w)
+most_rows_in_thread(const Descent *self, int t)
 {
 	const PackedEdges *packed = self->packed;
 	int64_t rows = 0;
 
-	for (int32_t run = w; run < packed->runs; run += self->count)
+	for (int32_t run = t; run < packed->runs; run += self->count)
 	{
 		for (int32_t p = packed->run_start[run]; p < packed->run_start[run + 1]; p++)
 		{
@@ -127,24 +127,24 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 		.anchor = anchor,
 		.flow = NEW_ALIGNED(host, double, packed->slots),
 		.count = count,
-		.workers = NEW_ZEROED(host, Worker, count),
+		.threads = NEW_ZEROED(host, DescentThread, count),
 		.team = copied ? team_create(host, count) : NULL,
 	};
-	for (int w = 0; w < count; w++)
+	for (int t = 0; t < count; t++)
 	{
-		Worker *worker = &self->workers[w];
+		DescentThread *thread = &self->threads[t];
 
-		worker->packs = (KernelState){
-			.host = copied ? team_host(self->team, w) : host,
+		thread->packs = (KernelState){
+			.host = copied ? team_host(self->team, t) : host,
 			.edges = packed,
 			.flow = self->flow,
 			.far = vertices >= FAR_VERTICES,
 			.scratch = NEW_ALIGNED(host, double,
-								   most_rows_in_worker(self, w) * packed->lanes * SCRATCH_PER_SLOT),
+								   most_rows_in_thread(self, t) * packed->lanes * SCRATCH_PER_SLOT),
 		};
-		worker->runs = NEW_ARRAY(host, int32_t, packed->runs / count + 1);
-		worker->states = copied ? NEW_ALIGNED(host, VertexState, vertices) : anchor->states;
-		worker->outflow = copied ? NEW_ARRAY(host, double, vertices) : NULL;
+		thread->runs = NEW_ARRAY(host, int32_t, packed->runs / count + 1);
+		thread->states = copied ? NEW_ALIGNED(host, VertexState, vertices) : anchor->states;
+		thread->outflow = copied ? NEW_ARRAY(host, double, vertices) : NULL;
 	}
 	if (copied)
 		count_holders(self);
@@ -152,13 +152,13 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 }
 
 static void
-hand_out(Descent *self, int32_t first, int32_t end)
+copy_to_threads(Descent *self, int32_t first, int32_t end)
 {
 	const VertexState *states = self->anchor->states;
 
-	for (int w = 0; self->holders != NULL && w < self->count; w++)
+	for (int t = 0; self->holders != NULL && t < self->count; t++)
 	{
-		VertexState *copy = self->workers[w].states;
+		VertexState *copy = self->threads[t].states;
 
 		for (int32_t v = first; v < end; v++)
 			copy[v] = (VertexState){states[v].x, states[v].mobility * self->holders[v]};
@@ -174,22 +174,22 @@ merge_changes(Descent *self, int32_t first, int32_t end)
 	{
 		double change = 0;
 
-		for (int w = 0; w < self->count; w++)
-			change += self->workers[w].states[v].x - states[v].x;
+		for (int t = 0; t < self->count; t++)
+			change += self->threads[t].states[v].x - states[v].x;
 		states[v].x += change / self->holders[v];
 	}
 }
 
-/* Take this worker's share of the vertices through the steps, a block at a time. */
+/* Take this thread's share of the vertices through the steps, a block at a time. */
 static void
-pass_over_vertices(Descent *self, int w, bool after_epoch)
+pass_over_vertices(Descent *self, int t, bool after_epoch)
 {
-	Worker *worker = &self->workers[w];
+	DescentThread *thread = &self->threads[t];
 	int64_t vertices = self->context->graph->vertices;
-	int64_t last = vertices * (w + 1) / self->count;
+	int64_t last = vertices * (t + 1) / self->count;
 	double motion = 0;
 
-	for (int64_t first = vertices * w / self->count; first < last; first += VERTEX_BLOCK)
+	for (int64_t first = vertices * t / self->count; first < last; first += VERTEX_BLOCK)
 	{
 		int32_t end = (int32_t) smaller_count(first + VERTEX_BLOCK, last);
 
@@ -198,61 +198,61 @@ pass_over_vertices(Descent *self, int w, bool after_epoch)
 			merge_changes(self, (int32_t) first, end);
 			motion += anchor_move(self->anchor, (int32_t) first, end);
 		}
-		hand_out(self, (int32_t) first, end);
-		worker->packs.host->poll(worker->packs.host);
+		copy_to_threads(self, (int32_t) first, end);
+		thread->packs.host->poll(thread->packs.host);
 	}
-	worker->vertex_motion = motion;
+	thread->vertex_motion = motion;
 }
 
 static void
-refresh_worker(void *state, int w)
+refresh_own_vertices(void *state, int t)
 {
-	pass_over_vertices(state, w, false);
+	pass_over_vertices(state, t, false);
 }
 
 static void
-move_worker(void *state, int w)
+move_own_vertices(void *state, int t)
 {
-	pass_over_vertices(state, w, true);
+	pass_over_vertices(state, t, true);
 }
 
 void
 descent_refresh(Descent *self)
 {
 	if (self->holders != NULL)
-		team_run(self->team, refresh_worker, self);
+		team_run(self->team, refresh_own_vertices, self);
 }
 
 static void
-start_worker(void *state, int w)
+reset_own_packs(void *state, int t)
 {
 	Descent *self = state;
-	Worker *worker = &self->workers[w];
-	int64_t first = self->packed->slots * w / self->count;
+	DescentThread *thread = &self->threads[t];
+	int64_t first = self->packed->slots * t / self->count;
 
-	worker->random = (Random){~(uint64_t) self->context->settings->seed + ((uint64_t) w << 56)};
-	list_runs(self, w);
-	host_clear(worker->packs.host, self->flow + first,
-			   self->packed->slots * (w + 1) / self->count - first, sizeof(double));
+	thread->random = (Random){~(uint64_t) self->context->settings->seed + ((uint64_t) t << 56)};
+	list_runs(self, t);
+	host_clear(thread->packs.host, self->flow + first,
+			   self->packed->slots * (t + 1) / self->count - first, sizeof(double));
 }
 
 void
 descent_start(Descent *self)
 {
-	team_run(self->team, start_worker, self);
+	team_run(self->team, reset_own_packs, self);
 }
 
 static void
-visit_own_packs(void *state, int w)
+visit_own_packs(void *state, int t)
 {
 	Descent *self = state;
-	Worker *worker = &self->workers[w];
-	Random random = worker->random;
+	DescentThread *thread = &self->threads[t];
+	Random random = thread->random;
 
-	random_shuffle(worker->packs.host, &random, worker->runs, worker->run_count);
-	worker->random = random;
-	worker->flow_motion = self->anchor->kernel->descend(&worker->packs, worker->runs,
-														worker->run_count, worker->states);
+	random_shuffle(thread->packs.host, &random, thread->runs, thread->run_count);
+	thread->random = random;
+	thread->flow_motion = self->anchor->kernel->descend(&thread->packs, thread->runs,
+														thread->run_count, thread->states);
 }
 
 double
@@ -261,8 +261,8 @@ descent_visit_packs(Descent *self)
 	double flow_motion = 0;
 
 	team_run(self->team, visit_own_packs, self);
-	for (int w = 0; w < self->count; w++)
-		flow_motion += self->workers[w].flow_motion;
+	for (int t = 0; t < self->count; t++)
+		flow_motion += self->threads[t].flow_motion;
 	return flow_motion;
 }
 
@@ -272,21 +272,21 @@ descent_move(Descent *self, double flow_motion)
 	double vertex_motion = 0;
 
 	flow_motion += anchor_begin_move(self->anchor);
-	team_run(self->team, move_worker, self);
-	for (int w = 0; w < self->count; w++)
-		vertex_motion += self->workers[w].vertex_motion;
+	team_run(self->team, move_own_vertices, self);
+	for (int t = 0; t < self->count; t++)
+		vertex_motion += self->threads[t].vertex_motion;
 	anchor_end_move(self->anchor, vertex_motion, flow_motion);
 }
 
 static void
-measure_worker(void *state, int w)
+measure_own_packs(void *state, int t)
 {
 	Descent *self = state;
-	Worker *worker = &self->workers[w];
+	DescentThread *thread = &self->threads[t];
 
-	host_clear(worker->packs.host, worker->outflow, self->context->graph->vertices, sizeof(double));
-	worker->certificate = self->anchor->kernel->measure(&worker->packs, w, self->count,
-														self->measured_x, worker->outflow);
+	host_clear(thread->packs.host, thread->outflow, self->context->graph->vertices, sizeof(double));
+	thread->certificate = self->anchor->kernel->measure(&thread->packs, t, self->count,
+														self->measured_x, thread->outflow);
 }
 
 Certificate
@@ -295,16 +295,17 @@ descent_measure(Descent *self, const double *x, double *outflow)
 	Certificate total = {0, 0};
 
 	if (self->count == 1)
-		return self->anchor->kernel->measure(&self->workers[0].packs, 0, 1, x, outflow);
+		return self->anchor->kernel->measure(&self->threads[0].packs, 0, 1, x, outflow);
 
 	self->measured_x = x;
-	team_run(self->team, measure_worker, self);
-	for (const Worker *worker = self->workers; worker < self->workers + self->count; worker++)
+	team_run(self->team, measure_own_packs, self);
+	for (const DescentThread *thread = self->threads; thread < self->threads + self->count;
+		 thread++)
 	{
-		total.objective += worker->certificate.objective;
-		total.gap += worker->certificate.gap;
+		total.objective += thread->certificate.objective;
+		total.gap += thread->certificate.gap;
 		for (int32_t v = 0; v < self->context->graph->vertices; poll_at(self->context->host, v++))
-			outflow[v] += worker->outflow[v];
+			outflow[v] += thread->outflow[v];
 	}
 	return total;
 }

@@ -107,7 +107,7 @@ solve_gram(const Visit *visit, double *values)
 
 /* Append an atom and its row of the factor, unless it depends on the corral. */
 static bool
-add_atom(Visit *visit, const double *entries, double weight)
+add_atom(Visit *visit, const double *entries, double multiple)
 {
 	Host *host = visit->work->host;
 	Corral *corral = visit->corral;
@@ -144,7 +144,7 @@ add_atom(Visit *visit, const double *entries, double weight)
 	}
 	memmove(atom(visit, count), entries, size * sizeof(double));
 	poll_if_long(host, size);
-	*coefficient(visit, count) = weight;
+	*coefficient(visit, count) = multiple;
 	corral->count++;
 	return true;
 }
@@ -188,11 +188,11 @@ combine_atoms(Visit *visit)
 	for (int32_t k = 0; k < visit->corral->count; k++)
 	{
 		const double *entries = atom(visit, k);
-		double weight = *coefficient(visit, k);
+		double multiple = *coefficient(visit, k);
 
 		for (int32_t i = 0; i < size; i++)
-			visit->flow[i] += weight * entries[i];
-		visit->tension += weight;
+			visit->flow[i] += multiple * entries[i];
+		visit->tension += multiple;
 		poll_after(visit->work->host, &visit->unpolled, size);
 	}
 	set_trial(visit->term, visit->work, visit->flow);

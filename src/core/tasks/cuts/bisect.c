@@ -27,7 +27,7 @@
 #define REFINING_BETA 0.1
 
 /* The piece being cut.  Its vertices are known by their positions in it. */
-typedef struct Piece
+typedef struct PieceGraph
 {
 	Bisector *bisector;
 	Host *host;
@@ -42,7 +42,7 @@ typedef struct Piece
 	/* While a batch runs. */
 	const double *degree; /* in the inner edges */
 	const double *last_x;
-} Piece;
+} PieceGraph;
 
 Bisector
 bisector_create(Host *host, Graph *graph, const SolverSettings *settings, SolveLog *log,
@@ -68,7 +68,7 @@ bisector_create(Host *host, Graph *graph, const SolverSettings *settings, SolveL
 
 /* The vertices outside the piece all become one more vertex, which no prefix holds. */
 static Hypergraph
-touching_edges(const Piece *piece)
+touching_edges(const PieceGraph *piece)
 {
 	Bisector *self = piece->bisector;
 	VECTOR(int32_t) edges = {0};
@@ -109,7 +109,7 @@ touching_edges(const Piece *piece)
 
 /* Ordinary undirected hyperedges, each as heavy as the edge that it stands for. */
 static Hypergraph
-inner_edges(const Piece *piece)
+inner_edges(const PieceGraph *piece)
 {
 	static const CutCost ordinary = {.kind = COST_HYPEREDGE};
 	Hypergraph inner = {.vertices = piece->count, .costs = &ordinary};
@@ -140,7 +140,7 @@ inner_edges(const Piece *piece)
 
 /* Keep the best cut along these scores, and say whether it beats the best so far. */
 static bool
-sweep_piece(Piece *piece, const double *score)
+sweep_piece(PieceGraph *piece, const double *score)
 {
 	Host *scope = piece->host->open_scope(piece->host);
 	int32_t count = piece->count;
@@ -183,7 +183,7 @@ sweep_piece(Piece *piece, const double *score)
 }
 
 static Problem
-pose_with_beta(const Piece *piece, Workspace *space, double beta)
+pose_with_beta(const PieceGraph *piece, Workspace *space, double beta)
 {
 	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 		space->weight[i] = piece->degree[i] > 0 ? beta * piece->degree[i] : 1;
@@ -192,7 +192,7 @@ pose_with_beta(const Piece *piece, Workspace *space, double beta)
 
 /* Make x, centred, scaled and clipped, the next value to smooth. */
 static void
-standardise(const Piece *piece, const double *x, double *value)
+standardise(const PieceGraph *piece, const double *x, double *value)
 {
 	const double *degree = piece->degree;
 	double volume = 0;
@@ -218,7 +218,7 @@ standardise(const Piece *piece, const double *x, double *value)
 static Problem
 pose_smoothing(void *state, int64_t number, Workspace *space)
 {
-	Piece *piece = state;
+	PieceGraph *piece = state;
 	bool is_first = number % SMOOTHING_ROUNDS == 0;
 
 	for (int32_t i = 0; is_first && i < piece->count; poll_at(piece->host, i++))
@@ -230,7 +230,7 @@ pose_smoothing(void *state, int64_t number, Workspace *space)
 static bool
 visit_smoothed(void *state, int64_t number, double *x)
 {
-	Piece *piece = state;
+	PieceGraph *piece = state;
 
 	piece->last_x = x;
 	if ((number % SMOOTHING_ROUNDS + 1) % ROUNDS_PER_SWEEP == 0)
@@ -241,7 +241,7 @@ visit_smoothed(void *state, int64_t number, double *x)
 static Problem
 pose_refinement(void *state, int64_t number, Workspace *space)
 {
-	const Piece *piece = state;
+	const PieceGraph *piece = state;
 
 	(void) number;
 	for (int32_t j = 0; j < piece->count; poll_at(piece->host, j++))
@@ -257,13 +257,13 @@ visit_refined(void *piece, int64_t number, double *x)
 }
 
 static void
-run_batch(Piece *piece, SolverSettings settings, Batch batch)
+run_batch(PieceGraph *piece, SolverSettings settings, Batch batch)
 {
 	Host *scope = piece->host->open_scope(piece->host);
 	Graph *graph = graph_prepare(scope, piece->inner);
 
 	batch.state = piece;
-	batch.in_turn = true;
+	batch.sequential = true;
 	piece->degree = solver_degrees(&settings, graph);
 	scheduler_run(scheduler_create(scope, graph, &settings), &batch, piece->bisector->log,
 				  &piece->bisector->outcome);
@@ -274,7 +274,7 @@ Bisection
 bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 {
 	Host *scope = self->host->open_scope(self->host);
-	Piece piece = {
+	PieceGraph piece = {
 		.bisector = self,
 		.host = scope,
 		.vertices = vertices,

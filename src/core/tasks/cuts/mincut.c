@@ -14,7 +14,7 @@
 /* Sums of whole numbers are exact up to here. */
 #define LARGEST_EXACT_SUM 1e15
 
-typedef struct Search
+typedef struct CutSearch
 {
 	Host *host;
 	const Hypergraph *graph;
@@ -28,10 +28,10 @@ typedef struct Search
 	double cut;
 	double slack;
 	bool proven;
-} Search;
+} CutSearch;
 
 static void
-choose_level_set(Search *self, const double *x)
+choose_level_set(CutSearch *self, const double *x)
 {
 	Host *scope = self->host->open_scope(self->host);
 	int32_t vertices = self->graph->vertices;
@@ -59,9 +59,9 @@ choose_level_set(Search *self, const double *x)
 static double
 look_for_cut(void *state, const Checkpoint *now)
 {
-	Search *self = state;
+	CutSearch *self = state;
 	const double *outflow = now->outflow;
-	double weakest = INFINITY;
+	double least_surplus = INFINITY;
 	double slack = 0;
 
 	choose_level_set(self, now->x);
@@ -72,7 +72,7 @@ look_for_cut(void *state, const Checkpoint *now)
 		double surplus = self->value[v] - 2 * outflow[v];
 
 		slack += self->selected[v] ? larger(-surplus, 0) - 2 * outflow[v] : larger(surplus, 0);
-		weakest = self->selected[v] ? smaller(weakest, surplus) : weakest;
+		least_surplus = self->selected[v] ? smaller(least_surplus, surplus) : least_surplus;
 	}
 	self->slack = larger(self->cut + slack, 0);
 
@@ -80,7 +80,7 @@ look_for_cut(void *state, const Checkpoint *now)
 	bool optimal = self->slack <= (self->whole_numbers ? 0.5 : self->allowed_slack);
 
 	self->proven =
-		optimal && (weakest > self->slack + self->rounding || self->slack <= self->rounding);
+		optimal && (least_surplus > self->slack + self->rounding || self->slack <= self->rounding);
 	return self->proven ? INFINITY : now->gap / 16;
 }
 
@@ -112,8 +112,8 @@ minimum_cut(Host *host, Graph *graph, const double *value, const SolverSettings 
 	int32_t vertices = graph->vertices;
 	double *capped = NEW_ARRAY(host, double, vertices);
 	double *start = NEW_ARRAY(host, double, vertices);
-	Search search = {host, graph->hypergraph, capped, .whole_numbers = true,
-					 NEW_ARRAY(host, bool, vertices)};
+	CutSearch search = {host, graph->hypergraph, capped, .whole_numbers = true,
+						NEW_ARRAY(host, bool, vertices)};
 	double *weight = largest_changes(host, graph->hypergraph, &search.whole_numbers);
 	double total = 0;
 

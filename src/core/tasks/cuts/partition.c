@@ -30,12 +30,12 @@ typedef struct Partitioner
 } Partitioner;
 
 /* A part while it is being filled. */
-typedef struct Load
+typedef struct PartLoad
 {
 	double volume;
 	int32_t vertices;
 	int32_t part;
-} Load;
+} PartLoad;
 
 static Piece
 make_piece(const Partitioner *self, int32_t first, int32_t count)
@@ -107,16 +107,16 @@ cut_best_piece(Partitioner *self, bool dust)
 }
 
 static inline bool
-is_lighter(Load a, Load b)
+is_lighter(PartLoad a, PartLoad b)
 {
 	return a.volume != b.volume ? a.volume < b.volume : a.vertices < b.vertices;
 }
 
 /* Restore a heap, lightest first, after its top has gained. */
 static void
-sift_down(Load *loads, int32_t count)
+sift_down(PartLoad *loads, int32_t count)
 {
-	Load top = loads[0];
+	PartLoad top = loads[0];
 	int64_t at = 0;
 
 	for (int64_t child = 1; child < count; at = child, child = 2 * child + 1)
@@ -133,13 +133,13 @@ sift_down(Load *loads, int32_t count)
 static int32_t *
 fill_parts(Partitioner *self, int32_t vertices, int32_t parts)
 {
-	Load *loads = NEW_ARRAY(self->host, Load, parts);
+	PartLoad *loads = NEW_ARRAY(self->host, PartLoad, parts);
 	int32_t *part_of = NEW_ARRAY(self->host, int32_t, vertices);
 	int32_t *number = NEW_ARRAY(self->host, int32_t, parts);
 
 	for (int32_t p = 0; p < parts; p++)
 	{
-		loads[p] = (Load){0, 0, p};
+		loads[p] = (PartLoad){0, 0, p};
 		number[p] = -1;
 	}
 	sort_pieces(self->host, self->pieces.items, self->pieces.count, NULL);

@@ -20,7 +20,7 @@
 #define FEWEST_TO_CHOOSE 10
 
 /* With this many labels, a readout that fails badly is sure to be caught. */
-#define ENOUGH_TO_EXPOSE 50
+#define ENOUGH_TO_TEST_READOUT 50
 
 #define FOLDS 4
 
@@ -34,18 +34,18 @@ beta_for(const LabelSolver *solver, Normalize normalize, double beta)
 {
 	const double *degree = solver->degree;
 	double volume = 0;
-	int32_t joined = 0;
+	int32_t with_edges = 0;
 
 	for (int32_t v = 0; normalize == NORMALIZE_NONE && v < solver->graph->vertices; v++)
 	{
 		volume += degree[v];
-		joined += degree[v] > 0;
+		with_edges += degree[v] > 0;
 	}
-	if (joined == 0)
+	if (with_edges == 0)
 		return beta;
 
 	/* Rounded to two digits, for people to read. */
-	beta = clamped(beta * volume / joined, SMALLEST_BETA, LARGEST_BETA);
+	beta = clamped(beta * volume / with_edges, SMALLEST_BETA, LARGEST_BETA);
 
 	double power = 1 - floor(log10(beta));
 
@@ -67,8 +67,9 @@ settings_by_rule(const LabelSolver *solver, const Labels *labels, LabelSettings 
 
 	/* On large edges x is either the best readout or far the worst, and only labels can tell. */
 	if (settings.readout == READOUT_AUTO)
-		settings.readout = has_large_edges && labels->count < ENOUGH_TO_EXPOSE ? READOUT_EDGE_VOTE
-																			   : READOUT_VERTEX;
+		settings.readout = has_large_edges && labels->count < ENOUGH_TO_TEST_READOUT
+							   ? READOUT_EDGE_VOTE
+							   : READOUT_VERTEX;
 
 	/* Negative targets would pull on whatever is upstream of them. */
 	if (settings.targets == TARGETS_AUTO)
@@ -238,12 +239,12 @@ mark_beaten(Evaluation *self)
 		self->candidates[c].beaten = c < leader || c >= leader + per_solve;
 }
 
-/* How many more labels the rival gets right than the holder, less one standard error of that. */
+/* How many more labels the rival gets right than the incumbent, less one standard error of that. */
 static double
-clear_lead(const Evaluation *self, int rival, int holder)
+clear_lead(const Evaluation *self, int rival, int incumbent)
 {
 	const Candidate *a = &self->candidates[rival];
-	const Candidate *b = &self->candidates[holder];
+	const Candidate *b = &self->candidates[incumbent];
 	int32_t disputed = 0;
 
 	for (int32_t i = 0; i < a->tested; i++)
@@ -252,16 +253,17 @@ clear_lead(const Evaluation *self, int rival, int holder)
 	return a->correct - b->correct - sqrt(disputed + 1);
 }
 
-/* The candidate with the greatest clear lead over the holder, among every step-th from "first". */
+/* The candidate with the greatest clear lead over the incumbent, among every step-th from "first".
+ */
 static int
-challenge(const Evaluation *self, int holder, int first, int end, int step)
+challenge(const Evaluation *self, int incumbent, int first, int end, int step)
 {
 	double best_lead = 0;
-	int best = holder;
+	int best = incumbent;
 
 	for (int c = first; c < end; c += step)
 	{
-		double lead = self->candidates[c].beaten ? 0 : clear_lead(self, c, holder);
+		double lead = self->candidates[c].beaten ? 0 : clear_lead(self, c, incumbent);
 
 		if (lead > best_lead)
 		{

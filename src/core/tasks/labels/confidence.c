@@ -87,7 +87,7 @@ calibrate(Host *host, const Prediction *predictions, const int32_t *truth, int32
 	Calibration self = {0};
 
 	/* As if one more label had been right and one wrong: a clean sheet proves only so much. */
-	double doubt = 1.0 / (count + 2);
+	double smoothing = 1.0 / (count + 2);
 
 	find_margins(host, &self, predictions, count);
 	for (int step = 0; step < NEWTON_STEPS; step++)
@@ -107,7 +107,7 @@ calibrate(Host *host, const Prediction *predictions, const int32_t *truth, int32
 			find_features(&self, &predictions[i], features);
 
 			double p = chance(self.coefficients, features);
-			double outcome = predictions[i].class_id == truth[i] ? 1 - doubt : doubt;
+			double outcome = predictions[i].class_id == truth[i] ? 1 - smoothing : smoothing;
 
 			for (int f = 0; f < CONFIDENCE_FEATURES; f++)
 			{

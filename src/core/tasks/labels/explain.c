@@ -31,11 +31,11 @@ static Readout
 deciding_readout(const Explainer *self, int32_t vertex)
 {
 	const Prediction *prediction = &self->found.predictions.of[vertex];
-	bool drawn = !prediction->given && prediction->score == 0;
+	bool tied_at_zero = !prediction->given && prediction->score == 0;
 
 	if (self->target_weight[vertex] == 0)
 		return READOUT_VERTEX;
-	return drawn ? tie_breaker(self->readout) : self->readout;
+	return tied_at_zero ? tie_breaker(self->readout) : self->readout;
 }
 
 static void
@@ -48,7 +48,7 @@ add_contribution(Explainer *self, int32_t vertex, int32_t edge, double amount)
 static void
 explain_edge(Explainer *self, const Term *term, const ClassScores *scores)
 {
-	EdgeScores offer = edge_scores(term, scores->x);
+	EdgeScores from_edge = edge_scores(term, scores->x);
 
 	for (int32_t i = 0; i < term->size; poll_at(self->host, i++))
 	{
@@ -66,7 +66,7 @@ explain_edge(Explainer *self, const Term *term, const ClassScores *scores)
 		else if (i >= term->sides.targets_start)
 			add_contribution(self, v, term->edge,
 							 term->weight *
-								 (readout == READOUT_EDGE_MEAN ? offer.mean : offer.vote) /
+								 (readout == READOUT_EDGE_MEAN ? from_edge.mean : from_edge.vote) /
 								 self->target_weight[v]);
 	}
 }

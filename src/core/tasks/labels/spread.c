@@ -272,7 +272,7 @@ spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *l
 		self.sections[s] =
 			(Section){&self, spread, labels_in, mirrored, batch.count, batch.count + problems};
 		batch.count += problems;
-		batch.in_turn |= spread->classes != NULL;
+		batch.sequential |= spread->classes != NULL;
 	}
 	scheduler_run(solver->scheduler, &batch, log, total);
 	scope->close_scope(scope);

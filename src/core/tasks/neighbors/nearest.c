@@ -12,7 +12,7 @@
 #include "core/base/numbers.h"
 #include "core/base/random.h"
 
-typedef struct Search
+typedef struct NeighborSearch
 {
 	Host *host;
 	const Features *features;
@@ -22,14 +22,14 @@ typedef struct Search
 	Neighbor *heaps;
 	double *reach; /* per row, the squared distance on top of its heap */
 	int64_t unpolled;
-} Search;
+} NeighborSearch;
 
 /*
  * No two pairs draw the same lot.  One order shared by all rows would make hubs of a few among
  * many equal rows.
  */
 static inline uint64_t
-lot(const Search *search, int32_t row, int32_t other)
+tie_key(const NeighborSearch *search, int32_t row, int32_t other)
 {
 	Random random = {search->salt + ((uint64_t) row << 32 | (uint32_t) other)};
 
@@ -37,21 +37,21 @@ lot(const Search *search, int32_t row, int32_t other)
 }
 
 static inline bool
-is_nearer(const Search *search, int32_t row, Neighbor a, Neighbor b)
+is_nearer(const NeighborSearch *search, int32_t row, Neighbor a, Neighbor b)
 {
 	if (a.squared_distance != b.squared_distance)
 		return a.squared_distance < b.squared_distance;
-	return lot(search, row, a.row) < lot(search, row, b.row);
+	return tie_key(search, row, a.row) < tie_key(search, row, b.row);
 }
 
 static inline Neighbor *
-heap_of(const Search *search, int32_t row)
+heap_of(const NeighborSearch *search, int32_t row)
 {
 	return search->heaps + (int64_t) row * search->k;
 }
 
 static void
-replace_top(Search *search, int32_t row, int32_t size, Neighbor neighbor)
+replace_top(NeighborSearch *search, int32_t row, int32_t size, Neighbor neighbor)
 {
 	Neighbor *heap = heap_of(search, row);
 	int64_t hole = 0;
@@ -71,7 +71,7 @@ replace_top(Search *search, int32_t row, int32_t size, Neighbor neighbor)
 }
 
 static inline void
-offer(Search *search, int32_t row, Neighbor neighbor)
+offer(NeighborSearch *search, int32_t row, Neighbor neighbor)
 {
 	if (neighbor.squared_distance <= search->reach[row] &&
 		is_nearer(search, row, neighbor, heap_of(search, row)[0]))
@@ -80,7 +80,7 @@ offer(Search *search, int32_t row, Neighbor neighbor)
 
 /* The first tile is not after the second. */
 static void
-compare_tiles(Search *search, int32_t tile, int32_t other_tile)
+compare_tiles(NeighborSearch *search, int32_t tile, int32_t other_tile)
 {
 	const Features *features = search->features;
 	int32_t end = (int32_t) smaller_count((tile + INT64_C(1)) * TILE_ROWS, features->rows);
@@ -102,7 +102,7 @@ compare_tiles(Search *search, int32_t tile, int32_t other_tile)
 }
 
 static void
-sort_heap(Search *search, int32_t row)
+sort_heap(NeighborSearch *search, int32_t row)
 {
 	Neighbor *heap = heap_of(search, row);
 
@@ -119,7 +119,7 @@ sort_heap(Search *search, int32_t row)
 Neighbor *
 find_nearest(Host *host, const Features *features, int32_t k, uint64_t seed, SimdLevel simd)
 {
-	Search search = {
+	NeighborSearch search = {
 		.host = host,
 		.features = features,
 		.kernel = choose_distance_kernel(simd),

@@ -72,7 +72,7 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 	double *value = ranking.per_degree;
 	double *weight = ranking.score;
 	double volume = 0;
-	double stranded = 0;
+	double isolated_seeds = 0;
 
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
@@ -82,14 +82,14 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 			degree[v] > 0 ? seed[v] / d - (settings->local ? 1 / settings->max_volume : 0) : 0;
 		weight[v] = beta * (degree[v] > 0 ? d : 1);
 		volume += ranking.near_seed[v] ? degree[v] : 0;
-		stranded += degree[v] > 0 ? 0 : seed[v];
+		isolated_seeds += degree[v] > 0 ? 0 : seed[v];
 	}
 
 	/*
 	 * An isolated vertex restarts at the seeds, which scales up everything by one factor.  The L1
 	 * error is at most sqrt(gap * volume / beta), and making the sum exact can double it.
 	 */
-	double scale = 1 / (1 - settings->alpha * smaller(stranded, 1));
+	double scale = 1 / (1 - settings->alpha * smaller(isolated_seeds, 1));
 	double target = volume > 0 ? squared(settings->l1_error / (2 * scale)) * beta / volume : 0;
 	Problem problem = {value, weight, .nonnegative = settings->local};
 
