@@ -19,23 +19,14 @@ notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const 
 {
 	Host *host = loaded->graph->host;
 	bool *seen = NEW_ZEROED(host, bool, loaded->graph->vertices);
-	int32 example = PG_INT32_MAX;
-	int32 left_out = 0;
+	int32 example;
 
 	for (int32 i = 0; i < cluster->size; poll_at(host, i++))
 		seen[cluster->members[i]] = true;
-	for (int64 i = 0; i < seeds->vertex.count; poll_at(host, i++))
-	{
-		int32 v = seeds->vertex.items[i];
 
-		if (seen[v] || seeds->numbers[0].items[i] == 0)
-			continue;
-		seen[v] = true;
-		left_out++;
-		example = Min(example, v);
-	}
+	int32 left_out = vertex_rows_mark(host, seeds, true, seen, &example);
+
 	host_release(host, seen);
-
 	if (left_out > 0)
 		ereport(NOTICE,
 				errmsg_plural("the cluster leaves out %d seed", "the cluster leaves out %d seeds",

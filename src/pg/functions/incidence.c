@@ -19,8 +19,7 @@ typedef struct Incidence
 {
 	Call *call;
 	Table *table;
-	int32 bins;
-	Binning binning;
+	BinSettings bins;
 	bool *joined; /* per row: is it in some edge? */
 } Incidence;
 
@@ -35,7 +34,7 @@ typedef struct Cells
 DEFINE_CHOICES(binning_choice, "equal_width", "equal_count")
 
 static const OptionSpec incidence_options[] = {
-	{"binning", OPTION_CHOICE, offsetof(Incidence, binning), .choice = binning_choice},
+	{"binning", OPTION_CHOICE, offsetof(BinSettings, binning), .choice = binning_choice},
 	{NULL},
 };
 
@@ -151,7 +150,7 @@ return_column(Incidence *incidence, Column *column)
 		AllocSetContextCreate(backend_host_context(scope), "qdsfm edge name", ALLOCSET_SMALL_SIZES);
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(scope));
 	const char *prefix = edge_prefix(column);
-	Bins bins = bins_cut(scope, column, incidence->bins, incidence->binning);
+	Bins bins = bins_cut(scope, column, incidence->bins);
 	int32 *bin_of = bin_of_each_value(scope, column, bins);
 	Cells cells = group_by_edge(scope, incidence->table, column, bins, bin_of);
 	text *name = NULL;
@@ -180,23 +179,20 @@ Datum
 qdsfm_incidence(PG_FUNCTION_ARGS)
 {
 	Call *call = call_begin(fcinfo, "qdsfm_incidence");
-	Incidence incidence = {
-		.call = call,
-		.bins = DatumGetInt32(call_argument(call, 3, "bins")),
-		.binning = BINNING_EQUAL_WIDTH,
-	};
+	BinSettings bins = {DatumGetInt32(call_argument(call, 3, "bins")), BINNING_EQUAL_WIDTH};
 
-	if (incidence.bins < 1)
+	if (bins.wanted < 1)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("invalid value for \"bins\": %d", incidence.bins),
+				errmsg("invalid value for \"bins\": %d", bins.wanted),
 				errhint("Valid values are whole numbers from 1 up."));
-	options_read(call, (OptionGroup[]){{incidence_options, &incidence}, {NULL}});
+	options_read(call, (OptionGroup[]){{incidence_options, &bins}, {NULL}});
 
 	Table *table = table_read(call, TABLE_FOR_GROUPS);
 
-	check_columns_for_groups(call, table, incidence.bins, incidence.binning);
-	incidence.table = table;
-	incidence.joined = NEW_ZEROED(call->host, bool, table->row_count);
+	check_columns(call, table, &bins);
+
+	Incidence incidence = {call, table, bins, NEW_ZEROED(call->host, bool, table->row_count)};
+
 	for (int i = 0; i < table->column_count; i++)
 		return_column(&incidence, &table->columns[i]);
 

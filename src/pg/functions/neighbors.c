@@ -52,7 +52,6 @@ qdsfm_neighbors(PG_FUNCTION_ARGS)
 	Call *call = call_begin(fcinfo, "qdsfm_neighbors");
 	int32 k = DatumGetInt32(call_argument(call, 3, "k"));
 	int64 seed = 0;
-	int64 unpolled = 0;
 
 	if (k < 1)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -62,7 +61,7 @@ qdsfm_neighbors(PG_FUNCTION_ARGS)
 
 	Table *table = table_read(call, TABLE_FOR_DISTANCES);
 
-	check_columns_for_distances(call, table);
+	check_columns(call, table, NULL);
 	k = Min(k, table->row_count - 1);
 
 	Neighbor *nearest = k > 0 ? search_table(call, table, k, seed) : NULL;
@@ -71,10 +70,7 @@ qdsfm_neighbors(PG_FUNCTION_ARGS)
 	{
 		return_member(call, table, row, (Neighbor){0, row});
 		for (int32 i = 0; i < k; i++)
-		{
-			poll_after(call->host, &unpolled, 1);
 			return_member(call, table, row, nearest[(int64) row * k + i]);
-		}
 	}
 	return call_end(call);
 }

@@ -9,7 +9,6 @@
 #include "pg/runtime/compat.h"
 
 #include "common/hashfn.h"
-#include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
 #include "core/graph/components.h"
@@ -43,7 +42,7 @@ typedef struct StoredAlias
 
 struct IdMap
 {
-	Host *host;
+	Host *host; /* first, for hash_template.h */
 	const char *noun;
 
 	VECTOR(StoredId) stored;
@@ -106,39 +105,12 @@ hash_id(Id id)
 	return (uint32) random_next(&mixer);
 }
 
-/* The table reads stored hashes while it grows, which for a large one takes a long time. */
-static inline uint32 *
-interruptible_hash(Slot *slot)
-{
-	CHECK_FOR_INTERRUPTS();
-	return &slot->hash;
-}
-
-#define SH_PREFIX slots
 #define SH_ELEMENT_TYPE Slot
 #define SH_KEY_TYPE int32
 #define SH_KEY position
 #define SH_HASH_KEY(table, key) hash_id(((IdMap *) (table)->private_data)->probe)
 #define SH_EQUAL(table, a, b) is_probe((table)->private_data, (a) == PROBE ? (b) : (a))
-#define SH_STORE_HASH
-#define SH_GET_HASH(table, slot) (*interruptible_hash(slot))
-#define SH_USE_NONDEFAULT_ALLOCATOR
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
-
-static inline void *
-slots_allocate(slots_hash *table, Size size)
-{
-	return host_zeroed(((IdMap *) table->private_data)->host, (int64) size, 1);
-}
-
-static inline void
-slots_free(slots_hash *table, void *block)
-{
-	pfree(block);
-}
+#include "pg/input/hash_template.h"
 
 IdMap *
 id_map_create(Host *host, const char *noun)

@@ -76,7 +76,8 @@ qualified_table_name(Oid table)
 									  get_rel_name(table));
 }
 
-char *
+/* The query that an input stands for: itself, or a SELECT of the table that it names. */
+static char *
 input_query(const char *input)
 {
 	List *names = input_table_name(input);

@@ -24,9 +24,6 @@ extern List *input_table_name(const char *input);
 /* A table's name with its schema, quoted for SQL. */
 extern char *qualified_table_name(Oid table);
 
-/* The query that an input stands for: itself, or a SELECT of the table that it names. */
-extern char *input_query(const char *input);
-
 /* Run an input with the caller's rights, under the active snapshot.  Errors name the argument. */
 extern void input_scan(const char *argument, const char *input, const InputReader *reader,
 					   void *state);

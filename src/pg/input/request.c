@@ -43,7 +43,7 @@ request_begin_without_solver(FunctionCallInfo fcinfo, const char *function)
 		.tolerance = DEFAULT_TOLERANCE,
 		.max_epochs = DEFAULT_MAX_EPOCHS,
 		.simd = qdsfm_simd,
-		.threads = qdsfm_threads,
+		.threads = thread_limit(),
 	};
 	self->vertex_ids = id_map_create(call->host, "vertices");
 	options_add_group(self->groups, edge_option_specs, &self->edge_options);

@@ -21,7 +21,6 @@
 #include "catalog/pg_language_d.h"
 #include "catalog/pg_proc.h"
 #include "funcapi.h"
-#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/pathnodes.h"
 #include "optimizer/optimizer.h"

@@ -2,38 +2,37 @@
  * spellings.c
  *	  Find the ids that print differently although their type calls them equal.
  *
- * A hash table has an entry per spelling, under the type's own hash of its value.  So the spellings
+ * A hash table has a slot per spelling, under the type's own hash of its value.  So the spellings
  * of one value lie together, and the type's equality is needed only when a new one joins them.
  * That is rare, so no value is kept: it is read again from its text.
  */
 #include "pg/runtime/compat.h"
 
-#include "miscadmin.h"
 #include "utils/typcache.h"
 
 #include "pg/runtime/backend_host.h"
 #include "pg/input/spellings.h"
 
-typedef struct Entry
+typedef struct SpellingSlot
 {
 	int32 token;
 	int32 first; /* the token of the first spelling of an equal value */
 	uint32 hash;
 	char status;
-} Entry;
+} SpellingSlot;
 
 struct Spellings
 {
-	Host *host;
+	Host *host; /* first, for hash_template.h */
 	const IdMap *ids;
 	TypeCacheEntry *type;
 	Oid collation;
-	struct entries_hash *entries;
+	struct slots_hash *slots;
 	const Datum *sought; /* the value that the running lookup matches; NULL to match the token */
 };
 
 static bool
-entry_matches(Spellings *self, int32 token, int32 sought_token)
+slot_matches(Spellings *self, int32 token, int32 sought_token)
 {
 	if (self->sought == NULL)
 		return token == sought_token;
@@ -44,39 +43,12 @@ entry_matches(Spellings *self, int32 token, int32 sought_token)
 		FunctionCall2Coll(&self->type->eq_opr_finfo, self->collation, value, *self->sought));
 }
 
-/* The table reads stored hashes while it grows, which for a large one takes a long time. */
-static inline uint32 *
-interruptible_hash(Entry *entry)
-{
-	CHECK_FOR_INTERRUPTS();
-	return &entry->hash;
-}
-
-#define SH_PREFIX entries
-#define SH_ELEMENT_TYPE Entry
+#define SH_ELEMENT_TYPE SpellingSlot
 #define SH_KEY_TYPE int32
 #define SH_KEY token
 #define SH_HASH_KEY(table, key) 0 /* every call passes the hash */
-#define SH_EQUAL(table, a, b) entry_matches((table)->private_data, a, b)
-#define SH_STORE_HASH
-#define SH_GET_HASH(table, entry) (*interruptible_hash(entry))
-#define SH_USE_NONDEFAULT_ALLOCATOR
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
-
-static inline void *
-entries_allocate(entries_hash *table, Size size)
-{
-	return host_zeroed(((Spellings *) table->private_data)->host, (int64) size, 1);
-}
-
-static inline void
-entries_free(entries_hash *table, void *block)
-{
-	pfree(block);
-}
+#define SH_EQUAL(table, a, b) slot_matches((table)->private_data, a, b)
+#include "pg/input/hash_template.h"
 
 /* PostgreSQL compares varchar as text. */
 static Oid
@@ -95,7 +67,7 @@ spellings_create(Host *host, const IdMap *ids, const IdType *type)
 	self->type =
 		lookup_type_cache(compared_type(type), TYPECACHE_EQ_OPR_FINFO | TYPECACHE_HASH_PROC_FINFO);
 	self->collation = type->collation;
-	self->entries = entries_create(backend_host_context(host), 16, self);
+	self->slots = slots_create(backend_host_context(host), 16, self);
 	return self;
 }
 
@@ -118,19 +90,19 @@ spellings_add(Spellings *self, Datum value, int32 token, bool *is_new)
 {
 	uint32 hash =
 		DatumGetUInt32(FunctionCall1Coll(&self->type->hash_proc_finfo, self->collation, value));
-	Entry *entry = entries_lookup_hash(self->entries, token, hash);
+	SpellingSlot *slot = slots_lookup_hash(self->slots, token, hash);
 
-	*is_new = entry == NULL;
-	if (entry != NULL)
-		return entry->first;
+	*is_new = slot == NULL;
+	if (slot != NULL)
+		return slot->first;
 
 	self->sought = &value;
-	entry = entries_lookup_hash(self->entries, token, hash);
+	slot = slots_lookup_hash(self->slots, token, hash);
 	self->sought = NULL;
 
-	int32 first = entry != NULL ? entry->first : token;
+	int32 first = slot != NULL ? slot->first : token;
 	bool found;
 
-	entries_insert_hash(self->entries, token, hash, &found)->first = first;
+	slots_insert_hash(self->slots, token, hash, &found)->first = first;
 	return first;
 }

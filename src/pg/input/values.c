@@ -85,7 +85,7 @@ id_from_text(const char *text, int32 length)
 	return (Id){.integer = (int64) (first == 1 ? 0 - magnitude : magnitude)};
 }
 
-static Id
+Id
 id_from_varlena(Datum value, bool padded)
 {
 	text *string = DatumGetTextPP(value);

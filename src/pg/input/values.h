@@ -32,6 +32,7 @@ typedef struct IdType
 
 extern void id_type_init(IdType *id_type, Oid type, Oid collation);
 extern Id id_from_text(const char *text, int32 length);
+extern Id id_from_varlena(Datum value, bool padded);
 extern Id id_from_other(IdType *id_type, Datum value);
 extern char *id_to_cstring(Id id);
 extern Datum id_to_text(Id id);
@@ -52,12 +53,6 @@ static inline void
 id_type_of_column(IdType *id_type, Form_pg_attribute column)
 {
 	id_type_init(id_type, column->atttypid, column->attcollation);
-}
-
-static inline void
-id_type_of_elements(IdType *id_type, Form_pg_attribute column)
-{
-	id_type_init(id_type, array_column_element_type(column), column->attcollation);
 }
 
 static inline bool

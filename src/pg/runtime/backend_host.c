@@ -37,14 +37,18 @@ typedef struct BackendHost
 static void
 check_limit(Size extra)
 {
-	double needed_kb =
-		((double) (open_calls_memory() + connection_memory()) + (double) extra) / 1024;
+	Size used = connection_memory();
 
-	if (needed_kb > qdsfm_max_memory_kb)
+	for (Call *call = call_innermost(); call != NULL; call = call_enclosing(call))
+		used += MemoryContextMemAllocated(backend_host_context(call->host), true);
+
+	double needed_kb = ((double) used + (double) extra) / 1024;
+
+	if (needed_kb > memory_limit_kb())
 		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
 				errmsg("call needs more memory than qdsfm.max_memory allows"),
 				errdetail("It needs %.0f kB so far, and the limit is %d kB.", needed_kb,
-						  qdsfm_max_memory_kb),
+						  memory_limit_kb()),
 				errhint("Use a smaller input, or ask a superuser to raise qdsfm.max_memory."));
 }
 
@@ -52,14 +56,6 @@ void
 backend_host_check_toasted(Datum value)
 {
 	check_limit(toast_raw_datum_size(value));
-}
-
-static void
-note_peak(BackendHost *root)
-{
-	Size used = MemoryContextMemAllocated(root->context, true);
-
-	root->peak = Max(root->peak, used);
 }
 
 /*
@@ -90,7 +86,10 @@ backend_resize(Host *host, void *block, size_t bytes)
 		block = MemoryContextAllocHuge(self->context, bytes);
 	if (bytes >= HUGE_PAGE_BYTES)
 		ask_for_huge_pages(block, bytes);
-	note_peak(self->root);
+
+	Size used = MemoryContextMemAllocated(self->root->context, true);
+
+	self->root->peak = Max(self->root->peak, used);
 	return block;
 }
 
@@ -141,12 +140,6 @@ backend_before_close(Host *host, void (*function)(void *state), void *state)
 	MemoryContextRegisterResetCallback(context, callback);
 }
 
-static void
-backend_report(Host *host, const SolveProgress *progress)
-{
-	progress_report(progress);
-}
-
 static double
 backend_now_ms(void)
 {
@@ -158,8 +151,9 @@ backend_now_ms(void)
 
 static Host *backend_open_scope(Host *host);
 
-static BackendHost *
-make_host(MemoryContext parent)
+/* With no root, the new host is its own. */
+static Host *
+make_host(MemoryContext parent, BackendHost *root)
 {
 	/* Small blocks keep the accounting close: anything large gets a block of its own. */
 	MemoryContext context = AllocSetContextCreate(parent, "qdsfm", 0, 8192, 65536);
@@ -173,30 +167,24 @@ make_host(MemoryContext parent)
 		.poll = backend_poll,
 		.interrupted = backend_interrupted,
 		.before_close = backend_before_close,
-		.report = backend_report,
+		.report = progress_report,
 		.now_ms = backend_now_ms,
 	};
 	self->context = context;
-	return self;
+	self->root = root != NULL ? root : self;
+	return &self->host;
 }
 
 static Host *
 backend_open_scope(Host *host)
 {
-	BackendHost *parent = (BackendHost *) host;
-	BackendHost *self = make_host(parent->context);
-
-	self->root = parent->root;
-	return &self->host;
+	return make_host(backend_host_context(host), ((BackendHost *) host)->root);
 }
 
 Host *
 backend_host_create(void)
 {
-	BackendHost *self = make_host(CurrentMemoryContext);
-
-	self->root = self;
-	return &self->host;
+	return make_host(CurrentMemoryContext, NULL);
 }
 
 MemoryContext

@@ -32,16 +32,6 @@ call_innermost(void)
 	return dlist_is_empty(&open_calls) ? NULL : dlist_head_element(Call, link, &open_calls);
 }
 
-Size
-open_calls_memory(void)
-{
-	Size used = 0;
-
-	for (Call *call = call_innermost(); call != NULL; call = call_enclosing(call))
-		used += MemoryContextMemAllocated(backend_host_context(call->host), true);
-	return used;
-}
-
 /*
  * An abort does not always free the memory that a failed call was made in: that of a cursor from
  * outside the savepoint, or of a PL/pgSQL expression, lasts as long as the transaction.  The call's

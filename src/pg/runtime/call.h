@@ -67,9 +67,6 @@ extern Call *call_begin_without_rows(FunctionCallInfo fcinfo, const char *functi
 extern Call *call_innermost(void);
 extern Call *call_enclosing(Call *call);
 
-/* The bytes that all running calls hold. */
-extern Size open_calls_memory(void);
-
 extern void call_totals_add(CallTotals *totals, const CallTotals *more);
 
 /* A required argument.  NULL is an error that names it. */

@@ -20,26 +20,25 @@
 #include "access/xact.h"
 #include "fmgr.h"
 
+/*
+ * all_settings() returns every setting, placeholders too; "count" is a pointer to int.
+ * parse_type_name() raises an error if there is no such type.
+ */
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
-#endif
 
-#if PG_VERSION_NUM >= 160000
 #define function_aclcheck(function, role, mode)                                                    \
 	object_aclcheck(ProcedureRelationId, function, role, mode)
 #define schema_aclcheck(schema, role, mode) object_aclcheck(NamespaceRelationId, schema, role, mode)
 #define backend_status_at(index) pgstat_get_local_beentry_by_index(index)
+#define all_settings(count) get_guc_variables(count)
+#define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, NULL)
 #else
 #define function_aclcheck(function, role, mode) pg_proc_aclcheck(function, role, mode)
 #define schema_aclcheck(schema, role, mode) pg_namespace_aclcheck(schema, role, mode)
 #define backend_status_at(index) pgstat_fetch_stat_local_beentry(index)
-#endif
-
-/* Every setting, placeholders too.  "count" is a pointer to int. */
-#if PG_VERSION_NUM >= 160000
-#define all_settings(count) get_guc_variables(count)
-#else
 #define all_settings(count) (*(count) = GetNumConfigOptions(), get_guc_variables())
+#define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, false)
 #endif
 
 /* Has the client's pipeline run an earlier statement in this transaction, without a BEGIN? */
@@ -47,13 +46,6 @@
 #define follows_in_pipeline() ((MyXactFlags & XACT_FLAGS_PIPELINING) != 0)
 #else
 #define follows_in_pipeline() false /* such statements form a transaction block */
-#endif
-
-/* Raises an error if there is no such type. */
-#if PG_VERSION_NUM >= 160000
-#define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, NULL)
-#else
-#define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, false)
 #endif
 
 /* Declares a function that SQL can call. */

@@ -21,8 +21,6 @@ PG_MODULE_MAGIC;
 #define DEFAULT_MAX_MEMORY_KB (4 * 1024 * 1024)
 #define DEFAULT_THREADS 2
 
-int qdsfm_max_memory_kb = DEFAULT_MAX_MEMORY_KB;
-int qdsfm_threads = DEFAULT_THREADS;
 int qdsfm_simd = SIMD_AUTO;
 
 static const struct config_enum_entry simd_levels[] = {
@@ -48,28 +46,16 @@ limit_in_force(int allowed, int session)
 	return session == NO_SESSION_LIMIT ? allowed : Min(allowed, session);
 }
 
-static void
-assign_allowed_memory(int value, void *extra)
+int
+memory_limit_kb(void)
 {
-	qdsfm_max_memory_kb = limit_in_force(value, session_memory_kb);
+	return limit_in_force(allowed_memory_kb, session_memory_kb);
 }
 
-static void
-assign_session_memory(int value, void *extra)
+int
+thread_limit(void)
 {
-	qdsfm_max_memory_kb = limit_in_force(allowed_memory_kb, value);
-}
-
-static void
-assign_allowed_threads(int value, void *extra)
-{
-	qdsfm_threads = limit_in_force(value, session_threads);
-}
-
-static void
-assign_session_threads(int value, void *extra)
-{
-	qdsfm_threads = limit_in_force(allowed_threads, value);
+	return limit_in_force(allowed_threads, session_threads);
 }
 
 /*
@@ -108,17 +94,16 @@ _PG_init(void)
 	DefineCustomIntVariable("qdsfm.max_memory",
 							"Sets the most memory that running qdsfm calls may use in a session.",
 							NULL, &allowed_memory_kb, DEFAULT_MAX_MEMORY_KB, 64, MAX_KILOBYTES,
-							PGC_SUSET, GUC_UNIT_KB, NULL, assign_allowed_memory, NULL);
+							PGC_SUSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	DefineCustomIntVariable("qdsfm.session_max_memory", "Sets a limit below qdsfm.max_memory.",
 							"0 sets none.", &session_memory_kb, NO_SESSION_LIMIT, 0, MAX_KILOBYTES,
-							PGC_USERSET, GUC_UNIT_KB, NULL, assign_session_memory, NULL);
-	DefineCustomIntVariable("qdsfm.threads",
-							"Sets the most threads that one qdsfm call may compute on.", NULL,
-							&allowed_threads, DEFAULT_THREADS, 1, MAX_THREADS, PGC_SUSET, 0, NULL,
-							assign_allowed_threads, NULL);
+							PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomIntVariable(
+		"qdsfm.threads", "Sets the most threads that one qdsfm call may compute on.", NULL,
+		&allowed_threads, DEFAULT_THREADS, 1, MAX_THREADS, PGC_SUSET, 0, NULL, NULL, NULL);
 	DefineCustomIntVariable("qdsfm.session_threads", "Sets a limit below qdsfm.threads.",
 							"0 sets none.", &session_threads, NO_SESSION_LIMIT, 0, MAX_THREADS,
-							PGC_USERSET, 0, NULL, assign_session_threads, NULL);
+							PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomEnumVariable("qdsfm.simd", "Sets the widest instruction set that qdsfm may use.",
 							 "A set that the CPU lacks is never used.", &qdsfm_simd, SIMD_AUTO,
 							 simd_levels, PGC_USERSET, 0, NULL, NULL, NULL);

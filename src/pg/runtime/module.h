@@ -6,8 +6,8 @@
 #define QDSFM_MODULE_H
 
 /* The limits in force, which a session may have lowered. */
-extern int qdsfm_max_memory_kb;
-extern int qdsfm_threads;
+extern int memory_limit_kb(void);
+extern int thread_limit(void);
 
 extern int qdsfm_simd; /* a SimdLevel */
 

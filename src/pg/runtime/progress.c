@@ -87,7 +87,7 @@ progress_add_rows(int64 rows)
 }
 
 void
-progress_report(const SolveProgress *solve)
+progress_report(Host *host, const SolveProgress *solve)
 {
 	Call *call = call_innermost();
 

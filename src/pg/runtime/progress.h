@@ -56,7 +56,7 @@ extern void progress_enter(Phase phase);
 extern void progress_add_rows(int64 rows);
 
 /* For the host: the first two never fail, and the third sends the notice that is due. */
-extern void progress_report(const SolveProgress *solve);
+extern void progress_report(Host *host, const SolveProgress *solve);
 extern bool progress_notice_is_due(void);
 extern void progress_send_notice(void);
 

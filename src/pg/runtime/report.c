@@ -61,17 +61,11 @@ report_end(Report *self, const Jsonb *settings)
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm last run", ALLOCSET_SMALL_SIZES);
 	Run *run = MemoryContextAlloc(context, sizeof(Run));
 
-	*run =
-		(Run){call->function,
-			  method,
-			  self->graph->vertices,
-			  self->graph->size,
-			  self->log,
-			  self->outcome,
-			  self->load_ms,
-			  self->solve_ms,
-			  memory_bytes,
-			  memcpy(MemoryContextAlloc(context, VARSIZE(settings)), settings, VARSIZE(settings))};
+	*run = (Run){call->function,	method,			self->graph->vertices,
+				 self->graph->size, self->log,		self->outcome,
+				 self->load_ms,		self->solve_ms, .memory_bytes = memory_bytes};
+	run->settings = MemoryContextAlloc(context, VARSIZE(settings));
+	memcpy(run->settings, settings, VARSIZE(settings));
 	run->log.trace_host = NULL;
 	run->log.trace.items =
 		MemoryContextAllocHuge(context, self->log.trace.count * sizeof(TracePoint));

@@ -35,22 +35,14 @@ void
 warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows)
 {
 	Host *host = loaded->graph->host;
-	bool *seen = NEW_ZEROED(host, bool, loaded->graph->vertices);
-	int32 example = PG_INT32_MAX;
-	int32 absent = 0;
+	bool *seen = NEW_ARRAY(host, bool, loaded->graph->vertices);
+	int32 example;
 
-	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
-	{
-		int32 v = rows->vertex.items[i];
+	host_copy(host, seen, loaded->listed, loaded->graph->vertices, sizeof(bool));
 
-		if (seen[v] || loaded->listed[v])
-			continue;
-		seen[v] = true;
-		absent++;
-		example = Min(example, v);
-	}
+	int32 absent = vertex_rows_mark(host, rows, false, seen, &example);
+
 	host_release(host, seen);
-
 	if (absent > 0)
 		ereport(WARNING,
 				errmsg_plural("%d vertex of argument \"%s\" is in no edge",

@@ -4,6 +4,7 @@
  */
 #include "pg/runtime/compat.h"
 
+#include "pg/source/source.h"
 #include "pg/functions/common/ranking.h"
 
 static const VertexInput seeds_input = {
@@ -81,8 +82,6 @@ rank_everywhere(Request *request, RankSettings *settings, VertexRows *seeds)
 RankedGraph
 ranking_run(Request *request, RankSettings *settings, VertexRows *seeds)
 {
-	if (settings->local)
-		rank_settings_resolve(settings, &request->solver);
 
 	RankedGraph ranked = settings->local ? rank_locally(request, seeds, settings)
 										 : rank_everywhere(request, settings, seeds);

@@ -16,12 +16,12 @@
 static void
 check_vertex_count(const HmetisReader *reader)
 {
-	if ((double) reader->vertices * BYTES_PER_VERTEX / 1024 > qdsfm_max_memory_kb)
+	if ((double) reader->vertices * BYTES_PER_VERTEX / 1024 > memory_limit_kb())
 		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
 				errmsg("hMETIS header at line %lld announces too many vertices",
 					   (long long) reader->line),
 				errdetail("No solve on %lld vertices fits in qdsfm.max_memory, which is %d kB.",
-						  (long long) reader->vertices, qdsfm_max_memory_kb),
+						  (long long) reader->vertices, memory_limit_kb()),
 				errhint("Correct the header, or ask a superuser to raise qdsfm.max_memory."));
 }
 

@@ -10,7 +10,6 @@
 #include "funcapi.h"
 #include "optimizer/optimizer.h"
 #include "tcop/pquery.h"
-#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "pg/input/input.h"

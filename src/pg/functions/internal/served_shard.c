@@ -34,15 +34,15 @@ Datum
 qdsfm_shard_load(PG_FUNCTION_ARGS)
 {
 	Request *request = request_begin(fcinfo, "qdsfm_shard_load");
-	char *dialect = call_text_argument(request->call, 1, "version");
+	char *version = call_text_argument(request->call, 1, "version");
 	Declared declared = {0};
 	int64 ticket = 0;
 	bytea *vertex_list;
 
-	if (strcmp(dialect, shard_dialect()) != 0)
+	if (strcmp(version, SHARD_VERSION) != 0)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("the qdsfm library is version %s here, but %s on the coordinator",
-					   shard_dialect(), dialect),
+					   SHARD_VERSION, version),
 				errhint("Install the same version on every server."));
 	options_add_group(request->groups, declared_options, &declared);
 	options_add_group(request->groups, ticket_option, &ticket);

@@ -41,36 +41,12 @@ typedef struct RowCopier
 	Call *call;
 	const char *input;
 	EdgeReader *reader;
-	Oid types[EDGE_COLUMN_COUNT]; /* of the columns about costs */
-	IdType list_type;			  /* of the elements of cut_costs */
 } RowCopier;
 
 static void
 begin_copying(void *state, TupleDesc columns)
 {
-	RowCopier *self = state;
-	const int *position = self->reader->columns.position;
-
-	edge_input_reader.begin(self->reader, columns);
-	for (int c = COLUMN_WEIGHT; c <= COLUMN_THETA; c++)
-	{
-		if (position[c] >= 0)
-			self->types[c] = number_column_type(columns, position[c]);
-	}
-	if (position[COLUMN_CUT_COSTS] >= 0)
-		id_type_of_elements(&self->list_type, TupleDescAttr(columns, position[COLUMN_CUT_COSTS]));
-	if (position[COLUMN_CUT_FUNCTION] >= 0)
-		self->types[COLUMN_CUT_FUNCTION] =
-			cut_function_column_type(TupleDescAttr(columns, position[COLUMN_CUT_FUNCTION]));
-}
-
-static ResultRow
-null_row(void)
-{
-	ResultRow row = {0};
-
-	memset(row.nulls, true, sizeof(row.nulls));
-	return row;
+	edge_input_reader.begin(((RowCopier *) state)->reader, columns);
 }
 
 static void
@@ -78,23 +54,6 @@ set_column(ResultRow *row, ResultColumn column, Datum value)
 {
 	row->values[column] = value;
 	row->nulls[column] = false;
-}
-
-static bool
-is_given(const RowCopier *self, EdgeColumn column, const bool *nulls)
-{
-	int position = self->reader->columns.position[column];
-
-	return position >= 0 && !nulls[position];
-}
-
-static double
-number_or(const RowCopier *self, EdgeColumn column, const Datum *values, const bool *nulls,
-		  double otherwise)
-{
-	if (!is_given(self, column, nulls))
-		return otherwise;
-	return number_from_datum(self->types[column], values[self->reader->columns.position[column]]);
 }
 
 static Datum
@@ -117,36 +76,41 @@ static void
 set_costs(const RowCopier *self, ResultRow *row, const Datum *values, const bool *nulls)
 {
 	const EdgeOptions *options = self->reader->options;
-	const int *position = self->reader->columns.position;
-	bool has_list = is_given(self, COLUMN_CUT_COSTS, nulls);
-	bool has_function = is_given(self, COLUMN_CUT_FUNCTION, nulls);
-	double power = number_or(self, COLUMN_POWER, values, nulls, (double) options->power);
-	double theta = number_or(self, COLUMN_THETA, values, nulls, options->theta);
+	const EdgeColumns *columns = &self->reader->columns;
+	const CostReader *costs = self->reader->costs;
+	const int *position = columns->position;
+	bool has_list = edge_column_is_given(columns, COLUMN_CUT_COSTS, nulls);
+	bool has_function = edge_column_is_given(columns, COLUMN_CUT_FUNCTION, nulls);
+	bool has_power = edge_column_is_given(columns, COLUMN_POWER, nulls);
+	bool has_theta = edge_column_is_given(columns, COLUMN_THETA, nulls);
+	double power = has_power ? number_from_datum(costs->power_type, values[position[COLUMN_POWER]])
+							 : (double) options->power;
+	double theta = has_theta ? number_from_datum(costs->theta_type, values[position[COLUMN_THETA]])
+							 : options->theta;
 
-	if (is_given(self, COLUMN_WEIGHT, nulls))
+	if (edge_column_is_given(columns, COLUMN_WEIGHT, nulls))
 		set_column(row, RESULT_WEIGHT,
-				   Float8GetDatum(number_or(self, COLUMN_WEIGHT, values, nulls, 1)));
+				   Float8GetDatum(number_from_datum(self->reader->weight_type,
+													values[position[COLUMN_WEIGHT]])));
 
 	/* The loader does not check an edge with no members; the table refuses a power of 0. */
-	if (is_given(self, COLUMN_POWER, nulls) || power != DEFAULT_EDGE_OPTIONS.power)
+	if (has_power || power != DEFAULT_EDGE_OPTIONS.power)
 		set_column(row, RESULT_POWER, Int32GetDatum(power == 1 ? 1 : power == 2 ? 2 : 0));
-	if (is_given(self, COLUMN_THETA, nulls) || (theta > 0 && !has_list && !has_function))
+	if (has_theta || (theta > 0 && !has_list && !has_function))
 		set_column(row, RESULT_THETA, Float8GetDatum(theta));
 	if (has_list)
 		set_column(row, RESULT_CUT_COSTS,
-				   to_float8_array(&self->list_type, values[position[COLUMN_CUT_COSTS]]));
+				   to_float8_array(&costs->list_type, values[position[COLUMN_CUT_COSTS]]));
 	if (has_function)
 		set_column(row, RESULT_CUT_FUNCTION,
 				   CStringGetTextDatum(format_procedure_qualified(cut_function_find(
-					   self->types[COLUMN_CUT_FUNCTION], values[position[COLUMN_CUT_FUNCTION]]))));
+					   costs->function_type, values[position[COLUMN_CUT_FUNCTION]]))));
 }
 
 /* Return the row, with this vertex if there is one, and this role unless it is 0. */
 static void
 return_row(const RowCopier *self, ResultRow row, const int32 *token, int role)
 {
-	static const char *const role_names[] = {
-		[ROLE_SOURCE] = "source", [ROLE_TARGET] = "target", [ROLE_BOTH] = "both"};
 	MemoryContext input_context = CurrentMemoryContext;
 
 	call_begin_row(self->call);
@@ -167,15 +131,16 @@ copy_row(void *state, const Datum *values, const bool *nulls)
 	const EdgeRows *rows = &reader->rows;
 	int64 first_member = rows->vertex.count;
 	int64 first_loose = reader->loose_vertices.count;
-	ResultRow row = null_row();
+	ResultRow row = {0};
 
+	memset(row.nulls, true, sizeof(row.nulls));
 	edge_input_reader.row(reader, values, nulls);
 	for (int64 i = first_loose; i < reader->loose_vertices.count; i++)
 		return_row(self, row, &reader->loose_vertices.items[i], 0);
 
 	bool has_members = rows->vertex.count > first_member;
 
-	if (is_given(self, COLUMN_EDGE, nulls))
+	if (edge_column_is_given(&reader->columns, COLUMN_EDGE, nulls))
 		set_column(&row, RESULT_EDGE,
 				   id_to_text(id_from_datum(&reader->id_types[COLUMN_EDGE],
 											values[reader->columns.position[COLUMN_EDGE]])));
@@ -205,14 +170,6 @@ feed_through_copier(void *source, const InputReader *reader, void *state)
 	input_scan("edges", self->input, &copying, self);
 }
 
-static Id
-id_of_column(Datum value)
-{
-	text *string = DatumGetTextPP(value);
-
-	return id_from_text(VARDATA_ANY(string), (int32) VARSIZE_ANY_EXHDR(string));
-}
-
 /* The spellings that give way to a lesser one.  Each has the position of its alias. */
 static IdMap *
 index_aliases(Host *host, const IdMap *ids)
@@ -230,7 +187,7 @@ respell(ResultRow *row, ResultColumn column, const IdMap *ids, IdMap *aliases)
 	if (row->nulls[column])
 		return;
 
-	int32 position = id_map_intern(aliases, id_of_column(row->values[column]));
+	int32 position = id_map_intern(aliases, id_from_varlena(row->values[column], false));
 
 	if (position < id_map_alias_count(ids))
 		row->values[column] = id_to_text(id_map_id(ids, id_map_alias(ids, position).rank));

@@ -47,6 +47,13 @@ extern TupleDesc edge_columns_select(TupleDesc columns, const EdgeColumns *found
 
 extern const char *edge_column_name(EdgeColumn column);
 
+/* Does the input have this column, with a value in this row? */
+static inline bool
+edge_column_is_given(const EdgeColumns *found, EdgeColumn column, const bool *nulls)
+{
+	return found->position[column] >= 0 && !nulls[found->position[column]];
+}
+
 /* Does the column hold vertices, singly or in arrays? */
 static inline bool
 edge_column_has_vertices(EdgeColumn column)
@@ -64,10 +71,11 @@ edge_column_is_array(EdgeColumn column)
 static inline void
 edge_column_id_type(IdType *type, TupleDesc columns, const EdgeColumns *found, EdgeColumn column)
 {
-	if (edge_column_is_array(column))
-		id_type_of_elements(type, TupleDescAttr(columns, found->position[column]));
-	else
-		id_type_of_column(type, TupleDescAttr(columns, found->position[column]));
+	Form_pg_attribute attribute = TupleDescAttr(columns, found->position[column]);
+	Oid id_type =
+		edge_column_is_array(column) ? array_column_element_type(attribute) : attribute->atttypid;
+
+	id_type_init(type, id_type, attribute->attcollation);
 }
 
 #endif

@@ -17,29 +17,6 @@
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/edges/edges.h"
 
-/* It has no padding, so equal keys have equal bytes. */
-typedef struct CostKey
-{
-	int32 power;
-	Oid function;
-	double theta;
-} CostKey;
-
-struct CostReader
-{
-	Host *host;
-	CostKey defaults;
-	int position[EDGE_COLUMN_COUNT];
-	Oid power_type;
-	Oid theta_type;
-	IdType list_type; /* of the elements */
-	Oid function_type;
-
-	IdMap *keys;
-	int32 count;
-	VECTOR(CutCost) costs;
-};
-
 static void
 prepare_list_column(CostReader *self, Form_pg_attribute column)
 {
@@ -58,13 +35,15 @@ cost_reader_create(Host *host, const EdgeOptions *options, TupleDesc columns,
 				   const EdgeColumns *found)
 {
 	CostReader *self = NEW_ZEROED(host, CostReader, 1);
-	const int *position = self->position;
+	const int *position = self->columns.position;
 
 	self->host = host;
 	self->defaults = (CostKey){(int32) options->power, InvalidOid, options->theta};
-	memcpy(self->position, found->position, sizeof(self->position));
+	self->columns = *found;
 	if (options->ignore_power_column)
-		self->position[COLUMN_POWER] = -1;
+		self->columns.position[COLUMN_POWER] = -1;
+	for (int c = COLUMN_POWER; c <= COLUMN_CUT_FUNCTION; c++)
+		self->varies |= position[c] >= 0;
 	self->keys = id_map_create(host, "distinct costs");
 	if (position[COLUMN_POWER] >= 0)
 		self->power_type = number_column_type(columns, position[COLUMN_POWER]);
@@ -76,23 +55,6 @@ cost_reader_create(Host *host, const EdgeOptions *options, TupleDesc columns,
 		self->function_type =
 			cut_function_column_type(TupleDescAttr(columns, position[COLUMN_CUT_FUNCTION]));
 	return self;
-}
-
-bool
-cost_reader_varies(const CostReader *self)
-{
-	for (int c = COLUMN_POWER; c <= COLUMN_CUT_FUNCTION; c++)
-	{
-		if (self->position[c] >= 0)
-			return true;
-	}
-	return false;
-}
-
-static inline bool
-is_given(const CostReader *self, EdgeColumn column, const bool *nulls)
-{
-	return self->position[column] >= 0 && !nulls[self->position[column]];
 }
 
 /* Append the costs to the key, and check them. */
@@ -134,13 +96,13 @@ read_list(CostReader *self, Datum array, StringInfo key, CostFault *fault)
 int32
 cost_reader_read(CostReader *self, const Datum *values, const bool *nulls, CostFault *fault)
 {
-	const int *position = self->position;
-	bool has_list = is_given(self, COLUMN_CUT_COSTS, nulls);
-	bool has_function = is_given(self, COLUMN_CUT_FUNCTION, nulls);
+	const int *position = self->columns.position;
+	bool has_list = edge_column_is_given(&self->columns, COLUMN_CUT_COSTS, nulls);
+	bool has_function = edge_column_is_given(&self->columns, COLUMN_CUT_FUNCTION, nulls);
 	CostKey key = {self->defaults.power, InvalidOid,
 				   has_list || has_function ? 0 : self->defaults.theta};
 
-	if (is_given(self, COLUMN_POWER, nulls))
+	if (edge_column_is_given(&self->columns, COLUMN_POWER, nulls))
 	{
 		double power = number_from_datum(self->power_type, values[position[COLUMN_POWER]]);
 
@@ -149,7 +111,7 @@ cost_reader_read(CostReader *self, const Datum *values, const bool *nulls, CostF
 								 .hint = "A power is 1 or 2."};
 		key.power = power == 1 ? 1 : 2;
 	}
-	if (is_given(self, COLUMN_THETA, nulls))
+	if (edge_column_is_given(&self->columns, COLUMN_THETA, nulls))
 	{
 		key.theta = number_from_datum(self->theta_type, values[position[COLUMN_THETA]]) + 0.0;
 		if (!(key.theta >= 0 && key.theta <= 1))

@@ -7,6 +7,7 @@
 
 #include "core/graph/builder.h"
 #include "pg/input/edges/edge_columns.h"
+#include "pg/input/id_map.h"
 
 /* Options that stand in for absent columns. */
 typedef struct EdgeOptions
@@ -28,14 +29,34 @@ typedef struct CostFault
 	const char *detail; /* may be NULL */
 } CostFault;
 
-typedef struct CostReader CostReader;
+/* A cost, apart from its cut_costs.  It has no padding, so equal keys have equal bytes. */
+typedef struct CostKey
+{
+	int32 power;
+	Oid function;
+	double theta;
+} CostKey;
+
+typedef struct CostReader
+{
+	Host *host;
+	CostKey defaults;
+	EdgeColumns columns;
+	bool varies; /* can edges differ in cost?  If not, no row's cost need be read */
+	Oid power_type;
+	Oid theta_type;
+	IdType list_type; /* of the elements of cut_costs */
+	Oid function_type;
+
+	IdMap *keys;
+	int32 count;
+	VECTOR(CutCost) costs;
+} CostReader;
+
 struct LoadedGraph;
 
 extern CostReader *cost_reader_create(Host *host, const EdgeOptions *options, TupleDesc columns,
 									  const EdgeColumns *found);
-
-/* Can edges differ in cost?  If not, there is no need to read it row by row. */
-extern bool cost_reader_varies(const CostReader *reader);
 
 /* A token that is equal for equal costs. */
 extern int32 cost_reader_read(CostReader *reader, const Datum *values, const bool *nulls,

@@ -6,6 +6,7 @@
 
 #include "utils/builtins.h"
 
+#include "pg/input/edges/edge_columns.h"
 #include "pg/input/input.h"
 #include "pg/input/edges/edge_doubts.h"
 

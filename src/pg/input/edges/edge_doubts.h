@@ -6,7 +6,6 @@
 #define QDSFM_EDGE_DOUBTS_H
 
 #include "pg/input/id_map.h"
-#include "pg/input/edges/edge_columns.h"
 
 /* Distinct ids that look like missing values. */
 typedef struct MissingIds

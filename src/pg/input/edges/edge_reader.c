@@ -7,7 +7,6 @@
 #include "common/shortest_dec.h"
 #include "miscadmin.h"
 #include "utils/array.h"
-#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
@@ -15,6 +14,9 @@
 #include "pg/runtime/backend_host.h"
 #include "pg/input/edges/edge_name.h"
 #include "pg/input/edges/edge_reader.h"
+
+const char *const role_names[] = {
+	[ROLE_SOURCE] = "source", [ROLE_TARGET] = "target", [ROLE_BOTH] = "both"};
 
 static void
 begin_edges(void *state, TupleDesc columns)
@@ -49,7 +51,7 @@ begin_edges(void *state, TupleDesc columns)
 	if (self->rows.named)
 		self->edge_ids = id_map_create(self->host, "edges");
 	self->costs = cost_reader_create(self->host, self->options, columns, &self->columns);
-	self->costs_vary = cost_reader_varies(self->costs);
+	self->costs_vary = self->costs->varies;
 }
 
 static inline Datum
@@ -72,12 +74,6 @@ static pg_attribute_always_inline int32
 column_token(EdgeReader *self, IdMap *ids, EdgeColumn column, const Datum *values)
 {
 	return id_map_add_value(ids, &self->id_types[column], column_value(self, column, values));
-}
-
-static inline bool
-column_is_null(const EdgeReader *self, EdgeColumn column, const bool *nulls)
-{
-	return self->columns.position[column] < 0 || nulls[self->columns.position[column]];
 }
 
 /* The name of the edge in this input row, whose members start at first_row. */
@@ -173,14 +169,12 @@ add_member(EdgeReader *self, int32 token, int role, bool has_edge)
 static int
 read_role(EdgeReader *self, const Datum *values)
 {
-	static const char *const names[] = {
-		[ROLE_SOURCE] = "source", [ROLE_TARGET] = "target", [ROLE_BOTH] = "both"};
 	Id role = column_id(self, COLUMN_ROLE, values);
 
 	for (int r = ROLE_SOURCE; r <= ROLE_BOTH && role.text != NULL; r++)
 	{
-		if ((size_t) role.length == strlen(names[r]) &&
-			pg_strncasecmp(role.text, names[r], role.length) == 0)
+		if ((size_t) role.length == strlen(role_names[r]) &&
+			pg_strncasecmp(role.text, role_names[r], role.length) == 0)
 			return r;
 	}
 	reject_value(
@@ -193,10 +187,10 @@ read_role(EdgeReader *self, const Datum *values)
 static inline void
 read_incidence(EdgeReader *self, const Datum *values, const bool *nulls)
 {
-	bool has_edge = !column_is_null(self, COLUMN_EDGE, nulls);
-	bool has_role = has_edge && !column_is_null(self, COLUMN_ROLE, nulls);
+	bool has_edge = edge_column_is_given(&self->columns, COLUMN_EDGE, nulls);
+	bool has_role = has_edge && edge_column_is_given(&self->columns, COLUMN_ROLE, nulls);
 
-	if (column_is_null(self, COLUMN_VERTEX, nulls))
+	if (!edge_column_is_given(&self->columns, COLUMN_VERTEX, nulls))
 		self->doubts.skipped_nulls++;
 	else
 		add_member(self, column_token(self, self->vertex_ids, COLUMN_VERTEX, values),
@@ -206,10 +200,10 @@ read_incidence(EdgeReader *self, const Datum *values, const bool *nulls)
 static inline void
 read_endpoint(EdgeReader *self, EdgeColumn column, int role, const Datum *values, const bool *nulls)
 {
-	bool has_edge =
-		!column_is_null(self, COLUMN_SOURCE, nulls) && !column_is_null(self, COLUMN_TARGET, nulls);
+	bool has_edge = edge_column_is_given(&self->columns, COLUMN_SOURCE, nulls) &&
+					edge_column_is_given(&self->columns, COLUMN_TARGET, nulls);
 
-	if (column_is_null(self, column, nulls))
+	if (!edge_column_is_given(&self->columns, column, nulls))
 		self->doubts.skipped_nulls++;
 	else
 		add_member(self, column_token(self, self->vertex_ids, column, values),
@@ -219,10 +213,10 @@ read_endpoint(EdgeReader *self, EdgeColumn column, int role, const Datum *values
 static void
 read_array(EdgeReader *self, EdgeColumn column, int role, const Datum *values, const bool *nulls)
 {
-	if (column_is_null(self, column, nulls))
+	if (!edge_column_is_given(&self->columns, column, nulls))
 		return;
 
-	bool has_edge = !self->rows.named || !column_is_null(self, COLUMN_EDGE, nulls);
+	bool has_edge = !self->rows.named || edge_column_is_given(&self->columns, COLUMN_EDGE, nulls);
 	IdType *type = &self->id_types[column];
 	Datum array = values[self->columns.position[column]];
 
@@ -263,7 +257,7 @@ read_edge_row(void *state, const Datum *values, const bool *nulls)
 			break;
 		case SHAPE_ARRAYS:
 			self->doubts.skipped_nulls +=
-				self->rows.named && column_is_null(self, COLUMN_EDGE, nulls);
+				self->rows.named && !edge_column_is_given(&self->columns, COLUMN_EDGE, nulls);
 			read_array(self, COLUMN_MEMBERS, ROLE_BOTH, values, nulls);
 			read_array(self, COLUMN_SOURCES, ROLE_SOURCE, values, nulls);
 			read_array(self, COLUMN_TARGETS, ROLE_TARGET, values, nulls);

@@ -32,6 +32,8 @@ typedef struct EdgeReader
 	bool costs_vary;
 } EdgeReader;
 
+extern const char *const role_names[];
+
 /* Its state is an EdgeReader. */
 extern const InputReader edge_input_reader;
 

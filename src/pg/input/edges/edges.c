@@ -45,34 +45,21 @@ edges_input(const char *input)
 	return (EdgeSource){feed_edges, unconstify(char *, input)};
 }
 
-bool *
-mark_listed_vertices(Host *host, int32 vertices, const TokenArray *arrays, int count)
+int32
+number_vertices(Host *host, LoadedGraph *loaded, const TokenArray *arrays, int from_edges,
+				int count)
 {
+	int32 vertices = id_map_finish(loaded->vertex_ids, arrays, count);
 	bool *listed = NEW_ZEROED(host, bool, vertices);
 
-	for (const TokenArray *array = arrays; array < arrays + count; array++)
+	for (const TokenArray *array = arrays; array < arrays + from_edges; array++)
 	{
 		for (int64 i = 0; i < array->count; poll_at(host, i++))
 			listed[array->tokens[i]] = true;
 	}
-	return listed;
-}
-
-/* Turn all tokens of vertices into vertex numbers, and note the vertices that the edges list. */
-static void
-number_vertices(Host *host, LoadedGraph *loaded, EdgeReader *reader, const TokenArray *others,
-				int other_count)
-{
-	TokenArray *arrays = palloc((other_count + 2) * sizeof(TokenArray));
-
-	arrays[0] = (TokenArray){reader->rows.vertex.items, reader->rows.vertex.count};
-	arrays[1] = (TokenArray){reader->loose_vertices.items, reader->loose_vertices.count};
-	for (int i = 0; i < other_count; i++)
-		arrays[2 + i] = others[i];
-	loaded->hypergraph->vertices = id_map_finish(loaded->vertex_ids, arrays, other_count + 2);
-
-	loaded->listed = mark_listed_vertices(host, loaded->hypergraph->vertices, arrays, 2);
-	host_release(host, reader->loose_vertices.items);
+	loaded->listed = listed;
+	loaded->doubts.vertices = find_missing_ids(host, loaded->vertex_ids, vertices, listed);
+	return vertices;
 }
 
 static int32
@@ -101,13 +88,19 @@ edges_load(Host *host, EdgeSource source, const EdgeOptions *options, IdMap *ver
 		loaded->spelled_columns |= reader.id_types[c].has_spellings << c;
 	loaded->vertex_ids = vertex_ids;
 	loaded->edge_ids = reader.edge_ids;
-	number_vertices(host, loaded, &reader, others, other_count);
+
+	TokenArray *arrays = palloc((other_count + 2) * sizeof(TokenArray));
+
+	arrays[0] = (TokenArray){reader.rows.vertex.items, reader.rows.vertex.count};
+	arrays[1] = (TokenArray){reader.loose_vertices.items, reader.loose_vertices.count};
+	for (int i = 0; i < other_count; i++)
+		arrays[2 + i] = others[i];
+	loaded->hypergraph->vertices = number_vertices(host, loaded, arrays, 2, other_count + 2);
+	host_release(host, reader.loose_vertices.items);
 	loaded->hypergraph->costs = cost_reader_finish(reader.costs, &reader.rows);
 
 	int32 edges = number_edges(&reader);
 
-	loaded->doubts.vertices =
-		find_missing_ids(host, vertex_ids, loaded->hypergraph->vertices, loaded->listed);
 	if (reader.edge_ids != NULL)
 		loaded->doubts.edges = find_missing_ids(host, reader.edge_ids, edges, NULL);
 	if (!hypergraph_build(host, loaded->hypergraph, &reader.rows, edges, &conflict))

@@ -42,8 +42,12 @@ extern LoadedGraph *edges_load(Host *host, EdgeSource source, const EdgeOptions 
 /* The rows of a table or query. */
 extern EdgeSource edges_input(const char *input);
 
-/* Per vertex: is it in any of these arrays? */
-extern bool *mark_listed_vertices(Host *host, int32 vertices, const TokenArray *arrays, int count);
+/*
+ * Turn the arrays' tokens into vertex numbers, and return the number of vertices.  The first
+ * "from_edges" arrays came from the edges input: they set "listed" and the doubts about vertices.
+ */
+extern int32 number_vertices(Host *host, LoadedGraph *loaded, const TokenArray *arrays,
+							 int from_edges, int count);
 
 /* An edge's id, or else its members, as in {1,2,3} or {1}->{2}. */
 extern char *edge_name(const LoadedGraph *edges, int32 edge);

@@ -200,7 +200,7 @@ cut_equal_count(Host *host, const Column *column, ValueRange range, int32 wanted
 }
 
 Bins
-bins_cut(Host *host, const Column *column, int32 wanted, Binning binning)
+bins_cut(Host *host, const Column *column, BinSettings settings)
 {
 	Bins bins = {0};
 
@@ -209,14 +209,14 @@ bins_cut(Host *host, const Column *column, int32 wanted, Binning binning)
 
 	ValueRange range = column_finite_values(column);
 
-	if (range.end - range.first <= wanted)
+	if (range.end - range.first <= settings.wanted)
 		return bins;
 
-	bins.items = NEW_ARRAY(host, Bin, wanted + 1);
-	if (binning == BINNING_EQUAL_WIDTH)
-		bins.count = cut_equal_width(host, column, range, wanted, bins.items);
+	bins.items = NEW_ARRAY(host, Bin, settings.wanted + 1);
+	if (settings.binning == BINNING_EQUAL_WIDTH)
+		bins.count = cut_equal_width(host, column, range, settings.wanted, bins.items);
 	else
-		bins.count = cut_equal_count(host, column, range, wanted, bins.items);
+		bins.count = cut_equal_count(host, column, range, settings.wanted, bins.items);
 	bins.items[bins.count] = (Bin){range.end, id_map_id(column->keys, range.end - 1)};
 	return bins;
 }

@@ -13,6 +13,12 @@ typedef enum Binning
 	BINNING_EQUAL_COUNT
 } Binning;
 
+typedef struct BinSettings
+{
+	int32 wanted; /* the most bins per column */
+	Binning binning;
+} BinSettings;
+
 /* A bin runs up to the next one's start.  It may be empty. */
 typedef struct Bin
 {
@@ -29,7 +35,7 @@ typedef struct Bins
 } Bins;
 
 /* Cut a column into at most so many bins, if it is a quantity with more finite values than that. */
-extern Bins bins_cut(Host *host, const Column *column, int32 wanted, Binning binning);
+extern Bins bins_cut(Host *host, const Column *column, BinSettings settings);
 
 /* A bin as "[30,40)", or as "[90,100]" if it is the last. */
 extern char *bin_to_cstring(const Column *column, Bins bins, int32 bin);

@@ -80,9 +80,7 @@ typedef struct Check
 {
 	Host *host;
 	const Table *table;
-	TableUse use;
-	int32 bins;
-	Binning binning;
+	const BinSettings *bins; /* NULL if the table is for distances */
 	LabelledRows labelled;
 } Check;
 
@@ -126,10 +124,11 @@ static Fault
 bins_fault(const Check *check, const Column *column)
 {
 	ValueRange finite = column_finite_values(column);
-	bool is_cut = check->bins > 1 && finite.end - finite.first > check->bins;
+	int32 bins = check->bins->wanted;
+	bool is_cut = bins > 1 && finite.end - finite.first > bins;
 
-	if (is_cut && check->binning == BINNING_EQUAL_WIDTH &&
-		column_has_outliers(check->host, column, 1.0 / Max(check->bins, RANGE_PARTS)))
+	if (is_cut && check->bins->binning == BINNING_EQUAL_WIDTH &&
+		column_has_outliers(check->host, column, 1.0 / Max(bins, RANGE_PARTS)))
 		return FAULT_FLAT_BINS;
 	return NO_FAULT;
 }
@@ -138,7 +137,7 @@ static Fault
 find_fault(const Check *check, const Column *column)
 {
 	const Table *table = check->table;
-	bool for_groups = check->use == TABLE_FOR_GROUPS;
+	bool for_groups = check->bins != NULL;
 	int64 known = count_known_cells(check->host, column);
 
 	if (known == 0)
@@ -182,37 +181,22 @@ warn_of_fault(const Table *table, const Fault *fault_of, Fault fault)
 	pfree(names.data);
 }
 
-static void
-check_columns(Call *call, Check check)
+void
+check_columns(Call *call, const Table *table, const BinSettings *bins)
 {
-	const Table *table = check.table;
-
 	if (table->row_count == 0)
 		return;
-	check.host = call->host->open_scope(call->host);
-	check.labelled = find_labelled_rows(check.host, call, table);
 
-	Fault *fault_of = NEW_ARRAY(check.host, Fault, table->column_count);
+	Host *scope = call->host->open_scope(call->host);
+	Check check = {scope, table, bins, find_labelled_rows(scope, call, table)};
+	Fault *fault_of = NEW_ARRAY(scope, Fault, table->column_count);
 
 	for (int i = 0; i < table->column_count; i++)
 	{
 		fault_of[i] = find_fault(&check, &table->columns[i]);
-		check.host->poll(check.host);
+		scope->poll(scope);
 	}
 	for (Fault fault = 0; fault < NO_FAULT; fault++)
 		warn_of_fault(table, fault_of, fault);
-	check.host->close_scope(check.host);
-}
-
-void
-check_columns_for_groups(Call *call, const Table *table, int32 bins, Binning binning)
-{
-	check_columns(
-		call, (Check){.table = table, .use = TABLE_FOR_GROUPS, .bins = bins, .binning = binning});
-}
-
-void
-check_columns_for_distances(Call *call, const Table *table)
-{
-	check_columns(call, (Check){.table = table, .use = TABLE_FOR_DISTANCES});
+	scope->close_scope(scope);
 }

@@ -7,7 +7,7 @@
 
 #include "pg/input/table/bins.h"
 
-extern void check_columns_for_groups(Call *call, const Table *table, int32 bins, Binning binning);
-extern void check_columns_for_distances(Call *call, const Table *table);
+/* "bins" is NULL for a table that was read for distances. */
+extern void check_columns(Call *call, const Table *table, const BinSettings *bins);
 
 #endif

@@ -48,7 +48,7 @@ find_labelled_rows(Host *host, Call *call, const Table *table)
 	for (int64 i = 0; i < labels->vertex.count; poll_at(host, i++))
 	{
 		int32 row =
-			id_map_find(table->ids, id_map_token_id(labels->token_ids, labels->vertex.items[i]));
+			id_map_find(table->ids, id_map_token_id(labels->vertex_ids, labels->vertex.items[i]));
 
 		if (row < 0 || labelled.is_labelled[row])
 			continue;

@@ -18,7 +18,6 @@ typedef struct VertexReader
 {
 	Host *host;
 	VertexRows *rows;
-	IdMap *vertex_ids;
 	int64 skipped_nulls;
 
 	int number_count;
@@ -64,7 +63,7 @@ read_number(const VertexReader *self, int n, int32 token, const Datum *values, c
 				errcode(nulls[position] ? ERRCODE_NULL_VALUE_NOT_ALLOWED
 										: ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("vertex \"%s\" has an invalid %s: %s",
-					   id_to_cstring(id_map_token_id(self->vertex_ids, token)), column->name,
+					   id_to_cstring(id_map_token_id(self->rows->vertex_ids, token)), column->name,
 					   nulls[position] ? "NULL" : double_to_shortest_decimal(number)),
 				errhint("A %s must be a number from %g to %g.", column->name, column->min,
 						column->max));
@@ -98,7 +97,7 @@ read_vertex_row(void *state, const Datum *values, const bool *nulls)
 		return;
 	}
 
-	int32 vertex = read_id(self->vertex_ids, &rows->vertex_type, values[self->position[0]]);
+	int32 vertex = read_id(rows->vertex_ids, &rows->vertex_type, values[self->position[0]]);
 
 	VECTOR_PUSH(self->host, rows->vertex, vertex);
 	for (int n = 0; n < self->number_count; n++)
@@ -116,10 +115,10 @@ vertex_rows_read(Host *host, const VertexInput *input, const char *text, IdMap *
 {
 	static const InputReader callbacks = {begin_vertices, read_vertex_row};
 	VertexRows *rows = NEW_ZEROED(host, VertexRows, 1);
-	VertexReader reader = {.host = host, .rows = rows, .vertex_ids = vertex_ids};
+	VertexReader reader = {.host = host, .rows = rows};
 
 	rows->input = input;
-	rows->token_ids = vertex_ids;
+	rows->vertex_ids = vertex_ids;
 	if (input->labelled)
 		rows->class_ids = id_map_create(host, "classes");
 	input_scan(input->argument, text, &callbacks, &reader);
@@ -131,8 +130,7 @@ vertex_rows_read(Host *host, const VertexInput *input, const char *text, IdMap *
 }
 
 double *
-vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertices,
-				   const IdMap *vertex_ids, double otherwise)
+vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertices, double otherwise)
 {
 	double *by_vertex = NEW_ARRAY(host, double, vertices);
 	bool *seen = NEW_ZEROED(host, bool, vertices);
@@ -147,7 +145,7 @@ vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertice
 		if (seen[v] && by_vertex[v] != number)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("vertex \"%s\" has two different %ss in argument \"%s\": %s and %s",
-						   id_to_cstring(id_map_id(vertex_ids, v)),
+						   id_to_cstring(id_map_id(rows->vertex_ids, v)),
 						   rows->input->numbers[column].name, rows->input->argument,
 						   double_to_shortest_decimal(Min(by_vertex[v], number)),
 						   double_to_shortest_decimal(Max(by_vertex[v], number))),
@@ -157,6 +155,25 @@ vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertice
 	}
 	host_release(host, seen);
 	return by_vertex;
+}
+
+int32
+vertex_rows_mark(Host *host, const VertexRows *rows, bool skip_weightless, bool *marked,
+				 int32 *least)
+{
+	int32 count = 0;
+
+	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
+	{
+		int32 v = rows->vertex.items[i];
+
+		if (marked[v] || (skip_weightless && rows->numbers[0].items[i] == 0))
+			continue;
+		marked[v] = true;
+		if (count++ == 0 || v < *least)
+			*least = v;
+	}
+	return count;
 }
 
 void

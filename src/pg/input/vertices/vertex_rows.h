@@ -31,8 +31,8 @@ typedef struct VertexRows
 {
 	const VertexInput *input;
 	IdType vertex_type;
-	const IdMap *token_ids;
-	VECTOR(int32) vertex; /* tokens of token_ids, until the edges are loaded */
+	IdMap *vertex_ids;
+	VECTOR(int32) vertex; /* tokens of vertex_ids, until the edges are loaded */
 	VECTOR(double) numbers[MAX_NUMBER_COLUMNS];
 
 	/* Rows with a NULL or blank label are left out. */
@@ -48,7 +48,11 @@ extern VertexRows *vertex_rows_read(Host *host, const VertexInput *input, const 
 
 /* One number column by vertex.  Rows that disagree about a vertex are an error. */
 extern double *vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertices,
-								  const IdMap *vertex_ids, double otherwise);
+								  double otherwise);
+
+/* Mark the rows' vertices.  Returns how many had no mark, and sets *least to the first of those. */
+extern int32 vertex_rows_mark(Host *host, const VertexRows *rows, bool skip_weightless,
+							  bool *marked, int32 *least);
 
 /* For rows whose first number is a weight: an error unless one is positive. */
 extern void vertex_rows_require_weight(const VertexRows *rows);

@@ -7,6 +7,7 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/rank/local.h"
+#include "pg/source/source.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/source/local/local_rank.h"
 #include "pg/source/local/region.h"
@@ -118,6 +119,7 @@ rank_locally(Request *request, VertexRows *rows, RankSettings *settings)
 	Region *region = region_create(request->host, call_text_argument(request->call, 0, "edges"),
 								   &request->edge_options);
 
+	rank_settings_resolve(settings, &request->solver);
 	region_explore(region, seeds.ids, seeds.spellings, NO_HUBS);
 
 	Round round = begin_round(request, region, &seeds, INFINITY);

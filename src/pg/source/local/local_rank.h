@@ -6,8 +6,8 @@
 #define QDSFM_LOCAL_RANK_H
 
 #include "core/tasks/rank/pagerank.h"
+#include "pg/input/request.h"
 #include "pg/runtime/report.h"
-#include "pg/source/source.h"
 
 typedef struct RankedGraph
 {

@@ -226,13 +226,12 @@ lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit)
 }
 
 void
-lookup_visit_ids(Lookup *lookup, HeapTuple row, TupleDesc columns,
-				 void (*visit)(void *state, Id id), void *state)
+lookup_visit_ids(Lookup *lookup, HeapTuple row, void (*visit)(void *state, Id id), void *state)
 {
 	for (KeyColumn *key = lookup->keys; key < lookup->keys + lookup->key_count; key++)
 	{
 		bool is_null;
-		Datum value = heap_getattr(row, key->position + 1, columns, &is_null);
+		Datum value = heap_getattr(row, key->position + 1, lookup->columns, &is_null);
 
 		if (is_null)
 			continue;

@@ -8,7 +8,6 @@
 #include "access/htup.h"
 
 #include "core/base/host.h"
-#include "pg/input/edges/edge_columns.h"
 #include "pg/input/values.h"
 
 /* The most columns that one lookup searches: members, sources and targets. */
@@ -55,7 +54,7 @@ extern EdgeLookups *lookups_prepare(const char *input);
 extern TupleList lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit);
 
 /* Call visit() on each id in the key columns of a row. */
-extern void lookup_visit_ids(Lookup *lookup, HeapTuple row, TupleDesc columns,
-							 void (*visit)(void *state, Id id), void *state);
+extern void lookup_visit_ids(Lookup *lookup, HeapTuple row, void (*visit)(void *state, Id id),
+							 void *state);
 
 #endif

@@ -110,19 +110,13 @@ replay_rows(void *source, const InputReader *reader, void *state)
 	MemoryContextDelete(row_context);
 }
 
-static EdgeSource
-replay_source(const Region *self, const TupleList *rows)
-{
-	Replay *replay = palloc(sizeof(Replay));
-
-	*replay = (Replay){self->lookups->columns, rows};
-	return (EdgeSource){replay_rows, replay};
-}
-
 EdgeSource
 region_source(Region *self)
 {
-	return replay_source(self, &self->rows);
+	Replay *replay = palloc(sizeof(Replay));
+
+	*replay = (Replay){self->lookups->columns, &self->rows};
+	return (EdgeSource){replay_rows, replay};
 }
 
 static void
@@ -139,7 +133,7 @@ whole_edges(Region *self, Host *scope, TupleList incidences, IdMap *edges)
 	int32 first = id_map_interned_count(edges);
 
 	for (int64 i = 0; i < incidences.count; poll_at(scope, i++))
-		lookup_visit_ids(by_edge, incidences.items[i], self->lookups->columns, note_edge, edges);
+		lookup_visit_ids(by_edge, incidences.items[i], note_edge, edges);
 
 	int32 end = id_map_interned_count(edges);
 	Id *ids = NEW_ARRAY(scope, Id, end - first);
@@ -177,7 +171,7 @@ is_new_row(Region *self, HeapTuple row)
 {
 	Earliest earliest = {self, PG_INT32_MAX};
 
-	lookup_visit_ids(&self->lookups->by_vertex, row, self->lookups->columns, note_batch, &earliest);
+	lookup_visit_ids(&self->lookups->by_vertex, row, note_batch, &earliest);
 	return earliest.batch == self->batches;
 }
 
@@ -224,8 +218,8 @@ partial_degree(Region *self, Host *scope, TupleList rows, Id vertex)
 	if (self->lookups->by_edge.key_count > 0)
 		rows = whole_edges(self, scope, rows, id_map_create(scope, "edges"));
 
-	LoadedGraph *edges = edges_load(scope, replay_source(self, &rows), self->options, ids,
-									&(TokenArray){&number, 1}, 1);
+	EdgeSource feed = {replay_rows, &(Replay){self->lookups->columns, &rows}};
+	LoadedGraph *edges = edges_load(scope, feed, self->options, ids, &(TokenArray){&number, 1}, 1);
 
 	return graph_degrees(edges->graph)[number];
 }
@@ -259,8 +253,7 @@ split_batch(Region *self, Host *scope, TupleList rows, Id *vertices, int64 count
 	for (int64 i = 0; i < count; i++)
 		id_map_intern_as(tally.vertices, tally.type, vertices[i]);
 	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
-		lookup_visit_ids(&self->lookups->by_vertex, rows.items[i], self->lookups->columns,
-						 tally_vertex, &tally);
+		lookup_visit_ids(&self->lookups->by_vertex, rows.items[i], tally_vertex, &tally);
 	for (int64 i = 0; i < count; i++)
 	{
 		if (tally.rows[i] > rows.count / 2)

@@ -192,14 +192,6 @@ link_open(Host *host, const ShardPartition *source)
 	return self;
 }
 
-static void
-reject_lost_connection(const Link *self)
-{
-	ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE),
-			errmsg("%s: the connection was lost", shard_name(self->source)),
-			errhint("Look in that server's log, and run the call again."));
-}
-
 void
 link_send(Link *self, const char *query)
 {
@@ -207,7 +199,9 @@ link_send(Link *self, const char *query)
 
 	if (!call_dblink(self, "dblink_send_query($1, $2)", CStringGetTextDatum(query), &sent) ||
 		DatumGetInt32(sent) != 1)
-		reject_lost_connection(self);
+		ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE),
+				errmsg("%s: the connection was lost", shard_name(self->source)),
+				errhint("Look in that server's log, and run the call again."));
 }
 
 int

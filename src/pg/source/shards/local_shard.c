@@ -7,6 +7,7 @@
  */
 #include "pg/runtime/compat.h"
 
+#include "core/shards/shard.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/source/shards/local_shard.h"
 #include "pg/source/shards/vertex_list.h"
@@ -22,16 +23,6 @@ const OptionSpec ticket_option[] = {
 	{"ticket", OPTION_INTEGER, .offset = 0, .min = 0, .max = INT64CONST(1) << TICKET_BITS},
 	{NULL},
 };
-
-char *
-shard_dialect(void)
-{
-#ifdef WORDS_BIGENDIAN
-	return QDSFM_VERSION " (big-endian)";
-#else
-	return QDSFM_VERSION;
-#endif
-}
 
 LocalShard *
 local_shard_load(Host *host, const Request *request, EdgeSource source, bytea **vertex_list)

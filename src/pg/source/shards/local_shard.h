@@ -5,7 +5,6 @@
 #ifndef QDSFM_LOCAL_SHARD_H
 #define QDSFM_LOCAL_SHARD_H
 
-#include "core/shards/shard.h"
 #include "pg/input/request.h"
 
 typedef struct LocalShard LocalShard;
@@ -26,7 +25,11 @@ extern LocalShard *local_shard_load(Host *host, const Request *request, EdgeSour
 
 extern bytea *local_shard_answer(LocalShard *shard, const void *request, Size size);
 
-/* Tells servers apart that could not understand each other's bytes. */
-extern char *shard_dialect(void);
+/* The library's version and byte order.  Servers can exchange messages only if these match. */
+#ifdef WORDS_BIGENDIAN
+#define SHARD_VERSION QDSFM_VERSION " (big-endian)"
+#else
+#define SHARD_VERSION QDSFM_VERSION
+#endif
 
 #endif

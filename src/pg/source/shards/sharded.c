@@ -13,7 +13,6 @@
 #include "utils/memutils.h"
 
 #include "core/shards/coordinator.h"
-#include "pg/runtime/backend_host.h"
 #include "pg/runtime/connection.h"
 #include "pg/source/shards/declared.h"
 #include "pg/source/shards/link.h"
@@ -187,7 +186,7 @@ start_foreign_shard(Host *host, Peer *peer, const char *options)
 		psprintf(
 			"SELECT * FROM %s.qdsfm_shard_load(%s::pg_catalog.text, %s::pg_catalog.text, %s::pg_catalog.jsonb)",
 			peer->schema, quote_literal_cstr(peer->source->query),
-			quote_literal_cstr(shard_dialect()), quote_literal_cstr(options)));
+			quote_literal_cstr(SHARD_VERSION), quote_literal_cstr(options)));
 }
 
 static void
@@ -239,8 +238,8 @@ load_everywhere(ShardSet *self, Request *request, Declared declared)
 
 /* Number the vertices of all the shards and of the other inputs.  Returns how many there are. */
 static int32
-number_vertices(ShardSet *self, Request *request, ShardedTable *table, bytea **vertex_lists,
-				LoadedGraph *edges)
+read_vertex_lists(ShardSet *self, Request *request, ShardedTable *table, bytea **vertex_lists,
+				  LoadedGraph *edges)
 {
 	Host *host = request->host;
 	int count = self->coordinator.count;
@@ -256,12 +255,7 @@ number_vertices(ShardSet *self, Request *request, ShardedTable *table, bytea **v
 	}
 	MemoryContextReset(self->round_context);
 	memcpy(tokens + count, request->input_tokens, request->input_count * sizeof(TokenArray));
-
-	int32 vertices = id_map_finish(edges->vertex_ids, tokens, array_count);
-
-	edges->listed = mark_listed_vertices(host, vertices, tokens, count);
-	edges->doubts.vertices = find_missing_ids(host, edges->vertex_ids, vertices, edges->listed);
-	return vertices;
+	return number_vertices(host, edges, tokens, count, array_count);
 }
 
 /* A shard that moved two copies of one vertex would give wrong scores. */
@@ -346,7 +340,7 @@ load_shards(Request *request, const char *input)
 	progress_enter(PHASE_PREPARING);
 	edges->vertex_ids = request->vertex_ids;
 
-	int32 vertices = number_vertices(self, request, &table, vertex_lists, edges);
+	int32 vertices = read_vertex_lists(self, request, &table, vertex_lists, edges);
 
 	require_distinct_vertices(self, edges, vertices);
 	edges->graph = coordinator_graph(&self->coordinator, vertices);
