@@ -13,7 +13,7 @@ static const OptionSpec cluster_options[] = {
 	{NULL},
 };
 
-/* Someone who asks for the cluster around a seed expects to find the seed in it. */
+/* Tell of seeds that the cluster leaves out, since the user expects to find them in it. */
 static void
 notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const Cluster *cluster)
 {

@@ -19,7 +19,7 @@ return_candidates(const Labelling *labelling, const Evaluation *evaluation, bool
 		/* With one class, no prediction can fail the test. */
 		bool untested = candidate->tested == 0 || labelling->labels.classes == 1;
 
-		/* Agresti and Coull's, which does not claim certainty from a few right answers. */
+		/* The standard error is Agresti and Coull's, which is not 0 after a few right answers. */
 		double shrunk = (candidate->correct + 2.0) / (candidate->tested + 4.0);
 		LabelModel model = candidate_model(call->host, evaluation, c, &labelling->labels);
 

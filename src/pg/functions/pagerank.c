@@ -24,7 +24,7 @@ qdsfm_pagerank(PG_FUNCTION_ARGS)
 	report_solved(found.report, found.ranking.outcome);
 	for (int32 v = 0; v < found.loaded->graph->vertices; v++)
 	{
-		/* Which zeros were read is an accident of the search. */
+		/* Leave zeros out: which of those vertices the lookups happened to read means nothing. */
 		if (settings.local && score[v] == 0)
 			continue;
 		call_begin_row(request->call);

@@ -126,7 +126,7 @@ qdsfm_summary(PG_FUNCTION_ARGS)
 
 	call_end_row(request->call, values, nulls, lengthof(values));
 
-	/* That there are no edges is an answer here, which qdsfm_refresh should publish. */
+	/* Finding no edges is a valid summary, so qdsfm_refresh must not treat it as an empty input. */
 	request->call->totals.sought_edges = request->call->totals.one_found_none = false;
 	return call_end(request->call);
 }

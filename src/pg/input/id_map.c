@@ -460,7 +460,7 @@ rank_tokens(IdMap *map, const TokenArray *arrays, int array_count)
 	map->count = (int32) direct + interned;
 }
 
-/* In byte order, which for integers is not that of their ranks. */
+/* Compare two ids as text in byte order, which for integers is not the order of their ranks. */
 static bool
 is_lesser_spelling(const IdMap *map, int32 rank, int32 other_rank)
 {
@@ -487,7 +487,7 @@ find_least_spellings(const IdMap *map)
 	}
 
 	/* Values are numbered in the order in which the ranks first meet them. */
-	int32 *least = components_end(host, value_of, map->count).size; /* only for its room */
+	int32 *least = components_end(host, value_of, map->count).size; /* an entry per value */
 
 	for (int32 rank = 0, met = 0; rank < map->count; poll_at(host, rank++))
 	{

@@ -35,7 +35,7 @@ extern void id_map_check_count(const char *noun, int64 count);
 /* The position of an id in order of first arrival.  For maps that are used without ranks. */
 extern int32 id_map_intern(IdMap *map, Id id);
 
-/* The same, but the position of the first id that the type reads as an equal value. */
+/* The same, but the position of the first id seen that is an equal value of this type. */
 extern int32 id_map_intern_as(IdMap *map, IdType *type, Id id);
 
 /* The id at such a position, and the number of positions so far. */
@@ -79,7 +79,7 @@ extern Id id_map_id(const IdMap *map, int32 rank);
 /* The rank that this id names, or -1. */
 extern int32 id_map_find(const IdMap *map, Id id);
 
-/* A spelling that names no rank, because a lesser one of the same value does. */
+/* Another spelling of the id with this rank.  The least spelling is the one that names the rank. */
 typedef struct IdAlias
 {
 	Id id;

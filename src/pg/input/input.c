@@ -2,8 +2,8 @@
  * input.c
  *	  Stream the rows of an input argument: a table name or one read-only query.
  *
- * Rows go straight from the executor to the reader through our own DestReceiver.  Unlike a cursor
- * that allows a parallel plan, and unlike SPI's tuple table it holds one row at a time.  Read-only
+ * Rows go straight from the executor to the reader through our own DestReceiver.  This allows a
+ * parallel plan, unlike a cursor, and holds one row at a time, unlike SPI's tuple table.  Read-only
  * SPI runs under the active snapshot, which snapshot.c chooses once for all the inputs of a call.
  */
 #include "pg/runtime/compat.h"
@@ -39,7 +39,9 @@ typedef struct Receiver
 	int unreported_rows;
 } Receiver;
 
-/* Some queries need no space, such as VALUES(1,2), but none does without these characters. */
+/*
+ * Tells a query without spaces, such as VALUES(1,2), from a name: it has one of these characters.
+ */
 static bool
 has_query_punctuation(const char *input)
 {
@@ -131,7 +133,7 @@ receiver_ignore(DestReceiver *dest)
 {
 }
 
-/* A guess from the client's text, which is good enough for choosing a hint. */
+/* Might the calling statement have a WITH?  A guess from its text is good enough for a hint. */
 static bool
 statement_may_have_with(void)
 {

@@ -41,7 +41,7 @@ extern Request *request_begin_without_solver(FunctionCallInfo fcinfo, const char
 /* Add the option "sharded", for a function that can do without the edges themselves. */
 extern void request_allow_shards(Request *request);
 
-/* For an option that only the tuned method supports. */
+/* Select method "rcd" for an option that needs it.  An error if the user chose otherwise. */
 extern void request_require_rcd(Request *request, const char *option);
 
 /* This also locks the inputs, and takes their snapshot. */

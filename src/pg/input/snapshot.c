@@ -181,8 +181,8 @@ looks_empty(Relation table, Snapshot snapshot)
 }
 
 /*
- * One of these locked tables whose rows the snapshot has lost sight of, or InvalidOid.  VACUUM FULL
- * and CLUSTER make new files too, but keep the rows visible.
+ * Find one of these locked tables that wrongly looks empty to the snapshot, or return InvalidOid.
+ * New files alone do not show that: VACUUM FULL and CLUSTER make them too, but keep rows visible.
  */
 static Oid
 find_misread_table(List *tables, Snapshot snapshot)
@@ -234,7 +234,10 @@ runs_in_older_cursor(void)
 		   GetActiveSnapshot()->curcid != GetCurrentCommandId(false);
 }
 
-/* Returns false, having pushed nothing, if the call is to take a snapshot of its own. */
+/*
+ * Push the snapshot of the parallel query, enclosing call or cursor that a call runs in.  Returns
+ * false, having pushed nothing, if the call is to take a snapshot of its own.
+ */
 static bool
 share_snapshot(const Call *enclosing, List *tables)
 {

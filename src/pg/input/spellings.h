@@ -14,7 +14,7 @@ typedef struct Spellings Spellings;
 
 extern Spellings *spellings_create(Host *host, const IdMap *ids, const IdType *type);
 
-/* Does this type compare as the one that they were created for? */
+/* Does this type compare values as the type that the Spellings were created for does? */
 extern bool spellings_serve(const Spellings *spellings, const IdType *type);
 
 /* Do the two types bring the same spellings together? */

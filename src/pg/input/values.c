@@ -52,7 +52,10 @@ id_type_init(IdType *id_type, Oid type, Oid collation)
 							 ? collation
 							 : DEFAULT_COLLATION_OID;
 
-	/* A numeric loses its trailing zeros as it is printed.  With no hash, text is all we have. */
+	/*
+	 * Equal numerics print alike here, since we trim their trailing zeros.  A type with no hash
+	 * function can only be compared by its text.
+	 */
 	id_type->has_spellings =
 		id_type->type != NUMERICOID && !equal_means_identical(id_type->type, id_type->collation) &&
 		OidIsValid(lookup_type_cache(id_type->type, TYPECACHE_HASH_PROC)->hash_proc);
@@ -98,8 +101,9 @@ id_from_varlena(Datum value, bool padded)
 #define NO_NEST_LEVEL 0
 
 /*
- * Other display settings can print two values alike, or one in a form that reads back as another.
- * They apply to the user's query, so we set them aside for one value at a time.
+ * Switch to the default display settings, because others can print two values alike, or one in a
+ * form that reads back as another.  The user's query must still run under the user's settings, so
+ * this lasts for one value.  Returns the nest level for end_default_style().
  */
 static int
 begin_default_style(void)
@@ -192,7 +196,7 @@ id_parse(char *text, Oid type)
 
 	getTypeInputInfo(type, &input, &parameter);
 
-	/* The default forms of dates and intervals mean the same in any style, so the user's stands. */
+	/* Only array_nulls needs overriding: default dates and intervals read the same in any style. */
 	int nest_level = Array_nulls ? NO_NEST_LEVEL : NewGUCNestLevel();
 
 	if (!Array_nulls)
@@ -247,7 +251,9 @@ id_to_datum(IdType *id_type, Id id, Datum *value)
 bool
 id_looks_missing(Id id)
 {
-	/* As PostgreSQL, JSON, Python, pandas and spreadsheets write them.  "NA" is also a country. */
+	/*
+	 * As PostgreSQL, JSON, Python, pandas and spreadsheets write them.  Not "NA", a country code.
+	 */
 	static const char *const markers[] = {"NaN",  "nan", "null", "NULL", "\\N",
 										  "None", "N/A", "#N/A", "<NA>"};
 	int32 blanks = 0;

@@ -1,6 +1,6 @@
 /*
  * attempt.c
- *	  Run a step that may fail harmlessly.
+ *	  Run a step in a subtransaction, so that the caller can go on if it fails.
  */
 #include "pg/runtime/compat.h"
 

@@ -1,6 +1,6 @@
 /*
  * attempt.h
- *	  Run a step that may fail harmlessly.
+ *	  Run a step in a subtransaction, so that the caller can go on if it fails.
  */
 #ifndef QDSFM_ATTEMPT_H
 #define QDSFM_ATTEMPT_H

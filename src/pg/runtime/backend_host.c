@@ -104,7 +104,7 @@ backend_delete_context(MemoryContext context, Size peak)
 {
 	MemoryContextDelete(context);
 
-	/* glibc keeps freed small blocks for good if anything lasting was allocated after them. */
+	/* glibc never returns freed small blocks that lie below one still in use, unless asked to. */
 #ifdef __GLIBC__
 	if (peak >= TRIM_BYTES)
 		malloc_trim(0);

@@ -1,6 +1,6 @@
 /*
  * call.c
- *	  One call of a set-returning function: its arguments, its memory and its result rows.
+ *	  One call of a SQL function: its arguments, its memory and its result rows.
  */
 #include "pg/runtime/compat.h"
 

@@ -1,6 +1,6 @@
 /*
  * call.h
- *	  One call of a set-returning function: its arguments, its memory and its result rows.
+ *	  One call of a SQL function: its arguments, its memory and its result rows.
  */
 #ifndef QDSFM_CALL_H
 #define QDSFM_CALL_H
@@ -12,18 +12,18 @@
 #include "core/solve/solver.h"
 #include "pg/runtime/progress.h"
 
-/* Totals over a call and all the calls that have ended inside it, for qdsfm_refresh to judge. */
+/* Totals over a call and the calls that have ended inside it, which qdsfm_refresh checks. */
 typedef struct CallTotals
 {
 	int64 runs; /* calls that solved */
 	Outcome outcome;
-	bool gap_unknown; /* some method had none */
+	bool gap_unknown; /* some call's method has no duality gap */
 	double load_ms;
 	double solve_ms;
 
-	bool sought_edges; /* one of them read an edges input */
+	bool sought_edges; /* some call read an edges input */
 	bool found_edges;
-	bool one_found_none; /* although it read all of its input */
+	bool one_found_none; /* some call read its whole input and found no edge */
 } CallTotals;
 
 typedef struct Call
@@ -33,8 +33,8 @@ typedef struct Call
 	Host *host;			  /* for all working memory; call_end() drops it */
 	double started_ms;
 
-	Snapshot snapshot;		  /* of its inputs, and active until it ends; NULL before they open */
-	bool inputs_may_see_more; /* may a call inside an input take a newer one if it must? */
+	Snapshot snapshot;		  /* of its inputs, active until it ends; NULL until then */
+	bool inputs_may_see_more; /* may a nested call take a newer snapshot if it must? */
 	bool in_older_cursor;	  /* the snapshot hides the transaction's latest writes */
 
 	CallProgress progress;
@@ -44,7 +44,7 @@ typedef struct Call
 	void (*on_success)(void *state);
 	void *success_state;
 
-	/* While a label function reads its edges: its labels, for a call inside them to look at. */
+	/* While a label function reads its edges: its labels, for the check in leaks.c. */
 	const struct VertexRows *labels;
 
 	ReturnSetInfo *result;
@@ -80,7 +80,7 @@ extern char *call_text_argument(Call *call, int position, const char *name);
 extern void call_begin_row(Call *call);
 extern void call_end_row(Call *call, Datum *values, bool *nulls, int columns);
 
-/* Begin the result anew.  Returns the rows so far, which the caller must end. */
+/* Start an empty result.  Returns the rows so far, for the caller to tuplestore_end(). */
 extern Tuplestorestate *call_restart_rows(Call *call);
 
 #endif

@@ -2,7 +2,7 @@
  * connection.c
  *	  What a connection keeps between calls, until DISCARD ALL.
  *
- * A pooler runs that before it hands the connection to another client.
+ * A pooler runs DISCARD ALL before it hands the connection to another client.
  */
 #include "pg/runtime/compat.h"
 

@@ -7,13 +7,13 @@
 
 #include "lib/ilist.h"
 
-/* A place for one thing, such as the last run's report.  Declare it static. */
+/* One value that outlives its call, such as the last run's report.  Declare it static. */
 typedef struct Kept
 {
 	bool counts_as_call_memory; /* towards qdsfm.max_memory */
 	MemoryContext context;
 	void *value; /* NULL if nothing is kept */
-	Oid role;	 /* the one that it was kept under */
+	Oid role;	 /* the current user when it was kept */
 	slist_node link;
 } Kept;
 
@@ -21,7 +21,10 @@ typedef struct Kept
 extern void connection_keep(Kept *kept, MemoryContext context, void *value);
 extern void connection_forget(Kept *kept);
 
-/* The value, unless it tells of another role's data, as after a SECURITY DEFINER function. */
+/*
+ * The value, or NULL if the user lacks the rights of the role that kept it.  That happens after a
+ * SECURITY DEFINER function, whose data the value would reveal.
+ */
 extern const void *connection_recall(const Kept *kept);
 
 /* The bytes that count towards qdsfm.max_memory. */

@@ -59,7 +59,7 @@ thread_limit(void)
 }
 
 /*
- * Until we are loaded, a client's connection options can set any of our names, and they displace
+ * Until we are loaded, a client's connection options can set any of our settings, and they displace
  * what the server's configuration said.  PostgreSQL would now reject such a value and fall back on
  * our default, which may be above the configured limit.  So refuse the session, as it would have
  * had we been preloaded.

@@ -2,9 +2,9 @@
  * progress.c
  *	  Tell other connections, and on request the client, how far the running call has got.
  *
- * Every backend has twenty progress slots in shared memory, so this needs no preloading.  We use
- * the last ten without claiming them, which leaves COPY its own.  The other commands that report
- * progress use more, and while one does we keep out.
+ * Every backend has twenty progress slots in shared memory, so this needs no preloading.  We write
+ * the last ten without starting a progress command, which leaves COPY the ones that it uses.  Other
+ * commands that report progress use more slots, so while one of them runs we write nothing.
  */
 #include "pg/runtime/compat.h"
 
@@ -50,7 +50,7 @@ progress_begin(const char *function)
 	return (CallProgress){.shown = shown};
 }
 
-/* Each phase is told once when it first begins, and otherwise the clock decides. */
+/* A notice is due when a phase first begins, and otherwise every NOTICE_INTERVAL_MS. */
 static void
 update(Call *call, Phase phase)
 {

@@ -42,13 +42,13 @@ typedef struct CallProgress
 	Progress shown;
 	bool wants_notices; /* the option "progress" */
 	bool notice_is_due;
-	int phases_told; /* a bit each */
+	int phases_told; /* a bit per Phase that has had a notice */
 	double told_ms;
 } CallProgress;
 
 extern CallProgress progress_begin(const char *function);
 
-/* Show the innermost call, or none.  The slots would otherwise keep one that has ended. */
+/* Write the innermost call's progress to the slots, or clear them if no call is running. */
 extern void progress_publish(void);
 
 /* These may send a notice. */

@@ -21,7 +21,7 @@ typedef struct Report
 	double output_ms; /* spent returning rows before the solve ended */
 } Report;
 
-/* What the connection keeps of a report. */
+/* The part of a Report that the connection keeps for qdsfm_last_run(). */
 typedef struct Run
 {
 	const char *function; /* a string constant */

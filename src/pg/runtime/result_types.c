@@ -2,8 +2,8 @@
  * result_types.c
  *	  The column types that each function returns, as the library knows them.
  *
- * ALTER TYPE can change a result type under its function, and a float8 stored as text would be
- * followed as a pointer.
+ * ALTER TYPE can change a function's result type without the library knowing.  A float8 that we
+ * returned for a text column would then be dereferenced as a pointer.
  */
 #include "pg/runtime/compat.h"
 

@@ -13,12 +13,15 @@
 #include "pg/functions/common/label_classes.h"
 #include "pg/input/vertices/label_text.h"
 
-/* Labels are measurements if this share are distinct.  But a few may be one example per class. */
+/*
+ * Labels look like measurements if this share of them are distinct.  That takes at least so many
+ * labels, fewer if they can be fractions, because a short list may be one example per class.
+ */
 #define DISTINCT_SHARE 0.8
 #define FEWEST_FRACTIONS 10
 #define FEWEST_MEASUREMENTS 50
 
-/* A class with this share of all vertices may be those that nobody has labelled. */
+/* A class that holds this share of all vertices may really stand for "not labelled". */
 #define UNLABELLED_SHARE 0.75
 
 /* Longer labels are not copied to compare their spelling. */
@@ -108,7 +111,7 @@ check_missing_labels(const LoadedGraph *loaded, const VertexRows *rows, const La
 						"the edges. To test known labels, use qdsfm_evaluate()."));
 }
 
-/* The same for labels that differ only in letter case or in the spaces around them. */
+/* A hash that is equal for labels that differ only in letter case or surrounding spaces. */
 static uint64
 hash_of_spelling(const VertexRows *rows, int32 class_id)
 {

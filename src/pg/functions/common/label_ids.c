@@ -1,12 +1,14 @@
 /*
  * label_ids.c
- *	  Check which vertices are labelled: that some are, in the edges, and near the rest.
+ *	  Check that some vertices are labelled, that they are in edges, and that they reach the rest.
  */
 #include "pg/runtime/compat.h"
 
 #include "pg/functions/common/label_ids.h"
 
-/* With at most this share of the labelled vertices in an edge, those may match by accident. */
+/*
+ * If at most this share of the labelled vertices are in an edge, their ids may match by accident.
+ */
 #define ACCIDENTAL_OVERLAP 0.1
 
 /* Most real hypergraphs have a few small components, which are not worth a warning. */

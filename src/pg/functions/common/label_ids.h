@@ -1,6 +1,6 @@
 /*
  * label_ids.h
- *	  Check which vertices are labelled: that some are, in the edges, and near the rest.
+ *	  Check that some vertices are labelled, that they are in edges, and that they reach the rest.
  */
 #ifndef QDSFM_LABEL_IDS_H
 #define QDSFM_LABEL_IDS_H
@@ -17,7 +17,7 @@ extern void reject_two_labels(const LoadedGraph *loaded, const VertexRows *rows,
 /* Report the labelled vertices that are in no edge.  It is an error if all are. */
 extern void check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels);
 
-/* Warn if this number of vertices that no label reaches is large. */
+/* Warn if many vertices are reached by no label. */
 extern void warn_of_unreached(const LoadedGraph *loaded, const Labels *labels, int32 unreached);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * labelling.c
- *	  The start that all functions over labels share.
+ *	  Read the options, labels and edges of the functions that take labels.
  */
 #include "pg/runtime/compat.h"
 

@@ -1,6 +1,6 @@
 /*
  * labelling.h
- *	  The start that all functions over labels share.
+ *	  Read the options, labels and edges of the functions that take labels.
  */
 #ifndef QDSFM_LABELLING_H
 #define QDSFM_LABELLING_H
@@ -24,7 +24,7 @@ typedef struct Labelling
 
 #define NO_BETA_ARGUMENT (-1)
 
-/* Read the options. */
+/* Begin the call, and read its options and its argument "beta", if it has one. */
 extern Labelling *labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position);
 
 /* Read the first two arguments, edges and labels, and get ready to solve. */

@@ -1,6 +1,6 @@
 /*
  * ranking.c
- *	  The start that qdsfm_pagerank() and qdsfm_cluster() share.
+ *	  The options, the seeds and the PageRank solve of qdsfm_pagerank() and qdsfm_cluster().
  */
 #include "pg/runtime/compat.h"
 

@@ -1,6 +1,6 @@
 /*
  * ranking.h
- *	  The start that qdsfm_pagerank() and qdsfm_cluster() share.
+ *	  The options, the seeds and the PageRank solve of qdsfm_pagerank() and qdsfm_cluster().
  */
 #ifndef QDSFM_RANKING_H
 #define QDSFM_RANKING_H

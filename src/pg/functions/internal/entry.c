@@ -1,9 +1,10 @@
 /*
  * entry.c
- *	  The way into the functions that are written in SQL.
+ *	  qdsfm_entry(): the C wrapper of each function that is written in SQL.
  *
  * PostgreSQL adds the text of each running statement to an error.  Ours run to dozens of lines,
- * which would bury the cause.  So qdsfm_x calls qdsfm_x_body, and takes them out of any error.
+ * which would bury the cause.  So each such qdsfm_x is declared as this wrapper, which checks its
+ * options, calls qdsfm_x_body, and removes our statements from the context of any error.
  */
 #include "pg/runtime/compat.h"
 
@@ -15,7 +16,9 @@
 
 #define ENTRY_CONTEXT "running "
 
-/* The function with the same schema and argument types, so that no overload can stand in for it. */
+/*
+ * Find the body by the entry's schema and argument types, so that no overload can stand in for it.
+ */
 static Oid
 find_body(Oid entry, char **entry_name)
 {

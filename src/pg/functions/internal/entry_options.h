@@ -5,8 +5,7 @@
 #ifndef QDSFM_ENTRY_OPTIONS_H
 #define QDSFM_ENTRY_OPTIONS_H
 
-/* An error unless the function's last argument holds valid options.  Its body reads their values.
- */
+/* Check the options in the function's last argument.  Its SQL body then reads their values. */
 extern void check_entry_options(const char *function, FunctionCallInfo fcinfo);
 
 #endif

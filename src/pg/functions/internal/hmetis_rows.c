@@ -12,7 +12,9 @@
 /* Less than any solve needs for a vertex. */
 #define BYTES_PER_VERTEX (4 * sizeof(double))
 
-/* Vertices cost a file nothing, so a few bytes of header could otherwise fill the disk. */
+/*
+ * Each vertex becomes a row but takes no room in the file, so a short header could fill the disk.
+ */
 static void
 check_vertex_count(const HmetisReader *reader)
 {

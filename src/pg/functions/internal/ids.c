@@ -31,7 +31,7 @@ cached_id_type(FunctionCallInfo fcinfo, Oid type)
 
 SQL_FUNCTION(qdsfm_id_text);
 
-/* The id comes as ROW(id).  A polymorphic argument would lose to anyone's overload for its type. */
+/* The id comes as ROW(id), because anyone's overload for its type would beat a polymorphic one. */
 Datum
 qdsfm_id_text(PG_FUNCTION_ARGS)
 {

@@ -1,6 +1,6 @@
 /*
  * stored_locks.c
- *	  What the SQL of stored hypergraphs needs to know that it sees their tables whole.
+ *	  Locks and checks by which the SQL of stored hypergraphs makes sure that it misses no rows.
  */
 #include "pg/runtime/compat.h"
 

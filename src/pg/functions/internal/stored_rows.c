@@ -170,7 +170,7 @@ feed_through_copier(void *source, const InputReader *reader, void *state)
 	input_scan("edges", self->input, &copying, self);
 }
 
-/* The spellings that give way to a lesser one.  Each has the position of its alias. */
+/* A map of the aliases of these ids, in which each has its alias number as its position. */
 static IdMap *
 index_aliases(Host *host, const IdMap *ids)
 {
@@ -193,7 +193,7 @@ respell(ResultRow *row, ResultColumn column, const IdMap *ids, IdMap *aliases)
 		row->values[column] = id_to_text(id_map_id(ids, id_map_alias(ids, position).rank));
 }
 
-/* Which spelling of an id is the least is known only after the last row has been returned. */
+/* Rewrite the result with each id's least spelling, which is known only after the last row. */
 static void
 use_least_spellings(Call *call, const LoadedGraph *edges)
 {

@@ -30,11 +30,10 @@
 /* Random tests of submodularity per edge. */
 #define SPOT_CHECKS 24
 
-/* What the function's own arithmetic may be off by, relative to its largest value for one member.
- */
+/* The rounding error allowed to the function, relative to its largest cost of one member. */
 #define COST_ROUNDING 1e-9
 
-/* A cost that is truly 0 everywhere may still be a difference of terms near 1. */
+/* The least error allowed: a cost that is 0 everywhere may be a difference of terms near 1. */
 #define LEAST_ROUNDING 1e-12
 
 #define SIGNATURE_HINT "A cut_function takes (edge text, subset text[]) and returns float8."
@@ -100,7 +99,7 @@ cut_function_find(Oid type, Datum value)
 
 	char *name = is_oid ? "-" : TextDatumGetCString(value);
 
-	/* As a regprocedure prints. */
+	/* A name with an argument list, as a regprocedure prints it. */
 	if (name[0] != '\0' && name[strlen(name) - 1] == ')')
 		return DatumGetObjectId(DirectFunctionCall1(regprocedurein, CStringGetDatum(name)));
 
@@ -140,7 +139,10 @@ has_cut_signature(Oid function, Oid *result_type)
 		   get_func_prokind(function) == PROKIND_FUNCTION;
 }
 
-/* The checks that a query would make.  The schema's too, since a bare OID skips the lookup. */
+/*
+ * Look a function up once per call, with the permission checks that a query would make.  That
+ * includes USAGE on its schema, which a function given by OID has not been checked for.
+ */
 static Callable *
 find_callable(CutFunctions *self, Oid function)
 {

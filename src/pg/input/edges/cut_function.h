@@ -10,7 +10,9 @@
 #include "core/solve/terms/term.h"
 #include "pg/input/edges/edges.h"
 
-/* A solve asks for subsets by the thousand per member, each through a call of the function. */
+/*
+ * A solve needs the costs of thousands of subsets per member, and each is a call of the function.
+ */
 #define MAX_CUT_FUNCTION_MEMBERS 1024
 
 /* The functions of one call, and their values so far. */

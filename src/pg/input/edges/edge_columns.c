@@ -65,7 +65,7 @@ find_shape(TupleDesc columns, const int *position)
 	return incidence ? SHAPE_INCIDENCE : arrays ? SHAPE_ARRAYS : SHAPE_GRAPH;
 }
 
-/* An ignored "wieght" would change the answer without a word. */
+/* Point out an unknown column that resembles a known one: ignoring "wieght" changes the answer. */
 static void
 notice_misspelling(const char *given, const EdgeColumns *found)
 {

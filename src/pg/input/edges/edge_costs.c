@@ -57,7 +57,7 @@ cost_reader_create(Host *host, const EdgeOptions *options, TupleDesc columns,
 	return self;
 }
 
-/* Append the costs to the key, and check them. */
+/* Append a row's cut_costs to the key, and check them. */
 static void
 read_list(CostReader *self, Datum array, StringInfo key, CostFault *fault)
 {
@@ -271,7 +271,7 @@ complete_function_costs(CostReader *self, LoadedGraph *edges)
 	}
 }
 
-/* The limits on weights hold for the weight and the cost together. */
+/* Apply the limits on weights to weight and cost together: fail above, and drop edges below. */
 static void
 drop_free_edges(Host *host, LoadedGraph *edges)
 {

@@ -20,7 +20,7 @@ typedef struct EdgeOptions
 
 #define DEFAULT_EDGE_OPTIONS ((EdgeOptions){.power = 2})
 
-/* What is wrong with a value.  The caller knows which edge to blame. */
+/* What is wrong with a value.  The caller raises the error, since it can name the edge. */
 typedef struct CostFault
 {
 	const char *column; /* NULL if nothing is */

@@ -1,6 +1,6 @@
 /*
  * edge_doubts.c
- *	  What looked like a mistake in an edges input, to be warned of once it is all read.
+ *	  Likely mistakes in an edges input, collected while it is read and warned of afterwards.
  */
 #include "pg/runtime/compat.h"
 

@@ -1,6 +1,6 @@
 /*
  * edge_doubts.h
- *	  What looked like a mistake in an edges input, to be warned of once it is all read.
+ *	  Likely mistakes in an edges input, collected while it is read and warned of afterwards.
  */
 #ifndef QDSFM_EDGE_DOUBTS_H
 #define QDSFM_EDGE_DOUBTS_H
@@ -23,7 +23,9 @@ typedef struct EdgeDoubts
 	int64 array_columns; /* a bit per EdgeColumn that has an array where one vertex belongs */
 } EdgeDoubts;
 
-/* Among the ranks of a finished map; only those that are listed, unless that is NULL. */
+/*
+ * Count such ids in a finished map.  Unless "listed" is NULL, only the ranks that it marks count.
+ */
 extern MissingIds find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed);
 
 /* Add a shard's doubts, except about vertices, which shards share.  False if they are damaged. */

@@ -11,7 +11,7 @@
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/edges/edge_doubts.h"
 
-/* Something that feeds rows to a reader. */
+/* Supplies the rows of an edges input: run(argument, ...) passes them all to a reader. */
 typedef struct EdgeSource
 {
 	void (*feed)(void *source, const InputReader *reader, void *state);
@@ -22,7 +22,7 @@ typedef struct EdgeSource
 typedef struct LoadedGraph
 {
 	Graph *graph;
-	Hypergraph *hypergraph; /* its edges as they are built; NULL if they are not held here */
+	Hypergraph *hypergraph; /* the graph's edges; NULL if shards hold them */
 	IdMap *vertex_ids;
 	IdMap *edge_ids; /* NULL if edges have no ids */
 

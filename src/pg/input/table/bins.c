@@ -111,7 +111,7 @@ first_value_from(const Column *column, ValueRange range, Numeric scaled_cut, Num
 	return low;
 }
 
-/* Any bin but the first. */
+/* The start and the rounded lower bound of any bin but the first. */
 static Bin
 equal_width_bin(const Column *column, ValueRange range, const Grid *grid, int32 bin)
 {
@@ -165,9 +165,9 @@ cut_equal_width(Host *host, const Column *column, ValueRange range, int32 count,
 }
 
 /*
- * Line the rows up by value and share the line out equally.  Equal values must stay together, so
- * they go where the middle one falls.  Going by the first would let a common maximum swallow all
- * the rare values below it.
+ * Cut the rows, in order of value, into equal shares.  Rows with equal values must stay together,
+ * so they all go to the share of the middle one.  Going by the first would put a common maximum in
+ * one bin with all the rare values below it.
  */
 static int32
 cut_equal_count(Host *host, const Column *column, ValueRange range, int32 wanted, Bin *bins)

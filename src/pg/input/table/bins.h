@@ -30,7 +30,10 @@ typedef struct Bins
 {
 	int32 count; /* 0 if the column is not cut */
 
-	/* One more than count.  The extra one starts after the greatest finite value, its bound. */
+	/*
+	 * count + 1 of them.  The last only ends the one before: its bound is the greatest finite
+	 * value.
+	 */
 	Bin *items;
 } Bins;
 

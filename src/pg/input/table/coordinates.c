@@ -92,7 +92,7 @@ coordinates_append(Host *host, Column *column, Datum value, Id id)
 	}
 }
 
-/* Where a numeric lies from low (0) to high (1).  The range itself may not fit a double. */
+/* A numeric's offset from "low", or its share of the range if that does not fit a double. */
 static double
 numeric_position(const ValueType *type, Id key, Id low, Id high)
 {

@@ -45,7 +45,7 @@ extern Numeric value_key_to_decimal(const ValueType *type, Id key);
 /* The key of the value nearest to such a number, which must be within the type's range. */
 extern Id value_key_from_decimal(const ValueType *type, Numeric decimal);
 
-/* numeric_in() and numeric_out(), without the ceremony. */
+/* Shorthands for numeric_in() and numeric_out(). */
 extern Numeric decimal_from_cstring(const char *string);
 extern char *decimal_to_cstring(Numeric decimal);
 

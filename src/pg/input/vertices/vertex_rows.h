@@ -15,10 +15,10 @@ typedef struct NumberColumn
 	const char *name; /* NULL ends the list */
 	double min;
 	double max;
-	bool optional; /* 1 if absent */
+	bool optional; /* if the column is absent, every row has 1 */
 } NumberColumn;
 
-/* The columns after "vertex". */
+/* Describes an input about vertices: its argument, and the columns after "vertex". */
 typedef struct VertexInput
 {
 	const char *argument;
@@ -32,7 +32,7 @@ typedef struct VertexRows
 	const VertexInput *input;
 	IdType vertex_type;
 	IdMap *vertex_ids;
-	VECTOR(int32) vertex; /* tokens of vertex_ids, until the edges are loaded */
+	VECTOR(int32) vertex; /* tokens of vertex_ids; vertex numbers once the edges are loaded */
 	VECTOR(double) numbers[MAX_NUMBER_COLUMNS];
 
 	/* Rows with a NULL or blank label are left out. */

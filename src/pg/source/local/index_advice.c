@@ -31,7 +31,9 @@ typedef struct Origin
 	bool guarded;  /* by row-level security or a security barrier */
 } Origin;
 
-/* PostgreSQL moves a condition on this column into the query only if that changes no result. */
+/*
+ * Would a condition on this column change the query's result if pushed down, and so stay outside?
+ */
 static bool
 keeps_conditions_out(Query *query, TargetEntry *column)
 {
@@ -120,7 +122,7 @@ has_index(Relation table, const char *column, Oid lookup_operator, bool filtered
 	return found;
 }
 
-/* A parent is often empty, and its children hold the rows. */
+/* Does the table hold rows of its own?  A parent is often empty, and then needs no index. */
 static bool
 holds_rows(Relation table)
 {
@@ -142,7 +144,7 @@ unindexed_tables(const Origin *origin, const char *column, Oid lookup_operator)
 	{
 		CHECK_FOR_INTERRUPTS();
 
-		/* We have locked all that the input reads, so any other is not worth a wait. */
+		/* All that the input reads is locked already, so skip a table that we would wait for. */
 		if (!ConditionalLockRelationOid(lfirst_oid(cell), AccessShareLock))
 			continue;
 

@@ -12,11 +12,13 @@
 #include "pg/source/local/local_rank.h"
 #include "pg/source/local/region.h"
 
-/* Smaller lookups would mostly be planning, and larger ones a burden on memory. */
+/*
+ * Bounds on a lookup's row limit: fewer rows would be mostly planning, and more a burden on memory.
+ */
 #define LEAST_HUB_ROWS 2000
 #define MOST_HUB_ROWS 1e6
 
-/* The seeds outside any one round's numbering. */
+/* The seeds by id, since each round numbers the vertices anew. */
 typedef struct Seeds
 {
 	IdType *type;

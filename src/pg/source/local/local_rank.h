@@ -17,8 +17,7 @@ typedef struct RankedGraph
 	bool whole_components; /* the seeds' components were read to their ends */
 } RankedGraph;
 
-/* Stands in for source_load() and the solve.  The seeds' tokens become vertices of what was read.
- */
+/* Does the work of source_load() and the solve.  The seeds' tokens become vertex numbers. */
 extern RankedGraph rank_locally(Request *request, VertexRows *seeds, RankSettings *settings);
 
 #endif

@@ -68,7 +68,7 @@ add_key(Lookup *lookup, StringInfo query, const InputDescription *input, int inp
 				 is_array ? array_column_element_type(column) : getBaseType(column->atttypid),
 				 column->attcollation);
 
-	/* That of the type's default operator class, which is what an index serves. */
+	/* The equality of the type's default operator class, which is what an index serves. */
 	Oid equality = lookup_type_cache(key->id_type.storage.element_type, TYPECACHE_EQ_OPR)->eq_opr;
 	bool built_in;
 	char *equals = equality_operator(key->id_type.storage.element_type, equality, &built_in);
@@ -77,8 +77,8 @@ add_key(Lookup *lookup, StringInfo query, const InputDescription *input, int inp
 					 quote_identifier(NameStr(column->attname)));
 
 	/*
-	 * Someone could add an operator on the domain to that schema, and it would match better.  And
-	 * the equality of enums takes no domain.
+	 * Cast a domain to its base type.  Otherwise an operator on the domain, which someone could add
+	 * to the equality's schema, would match better.  And the equality of enums takes no domain.
 	 */
 	if (!is_array && column->atttypid != key->id_type.type &&
 		(!built_in || type_is_enum(key->id_type.type)))
@@ -194,7 +194,7 @@ TupleList
 lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit)
 {
 	static const char *const settings[][2] = {
-		/* A scan can look cheaper than one batch, but there will be many batches. */
+		/* A sequential scan can look cheaper than one batch, but there will be many batches. */
 		{"enable_seqscan", "off"},
 		{"enable_indexscan", "on"},
 		{"enable_bitmapscan", "on"},

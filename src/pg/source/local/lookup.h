@@ -41,7 +41,7 @@ typedef struct Lookup
 
 typedef struct EdgeLookups
 {
-	TupleDesc columns; /* of the fetched rows: only those that mean something to us */
+	TupleDesc columns; /* of the fetched rows: only the known edge columns */
 	IdType vertex_type;
 	Lookup by_vertex;
 	Lookup by_edge; /* no keys, unless an edge can have several rows */

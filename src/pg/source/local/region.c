@@ -5,8 +5,8 @@
  * Rows are kept as they were fetched, each once, and replayed to the ordinary loader on demand.
  *
  * A popular vertex has edges in proportion to the table, and is next to almost everything.  So a
- * lookup stops at a row limit, and a batch that reaches it is split until the vertex to blame
- * stands alone.  If the rows seen by then already give it the hub degree, that is all we need.
+ * lookup stops at a row limit, and a batch that reaches it is split until that vertex is alone.  If
+ * the rows seen by then already give it the hub degree, it is marked as a hub and not read further.
  */
 #include "pg/runtime/compat.h"
 
@@ -18,7 +18,7 @@
 #include "pg/source/local/lookup.h"
 #include "pg/source/local/region.h"
 
-/* In place of a batch number. */
+/* States of a vertex that has no batch number. */
 #define QUEUED (-2)
 #define HUB (-1)
 #define UNEXPLORED 0
@@ -277,7 +277,9 @@ explore_batch(Region *self, Id *vertices, int64 count, HubSize hub, int64 limit)
 	int64 split = 0;
 	bool needs_more_rows = false;
 
-	/* Even with all its rows in hand: being a hub must not depend on which rows came first. */
+	/*
+	 * Test for a hub even if all its rows were fetched, so that row order cannot change the result.
+	 */
 	if (count == 1 && rows.count >= hub.rows &&
 		partial_degree(self, scope, rows, vertices[0]) >= hub.degree)
 		*batch_of(self, vertices[0]) = HUB;

@@ -41,7 +41,7 @@ typedef struct Column
 	int32 typmod;
 
 	bool converted;
-	bool is_varlena; /* before that */
+	bool is_varlena; /* is the remote type, before conversion? */
 	FmgrInfo output;
 	FmgrInfo input;
 	Oid input_parameter;
@@ -204,7 +204,10 @@ begin_converting(void *state, TupleDesc remote)
 	self->reader->begin(self->state, columns);
 }
 
-/* For one row at a time, because a remote view must still run under postgres_fdw's settings. */
+/*
+ * Switch to the coordinator's settings.  This lasts for one row at a time, because a remote view
+ * must still run under postgres_fdw's settings.
+ */
 static int
 adopt_settings(const Declared *declared)
 {

@@ -22,7 +22,9 @@
 
 #include "pg/source/shards/link.h"
 
-/* dblink gives us no socket to wait on.  Pauses grow with the wait, so they add a small part to it.
+/*
+ * dblink gives us no socket to wait on, so we poll.  Each pause is a small share of the wait so
+ * far, within these bounds.
  */
 #define SHORTEST_PAUSE_US 50
 #define LONGEST_PAUSE_US 10000
@@ -93,7 +95,7 @@ rethrow_for_shard(const Link *self, MemoryContext context)
 		(error->context != NULL && strstr(error->context, "dblink connection") != NULL))
 		error->message = psprintf("%s: %s", shard_name(self->source), error->message);
 
-	/* It would only repeat the queries, which are long and none of the user's. */
+	/* The context would only quote our own queries, which are long and mean nothing to the user. */
 	error->context = NULL;
 	ReThrowError(error);
 }
@@ -137,7 +139,10 @@ find_function(char *schema, char *name, int text_arguments)
 						  false);
 }
 
-/* Not through a query, which could be cancelled after connecting and before we note that it has. */
+/*
+ * Call dblink_connect() directly.  A query could be cancelled after it has connected and before we
+ * note that, and then nothing would close the connection.
+ */
 static void
 connect_link(Link *self, Oid function)
 {
@@ -236,7 +241,7 @@ link_receive(Link *self, Oid type, Datum *result)
 	bool found = call_dblink(self, call, 0, result);
 	Datum nothing;
 
-	/* The connection is free only once it has been asked for one result too many. */
+	/* libpq takes a new query only after it has been asked for a result and had none left. */
 	link_wait_for_any(&self, 1);
 	call_dblink(self, call, 0, &nothing);
 	return found;

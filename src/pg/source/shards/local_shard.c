@@ -1,9 +1,9 @@
 /*
  * local_shard.c
- *	  A shard in this backend, spoken to in bytes.
+ *	  A shard whose edges this backend holds.  Its requests and replies are byte strings.
  *
- * A coordinator uses this directly for a local partition, and through two SQL functions for a
- * foreign one.
+ * A coordinator uses this directly for a partition on its own server, and through
+ * qdsfm_shard_load() and qdsfm_shard_step() for a foreign one.
  */
 #include "pg/runtime/compat.h"
 

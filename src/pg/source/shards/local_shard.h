@@ -1,6 +1,6 @@
 /*
  * local_shard.h
- *	  A shard in this backend, spoken to in bytes.
+ *	  A shard whose edges this backend holds.  Its requests and replies are byte strings.
  */
 #ifndef QDSFM_LOCAL_SHARD_H
 #define QDSFM_LOCAL_SHARD_H

@@ -94,7 +94,10 @@ select_from(Oid table, const ForeignTable *foreign, TupleDesc columns)
 								   option_or(foreign->options, "table_name", get_rel_name(table))));
 }
 
-/* A key with its own collation or operator class may tell 'Ann' from 'ann' when we do not. */
+/*
+ * Does the key send all spellings of an edge's id to one partition?  One with its own collation or
+ * operator class may tell 'Ann' from 'ann' when we do not.
+ */
 static bool
 keeps_spellings_together(PartitionKey key, Form_pg_attribute edge)
 {
@@ -111,7 +114,7 @@ keeps_spellings_together(PartitionKey key, Form_pg_attribute edge)
 		   (type.collation == DEFAULT_COLLATION_OID || type.collation == key->partcollation[0]);
 }
 
-/* Otherwise one edge's rows could lie in two shards, and each would take its part for an edge. */
+/* With any other key an edge's rows could lie in two shards, and would count as two edges. */
 static void
 require_partitioning_by_edge(Oid table, Form_pg_attribute edge)
 {

@@ -12,7 +12,7 @@
 typedef struct ShardPartition
 {
 	char *partition;	  /* its qualified name here */
-	char *server;		  /* NULL if it is local */
+	char *server;		  /* NULL unless it is a foreign table */
 	char *query;		  /* to run where its rows are */
 	bool maybe_truncated; /* by this transaction, which then holds the remote table's lock */
 } ShardPartition;

@@ -2,8 +2,8 @@
  * sharded.c
  *	  Coordinate a solve over the partitions of a table, wherever they are.
  *
- * In a round every foreign shard is sent its request, the local ones are then served in this
- * backend while the others work, and the replies are taken as they come.
+ * In a round every foreign shard is sent its request, the shards in this backend are then served
+ * while the others work, and the replies are taken as they come.
  */
 #include "pg/runtime/compat.h"
 
@@ -20,7 +20,9 @@
 #include "pg/source/shards/vertex_list.h"
 #include "pg/source/shards/sharded.h"
 
-/* The catalog that this library also works under, before ALTER EXTENSION UPDATE. */
+/*
+ * The older extension version whose SQL objects this library also works with, until it is updated.
+ */
 #define OLDER_CATALOG "1.0.0"
 
 typedef struct Peer
@@ -258,7 +260,9 @@ read_vertex_lists(ShardSet *self, Request *request, ShardedTable *table, bytea *
 	return number_vertices(host, edges, tokens, count, array_count);
 }
 
-/* A shard that moved two copies of one vertex would give wrong scores. */
+/*
+ * Reject a shard that holds two spellings of one vertex as two vertices: its scores would be wrong.
+ */
 static void
 require_distinct_vertices(const ShardSet *self, const LoadedGraph *edges, int32 vertices)
 {

@@ -11,7 +11,7 @@
 typedef struct ShardFigures
 {
 	char partition[4 * NAMEDATALEN + 2]; /* two names, quoted */
-	char server[NAMEDATALEN];			 /* empty for a local one */
+	char server[NAMEDATALEN];			 /* empty unless it is a foreign table */
 	int64 vertices;
 	GraphSize size;
 	int64 rounds;
