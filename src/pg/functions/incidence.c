@@ -10,10 +10,10 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
-#include "pg/runtime/backend_host.h"
-#include "pg/runtime/options.h"
 #include "pg/input/table/bins.h"
 #include "pg/input/table/column_checks.h"
+#include "pg/runtime/backend_host.h"
+#include "pg/runtime/options.h"
 
 typedef struct Incidence
 {
@@ -133,7 +133,7 @@ return_row(Incidence *incidence, text *edge, int32 row)
 }
 
 static text *
-edge_name(const char *prefix, const Column *column, Bins bins, int32 bin, int32 value)
+edge_name_of_value(const char *prefix, const Column *column, Bins bins, int32 bin, int32 value)
 {
 	const char *suffix = bin >= 0
 							 ? bin_to_cstring(column, bins, bin)
@@ -163,7 +163,7 @@ return_column(Incidence *incidence, Column *column)
 		{
 			MemoryContextReset(name_context);
 			MemoryContextSwitchTo(name_context);
-			name = edge_name(prefix, column, bins, bin_of[edge], edge);
+			name = edge_name_of_value(prefix, column, bins, bin_of[edge], edge);
 		}
 		else if (cells.rows[i] == cells.rows[i - 1])
 			continue; /* an array holds the element twice */

@@ -16,7 +16,7 @@ Datum
 qdsfm_last_run(PG_FUNCTION_ARGS)
 {
 	Call *call = call_begin(fcinfo, "qdsfm_last_run");
-	const Run *run = last_run();
+	const LastRun *run = last_run();
 
 	if (run == NULL)
 		return call_end(call);

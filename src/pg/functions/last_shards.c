@@ -19,7 +19,7 @@ qdsfm_last_shards(PG_FUNCTION_ARGS)
 	foreach (cell, last_shards())
 	{
 		const ShardFigures *shard = lfirst(cell);
-		bool local = shard->server[0] == '\0';
+		bool here = shard->server[0] == '\0';
 
 		call_begin_row(call);
 
@@ -30,7 +30,7 @@ qdsfm_last_shards(PG_FUNCTION_ARGS)
 			Int64GetDatum(shard->bytes_sent),	   Int64GetDatum(shard->bytes_received),
 			Int64GetDatum(shard->memory_bytes),
 		};
-		bool nulls[] = {false, local, false, false, false, false, local, local, local};
+		bool nulls[] = {false, here, false, false, false, false, here, here, here};
 
 		call_end_row(call, values, nulls, lengthof(values));
 	}

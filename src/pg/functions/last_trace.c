@@ -12,7 +12,7 @@ Datum
 qdsfm_last_trace(PG_FUNCTION_ARGS)
 {
 	Call *call = call_begin(fcinfo, "qdsfm_last_trace");
-	const Run *run = last_run();
+	const LastRun *run = last_run();
 
 	for (int64 i = 0; run != NULL && i < run->log.trace.count; i++)
 	{

@@ -34,7 +34,7 @@ qdsfm_mincut(PG_FUNCTION_ARGS)
 	LoadedGraph *loaded = source_load(request);
 	Report *report = report_begin(request->call, &request->solver, loaded->graph);
 	int32 vertices = loaded->graph->vertices;
-	double *value = vertex_rows_spread(request->host, rows, 0, vertices, 0);
+	double *value = vertex_rows_numbers(request->host, rows, 0, vertices, 0);
 	MinimumCut cut =
 		minimum_cut(request->host, loaded->graph, value, &request->solver, &report->log);
 

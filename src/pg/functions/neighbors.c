@@ -7,10 +7,10 @@
 #include <math.h>
 
 #include "core/tasks/neighbors/nearest.h"
-#include "pg/runtime/module.h"
-#include "pg/runtime/options.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/input/table/coordinates.h"
+#include "pg/runtime/module.h"
+#include "pg/runtime/options.h"
 
 static const OptionSpec seed_option[] = {
 	{"seed", OPTION_INTEGER, 0, .min = -LARGEST_INTEGER, .max = LARGEST_INTEGER},

@@ -30,8 +30,8 @@ qdsfm_solve(PG_FUNCTION_ARGS)
 	Report *report = report_begin(request->call, &request->solver, loaded->graph);
 	int32 vertices = loaded->graph->vertices;
 	Problem problem = {
-		.value = vertex_rows_spread(host, rows, 0, vertices, 0),
-		.weight = vertex_rows_spread(host, rows, 1, vertices, 1),
+		.value = vertex_rows_numbers(host, rows, 0, vertices, 0),
+		.weight = vertex_rows_numbers(host, rows, 1, vertices, 1),
 	};
 	Solver *solver = solver_create(host, loaded->graph, &request->solver);
 	Solution solution = solver_solve(solver, problem, &report->log);

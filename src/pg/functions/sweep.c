@@ -43,7 +43,7 @@ qdsfm_sweep(PG_FUNCTION_ARGS)
 	VertexRows *rows = request_read_vertices(request, 1, &scores_input);
 	LoadedGraph *loaded = source_load(request);
 	int32 vertices = loaded->graph->vertices;
-	double *score = vertex_rows_spread(host, rows, 0, vertices, 0);
+	double *score = vertex_rows_numbers(host, rows, 0, vertices, 0);
 	const double *degree = graph_degrees(loaded->graph);
 	int32 *order = order_all_by_score(
 		host, vertices, per_degree ? divide_by_degree(host, score, degree, vertices) : score);

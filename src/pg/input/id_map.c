@@ -11,12 +11,12 @@
 #include "common/hashfn.h"
 #include "port/pg_bitutils.h"
 
-#include "core/graph/components.h"
 #include "core/base/random.h"
 #include "core/base/sort.h"
-#include "pg/runtime/backend_host.h"
+#include "core/graph/components.h"
 #include "pg/input/id_map.h"
 #include "pg/input/spellings.h"
+#include "pg/runtime/backend_host.h"
 
 /* An interned id.  Text lives in the map's pool, which moves as it grows. */
 typedef struct StoredId

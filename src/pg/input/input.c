@@ -254,10 +254,10 @@ planned_tables(SPIPlanPtr plan)
 
 	foreach (cell, llast_node(PlannedStmt, planned->stmt_list)->rtable)
 	{
-		RangeTblEntry *source = lfirst_node(RangeTblEntry, cell);
+		RangeTblEntry *entry = lfirst_node(RangeTblEntry, cell);
 
-		if (source->rtekind == RTE_RELATION)
-			tables = lappend_oid(tables, source->relid);
+		if (entry->rtekind == RTE_RELATION)
+			tables = lappend_oid(tables, entry->relid);
 	}
 	ReleaseCachedPlan(planned, NULL);
 	return tables;
@@ -273,8 +273,8 @@ input_lock(const char *argument, const char *input)
 {
 	Receiver receiver = {.argument = argument};
 	SPIPlanPtr plan = open_query(&receiver, input_query(input), NULL);
-	CachedPlanSource *source = linitial(SPI_plan_get_plan_sources(plan));
-	Query *query = llast_node(Query, source->query_list);
+	CachedPlanSource *prepared = linitial(SPI_plan_get_plan_sources(plan));
+	Query *query = llast_node(Query, prepared->query_list);
 	RangeTblEntry *named = input_table_name(input) != NIL ? linitial(query->rtable) : NULL;
 	bool whole_tree =
 		named != NULL && named->relkind == RELKIND_PARTITIONED_TABLE && !query->hasSubLinks;
@@ -297,12 +297,12 @@ input_describe(const char *argument, const char *input)
 {
 	Receiver receiver = {.argument = argument};
 	char *query = input_query(input);
-	CachedPlanSource *source =
+	CachedPlanSource *prepared =
 		linitial(SPI_plan_get_plan_sources(open_query(&receiver, query, NULL)));
-	const RawStmt *statement = source->raw_parse_tree;
+	const RawStmt *statement = prepared->raw_parse_tree;
 	const char *start = query + statement->stmt_location;
 
-	if (source->resultDesc == NULL)
+	if (prepared->resultDesc == NULL)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("argument \"%s\" returns no rows", argument),
 				errhint("Pass a table name or a single read-only SELECT."));
@@ -311,8 +311,8 @@ input_describe(const char *argument, const char *input)
 	InputDescription description = {
 		.statement =
 			statement->stmt_len > 0 ? pnstrdup(start, statement->stmt_len) : pstrdup(start),
-		.columns = CreateTupleDescCopy(source->resultDesc),
-		.query = copyObject(llast_node(Query, source->query_list)),
+		.columns = CreateTupleDescCopy(prepared->resultDesc),
+		.query = copyObject(llast_node(Query, prepared->query_list)),
 	};
 
 	close_query(&receiver);

@@ -32,11 +32,11 @@
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
+#include "pg/input/input.h"
+#include "pg/input/snapshot.h"
 #include "pg/runtime/attempt.h"
 #include "pg/runtime/backend_host.h"
-#include "pg/input/input.h"
 #include "pg/runtime/progress.h"
-#include "pg/input/snapshot.h"
 
 typedef struct InputArgument
 {

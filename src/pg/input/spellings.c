@@ -10,8 +10,8 @@
 
 #include "utils/typcache.h"
 
-#include "pg/runtime/backend_host.h"
 #include "pg/input/spellings.h"
+#include "pg/runtime/backend_host.h"
 
 typedef struct SpellingSlot
 {

@@ -15,8 +15,8 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
-#include "pg/runtime/attempt.h"
 #include "pg/input/values.h"
+#include "pg/runtime/attempt.h"
 
 #define MAX_INT64_DIGITS 19
 
@@ -209,17 +209,17 @@ id_parse(char *text, Oid type)
 	return value;
 }
 
-typedef struct Parse
+typedef struct ParseStep
 {
 	char *text;
 	Oid type;
 	Datum *value;
-} Parse;
+} ParseStep;
 
 static void
 parse_step(void *state)
 {
-	Parse *parse = state;
+	ParseStep *parse = state;
 
 	*parse->value = id_parse(parse->text, parse->type);
 }
@@ -244,7 +244,7 @@ id_to_datum(IdType *id_type, Id id, Datum *value)
 			*value = id_to_text(id);
 			return true;
 		default:
-			return attempt(parse_step, &(Parse){id_to_cstring(id), id_type->type, value});
+			return attempt(parse_step, &(ParseStep){id_to_cstring(id), id_type->type, value});
 	}
 }
 

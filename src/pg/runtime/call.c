@@ -17,7 +17,7 @@
 #include "pg/runtime/result_types.h"
 
 /* Innermost first. */
-static dlist_head open_calls = DLIST_STATIC_INIT(open_calls);
+static dlist_head running_calls = DLIST_STATIC_INIT(running_calls);
 
 static void
 forget_call(void *call)
@@ -29,7 +29,7 @@ forget_call(void *call)
 Call *
 call_innermost(void)
 {
-	return dlist_is_empty(&open_calls) ? NULL : dlist_head_element(Call, link, &open_calls);
+	return dlist_is_empty(&running_calls) ? NULL : dlist_head_element(Call, link, &running_calls);
 }
 
 /*
@@ -98,16 +98,16 @@ call_begin_without_rows(FunctionCallInfo fcinfo, const char *function)
 		.nest_level = GetCurrentTransactionNestLevel(),
 	};
 	host->before_close(host, forget_call, call);
-	dlist_push_head(&open_calls, &call->link);
+	dlist_push_head(&running_calls, &call->link);
 	return call;
 }
 
 Call *
 call_enclosing(Call *call)
 {
-	if (!dlist_has_next(&open_calls, &call->link))
+	if (!dlist_has_next(&running_calls, &call->link))
 		return NULL;
-	return dlist_container(Call, link, dlist_next_node(&open_calls, &call->link));
+	return dlist_container(Call, link, dlist_next_node(&running_calls, &call->link));
 }
 
 void

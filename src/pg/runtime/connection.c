@@ -18,7 +18,7 @@ static slist_head all_kept = SLIST_STATIC_INIT(all_kept);
 static ProcessUtility_hook_type next_hook = NULL;
 
 void
-connection_forget(Kept *kept)
+connection_forget(KeptValue *kept)
 {
 	if (kept->value == NULL)
 		return;
@@ -28,16 +28,16 @@ connection_forget(Kept *kept)
 }
 
 void
-connection_keep(Kept *kept, MemoryContext context, void *value)
+connection_keep(KeptValue *kept, MemoryContext context, void *value)
 {
 	connection_forget(kept);
 	MemoryContextSetParent(context, TopMemoryContext);
-	*kept = (Kept){kept->counts_as_call_memory, context, value, .role = GetUserId()};
+	*kept = (KeptValue){kept->counts_as_call_memory, context, value, .role = GetUserId()};
 	slist_push_head(&all_kept, &kept->link);
 }
 
 const void *
-connection_recall(const Kept *kept)
+connection_recall(const KeptValue *kept)
 {
 	return kept->value != NULL && has_privs_of_role(GetUserId(), kept->role) ? kept->value : NULL;
 }
@@ -50,7 +50,7 @@ connection_memory(void)
 
 	slist_foreach(iter, &all_kept)
 	{
-		const Kept *kept = slist_container(Kept, link, iter.cur);
+		const KeptValue *kept = slist_container(KeptValue, link, iter.cur);
 
 		used += kept->counts_as_call_memory ? MemoryContextMemAllocated(kept->context, true) : 0;
 	}
@@ -71,7 +71,7 @@ process_utility(PlannedStmt *statement, const char *text, bool read_only_tree,
 
 	/* PostgreSQL refuses DISCARD ALL inside a function, so by now no call of ours is running. */
 	while (discards_all && !slist_is_empty(&all_kept))
-		connection_forget(slist_head_element(Kept, link, &all_kept));
+		connection_forget(slist_head_element(KeptValue, link, &all_kept));
 }
 
 void

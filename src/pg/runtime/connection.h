@@ -8,24 +8,24 @@
 #include "lib/ilist.h"
 
 /* One value that outlives its call, such as the last run's report.  Declare it static. */
-typedef struct Kept
+typedef struct KeptValue
 {
 	bool counts_as_call_memory; /* towards qdsfm.max_memory */
 	MemoryContext context;
 	void *value; /* NULL if nothing is kept */
 	Oid role;	 /* the current user when it was kept */
 	slist_node link;
-} Kept;
+} KeptValue;
 
 /* Keep a value in place of the one before.  Its context, which holds all of it, is taken over. */
-extern void connection_keep(Kept *kept, MemoryContext context, void *value);
-extern void connection_forget(Kept *kept);
+extern void connection_keep(KeptValue *kept, MemoryContext context, void *value);
+extern void connection_forget(KeptValue *kept);
 
 /*
  * The value, or NULL if the user lacks the rights of the role that kept it.  That happens after a
  * SECURITY DEFINER function, whose data the value would reveal.
  */
-extern const void *connection_recall(const Kept *kept);
+extern const void *connection_recall(const KeptValue *kept);
 
 /* The bytes that count towards qdsfm.max_memory. */
 extern Size connection_memory(void);

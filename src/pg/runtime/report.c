@@ -10,7 +10,7 @@
 #include "pg/runtime/connection.h"
 #include "pg/runtime/report.h"
 
-static Kept kept_run;
+static KeptValue kept_run;
 
 Report *
 report_begin(Call *call, const SolverSettings *solver, const Graph *graph)
@@ -59,11 +59,11 @@ report_end(Report *self, const Jsonb *settings)
 	int64 memory_bytes = (int64) backend_host_peak(call->host);
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm last run", ALLOCSET_SMALL_SIZES);
-	Run *run = MemoryContextAlloc(context, sizeof(Run));
+	LastRun *run = MemoryContextAlloc(context, sizeof(LastRun));
 
-	*run = (Run){call->function,	method,			self->graph->vertices,
-				 self->graph->size, self->log,		self->outcome,
-				 self->load_ms,		self->solve_ms, .memory_bytes = memory_bytes};
+	*run = (LastRun){call->function,	method,			self->graph->vertices,
+					 self->graph->size, self->log,		self->outcome,
+					 self->load_ms,		self->solve_ms, .memory_bytes = memory_bytes};
 	run->settings = MemoryContextAlloc(context, VARSIZE(settings));
 	memcpy(run->settings, settings, VARSIZE(settings));
 	run->log.trace_host = NULL;
@@ -77,7 +77,7 @@ report_end(Report *self, const Jsonb *settings)
 	return call_end(call);
 }
 
-const Run *
+const LastRun *
 last_run(void)
 {
 	return connection_recall(&kept_run);

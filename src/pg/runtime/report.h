@@ -22,7 +22,7 @@ typedef struct Report
 } Report;
 
 /* The part of a Report that the connection keeps for qdsfm_last_run(). */
-typedef struct Run
+typedef struct LastRun
 {
 	const char *function; /* a string constant */
 	MethodId method;
@@ -34,7 +34,7 @@ typedef struct Run
 	double solve_ms;
 	int64 memory_bytes;
 	Jsonb *settings;
-} Run;
+} LastRun;
 
 /* Start the solve's clock.  The time so far counts as loading. */
 extern Report *report_begin(Call *call, const SolverSettings *solver, const Graph *graph);
@@ -46,6 +46,6 @@ extern void report_solved(Report *report, Outcome outcome);
 extern Datum report_end(Report *report, const Jsonb *settings);
 
 /* NULL if there is none that this role may see. */
-extern const Run *last_run(void);
+extern const LastRun *last_run(void);
 
 #endif

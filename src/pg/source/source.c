@@ -14,7 +14,7 @@ source_load(Request *request)
 	LoadedGraph *loaded =
 		request->sharded
 			? load_shards(request, input)
-			: edges_load(request->host, edges_input(input), &request->edge_options,
+			: edges_load(request->host, edge_feed_from_input(input), &request->edge_options,
 						 request->vertex_ids, request->input_tokens, request->input_count);
 
 	source_adopt(request, loaded);

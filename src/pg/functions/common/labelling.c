@@ -42,26 +42,26 @@ distinct_labels(const LoadedGraph *loaded, const VertexRows *rows)
 {
 	Host *host = loaded->graph->host;
 	int32 vertices = loaded->graph->vertices;
-	int32 *class_after = NEW_ZEROED(host, int32, vertices); /* the class plus one */
+	int32 *class_plus_one = NEW_ZEROED(host, int32, vertices);
 	KnownLabel *items = NEW_ARRAY(host, KnownLabel, Min(rows->vertex.count, vertices));
 	int32 count = 0;
 
 	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
 	{
 		int32 v = rows->vertex.items[i];
-		int32 before = class_after[v] - 1;
+		int32 before = class_plus_one[v] - 1;
 		int32 now = rows->class_id.items[i];
 
 		if (before != NO_CLASS && before != now)
 			reject_two_labels(loaded, rows, v, before, now);
-		class_after[v] = now + 1;
+		class_plus_one[v] = now + 1;
 	}
 	for (int32 v = 0; v < vertices; poll_at(host, v++))
 	{
-		if (class_after[v] > 0)
-			items[count++] = (KnownLabel){v, class_after[v] - 1};
+		if (class_plus_one[v] > 0)
+			items[count++] = (KnownLabel){v, class_plus_one[v] - 1};
 	}
-	host_release(host, class_after);
+	host_release(host, class_plus_one);
 	return (Labels){rows->classes, count, items};
 }
 

@@ -4,8 +4,8 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "pg/source/source.h"
 #include "pg/functions/common/ranking.h"
+#include "pg/source/source.h"
 
 static const VertexInput seeds_input = {
 	.argument = "seeds",

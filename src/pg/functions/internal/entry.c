@@ -112,19 +112,19 @@ hide_own_statements(ErrorData *error, const char *entry_name)
 	memmove(first, rest + 1, strlen(rest + 1) + 1);
 }
 
-typedef struct Entry
+typedef struct EntryPoint
 {
 	char *name;
 	FmgrInfo body;
-} Entry;
+} EntryPoint;
 
-static Entry *
+static EntryPoint *
 cached_entry(FmgrInfo *function)
 {
 	if (function->fn_extra == NULL)
 	{
 		MemoryContext caller_context = MemoryContextSwitchTo(function->fn_mcxt);
-		Entry *entry = palloc(sizeof(Entry));
+		EntryPoint *entry = palloc(sizeof(EntryPoint));
 
 		fmgr_info(find_body(function->fn_oid, &entry->name), &entry->body);
 		function->fn_extra = entry;
@@ -140,7 +140,7 @@ qdsfm_entry(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller_context = CurrentMemoryContext;
 	FmgrInfo *own = fcinfo->flinfo;
-	Entry *volatile entry = cached_entry(own);
+	EntryPoint *volatile entry = cached_entry(own);
 	Datum result;
 
 	/* The arguments pass as they are, and so does a procedure's right to commit. */

@@ -10,11 +10,11 @@
 
 #include "pg/runtime/backend_host.h"
 #include "pg/runtime/connection.h"
+#include "pg/source/shards/backend_shard.h"
 #include "pg/source/shards/declared.h"
-#include "pg/source/shards/local_shard.h"
 
-/* A LocalShard, until the connection loads another. */
-static Kept served = {.counts_as_call_memory = true};
+/* A BackendShard, until the connection loads another. */
+static KeptValue served = {.counts_as_call_memory = true};
 static int64 served_ticket = 0;
 
 static Datum
@@ -35,7 +35,7 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 {
 	Request *request = request_begin(fcinfo, "qdsfm_shard_load");
 	char *version = call_text_argument(request->call, 1, "version");
-	Declared declared = {0};
+	Declaration declared = {0};
 	int64 ticket = 0;
 	bytea *vertex_list;
 
@@ -52,8 +52,8 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 	/* Until the shard is whole and kept, an error frees it with the call. */
 	Host *host = backend_host_create();
 	char *query = call_text_argument(request->call, 0, "edges");
-	LocalShard *shard =
-		local_shard_load(host, request, declared_input(query, &declared), &vertex_list);
+	BackendShard *shard =
+		backend_shard_load(host, request, declared_feed(query, &declared), &vertex_list);
 
 	connection_keep(&served, backend_host_context(host), shard);
 	served_ticket = ticket;
@@ -76,6 +76,6 @@ qdsfm_shard_step(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_PROTOCOL_VIOLATION),
 				errmsg("the request is not for the shard that this connection has loaded"),
 				errhint("A connection pooler between the servers must keep sessions."));
-	return return_bytes(call, local_shard_answer(served.value, bytes + sizeof(served_ticket),
-												 size - sizeof(served_ticket)));
+	return return_bytes(call, backend_shard_answer(served.value, bytes + sizeof(served_ticket),
+												   size - sizeof(served_ticket)));
 }

@@ -10,10 +10,10 @@
 #include "utils/builtins.h"
 #include "utils/regproc.h"
 
-#include "pg/runtime/backend_host.h"
-#include "pg/input/request.h"
 #include "pg/input/edges/cut_function.h"
 #include "pg/input/edges/edge_reader.h"
+#include "pg/input/request.h"
+#include "pg/runtime/backend_host.h"
 
 typedef enum ResultColumn
 {
@@ -160,10 +160,10 @@ copy_row(void *state, const Datum *values, const bool *nulls)
 }
 
 static void
-feed_through_copier(void *source, const InputReader *reader, void *state)
+feed_through_copier(void *copier, const InputReader *reader, void *state)
 {
 	static const InputReader copying = {begin_copying, copy_row};
-	RowCopier *self = source;
+	RowCopier *self = copier;
 
 	Assert(reader == &edge_input_reader);
 	self->reader = state;
@@ -195,10 +195,10 @@ respell(ResultRow *row, ResultColumn column, const IdMap *ids, IdMap *aliases)
 
 /* Rewrite the result with each id's least spelling, which is known only after the last row. */
 static void
-use_least_spellings(Call *call, const LoadedGraph *edges)
+use_least_spellings(Call *call, const LoadedGraph *loaded)
 {
-	IdMap *vertex_aliases = index_aliases(call->host, edges->vertex_ids);
-	IdMap *edge_aliases = index_aliases(call->host, edges->edge_ids);
+	IdMap *vertex_aliases = index_aliases(call->host, loaded->vertex_ids);
+	IdMap *edge_aliases = index_aliases(call->host, loaded->edge_ids);
 
 	if (id_map_interned_count(vertex_aliases) + id_map_interned_count(edge_aliases) == 0)
 		return;
@@ -214,8 +214,8 @@ use_least_spellings(Call *call, const LoadedGraph *edges)
 		memcpy(row.values, slot->tts_values, sizeof(row.values));
 		memcpy(row.nulls, slot->tts_isnull, sizeof(row.nulls));
 		call_begin_row(call);
-		respell(&row, RESULT_VERTEX, edges->vertex_ids, vertex_aliases);
-		respell(&row, RESULT_EDGE, edges->edge_ids, edge_aliases);
+		respell(&row, RESULT_VERTEX, loaded->vertex_ids, vertex_aliases);
+		respell(&row, RESULT_EDGE, loaded->edge_ids, edge_aliases);
 		call_end_row(call, row.values, row.nulls, RESULT_COLUMNS);
 	}
 	ExecDropSingleTupleTableSlot(slot);
@@ -233,10 +233,10 @@ qdsfm_stored_rows(PG_FUNCTION_ARGS)
 
 	request_read_options(request);
 
-	LoadedGraph *edges = edges_load(request->host, (EdgeSource){feed_through_copier, &copier},
-									&request->edge_options, request->vertex_ids, NULL, 0);
+	LoadedGraph *loaded = edges_load(request->host, (EdgeFeed){feed_through_copier, &copier},
+									 &request->edge_options, request->vertex_ids, NULL, 0);
 
-	edge_doubts_warn(&edges->doubts);
-	use_least_spellings(request->call, edges);
+	edge_doubts_warn(&loaded->doubts);
+	use_least_spellings(request->call, loaded);
 	return call_end(request->call);
 }

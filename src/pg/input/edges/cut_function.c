@@ -23,9 +23,9 @@
 #include "utils/varlena.h"
 
 #include "core/base/random.h"
-#include "pg/runtime/backend_host.h"
 #include "pg/input/edges/cut_function.h"
 #include "pg/input/edges/edge_name.h"
+#include "pg/runtime/backend_host.h"
 
 /* Random tests of submodularity per edge. */
 #define SPOT_CHECKS 24
@@ -220,27 +220,27 @@ subset_text(const EdgeFunction *self, const Subset *subset)
 	return edge_name_finish(&name, false);
 }
 
-typedef struct Evaluation
+typedef struct SubsetCall
 {
 	const EdgeFunction *function;
 	const Subset *subset;
-} Evaluation;
+} SubsetCall;
 
 static void
 name_the_subset(void *argument)
 {
-	Evaluation *evaluation = argument;
+	SubsetCall *running = argument;
 
-	errcontext("cut_function of edge \"%s\", for the subset %s", evaluation->function->name,
-			   subset_text(evaluation->function, evaluation->subset));
+	errcontext("cut_function of edge \"%s\", for the subset %s", running->function->name,
+			   subset_text(running->function, running->subset));
 }
 
 static double
 call_function(const EdgeFunction *self, const Subset *subset)
 {
 	MemoryContext caller_context = MemoryContextSwitchTo(self->functions->call_context);
-	Evaluation evaluation = {self, subset};
-	ErrorContextCallback context = {error_context_stack, name_the_subset, &evaluation};
+	SubsetCall running = {self, subset};
+	ErrorContextCallback context = {error_context_stack, name_the_subset, &running};
 	LOCAL_FCINFO(fcinfo, 2);
 
 	CHECK_FOR_INTERRUPTS();
@@ -363,9 +363,9 @@ spot_check(const EdgeFunction *self)
 }
 
 SetFunction *
-cut_function_bind(CutFunctions *functions, Oid function, const LoadedGraph *edges, int32 edge)
+cut_function_bind(CutFunctions *functions, Oid function, const LoadedGraph *loaded, int32 edge)
 {
-	Term term = hypergraph_term(edges->hypergraph, edge);
+	Term term = hypergraph_term(loaded->hypergraph, edge);
 	EdgeFunction *self = NEW_ARRAY(functions->host, EdgeFunction, 1);
 	Subset none = {.edge = edge};
 	Subset all = none;
@@ -374,7 +374,7 @@ cut_function_bind(CutFunctions *functions, Oid function, const LoadedGraph *edge
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("an edge of %d members is too large for a cut_function", term.size),
 				errdetail("The limit is %d. The edge holds vertex \"%s\".",
-						  MAX_CUT_FUNCTION_MEMBERS, vertex_name(edges, term.members[0])),
+						  MAX_CUT_FUNCTION_MEMBERS, vertex_name(loaded, term.members[0])),
 				errhint("If the cost depends only on the size of the subset, use cut_costs."));
 	*self = (EdgeFunction){
 		.base.chain = edge_function_chain,
@@ -382,12 +382,12 @@ cut_function_bind(CutFunctions *functions, Oid function, const LoadedGraph *edge
 		.callable = find_callable(functions, function),
 		.edge = edge,
 		.size = term.size,
-		.name = edge_name(edges, edge),
+		.name = edge_name(loaded, edge),
 		.members = NEW_ARRAY(functions->host, text *, term.size),
 		.single_costs = NEW_ARRAY(functions->host, double, term.size),
 	};
 	for (int32 i = 0; i < term.size; i++)
-		self->members[i] = cstring_to_text(vertex_name(edges, term.members[i]));
+		self->members[i] = cstring_to_text(vertex_name(loaded, term.members[i]));
 	for (int32 i = 0; i < term.size; i++)
 	{
 		self->single_costs[i] = subset_cost(self, with_member(none, i));

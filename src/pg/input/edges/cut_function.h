@@ -28,6 +28,6 @@ extern CutFunctions *cut_functions_create(Host *host);
 
 /* Check that the caller may run the function, and that it looks like a cut cost on this edge. */
 extern SetFunction *cut_function_bind(CutFunctions *functions, Oid function,
-									  const LoadedGraph *edges, int32 edge);
+									  const LoadedGraph *loaded, int32 edge);
 
 #endif

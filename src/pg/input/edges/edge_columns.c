@@ -10,8 +10,8 @@
 #include "utils/formatting.h"
 #include "utils/varlena.h"
 
-#include "pg/input/input.h"
 #include "pg/input/edges/edge_columns.h"
+#include "pg/input/input.h"
 
 #define IN_INCIDENCE (1 << SHAPE_INCIDENCE)
 #define IN_ARRAYS (1 << SHAPE_ARRAYS)

@@ -12,10 +12,10 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "pg/runtime/backend_host.h"
 #include "pg/input/edges/cut_function.h"
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/edges/edges.h"
+#include "pg/runtime/backend_host.h"
 
 static void
 prepare_list_column(CostReader *self, Form_pg_attribute column)
@@ -191,9 +191,9 @@ is_ordinary(const CostReader *self, int32 cost)
 
 /* Returns the size of the largest edge with each cost. */
 static int32 *
-check_edges(const CostReader *self, const LoadedGraph *edges)
+check_edges(const CostReader *self, const LoadedGraph *loaded)
 {
-	const Hypergraph *graph = edges->hypergraph;
+	const Hypergraph *graph = loaded->hypergraph;
 	int32 *largest = NEW_ZEROED(self->host, int32, self->costs.count);
 
 	for (int32 e = 0; e < graph->edges; poll_at(self->host, e++))
@@ -207,13 +207,13 @@ check_edges(const CostReader *self, const LoadedGraph *edges)
 				ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg(
 					"edge \"%s\" is directed, so it cannot have theta, cut_costs or a cut_function",
-					edge_name_in_message(edges, e)),
+					edge_name_in_message(loaded, e)),
 				errhint("Give directed edges a theta of 0 and leave the other two NULL. A "
 						"cut_function on an undirected edge can express any direction."));
 		if (listed >= 0 && listed != term.size - 1)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("edge \"%s\" has cut_costs of the wrong length",
-						   edge_name_in_message(edges, e)),
+						   edge_name_in_message(loaded, e)),
 					errdetail("It has %d distinct members, so it needs %d costs, not %d.",
 							  term.size, term.size - 1, listed),
 					errhint("List the costs of cutting off 1 to n - 1 members."));
@@ -245,9 +245,9 @@ complete_cardinality_costs(CostReader *self, const int32 *largest)
 
 /* A function is called with its edge's name and members, so each such edge gets its own cost. */
 static void
-complete_function_costs(CostReader *self, LoadedGraph *edges)
+complete_function_costs(CostReader *self, LoadedGraph *loaded)
 {
-	Hypergraph *graph = edges->hypergraph;
+	Hypergraph *graph = loaded->hypergraph;
 	CutFunctions *functions = cut_functions_create(self->host);
 
 	for (int32 e = 0; graph->cost_of != NULL && e < graph->edges; poll_at(self->host, e++))
@@ -261,7 +261,7 @@ complete_function_costs(CostReader *self, LoadedGraph *edges)
 			.kind = COST_SET_FUNCTION,
 			.linear = key.power == 1,
 			.asymmetric = true,
-			.function = cut_function_bind(functions, key.function, edges, e),
+			.function = cut_function_bind(functions, key.function, loaded, e),
 		};
 
 		id_map_check_count("distinct costs", self->costs.count + 1);
@@ -273,9 +273,9 @@ complete_function_costs(CostReader *self, LoadedGraph *edges)
 
 /* Apply the limits on weights to weight and cost together: fail above, and drop edges below. */
 static void
-drop_free_edges(Host *host, LoadedGraph *edges)
+drop_free_edges(Host *host, LoadedGraph *loaded)
 {
-	Hypergraph *graph = edges->hypergraph;
+	Hypergraph *graph = loaded->hypergraph;
 	int32 *kept = NEW_ARRAY(host, int32, graph->edges);
 	int32 count = 0;
 	int64 work = 0;
@@ -287,7 +287,7 @@ drop_free_edges(Host *host, LoadedGraph *edges)
 
 		if (degree > LARGEST_INPUT)
 			ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-					errmsg("edge \"%s\" costs too much", edge_name_in_message(edges, e)),
+					errmsg("edge \"%s\" costs too much", edge_name_in_message(loaded, e)),
 					errdetail("Its weight times its largest cost squared is %g.", degree),
 					errhint("Scale the costs down so that this is at most 1e60."));
 		if (degree >= SMALLEST_WEIGHT)
@@ -305,7 +305,7 @@ drop_free_edges(Host *host, LoadedGraph *edges)
 }
 
 void
-cost_reader_attach(CostReader *self, LoadedGraph *edges)
+cost_reader_attach(CostReader *self, LoadedGraph *loaded)
 {
 	bool all_ordinary = true;
 
@@ -314,7 +314,7 @@ cost_reader_attach(CostReader *self, LoadedGraph *edges)
 	if (all_ordinary)
 		return;
 
-	complete_cardinality_costs(self, check_edges(self, edges));
-	complete_function_costs(self, edges);
-	drop_free_edges(self->host, edges);
+	complete_cardinality_costs(self, check_edges(self, loaded));
+	complete_function_costs(self, loaded);
+	drop_free_edges(self->host, loaded);
 }

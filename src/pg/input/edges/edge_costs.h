@@ -69,7 +69,7 @@ extern int32 cost_reader_read(CostReader *reader, const Datum *values, const boo
 extern CutCost *cost_reader_finish(CostReader *reader, EdgeRows *rows);
 
 /* Check each cost against its edges, and drop the edges that turn out to cost nothing. */
-extern void cost_reader_attach(CostReader *reader, struct LoadedGraph *edges);
+extern void cost_reader_attach(CostReader *reader, struct LoadedGraph *loaded);
 
 /* The column in which two costs differ, after cost_reader_finish(). */
 extern const char *cost_reader_difference(const CostReader *reader, int32 first, int32 second);

@@ -7,8 +7,8 @@
 #include "utils/builtins.h"
 
 #include "pg/input/edges/edge_columns.h"
-#include "pg/input/input.h"
 #include "pg/input/edges/edge_doubts.h"
+#include "pg/input/input.h"
 
 MissingIds
 find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed)

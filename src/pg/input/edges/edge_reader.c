@@ -11,9 +11,9 @@
 #include "utils/memutils.h"
 
 #include "core/base/numbers.h"
-#include "pg/runtime/backend_host.h"
 #include "pg/input/edges/edge_name.h"
 #include "pg/input/edges/edge_reader.h"
+#include "pg/runtime/backend_host.h"
 
 const char *const role_names[] = {
 	[ROLE_SOURCE] = "source", [ROLE_TARGET] = "target", [ROLE_BOTH] = "both"};

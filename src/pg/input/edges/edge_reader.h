@@ -5,10 +5,10 @@
 #ifndef QDSFM_EDGE_READER_H
 #define QDSFM_EDGE_READER_H
 
-#include "pg/input/id_map.h"
-#include "pg/input/input.h"
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/edges/edge_doubts.h"
+#include "pg/input/id_map.h"
+#include "pg/input/input.h"
 
 typedef struct EdgeReader
 {

@@ -39,10 +39,10 @@ feed_edges(void *input, const InputReader *reader, void *state)
 	progress_enter(PHASE_PREPARING);
 }
 
-EdgeSource
-edges_input(const char *input)
+EdgeFeed
+edge_feed_from_input(const char *input)
 {
-	return (EdgeSource){feed_edges, unconstify(char *, input)};
+	return (EdgeFeed){feed_edges, unconstify(char *, input)};
 }
 
 int32
@@ -74,14 +74,14 @@ number_edges(EdgeReader *reader)
 }
 
 LoadedGraph *
-edges_load(Host *host, EdgeSource source, const EdgeOptions *options, IdMap *vertex_ids,
+edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options, IdMap *vertex_ids,
 		   const TokenArray *others, int other_count)
 {
 	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
 	EdgeReader reader = {.host = host, .options = options, .vertex_ids = vertex_ids};
 	EdgeConflict conflict;
 
-	source.feed(source.source, &edge_input_reader, &reader);
+	feed.run(feed.argument, &edge_input_reader, &reader);
 	loaded->hypergraph = NEW_ZEROED(host, Hypergraph, 1);
 	loaded->doubts = reader.doubts;
 	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
@@ -111,36 +111,36 @@ edges_load(Host *host, EdgeSource source, const EdgeOptions *options, IdMap *ver
 }
 
 static char *
-name_edge(const LoadedGraph *edges, int32 edge, int32 most_members)
+name_edge(const LoadedGraph *loaded, int32 edge, int32 most_members)
 {
-	Term term = hypergraph_term(edges->hypergraph, edge);
+	Term term = hypergraph_term(loaded->hypergraph, edge);
 	EdgeName name;
 
-	if (edges->edge_ids != NULL)
-		return id_to_cstring(id_map_id(edges->edge_ids, edges->hypergraph->origin[edge]));
+	if (loaded->edge_ids != NULL)
+		return id_to_cstring(id_map_id(loaded->edge_ids, loaded->hypergraph->origin[edge]));
 	edge_name_init(&name);
 	for (int32 i = 0; i < Min(term.size, most_members); i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		edge_name_add(&name, id_map_id(edges->vertex_ids, term.members[i]), term_role(&term, i));
+		edge_name_add(&name, id_map_id(loaded->vertex_ids, term.members[i]), term_role(&term, i));
 	}
 	return edge_name_finish(&name, term.size > most_members);
 }
 
 char *
-edge_name(const LoadedGraph *edges, int32 edge)
+edge_name(const LoadedGraph *loaded, int32 edge)
 {
-	return name_edge(edges, edge, PG_INT32_MAX);
+	return name_edge(loaded, edge, PG_INT32_MAX);
 }
 
 char *
-edge_name_in_message(const LoadedGraph *edges, int32 edge)
+edge_name_in_message(const LoadedGraph *loaded, int32 edge)
 {
-	return name_edge(edges, edge, MEMBERS_IN_MESSAGE);
+	return name_edge(loaded, edge, MEMBERS_IN_MESSAGE);
 }
 
 char *
-vertex_name(const LoadedGraph *edges, int32 vertex)
+vertex_name(const LoadedGraph *loaded, int32 vertex)
 {
-	return id_to_cstring(id_map_id(edges->vertex_ids, vertex));
+	return id_to_cstring(id_map_id(loaded->vertex_ids, vertex));
 }

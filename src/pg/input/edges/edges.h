@@ -6,17 +6,17 @@
 #define QDSFM_EDGES_H
 
 #include "core/graph/graph.h"
-#include "pg/input/id_map.h"
-#include "pg/input/input.h"
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/edges/edge_doubts.h"
+#include "pg/input/id_map.h"
+#include "pg/input/input.h"
 
 /* Supplies the rows of an edges input: run(argument, ...) passes them all to a reader. */
-typedef struct EdgeSource
+typedef struct EdgeFeed
 {
-	void (*feed)(void *source, const InputReader *reader, void *state);
-	void *source;
-} EdgeSource;
+	void (*run)(void *argument, const InputReader *reader, void *state);
+	void *argument;
+} EdgeFeed;
 
 /* A graph, with the ids that its input gave. */
 typedef struct LoadedGraph
@@ -36,11 +36,11 @@ typedef struct LoadedGraph
  * vertex_ids may already hold the vertices of other inputs.  They join the graph, and their tokens
  * in "others" become vertex numbers.
  */
-extern LoadedGraph *edges_load(Host *host, EdgeSource source, const EdgeOptions *options,
+extern LoadedGraph *edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options,
 							   IdMap *vertex_ids, const TokenArray *others, int other_count);
 
 /* The rows of a table or query. */
-extern EdgeSource edges_input(const char *input);
+extern EdgeFeed edge_feed_from_input(const char *input);
 
 /*
  * Turn the arrays' tokens into vertex numbers, and return the number of vertices.  The first
@@ -50,10 +50,10 @@ extern int32 number_vertices(Host *host, LoadedGraph *loaded, const TokenArray *
 							 int from_edges, int count);
 
 /* An edge's id, or else its members, as in {1,2,3} or {1}->{2}. */
-extern char *edge_name(const LoadedGraph *edges, int32 edge);
+extern char *edge_name(const LoadedGraph *loaded, int32 edge);
 
 /* The same, but with only the first members of a large edge. */
-extern char *edge_name_in_message(const LoadedGraph *edges, int32 edge);
+extern char *edge_name_in_message(const LoadedGraph *loaded, int32 edge);
 
 extern char *vertex_name(const LoadedGraph *loaded, int32 vertex);
 

@@ -76,13 +76,13 @@ static const struct
 		 "Pass the logarithm or percent_rank() of the values, or make the outliers NULL."},
 };
 
-typedef struct Check
+typedef struct ColumnCheck
 {
 	Host *host;
 	const Table *table;
 	const BinSettings *bins; /* NULL if the table is for distances */
 	LabelledRows labelled;
-} Check;
+} ColumnCheck;
 
 /* A NaN coordinate is missing too.  A vector counts if any element is known. */
 static int64
@@ -121,7 +121,7 @@ category_fault(const Column *column)
 }
 
 static Fault
-bins_fault(const Check *check, const Column *column)
+bins_fault(const ColumnCheck *check, const Column *column)
 {
 	ValueRange finite = column_finite_values(column);
 	int32 bins = check->bins->wanted;
@@ -134,7 +134,7 @@ bins_fault(const Check *check, const Column *column)
 }
 
 static Fault
-find_fault(const Check *check, const Column *column)
+find_fault(const ColumnCheck *check, const Column *column)
 {
 	const Table *table = check->table;
 	bool for_groups = check->bins != NULL;
@@ -188,7 +188,7 @@ check_columns(Call *call, const Table *table, const BinSettings *bins)
 		return;
 
 	Host *scope = call->host->open_scope(call->host);
-	Check check = {scope, table, bins, find_labelled_rows(scope, call, table)};
+	ColumnCheck check = {scope, table, bins, find_labelled_rows(scope, call, table)};
 	Fault *fault_of = NEW_ARRAY(scope, Fault, table->column_count);
 
 	for (int i = 0; i < table->column_count; i++)

@@ -11,8 +11,8 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
-#include "pg/runtime/backend_host.h"
 #include "pg/input/table/coordinates.h"
+#include "pg/runtime/backend_host.h"
 
 bool
 reads_as_coordinates(const Column *column)

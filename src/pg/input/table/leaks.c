@@ -9,8 +9,8 @@
 
 #include <math.h>
 
-#include "pg/input/vertices/vertex_rows.h"
 #include "pg/input/table/leaks.h"
+#include "pg/input/vertices/vertex_rows.h"
 
 /* With fewer labelled or unlabelled rows, a column's NULLs or a value could match by chance. */
 #define FEWEST_FOR_NULLS 2

@@ -11,8 +11,8 @@
 
 #include "core/base/numbers.h"
 #include "core/base/sort.h"
-#include "pg/runtime/backend_host.h"
 #include "pg/input/table/outliers.h"
+#include "pg/runtime/backend_host.h"
 
 /* The distinct values are judged by this many of them, evenly spaced in rank from end to end. */
 #define SAMPLE_SIZE 101

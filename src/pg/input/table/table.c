@@ -10,12 +10,12 @@
 #include "utils/lsyscache.h"
 #include "utils/varlena.h"
 
-#include "pg/runtime/backend_host.h"
 #include "pg/input/input.h"
-#include "pg/input/table/coordinates.h"
-#include "pg/runtime/progress.h"
 #include "pg/input/snapshot.h"
+#include "pg/input/table/coordinates.h"
 #include "pg/input/table/table.h"
+#include "pg/runtime/backend_host.h"
+#include "pg/runtime/progress.h"
 
 typedef struct TableScan
 {

@@ -5,9 +5,9 @@
 #ifndef QDSFM_TABLE_H
 #define QDSFM_TABLE_H
 
-#include "pg/runtime/call.h"
 #include "pg/input/id_map.h"
 #include "pg/input/table/value_key.h"
+#include "pg/runtime/call.h"
 
 /*
  * A column is a list of cells, one per value or array element that is not NULL.  They are in the

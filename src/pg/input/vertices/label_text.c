@@ -6,8 +6,8 @@
 
 #include "parser/scansup.h"
 
-#include "pg/runtime/backend_host.h"
 #include "pg/input/vertices/label_text.h"
+#include "pg/runtime/backend_host.h"
 
 static bool
 is_json(const IdType *type)

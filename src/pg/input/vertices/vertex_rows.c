@@ -9,10 +9,10 @@
 #include "common/shortest_dec.h"
 
 #include "core/base/sort.h"
-#include "pg/runtime/backend_host.h"
 #include "pg/input/input.h"
 #include "pg/input/vertices/label_text.h"
 #include "pg/input/vertices/vertex_columns.h"
+#include "pg/runtime/backend_host.h"
 
 typedef struct VertexReader
 {
@@ -130,7 +130,8 @@ vertex_rows_read(Host *host, const VertexInput *input, const char *text, IdMap *
 }
 
 double *
-vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertices, double otherwise)
+vertex_rows_numbers(Host *host, const VertexRows *rows, int column, int32 vertices,
+					double otherwise)
 {
 	double *by_vertex = NEW_ARRAY(host, double, vertices);
 	bool *seen = NEW_ZEROED(host, bool, vertices);

@@ -47,8 +47,8 @@ extern VertexRows *vertex_rows_read(Host *host, const VertexInput *input, const 
 									IdMap *vertex_ids);
 
 /* One number column by vertex.  Rows that disagree about a vertex are an error. */
-extern double *vertex_rows_spread(Host *host, const VertexRows *rows, int column, int32 vertices,
-								  double otherwise);
+extern double *vertex_rows_numbers(Host *host, const VertexRows *rows, int column, int32 vertices,
+								   double otherwise);
 
 /* Mark the rows' vertices.  Returns how many had no mark, and sets *least to the first of those. */
 extern int32 vertex_rows_mark(Host *host, const VertexRows *rows, bool skip_weightless,

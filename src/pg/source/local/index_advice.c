@@ -63,23 +63,23 @@ find_origin(Query *query, AttrNumber column)
 		if (var->varlevelsup > 0 || var->varattno < 1)
 			break;
 
-		RangeTblEntry *source = rt_fetch(var->varno, query->rtable);
+		RangeTblEntry *entry = rt_fetch(var->varno, query->rtable);
 
 		origin.column = var->varattno;
-		origin.filtered |= query->jointree->quals != NULL || source->securityQuals != NIL;
+		origin.filtered |= query->jointree->quals != NULL || entry->securityQuals != NIL;
 		origin.fenced |= keeps_conditions_out(query, output);
-		origin.guarded |= source->security_barrier || source->securityQuals != NIL;
-		if (source->rtekind == RTE_JOIN)
-			node = list_nth(source->joinaliasvars, origin.column - 1);
-		else if (source->rtekind == RTE_SUBQUERY)
+		origin.guarded |= entry->security_barrier || entry->securityQuals != NIL;
+		if (entry->rtekind == RTE_JOIN)
+			node = list_nth(entry->joinaliasvars, origin.column - 1);
+		else if (entry->rtekind == RTE_SUBQUERY)
 		{
-			query = source->subquery;
+			query = entry->subquery;
 			output = get_tle_by_resno(query->targetList, origin.column);
 			node = (Node *) output->expr;
 		}
 		else
 		{
-			origin.table = source->rtekind == RTE_RELATION ? source : NULL;
+			origin.table = entry->rtekind == RTE_RELATION ? entry : NULL;
 			break;
 		}
 	}

@@ -7,10 +7,10 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/rank/local.h"
-#include "pg/source/source.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/source/local/local_rank.h"
 #include "pg/source/local/region.h"
+#include "pg/source/source.h"
 
 /*
  * Bounds on a lookup's row limit: fewer rows would be mostly planning, and more a burden on memory.
@@ -29,12 +29,12 @@ typedef struct Seeds
 } Seeds;
 
 /* The region as one round sees it.  All of it lives in the scope local.host. */
-typedef struct Round
+typedef struct RegionRound
 {
 	LocalGraph local;
 	LoadedGraph *loaded;
 	int32 *seed_vertex;
-} Round;
+} RegionRound;
 
 static Seeds
 list_seeds(Request *request, VertexRows *rows)
@@ -50,7 +50,7 @@ list_seeds(Request *request, VertexRows *rows)
 	return seeds;
 }
 
-static Round
+static RegionRound
 begin_round(Request *request, Region *region, const Seeds *seeds, double hub_degree)
 {
 	Host *scope = request->host->open_scope(request->host);
@@ -61,7 +61,7 @@ begin_round(Request *request, Region *region, const Seeds *seeds, double hub_deg
 	for (int32 i = 0; i < seeds->spellings; poll_at(scope, i++))
 		seed_vertex[i] = id_map_add_as(ids, seeds->type, seeds->ids[i]);
 
-	LoadedGraph *loaded = edges_load(scope, region_source(region), &request->edge_options, ids,
+	LoadedGraph *loaded = edges_load(scope, region_feed(region), &request->edge_options, ids,
 									 &(TokenArray){seed_vertex, seeds->spellings}, 1);
 	int32 vertices = loaded->graph->vertices;
 	LocalGraph local = {scope, loaded->graph, NEW_ZEROED(scope, bool, vertices),
@@ -76,7 +76,7 @@ begin_round(Request *request, Region *region, const Seeds *seeds, double hub_deg
 	for (int32 v = 0; v < vertices; poll_at(scope, v++))
 		local.least_degree[v] =
 			region_status(region, id_map_id(ids, v)) == VERTEX_HUB ? hub_degree : 0;
-	return (Round){local, loaded, seed_vertex};
+	return (RegionRound){local, loaded, seed_vertex};
 }
 
 static void
@@ -93,11 +93,11 @@ settle_max_volume(RankSettings *settings, LocalVolumes volumes)
 
 /* Explore the unexplored vertices that have a score.  Returns whether there were any. */
 static bool
-grow_region(Region *region, const Round *round, RankedGraph *result, HubSize hub)
+grow_region(Region *region, const RegionRound *round, RankedGraph *result, HubSize hub)
 {
 	Host *scope = round->local.host;
 	double started_ms = scope->now_ms();
-	VECTOR(Id) lifted = {0};
+	VECTOR(Id) scored = {0};
 
 	result->whole_components = true;
 	for (int32 v = 0; v < round->loaded->graph->vertices; poll_at(scope, v++))
@@ -106,12 +106,12 @@ grow_region(Region *region, const Round *round, RankedGraph *result, HubSize hub
 		VertexStatus status = region_status(region, id);
 
 		if (status == VERTEX_UNEXPLORED && result->ranking.score[v] > 0)
-			VECTOR_PUSH(scope, lifted, id);
+			VECTOR_PUSH(scope, scored, id);
 		result->whole_components &= status == VERTEX_COMPLETE || !result->ranking.near_seed[v];
 	}
-	region_explore(region, lifted.items, lifted.count, hub);
+	region_explore(region, scored.items, scored.count, hub);
 	result->report->load_ms += scope->now_ms() - started_ms;
-	return lifted.count > 0;
+	return scored.count > 0;
 }
 
 RankedGraph
@@ -124,7 +124,7 @@ rank_locally(Request *request, VertexRows *rows, RankSettings *settings)
 	rank_settings_resolve(settings, &request->solver);
 	region_explore(region, seeds.ids, seeds.spellings, NO_HUBS);
 
-	Round round = begin_round(request, region, &seeds, INFINITY);
+	RegionRound round = begin_round(request, region, &seeds, INFINITY);
 
 	settle_max_volume(settings, local_volumes(&round.local));
 

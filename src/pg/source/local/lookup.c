@@ -21,9 +21,9 @@
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
-#include "pg/runtime/backend_host.h"
-#include "pg/input/input.h"
 #include "pg/input/edges/id_types.h"
+#include "pg/input/input.h"
+#include "pg/runtime/backend_host.h"
 #include "pg/source/local/index_advice.h"
 #include "pg/source/local/lookup.h"
 

@@ -87,9 +87,9 @@ region_status(Region *self, Id vertex)
 }
 
 static void
-replay_rows(void *source, const InputReader *reader, void *state)
+replay_rows(void *argument, const InputReader *reader, void *state)
 {
-	const Replay *replay = source;
+	const Replay *replay = argument;
 	MemoryContext row_context =
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm input row", ALLOCSET_DEFAULT_SIZES);
 	Datum values[EDGE_COLUMN_COUNT];
@@ -110,13 +110,13 @@ replay_rows(void *source, const InputReader *reader, void *state)
 	MemoryContextDelete(row_context);
 }
 
-EdgeSource
-region_source(Region *self)
+EdgeFeed
+region_feed(Region *self)
 {
 	Replay *replay = palloc(sizeof(Replay));
 
 	*replay = (Replay){self->lookups->columns, &self->rows};
-	return (EdgeSource){replay_rows, replay};
+	return (EdgeFeed){replay_rows, replay};
 }
 
 static void
@@ -149,16 +149,16 @@ whole_edges(Region *self, Host *scope, TupleList incidences, IdMap *edges)
 	return lookup_rows(scope, by_edge, ids, count, NO_ROW_LIMIT);
 }
 
-typedef struct Earliest
+typedef struct EarliestBatch
 {
 	Region *region;
 	int32 batch;
-} Earliest;
+} EarliestBatch;
 
 static void
 note_batch(void *state, Id vertex)
 {
-	Earliest *earliest = state;
+	EarliestBatch *earliest = state;
 	int32 batch = *batch_of(earliest->region, vertex);
 
 	if (batch > 0)
@@ -169,7 +169,7 @@ note_batch(void *state, Id vertex)
 static bool
 is_new_row(Region *self, HeapTuple row)
 {
-	Earliest earliest = {self, PG_INT32_MAX};
+	EarliestBatch earliest = {self, PG_INT32_MAX};
 
 	lookup_visit_ids(&self->lookups->by_vertex, row, note_batch, &earliest);
 	return earliest.batch == self->batches;
@@ -218,10 +218,10 @@ partial_degree(Region *self, Host *scope, TupleList rows, Id vertex)
 	if (self->lookups->by_edge.key_count > 0)
 		rows = whole_edges(self, scope, rows, id_map_create(scope, "edges"));
 
-	EdgeSource feed = {replay_rows, &(Replay){self->lookups->columns, &rows}};
-	LoadedGraph *edges = edges_load(scope, feed, self->options, ids, &(TokenArray){&number, 1}, 1);
+	EdgeFeed feed = {replay_rows, &(Replay){self->lookups->columns, &rows}};
+	LoadedGraph *loaded = edges_load(scope, feed, self->options, ids, &(TokenArray){&number, 1}, 1);
 
-	return graph_degrees(edges->graph)[number];
+	return graph_degrees(loaded->graph)[number];
 }
 
 /* Count the rows of each vertex in a batch. */

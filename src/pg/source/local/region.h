@@ -36,6 +36,6 @@ extern void region_explore(Region *region, const Id *vertices, int64 count, HubS
 extern VertexStatus region_status(Region *region, Id vertex);
 
 /* All that has been read, for edges_load(). */
-extern EdgeSource region_source(Region *region);
+extern EdgeFeed region_feed(Region *region);
 
 #endif

@@ -26,13 +26,13 @@
 static const char *const setting_names[] = {"TimeZone", "DateStyle", "IntervalStyle"};
 
 const OptionSpec declared_options[] = {
-	{"declared_types", OPTION_STRINGS, .offset = offsetof(Declared, types)},
-	{"declared_collations", OPTION_STRINGS, .offset = offsetof(Declared, collations)},
-	{"declared_settings", OPTION_STRINGS, .offset = offsetof(Declared, settings)},
+	{"declared_types", OPTION_STRINGS, .offset = offsetof(Declaration, types)},
+	{"declared_collations", OPTION_STRINGS, .offset = offsetof(Declaration, collations)},
+	{"declared_settings", OPTION_STRINGS, .offset = offsetof(Declaration, settings)},
 	{NULL},
 };
 
-typedef struct Column
+typedef struct ColumnConversion
 {
 	char *type_name;
 	char *collation_name;
@@ -45,18 +45,18 @@ typedef struct Column
 	FmgrInfo output;
 	FmgrInfo input;
 	Oid input_parameter;
-} Column;
+} ColumnConversion;
 
 /* Stands between the query and the loader's reader. */
 typedef struct Converter
 {
 	const char *query;
-	const Declared *declared;
+	const Declaration *declared;
 	const InputReader *reader;
 	void *state;
 	bool needs_settings;
 	int count;
-	Column columns[EDGE_COLUMN_COUNT];
+	ColumnConversion columns[EDGE_COLUMN_COUNT];
 } Converter;
 
 /* Domains change no value, and the shard's database may lack them. */
@@ -79,10 +79,10 @@ qualified_collation(Oid collation)
 	return getObjectIdentity(&(ObjectAddress){CollationRelationId, collation, 0}, false);
 }
 
-Declared
+Declaration
 declare_columns(TupleDesc columns)
 {
-	Declared declared = {0};
+	Declaration declared = {0};
 
 	for (int i = 0; i < columns->natts; i++)
 	{
@@ -116,7 +116,7 @@ reject_declaration(void)
 static void
 find_type(void *state)
 {
-	Column *column = state;
+	ColumnConversion *column = state;
 	Oid type;
 
 	parse_type_name(column->type_name, &type, &column->typmod);
@@ -127,7 +127,7 @@ find_type(void *state)
 static void
 find_collation(void *state)
 {
-	Column *column = state;
+	ColumnConversion *column = state;
 
 	column->collation =
 		column->collation_name[0] == '\0'
@@ -160,7 +160,7 @@ may_depend_on_settings(Oid type)
 }
 
 static void
-prepare_conversion(Column *column, Form_pg_attribute remote)
+prepare_conversion(ColumnConversion *column, Form_pg_attribute remote)
 {
 	int32 typmod = remote->atttypmod;
 	Oid type = without_domains(remote->atttypid, &typmod);
@@ -188,7 +188,7 @@ begin_converting(void *state, TupleDesc remote)
 
 	for (int i = 0; i < self->count; i++)
 	{
-		Column *column = &self->columns[i];
+		ColumnConversion *column = &self->columns[i];
 		Form_pg_attribute given = TupleDescAttr(remote, i);
 
 		prepare_conversion(column, given);
@@ -209,7 +209,7 @@ begin_converting(void *state, TupleDesc remote)
  * must still run under postgres_fdw's settings.
  */
 static int
-adopt_settings(const Declared *declared)
+adopt_settings(const Declaration *declared)
 {
 	int nest_level = NewGUCNestLevel();
 
@@ -239,7 +239,7 @@ convert_row(void *state, const Datum *remote, const bool *nulls)
 
 	for (int i = 0; i < self->count; i++)
 	{
-		Column *column = &self->columns[i];
+		ColumnConversion *column = &self->columns[i];
 
 		values[i] = texts[i] == NULL ? remote[i]
 									 : InputFunctionCall(&column->input, texts[i],
@@ -255,20 +255,20 @@ feed_converted(void *converter, const InputReader *reader, void *state)
 {
 	static const InputReader converting = {begin_converting, convert_row};
 	Converter *self = converter;
-	EdgeSource rows = edges_input(self->query);
+	EdgeFeed rows = edge_feed_from_input(self->query);
 
 	self->reader = reader;
 	self->state = state;
-	rows.feed(rows.source, &converting, self);
+	rows.run(rows.argument, &converting, self);
 }
 
-EdgeSource
-declared_input(const char *query, const Declared *declared)
+EdgeFeed
+declared_feed(const char *query, const Declaration *declared)
 {
 	int count = list_length(declared->types);
 
 	if (count == 0)
-		return edges_input(query);
+		return edge_feed_from_input(query);
 	if (count > EDGE_COLUMN_COUNT || list_length(declared->collations) != count ||
 		list_length(declared->settings) != lengthof(setting_names))
 		reject_declaration();
@@ -283,5 +283,5 @@ declared_input(const char *query, const Declared *declared)
 		(void) attempt(find_type, &self->columns[i]);
 		(void) attempt(find_collation, &self->columns[i]);
 	}
-	return (EdgeSource){feed_converted, self};
+	return (EdgeFeed){feed_converted, self};
 }

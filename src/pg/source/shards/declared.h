@@ -9,19 +9,19 @@
 #include "pg/runtime/options.h"
 
 /* Lists of strings, which travel among the options. */
-typedef struct Declared
+typedef struct Declaration
 {
 	List *types;	  /* per column, its SQL name */
 	List *collations; /* the same; empty unless it changes which values are equal */
 	List *settings;	  /* the coordinator's values of those that affect dates and times */
-} Declared;
+} Declaration;
 
 extern const OptionSpec declared_options[];
 
 /* On the coordinator. */
-extern Declared declare_columns(TupleDesc columns);
+extern Declaration declare_columns(TupleDesc columns);
 
 /* On the shard: the rows of a query, converted.  With no types declared, they are left alone. */
-extern EdgeSource declared_input(const char *query, const Declared *declared);
+extern EdgeFeed declared_feed(const char *query, const Declaration *declared);
 
 #endif

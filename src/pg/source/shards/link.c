@@ -35,7 +35,7 @@
 
 struct Link
 {
-	const ShardPartition *source;
+	const ShardPartition *partition;
 	const char *schema; /* dblink's, quoted */
 	Datum name;
 	bool connected;
@@ -43,18 +43,18 @@ struct Link
 };
 
 char *
-shard_name(const ShardPartition *source)
+shard_name(const ShardPartition *partition)
 {
-	if (source->server == NULL)
-		return psprintf("shard %s", source->partition);
-	return psprintf("shard %s on server %s", source->partition, quote_identifier(source->server));
+	if (partition->server == NULL)
+		return psprintf("shard %s", partition->name);
+	return psprintf("shard %s on server %s", partition->name, quote_identifier(partition->server));
 }
 
 void
-shard_reject_reply(const ShardPartition *source)
+shard_reject_reply(const ShardPartition *partition)
 {
 	ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE),
-			errmsg("%s: the reply is missing or damaged", shard_name(source)),
+			errmsg("%s: the reply is missing or damaged", shard_name(partition)),
 			errhint("Look in that server's log, and run the call again."));
 }
 
@@ -93,7 +93,7 @@ rethrow_for_shard(const Link *self, MemoryContext context)
 	FlushErrorState();
 	if (error->sqlerrcode != ERRCODE_QUERY_CANCELED ||
 		(error->context != NULL && strstr(error->context, "dblink connection") != NULL))
-		error->message = psprintf("%s: %s", shard_name(self->source), error->message);
+		error->message = psprintf("%s: %s", shard_name(self->partition), error->message);
 
 	/* The context would only quote our own queries, which are long and mean nothing to the user. */
 	error->context = NULL;
@@ -153,27 +153,27 @@ connect_link(Link *self, Oid function)
 		aclcheck_error(permission, OBJECT_FUNCTION, get_func_name(function));
 	InvokeFunctionExecuteHook(function);
 
-	volatile bool lent_timeout =
+	volatile bool timeout_was_set =
 		getenv(TIMEOUT_VARIABLE) == NULL && setenv(TIMEOUT_VARIABLE, DEFAULT_TIMEOUT_S, 0) == 0;
 
 	PG_TRY();
 	{
-		OidFunctionCall2(function, self->name, CStringGetTextDatum(self->source->server));
+		OidFunctionCall2(function, self->name, CStringGetTextDatum(self->partition->server));
 		self->connected = true;
 	}
 	PG_CATCH();
 	{
-		if (lent_timeout)
+		if (timeout_was_set)
 			unsetenv(TIMEOUT_VARIABLE);
 		rethrow_for_shard(self, context);
 	}
 	PG_END_TRY();
-	if (lent_timeout)
+	if (timeout_was_set)
 		unsetenv(TIMEOUT_VARIABLE);
 }
 
 Link *
-link_open(Host *host, const ShardPartition *source)
+link_open(Host *host, const ShardPartition *partition)
 {
 	static uint64 opened = 0;
 	Link *self = NEW_ZEROED(host, Link, 1);
@@ -183,12 +183,12 @@ link_open(Host *host, const ShardPartition *source)
 			"SELECT extnamespace FROM pg_catalog.pg_extension WHERE extname OPERATOR(pg_catalog.=) 'dblink'",
 			0, 0, &result))
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-				errmsg("reaching %s needs the extension dblink", shard_name(source)),
+				errmsg("reaching %s needs the extension dblink", shard_name(partition)),
 				errhint("Run CREATE EXTENSION dblink in this database."));
 
 	char *schema = get_namespace_name(DatumGetObjectId(result));
 
-	self->source = source;
+	self->partition = partition;
 	self->schema = quote_identifier(schema);
 	self->name = CStringGetTextDatum(psprintf("qdsfm shard " UINT64_FORMAT, ++opened));
 	fmgr_info(find_function(schema, "dblink_disconnect", 1), &self->disconnect);
@@ -205,7 +205,7 @@ link_send(Link *self, const char *query)
 	if (!call_dblink(self, "dblink_send_query($1, $2)", CStringGetTextDatum(query), &sent) ||
 		DatumGetInt32(sent) != 1)
 		ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE),
-				errmsg("%s: the connection was lost", shard_name(self->source)),
+				errmsg("%s: the connection was lost", shard_name(self->partition)),
 				errhint("Look in that server's log, and run the call again."));
 }
 

@@ -11,7 +11,7 @@
 typedef struct Link Link;
 
 /* The connection ends when the host closes, and the shard's state with it. */
-extern Link *link_open(Host *host, const ShardPartition *source);
+extern Link *link_open(Host *host, const ShardPartition *partition);
 
 /* Start a query of one row and one column. */
 extern void link_send(Link *link, const char *query);
@@ -23,9 +23,9 @@ extern int link_wait_for_any(Link **links, int count);
 extern bool link_receive(Link *link, Oid type, Datum *result);
 
 /* For messages: the partition and its server. */
-extern char *shard_name(const ShardPartition *source);
+extern char *shard_name(const ShardPartition *partition);
 
 /* Raise the error for a reply that makes no sense. */
-extern void shard_reject_reply(const ShardPartition *source);
+extern void shard_reject_reply(const ShardPartition *partition);
 
 #endif

@@ -142,43 +142,43 @@ require_partitioning_by_edge(Oid table, Form_pg_attribute edge)
 
 /* Writes go through postgres_fdw's connection, and are hidden from ours until they commit. */
 static void
-check_own_writes(Oid table, ShardPartition *source)
+check_own_writes(Oid table, ShardPartition *partition)
 {
 	Relation relation = table_open(table, NoLock);
 
 	if (CheckRelationLockedByMe(relation, RowExclusiveLock, false))
 		ereport(ERROR, errcode(ERRCODE_ACTIVE_SQL_TRANSACTION),
-				errmsg("this transaction has written to foreign partition %s", source->partition),
+				errmsg("this transaction has written to foreign partition %s", partition->name),
 				errdetail("A shard has its own connection, and would not see the changes."),
 				errhint("Commit first, or leave option \"sharded\" out."));
-	source->maybe_truncated = CheckRelationLockedByMe(relation, AccessExclusiveLock, false);
+	partition->maybe_truncated = CheckRelationLockedByMe(relation, AccessExclusiveLock, false);
 	table_close(relation, NoLock);
 }
 
 static ShardPartition *
 describe_partition(Oid table, TupleDesc columns)
 {
-	ShardPartition *source = palloc0(sizeof(ShardPartition));
+	ShardPartition *partition = palloc0(sizeof(ShardPartition));
 	ForeignTable *foreign =
 		get_rel_relkind(table) == RELKIND_FOREIGN_TABLE ? GetForeignTable(table) : NULL;
 
-	source->partition = qualified_table_name(table);
-	source->query = select_from(table, foreign, columns);
+	partition->name = qualified_table_name(table);
+	partition->query = select_from(table, foreign, columns);
 	if (foreign == NULL)
 	{
 		reject_row_security(table);
-		return source;
+		return partition;
 	}
 
 	ForeignServer *server = GetForeignServer(foreign->serverid);
 
 	if (strcmp(GetForeignDataWrapper(server->fdwid)->fdwname, "postgres_fdw") != 0)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("partition %s is not a postgres_fdw table", source->partition),
+				errmsg("partition %s is not a postgres_fdw table", partition->name),
 				errhint("Leave option \"sharded\" out to read it from here."));
-	source->server = server->servername;
-	check_own_writes(table, source);
-	return source;
+	partition->server = server->servername;
+	check_own_writes(table, partition);
+	return partition;
 }
 
 static void
@@ -193,7 +193,7 @@ sharded_table_find(const char *input)
 	TupleDesc descriptor = input_describe("edges", input).columns;
 	EdgeColumns found = edge_columns_find(descriptor);
 	TupleDesc columns = edge_columns_select(descriptor, &found);
-	List *sources = NIL;
+	List *partitions = NIL;
 	ListCell *cell;
 
 	/* The executor checks the caller's privileges, just as for reading through postgres_fdw. */
@@ -203,15 +203,15 @@ sharded_table_find(const char *input)
 	foreach (cell, find_all_inheritors(table, AccessShareLock, NULL))
 	{
 		if (get_rel_relkind(lfirst_oid(cell)) != RELKIND_PARTITIONED_TABLE)
-			sources = lappend(sources, describe_partition(lfirst_oid(cell), columns));
+			partitions = lappend(partitions, describe_partition(lfirst_oid(cell), columns));
 		else if (found.position[COLUMN_EDGE] >= 0)
 			require_partitioning_by_edge(lfirst_oid(cell),
 										 TupleDescAttr(descriptor, found.position[COLUMN_EDGE]));
 	}
-	if (sources == NIL || list_length(sources) > MAX_SHARDS)
-		ereport(
-			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-			errmsg("table %s has %d partitions", qualified_table_name(table), list_length(sources)),
-			errhint("A sharded solve takes from 1 to %d.", MAX_SHARDS));
-	return (ShardedTable){sources, columns, id_types_find(descriptor, &found)};
+	if (partitions == NIL || list_length(partitions) > MAX_SHARDS)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("table %s has %d partitions", qualified_table_name(table),
+					   list_length(partitions)),
+				errhint("A sharded solve takes from 1 to %d.", MAX_SHARDS));
+	return (ShardedTable){partitions, columns, id_types_find(descriptor, &found)};
 }

@@ -11,7 +11,7 @@
 
 typedef struct ShardPartition
 {
-	char *partition;	  /* its qualified name here */
+	char *name;			  /* qualified, as it is on this server */
 	char *server;		  /* NULL unless it is a foreign table */
 	char *query;		  /* to run where its rows are */
 	bool maybe_truncated; /* by this transaction, which then holds the remote table's lock */
@@ -19,7 +19,7 @@ typedef struct ShardPartition
 
 typedef struct ShardedTable
 {
-	List *sources;	   /* of ShardPartition */
+	List *partitions;  /* of ShardPartition */
 	TupleDesc columns; /* of their queries, as the table declares them */
 	IdTypes id_types;
 } ShardedTable;

@@ -14,21 +14,22 @@
 
 #include "core/shards/coordinator.h"
 #include "pg/runtime/connection.h"
+#include "pg/source/shards/backend_shard.h"
 #include "pg/source/shards/declared.h"
 #include "pg/source/shards/link.h"
-#include "pg/source/shards/local_shard.h"
-#include "pg/source/shards/vertex_list.h"
 #include "pg/source/shards/sharded.h"
+#include "pg/source/shards/vertex_list.h"
 
 /*
  * The older extension version whose SQL objects this library also works with, until it is updated.
  */
-#define OLDER_CATALOG "1.0.0"
+#define OLDER_VERSION "1.0.0"
 
+/* How the coordinator reaches one shard: either "here" or "link" is set. */
 typedef struct Peer
 {
-	const ShardPartition *source;
-	LocalShard *local;
+	const ShardPartition *partition;
+	BackendShard *here;
 	Link *link;
 	const char *schema; /* of the extension there, quoted */
 	int64 ticket;
@@ -42,7 +43,7 @@ typedef struct ShardSet
 	MemoryContext round_context;
 } ShardSet;
 
-static Kept kept_figures;
+static KeptValue kept_figures;
 
 /* Take a bytea from each foreign shard.  The first to fail ends the wait for all. */
 static void
@@ -63,7 +64,7 @@ receive_all(const ShardSet *self, bytea **replies)
 		Datum reply;
 
 		if (!link_receive(pending[s], BYTEAOID, &reply))
-			shard_reject_reply(self->peers[s].source);
+			shard_reject_reply(self->peers[s].partition);
 		replies[s] = DatumGetByteaPP(reply);
 		pending[s] = NULL;
 	}
@@ -92,13 +93,13 @@ unpack_reply(Peer *peer, ShardEntry *shard, const bytea *bytes)
 	Size size = shard->reply.count * sizeof(double);
 
 	if (VARSIZE_ANY_EXHDR(bytes) != REPLY_PREFIX + size)
-		shard_reject_reply(peer->source);
+		shard_reject_reply(peer->partition);
 	memcpy(&peer->figures.memory_bytes, VARDATA_ANY(bytes), REPLY_PREFIX);
 	memcpy(shard->reply.items, VARDATA_ANY(bytes) + REPLY_PREFIX, size);
 	for (int64 i = 0; i < shard->reply.count; i++)
 	{
 		if (!isfinite(shard->reply.items[i]))
-			shard_reject_reply(peer->source);
+			shard_reject_reply(peer->partition);
 	}
 	peer->figures.bytes_sent += shard->request.count * (int64) sizeof(double);
 	peer->figures.bytes_received += (int64) (REPLY_PREFIX + size);
@@ -120,9 +121,9 @@ exchange(Coordinator *coordinator)
 	{
 		const Message *request = &coordinator->shards[s].request;
 
-		if (self->peers[s].local != NULL)
-			replies[s] = local_shard_answer(self->peers[s].local, request->items,
-											request->count * sizeof(double));
+		if (self->peers[s].here != NULL)
+			replies[s] = backend_shard_answer(self->peers[s].here, request->items,
+											  request->count * sizeof(double));
 	}
 	receive_all(self, replies);
 	for (int s = 0; s < coordinator->count; s++)
@@ -146,10 +147,10 @@ configure_connection(Peer *peer)
 				 "('TimeZone', 'UTC'), ('DateStyle', 'ISO'), ('IntervalStyle', 'postgres'), "
 				 "('extra_float_digits', '3'), ('client_connection_check_interval', '100ms')%s"
 				 ") AS settings(name, value)",
-				 peer->source->maybe_truncated ? ", ('lock_timeout', '2s')" : ""));
+				 peer->partition->maybe_truncated ? ", ('lock_timeout', '2s')" : ""));
 	link_wait_for_any(&peer->link, 1);
 	if (!link_receive(peer->link, TEXTOID, &done))
-		shard_reject_reply(peer->source);
+		shard_reject_reply(peer->partition);
 }
 
 /* Connect, find the extension, and start the load. */
@@ -158,7 +159,7 @@ start_foreign_shard(Host *host, Peer *peer, const char *options)
 {
 	Datum found;
 
-	peer->link = link_open(host, peer->source);
+	peer->link = link_open(host, peer->partition);
 	configure_connection(peer);
 	link_send(peer->link,
 			  "SELECT pg_catalog.concat(extversion, ' ', extnamespace::pg_catalog.regnamespace) "
@@ -166,20 +167,20 @@ start_foreign_shard(Host *host, Peer *peer, const char *options)
 	link_wait_for_any(&peer->link, 1);
 	if (!link_receive(peer->link, TEXTOID, &found))
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-				errmsg("%s: the extension qdsfm is not installed", shard_name(peer->source)),
+				errmsg("%s: the extension qdsfm is not installed", shard_name(peer->partition)),
 				errhint("Run CREATE EXTENSION qdsfm in that database."));
 
 	char *version = TextDatumGetCString(found);
 	char *space = strchr(version, ' ');
 
 	if (space == NULL)
-		shard_reject_reply(peer->source);
+		shard_reject_reply(peer->partition);
 	peer->schema = space + 1;
 	version = pnstrdup(version, space - version);
-	if (strcmp(version, QDSFM_VERSION) != 0 && strcmp(version, OLDER_CATALOG) != 0)
+	if (strcmp(version, QDSFM_VERSION) != 0 && strcmp(version, OLDER_VERSION) != 0)
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-			errmsg("%s: the extension qdsfm is version %s, not %s", shard_name(peer->source),
+			errmsg("%s: the extension qdsfm is version %s, not %s", shard_name(peer->partition),
 				   version, QDSFM_VERSION),
 			errhint(
 				"Install the same version on every server, and run ALTER EXTENSION qdsfm UPDATE."));
@@ -187,26 +188,26 @@ start_foreign_shard(Host *host, Peer *peer, const char *options)
 		peer->link,
 		psprintf(
 			"SELECT * FROM %s.qdsfm_shard_load(%s::pg_catalog.text, %s::pg_catalog.text, %s::pg_catalog.jsonb)",
-			peer->schema, quote_literal_cstr(peer->source->query),
+			peer->schema, quote_literal_cstr(peer->partition->query),
 			quote_literal_cstr(SHARD_VERSION), quote_literal_cstr(options)));
 }
 
 static void
-name_the_shard(void *source)
+name_the_shard(void *partition)
 {
-	errcontext("loading %s", shard_name(source));
+	errcontext("loading %s", shard_name(partition));
 }
 
 /* Returns each shard's list of vertices, in the round's memory. */
 static bytea **
-load_everywhere(ShardSet *self, Request *request, Declared declared)
+load_everywhere(ShardSet *self, Request *request, Declaration declared)
 {
 	int count = self->coordinator.count;
 	bytea **vertex_lists = palloc0(count * sizeof(bytea *));
 
 	for (Peer *peer = self->peers; peer < self->peers + count; peer++)
 	{
-		if (peer->source->server == NULL)
+		if (peer->partition->server == NULL)
 			continue;
 		peer->ticket = (int64) (pg_prng_uint64(&pg_global_prng_state) >> (64 - TICKET_BITS));
 
@@ -223,14 +224,14 @@ load_everywhere(ShardSet *self, Request *request, Declared declared)
 
 	for (int s = 0; s < count; s++)
 	{
-		const ShardPartition *source = self->peers[s].source;
+		const ShardPartition *partition = self->peers[s].partition;
 		ErrorContextCallback context = {error_context_stack, name_the_shard,
-										unconstify(ShardPartition *, source)};
+										unconstify(ShardPartition *, partition)};
 
 		error_context_stack = &context;
-		if (source->server == NULL)
-			self->peers[s].local = local_shard_load(request->host, request,
-													edges_input(source->query), &vertex_lists[s]);
+		if (partition->server == NULL)
+			self->peers[s].here = backend_shard_load(
+				request->host, request, edge_feed_from_input(partition->query), &vertex_lists[s]);
 		error_context_stack = context.previous;
 	}
 	receive_all(self, vertex_lists);
@@ -241,7 +242,7 @@ load_everywhere(ShardSet *self, Request *request, Declared declared)
 /* Number the vertices of all the shards and of the other inputs.  Returns how many there are. */
 static int32
 read_vertex_lists(ShardSet *self, Request *request, ShardedTable *table, bytea **vertex_lists,
-				  LoadedGraph *edges)
+				  LoadedGraph *loaded)
 {
 	Host *host = request->host;
 	int count = self->coordinator.count;
@@ -251,20 +252,20 @@ read_vertex_lists(ShardSet *self, Request *request, ShardedTable *table, bytea *
 
 	for (int s = 0; s < count; s++)
 	{
-		tokens[s] = vertex_list_read(host, vertex_lists[s], self->peers[s].source, &table->id_types,
-									 edges, &shards[s].vertices);
+		tokens[s] = vertex_list_read(host, vertex_lists[s], self->peers[s].partition,
+									 &table->id_types, loaded, &shards[s].vertices);
 		shards[s].vertex = tokens[s].tokens;
 	}
 	MemoryContextReset(self->round_context);
 	memcpy(tokens + count, request->input_tokens, request->input_count * sizeof(TokenArray));
-	return number_vertices(host, edges, tokens, count, array_count);
+	return number_vertices(host, loaded, tokens, count, array_count);
 }
 
 /*
  * Reject a shard that holds two spellings of one vertex as two vertices: its scores would be wrong.
  */
 static void
-require_distinct_vertices(const ShardSet *self, const LoadedGraph *edges, int32 vertices)
+require_distinct_vertices(const ShardSet *self, const LoadedGraph *loaded, int32 vertices)
 {
 	Host *host = self->coordinator.host;
 	uint8 *last_holder = NEW_ZEROED(host, uint8, vertices); /* counting shards from 1 */
@@ -279,7 +280,8 @@ require_distinct_vertices(const ShardSet *self, const LoadedGraph *edges, int32 
 				ereport(
 					ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 					errmsg("%s: it takes two spellings of vertex \"%s\" for two vertices",
-						   shard_name(self->peers[s].source), vertex_name(edges, shard->vertex[i])),
+						   shard_name(self->peers[s].partition),
+						   vertex_name(loaded, shard->vertex[i])),
 					errhint(
 						"Give the vertices one type and collation, in all inputs and on all servers."));
 			last_holder[shard->vertex[i]] = (uint8) (s + 1);
@@ -299,12 +301,12 @@ keep_figures(void *state)
 
 	for (int s = 0; s < self->coordinator.count; s++)
 	{
-		const ShardPartition *source = self->peers[s].source;
+		const ShardPartition *partition = self->peers[s].partition;
 		ShardFigures *figures = palloc(sizeof(ShardFigures));
 
 		*figures = self->peers[s].figures;
-		strlcpy(figures->partition, source->partition, sizeof(figures->partition));
-		strlcpy(figures->server, source->server != NULL ? source->server : "",
+		strlcpy(figures->partition, partition->name, sizeof(figures->partition));
+		strlcpy(figures->server, partition->server != NULL ? partition->server : "",
 				sizeof(figures->server));
 		figures->vertices = self->coordinator.shards[s].vertices;
 		figures->size = self->coordinator.shards[s].size;
@@ -326,9 +328,9 @@ load_shards(Request *request, const char *input)
 {
 	Host *host = request->host;
 	ShardedTable table = sharded_table_find(input);
-	int count = list_length(table.sources);
+	int count = list_length(table.partitions);
 	ShardSet *self = palloc(sizeof(ShardSet));
-	LoadedGraph *edges = palloc0(sizeof(LoadedGraph));
+	LoadedGraph *loaded = palloc0(sizeof(LoadedGraph));
 
 	*self = (ShardSet){
 		.coordinator = {host, count, palloc0(count * sizeof(ShardEntry)), .exchange = exchange},
@@ -337,18 +339,18 @@ load_shards(Request *request, const char *input)
 			AllocSetContextCreate(CurrentMemoryContext, "qdsfm round", ALLOCSET_DEFAULT_SIZES),
 	};
 	for (int s = 0; s < count; s++)
-		self->peers[s].source = list_nth(table.sources, s);
+		self->peers[s].partition = list_nth(table.partitions, s);
 
 	bytea **vertex_lists = load_everywhere(self, request, declare_columns(table.columns));
 
 	progress_enter(PHASE_PREPARING);
-	edges->vertex_ids = request->vertex_ids;
+	loaded->vertex_ids = request->vertex_ids;
 
-	int32 vertices = read_vertex_lists(self, request, &table, vertex_lists, edges);
+	int32 vertices = read_vertex_lists(self, request, &table, vertex_lists, loaded);
 
-	require_distinct_vertices(self, edges, vertices);
-	edges->graph = coordinator_graph(&self->coordinator, vertices);
+	require_distinct_vertices(self, loaded, vertices);
+	loaded->graph = coordinator_graph(&self->coordinator, vertices);
 	request->call->on_success = keep_figures;
 	request->call->success_state = self;
-	return edges;
+	return loaded;
 }

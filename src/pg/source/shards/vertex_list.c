@@ -42,11 +42,11 @@ write_id(StringInfo bytes, Id id)
 }
 
 bytea *
-vertex_list_write(Host *host, const LoadedGraph *edges)
+vertex_list_write(Host *host, const LoadedGraph *loaded)
 {
-	const IdMap *ids = edges->vertex_ids;
-	VertexListHead head = {edges->graph->vertices, id_map_alias_count(ids), edges->spelled_columns,
-						   edges->doubts};
+	const IdMap *ids = loaded->vertex_ids;
+	VertexListHead head = {loaded->graph->vertices, id_map_alias_count(ids),
+						   loaded->spelled_columns, loaded->doubts};
 	StringInfoData bytes;
 
 	initStringInfo(&bytes);
@@ -62,63 +62,64 @@ vertex_list_write(Host *host, const LoadedGraph *edges)
 
 /* Take so many bytes from the front of a reply. */
 static const char *
-take_bytes(const ShardPartition *source, StringInfo bytes, int64 count)
+take_bytes(const ShardPartition *partition, StringInfo bytes, int64 count)
 {
 	if (count < 0 || count > bytes->len - bytes->cursor)
-		shard_reject_reply(source);
+		shard_reject_reply(partition);
 	bytes->cursor += (int) count;
 	return bytes->data + bytes->cursor - count;
 }
 
 static Id
-read_id(const ShardPartition *source, StringInfo bytes)
+read_id(const ShardPartition *partition, StringInfo bytes)
 {
 	int32 length;
 	int64 integer;
 
-	memcpy(&length, take_bytes(source, bytes, sizeof(length)), sizeof(length));
+	memcpy(&length, take_bytes(partition, bytes, sizeof(length)), sizeof(length));
 	if (length == INTEGER_ID)
 	{
-		memcpy(&integer, take_bytes(source, bytes, sizeof(integer)), sizeof(integer));
+		memcpy(&integer, take_bytes(partition, bytes, sizeof(integer)), sizeof(integer));
 		return (Id){.integer = integer};
 	}
 
-	const char *sent = take_bytes(source, bytes, length);
+	const char *sent = take_bytes(partition, bytes, length);
 	const char *text = pg_any_to_server(sent, length, PG_UTF8);
 
 	return id_from_text(text, text == sent ? length : (int32) strlen(text));
 }
 
 static void
-warn_of_unknown_types(const ShardPartition *source, int64 columns)
+warn_of_unknown_types(const ShardPartition *partition, int64 columns)
 {
 	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
 	{
 		if ((columns >> c & 1) != 0)
 			ereport(WARNING,
 					errmsg("%s: it lacks the type or collation of column \"%s\"",
-						   shard_name(source), edge_column_name(c)),
+						   shard_name(partition), edge_column_name(c)),
 					errdetail("There, two spellings of one id count as two ids."),
 					errhint("Create it in that database, under the same name and schema."));
 	}
 }
 
 TokenArray
-vertex_list_read(Host *host, bytea *reply, const ShardPartition *source, IdTypes *types,
-				 LoadedGraph *whole, int32 *vertices)
+vertex_list_read(Host *host, bytea *reply, const ShardPartition *partition, IdTypes *types,
+				 LoadedGraph *loaded, int32 *vertices)
 {
 	StringInfoData bytes = {.data = VARDATA_ANY(reply), .len = (int) VARSIZE_ANY_EXHDR(reply)};
 	VertexListHead head;
 
-	memcpy(&head, take_bytes(source, &bytes, sizeof(head)), sizeof(head));
+	memcpy(&head, take_bytes(partition, &bytes, sizeof(head)), sizeof(head));
 	if (head.vertices < 0 || head.vertices > MAX_SHARD_VERTICES)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("%s: it holds %lld vertices", shard_name(source), (long long) head.vertices),
-				errhint("One shard can hold at most %d. Use more partitions.", MAX_SHARD_VERTICES));
+		ereport(
+			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			errmsg("%s: it holds %lld vertices", shard_name(partition), (long long) head.vertices),
+			errhint("One shard can hold at most %d. Use more partitions.", MAX_SHARD_VERTICES));
 	if (head.aliases < 0 || head.aliases > bytes.len ||
-		!edge_doubts_add(&whole->doubts, &head.doubts))
-		shard_reject_reply(source);
-	warn_of_unknown_types(source, types->spelled_columns & ~head.spelled_columns);
+		!edge_doubts_add(&loaded->doubts, &head.doubts))
+		shard_reject_reply(partition);
+	warn_of_unknown_types(partition, types->spelled_columns & ~head.spelled_columns);
 
 	int64 count = head.vertices + head.aliases;
 	int32 *tokens = NEW_ARRAY(host, int32, count);
@@ -128,7 +129,7 @@ vertex_list_read(Host *host, bytea *reply, const ShardPartition *source, IdTypes
 
 	for (int64 i = 0; i < count; poll_at(host, i++))
 	{
-		tokens[i] = id_map_add_as(whole->vertex_ids, &types->vertex, read_id(source, &bytes));
+		tokens[i] = id_map_add_as(loaded->vertex_ids, &types->vertex, read_id(partition, &bytes));
 		MemoryContextReset(id_context);
 	}
 	MemoryContextSwitchTo(caller_context);

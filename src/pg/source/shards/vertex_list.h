@@ -8,13 +8,13 @@
 #include "pg/input/edges/edges.h"
 #include "pg/source/shards/partitions.h"
 
-extern bytea *vertex_list_write(Host *host, const LoadedGraph *edges);
+extern bytea *vertex_list_write(Host *host, const LoadedGraph *loaded);
 
 /*
- * Add a list's ids and doubts to those of the whole.  Returns the tokens of the shard's *vertices,
+ * Add a list's ids and doubts to those of the graph.  Returns the tokens of the shard's *vertices,
  * in its order, followed by those of their other spellings.
  */
-extern TokenArray vertex_list_read(Host *host, bytea *reply, const ShardPartition *source,
-								   IdTypes *types, LoadedGraph *whole, int32 *vertices);
+extern TokenArray vertex_list_read(Host *host, bytea *reply, const ShardPartition *partition,
+								   IdTypes *types, LoadedGraph *loaded, int32 *vertices);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * local_shard.c
+ * backend_shard.c
  *	  A shard whose edges this backend holds.  Its requests and replies are byte strings.
  *
  * A coordinator uses this directly for a partition on its own server, and through
@@ -9,10 +9,10 @@
 
 #include "core/shards/shard.h"
 #include "pg/runtime/backend_host.h"
-#include "pg/source/shards/local_shard.h"
+#include "pg/source/shards/backend_shard.h"
 #include "pg/source/shards/vertex_list.h"
 
-struct LocalShard
+struct BackendShard
 {
 	Host *host;
 	Shard *shard;
@@ -24,28 +24,28 @@ const OptionSpec ticket_option[] = {
 	{NULL},
 };
 
-LocalShard *
-local_shard_load(Host *host, const Request *request, EdgeSource source, bytea **vertex_list)
+BackendShard *
+backend_shard_load(Host *host, const Request *request, EdgeFeed feed, bytea **vertex_list)
 {
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
-	LocalShard *self = palloc0(sizeof(LocalShard));
-	LoadedGraph *edges =
-		edges_load(host, source, &request->edge_options, id_map_create(host, "vertices"), NULL, 0);
+	BackendShard *self = palloc0(sizeof(BackendShard));
+	LoadedGraph *loaded =
+		edges_load(host, feed, &request->edge_options, id_map_create(host, "vertices"), NULL, 0);
 
 	/* A shard outlives the statement that loaded it, and a function's plans and rights do not. */
-	if (edges->graph->traits.has_set_function)
+	if (loaded->graph->traits.has_set_function)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("a sharded solve cannot take edges with a cut_function"),
 				errhint("Use theta or cut_costs, or leave option \"sharded\" out."));
 	self->host = host;
-	self->shard = shard_create(host, edges->graph, &request->solver);
+	self->shard = shard_create(host, loaded->graph, &request->solver);
 	MemoryContextSwitchTo(caller_context);
-	*vertex_list = vertex_list_write(host, edges);
+	*vertex_list = vertex_list_write(host, loaded);
 	return self;
 }
 
 bytea *
-local_shard_answer(LocalShard *self, const void *request, Size size)
+backend_shard_answer(BackendShard *self, const void *request, Size size)
 {
 	self->request.count = (int64) (size / sizeof(double));
 	VECTOR_RESERVE(self->host, self->request, self->request.count + 1);

@@ -1,13 +1,13 @@
 /*
- * local_shard.h
+ * backend_shard.h
  *	  A shard whose edges this backend holds.  Its requests and replies are byte strings.
  */
-#ifndef QDSFM_LOCAL_SHARD_H
-#define QDSFM_LOCAL_SHARD_H
+#ifndef QDSFM_BACKEND_SHARD_H
+#define QDSFM_BACKEND_SHARD_H
 
 #include "pg/input/request.h"
 
-typedef struct LocalShard LocalShard;
+typedef struct BackendShard BackendShard;
 
 /*
  * A foreign shard is loaded with a random number, its ticket, and every request to it begins with
@@ -20,10 +20,10 @@ extern const OptionSpec ticket_option[];
 #define REPLY_PREFIX sizeof(int64)
 
 /* Load edges into the host, with the request's options. */
-extern LocalShard *local_shard_load(Host *host, const Request *request, EdgeSource source,
-									bytea **vertex_list);
+extern BackendShard *backend_shard_load(Host *host, const Request *request, EdgeFeed feed,
+										bytea **vertex_list);
 
-extern bytea *local_shard_answer(LocalShard *shard, const void *request, Size size);
+extern bytea *backend_shard_answer(BackendShard *shard, const void *request, Size size);
 
 /* The library's version and byte order.  Servers can exchange messages only if these match. */
 #ifdef WORDS_BIGENDIAN
