@@ -59,8 +59,16 @@ ranking_read_seeds(Request *request)
 {
 	VertexRows *seeds = request_read_vertices(request, 1, &seeds_input);
 
-	vertex_rows_require_weight(seeds);
-	return seeds;
+	for (int64 i = 0; i < seeds->vertex.count; i++)
+	{
+		if (seeds->numbers[0].items[i] > 0)
+			return seeds;
+	}
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			seeds->vertex.count == 0
+				? errmsg("argument \"%s\" has no vertex", seeds_input.argument)
+				: errmsg("the weights in argument \"%s\" sum to 0", seeds_input.argument),
+			errhint("Give at least one vertex, with a positive weight or none."));
 }
 
 static RankedGraph

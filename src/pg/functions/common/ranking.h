@@ -9,6 +9,8 @@
 
 /* Add the options about ranks to any others, and read them all. */
 extern void ranking_read_options(Request *request, RankSettings *settings);
+
+/* An error unless some seed has a positive weight. */
 extern VertexRows *ranking_read_seeds(Request *request);
 
 /* Get the graph, and rank its vertices.  Without seeds, every vertex is one. */

@@ -144,16 +144,10 @@ positions_of_values(Host *host, const Column *column)
 	return positions;
 }
 
-static int32
-vector_length(const Column *column)
-{
-	return column->has_coordinates ? column->length : 1;
-}
-
 static void
 add_quantity(Host *host, Features *features, const Column *column)
 {
-	int64 length = vector_length(column);
+	int64 length = column->length;
 	double *vectors = NEW_ARRAY(host, double, features->rows *length);
 	double *positions = column->has_coordinates ? NULL : positions_of_values(host, column);
 
@@ -192,7 +186,7 @@ table_to_features(Host *host, const Table *table)
 		if (column_is_category(&table->columns[i]))
 			categories++;
 		else
-			numbers += vector_length(&table->columns[i]);
+			numbers += table->columns[i].length;
 	}
 
 	Features *features = features_create(host, table->row_count, numbers, categories);

@@ -114,6 +114,7 @@ add_column(TableScan *scan, TupleDesc columns, int position)
 	value_type_init(&column->type, column->is_array ? element_type : type,
 					TupleDescAttr(columns, position)->attcollation);
 	column->has_coordinates = scan->use == TABLE_FOR_DISTANCES && reads_as_coordinates(column);
+	column->length = column->has_coordinates ? 0 : 1;
 }
 
 static void

@@ -29,7 +29,7 @@ typedef struct Column
 
 	/* A column read as coordinates has a cell per row that is not NULL, and no keys or values. */
 	bool has_coordinates;
-	int32 length;				/* coordinates per cell */
+	int32 length;				/* coordinates per cell; 1 in a column with keys */
 	VECTOR(double) coordinates; /* NaN for a NULL element */
 } Column;
 

@@ -177,21 +177,6 @@ vertex_rows_mark(Host *host, const VertexRows *rows, bool skip_weightless, bool 
 	return count;
 }
 
-void
-vertex_rows_require_weight(const VertexRows *rows)
-{
-	for (int64 i = 0; i < rows->vertex.count; i++)
-	{
-		if (rows->numbers[0].items[i] > 0)
-			return;
-	}
-	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			rows->vertex.count == 0
-				? errmsg("argument \"%s\" has no vertex", rows->input->argument)
-				: errmsg("the weights in argument \"%s\" sum to 0", rows->input->argument),
-			errhint("Give at least one vertex, with a positive weight or none."));
-}
-
 double *
 vertex_rows_shares(Host *host, const VertexRows *rows, int32 vertices)
 {

@@ -54,9 +54,6 @@ extern double *vertex_rows_numbers(Host *host, const VertexRows *rows, int colum
 extern int32 vertex_rows_mark(Host *host, const VertexRows *rows, bool skip_weightless,
 							  bool *marked, int32 *least);
 
-/* For rows whose first number is a weight: an error unless one is positive. */
-extern void vertex_rows_require_weight(const VertexRows *rows);
-
 /* Each vertex's share of the total weight.  Its rows add up. */
 extern double *vertex_rows_shares(Host *host, const VertexRows *rows, int32 vertices);
 

@@ -90,10 +90,10 @@ add_key(Lookup *lookup, StringInfo query, const InputDescription *input, int inp
 	advise_on_index(input->query, input_position, is_array ? OID_ARRAY_OVERLAP_OP : equality);
 }
 
-/* A lookup on those of the keys, a bit per EdgeColumn, that the input has. */
+/* A lookup by the input's column of edge ids, or else by all its columns of vertices. */
 static Lookup
 make_lookup(const char *select, TupleDesc columns, const InputDescription *input,
-			const EdgeColumns *found, uint32 keys)
+			const EdgeColumns *found, bool by_edge)
 {
 	Lookup lookup = {0};
 	StringInfoData query;
@@ -102,7 +102,7 @@ make_lookup(const char *select, TupleDesc columns, const InputDescription *input
 	appendStringInfoString(&query, select);
 	for (int c = 0, position = 0; c < EDGE_COLUMN_COUNT; position += found->position[c++] >= 0)
 	{
-		if (found->position[c] >= 0 && (keys >> c & 1) != 0)
+		if (found->position[c] >= 0 && (by_edge ? c == COLUMN_EDGE : edge_column_has_vertices(c)))
 			add_key(&lookup, &query, input, found->position[c], position, edge_column_is_array(c));
 	}
 	appendStringInfo(&query, " LIMIT $%d", lookup.key_count + 1);
@@ -128,12 +128,9 @@ lookups_prepare(const char *text)
 
 	/* The statement may end in a comment. */
 	appendStringInfo(&select, " FROM (%s\n) AS edges", input.statement);
-	self->by_vertex =
-		make_lookup(select.data, self->columns, &input, &found,
-					1 << COLUMN_VERTEX | 1 << COLUMN_MEMBERS | 1 << COLUMN_SOURCES |
-						1 << COLUMN_TARGETS | 1 << COLUMN_SOURCE | 1 << COLUMN_TARGET);
+	self->by_vertex = make_lookup(select.data, self->columns, &input, &found, false);
 	if (found.shape == SHAPE_INCIDENCE)
-		self->by_edge = make_lookup(select.data, self->columns, &input, &found, 1 << COLUMN_EDGE);
+		self->by_edge = make_lookup(select.data, self->columns, &input, &found, true);
 	return self;
 }
 

@@ -73,12 +73,6 @@ without_domains(Oid type, int32 *typmod)
 	return get_array_type(getBaseTypeAndTypmod(element, typmod));
 }
 
-static char *
-qualified_collation(Oid collation)
-{
-	return getObjectIdentity(&(ObjectAddress){CollationRelationId, collation, 0}, false);
-}
-
 Declaration
 declare_columns(TupleDesc columns)
 {
@@ -89,15 +83,16 @@ declare_columns(TupleDesc columns)
 		Form_pg_attribute column = TupleDescAttr(columns, i);
 		int32 typmod = column->atttypmod;
 		Oid type = without_domains(column->atttypid, &typmod);
-		Oid collation = column->attcollation;
-		bool matters = OidIsValid(collation) && !get_collation_isdeterministic(collation);
+		ObjectAddress collation = {CollationRelationId, column->attcollation, 0};
+		bool matters =
+			OidIsValid(collation.objectId) && !get_collation_isdeterministic(collation.objectId);
 
 		declared.types =
 			lappend(declared.types,
 					format_type_extended(type, typmod,
 										 FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY));
 		declared.collations =
-			lappend(declared.collations, matters ? qualified_collation(collation) : "");
+			lappend(declared.collations, matters ? getObjectIdentity(&collation, false) : "");
 	}
 	for (size_t i = 0; i < lengthof(setting_names); i++)
 		declared.settings =
