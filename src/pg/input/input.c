@@ -39,9 +39,7 @@ typedef struct Receiver
 	int unreported_rows;
 } Receiver;
 
-/*
- * Tells a query without spaces, such as VALUES(1,2), from a name: it has one of these characters.
- */
+/* A query with no spaces, such as VALUES(1,2), has one of these characters.  A name has none. */
 static bool
 has_query_punctuation(const char *input)
 {

@@ -251,9 +251,7 @@ id_to_datum(IdType *id_type, Id id, Datum *value)
 bool
 id_looks_missing(Id id)
 {
-	/*
-	 * As PostgreSQL, JSON, Python, pandas and spreadsheets write them.  Not "NA", a country code.
-	 */
+	/* As PostgreSQL, JSON, Python, pandas and spreadsheets write them.  "NA" is also a country. */
 	static const char *const markers[] = {"NaN",  "nan", "null", "NULL", "\\N",
 										  "None", "N/A", "#N/A", "<NA>"};
 	int32 blanks = 0;

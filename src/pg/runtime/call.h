@@ -33,7 +33,7 @@ typedef struct Call
 	Host *host;			  /* for all working memory; call_end() drops it */
 	double started_ms;
 
-	Snapshot snapshot;		  /* of its inputs, active until it ends; NULL until then */
+	Snapshot snapshot; /* of its inputs; NULL until they are opened, then active to its end */
 	bool inputs_may_see_more; /* may a nested call take a newer snapshot if it must? */
 	bool in_older_cursor;	  /* the snapshot hides the transaction's latest writes */
 

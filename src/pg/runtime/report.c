@@ -61,9 +61,17 @@ report_end(Report *self, const Jsonb *settings)
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm last run", ALLOCSET_SMALL_SIZES);
 	LastRun *run = MemoryContextAlloc(context, sizeof(LastRun));
 
-	*run = (LastRun){call->function,	method,			self->graph->vertices,
-					 self->graph->size, self->log,		self->outcome,
-					 self->load_ms,		self->solve_ms, .memory_bytes = memory_bytes};
+	*run = (LastRun){
+		.function = call->function,
+		.method = method,
+		.vertices = self->graph->vertices,
+		.size = self->graph->size,
+		.log = self->log,
+		.outcome = self->outcome,
+		.load_ms = self->load_ms,
+		.solve_ms = self->solve_ms,
+		.memory_bytes = memory_bytes,
+	};
 	run->settings = MemoryContextAlloc(context, VARSIZE(settings));
 	memcpy(run->settings, settings, VARSIZE(settings));
 	run->log.trace_host = NULL;

@@ -6,9 +6,7 @@
 
 #include "pg/functions/common/label_ids.h"
 
-/*
- * If at most this share of the labelled vertices are in an edge, their ids may match by accident.
- */
+/* If at most this share of labelled vertices are in an edge, their ids may match by accident. */
 #define ACCIDENTAL_OVERLAP 0.1
 
 /* Most real hypergraphs have a few small components, which are not worth a warning. */

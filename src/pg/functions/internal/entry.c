@@ -16,9 +16,7 @@
 
 #define ENTRY_CONTEXT "running "
 
-/*
- * Find the body by the entry's schema and argument types, so that no overload can stand in for it.
- */
+/* Find the body by the entry's schema and argument types, so that no overload can replace it. */
 static Oid
 find_body(Oid entry, char **entry_name)
 {

@@ -12,9 +12,7 @@
 /* Less than any solve needs for a vertex. */
 #define BYTES_PER_VERTEX (4 * sizeof(double))
 
-/*
- * Each vertex becomes a row but takes no room in the file, so a short header could fill the disk.
- */
+/* A vertex takes no room in the file but becomes a row, so a short header could fill the disk. */
 static void
 check_vertex_count(const HmetisReader *reader)
 {

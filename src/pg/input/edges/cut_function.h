@@ -10,9 +10,7 @@
 #include "core/solve/terms/term.h"
 #include "pg/input/edges/edges.h"
 
-/*
- * A solve needs the costs of thousands of subsets per member, and each is a call of the function.
- */
+/* A solve tries thousands of subsets per member, and calls the function for each. */
 #define MAX_CUT_FUNCTION_MEMBERS 1024
 
 /* The functions of one call, and their values so far. */

@@ -23,9 +23,7 @@ typedef struct EdgeDoubts
 	int64 array_columns; /* a bit per EdgeColumn that has an array where one vertex belongs */
 } EdgeDoubts;
 
-/*
- * Count such ids in a finished map.  Unless "listed" is NULL, only the ranks that it marks count.
- */
+/* Count such ids in a finished map: at the ranks marked in "listed", or at all if that is NULL. */
 extern MissingIds find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed);
 
 /* Add a shard's doubts, except about vertices, which shards share.  False if they are damaged. */

@@ -29,9 +29,10 @@ typedef struct EdgeReader
 	IdType id_types[EDGE_COLUMN_COUNT]; /* for an array, of its elements */
 	Oid weight_type;
 	MemoryContext element_context;
-	bool costs_vary;
+	bool costs_vary; /* a copy of costs->varies, for the loop over rows */
 } EdgeReader;
 
+/* The values of the column "role", indexed by role. */
 extern const char *const role_names[];
 
 /* Its state is an EdgeReader. */

@@ -31,9 +31,7 @@ typedef struct Origin
 	bool guarded;  /* by row-level security or a security barrier */
 } Origin;
 
-/*
- * Would a condition on this column change the query's result if pushed down, and so stay outside?
- */
+/* Is a condition on this column kept out of the query, because it would change the result? */
 static bool
 keeps_conditions_out(Query *query, TargetEntry *column)
 {

@@ -277,9 +277,7 @@ explore_batch(Region *self, Id *vertices, int64 count, HubSize hub, int64 limit)
 	int64 split = 0;
 	bool needs_more_rows = false;
 
-	/*
-	 * Test for a hub even if all its rows were fetched, so that row order cannot change the result.
-	 */
+	/* Test for a hub even with all its rows fetched, so that row order cannot matter. */
 	if (count == 1 && rows.count >= hub.rows &&
 		partial_degree(self, scope, rows, vertices[0]) >= hub.degree)
 		*batch_of(self, vertices[0]) = HUB;

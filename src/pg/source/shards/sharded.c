@@ -20,9 +20,7 @@
 #include "pg/source/shards/sharded.h"
 #include "pg/source/shards/vertex_list.h"
 
-/*
- * The older extension version whose SQL objects this library also works with, until it is updated.
- */
+/* This library also works with the SQL of this version, before ALTER EXTENSION UPDATE. */
 #define OLDER_VERSION "1.0.0"
 
 /* How the coordinator reaches one shard: either "here" or "link" is set. */
@@ -261,9 +259,7 @@ read_vertex_lists(ShardSet *self, Request *request, ShardedTable *table, bytea *
 	return number_vertices(host, loaded, tokens, count, array_count);
 }
 
-/*
- * Reject a shard that holds two spellings of one vertex as two vertices: its scores would be wrong.
- */
+/* A shard that takes two spellings of one vertex for two vertices would give wrong scores. */
 static void
 require_distinct_vertices(const ShardSet *self, const LoadedGraph *loaded, int32 vertices)
 {
