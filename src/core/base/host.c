@@ -49,7 +49,7 @@ host_release(Host *host, void *block)
 		host->release(host, block);
 }
 
-/* memset, in pieces: touching a gigabyte for the first time takes too long to go unpolled. */
+/* memset, with polls: touching a gigabyte for the first time takes too long to go without. */
 void
 host_clear(Host *host, void *block, int64_t count, size_t size)
 {
@@ -64,7 +64,7 @@ host_clear(Host *host, void *block, int64_t count, size_t size)
 	memset(at, 0, left);
 }
 
-/* memcpy, in pieces, for the same reason. */
+/* memcpy, with polls for the same reason. */
 void
 host_copy(Host *host, void *to, const void *from, int64_t count, size_t size)
 {
@@ -81,7 +81,7 @@ host_copy(Host *host, void *to, const void *from, int64_t count, size_t size)
 	}
 }
 
-/* Small arrays double.  Large ones grow gently, since their slack counts against the limit. */
+/* Small arrays double.  Large ones grow less, since slack counts against the memory limit. */
 int64_t
 grown_capacity(int64_t needed)
 {

@@ -15,13 +15,13 @@
 
 typedef struct Host Host;
 
-/* Either where a solve stands, or that some have ended. */
+/* A progress report: either the state of the running solve, or a count of finished solves. */
 typedef struct SolveProgress
 {
-	int64_t finished; /* since the last report */
+	int64_t finished; /* solves that have ended since the last report */
 	int64_t epoch;
-	double gap; /* at the last check; negative if there was none */
-	double target;
+	double gap;	   /* at the last check; negative if there was none */
+	double target; /* the gap at which the solve will stop */
 } SolveProgress;
 
 struct Host
@@ -37,13 +37,13 @@ struct Host
 	/* Returns unless the work is cancelled. */
 	void (*poll)(Host *host);
 
-	/* Might poll do anything?  Unlike poll, this always returns. */
+	/* Is an interrupt waiting for poll to handle?  Unlike poll, this always returns. */
 	bool (*interrupted)(Host *host);
 
-	/* Have a function called before this host's own memory goes, however that comes about. */
+	/* Register a function to be called before this host's memory is freed, even by an error. */
 	void (*before_close)(Host *host, void (*function)(void *state), void *state);
 
-	/* For onlookers.  This always returns too. */
+	/* Publish progress, for whoever monitors the call.  This always returns. */
 	void (*report)(Host *host, const SolveProgress *progress);
 
 	/* Milliseconds on a monotonic clock. */
@@ -108,8 +108,7 @@ poll_at(Host *host, int64_t step)
 		host->poll(host);
 }
 
-/* Call beside a pass that reads this many items in order, and is too tight for a poll of its own.
- */
+/* Call before or after a sequential pass over this many items that is too tight to poll in. */
 static inline void
 poll_if_long(Host *host, int64_t count)
 {

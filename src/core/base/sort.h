@@ -25,7 +25,7 @@ extern void sort_ranked(Host *host, Ranked *items, int64_t count);
 /* Fill items with the values and their positions, by decreasing value. */
 extern void rank_values(Host *host, Ranked *items, const double *values, int32_t count);
 
-/* Increasing. */
+/* In increasing order. */
 extern void sort_integers(Host *host, int32_t *items, int64_t count);
 
 /* By increasing key, in linear time.  Equal keys keep their order. */

@@ -1,13 +1,14 @@
 /*
  * team.c
- *	  Run work on several threads without the host ever meeting one.
+ *	  Run work on several threads, while only the calling thread ever calls the host.
  *
- * Workers do arithmetic only.  They start with every signal blocked, and end with the run.  The
- * host is called only from the thread that made the team, and only while every worker is parked
- * inside its own poll: a worker that needs memory parks and leaves a request.
+ * The thread that made the team is its leader, and the others are workers.  Workers do arithmetic
+ * only.  They start with every signal blocked, and end with the run.  The leader polls the host or
+ * asks it for memory only while every worker waits in park().  A worker parks at its next poll once
+ * the leader asks, and also when it needs memory, for which it leaves a request.
  *
  * So when the host does not return, no worker is running.  They stay parked until the host frees
- * the team's memory, which first tells us; each then leaves its work by longjmp, and is joined.
+ * the team's memory, which first calls disband(); each then leaves by longjmp, and is joined.
  */
 #ifndef _POSIX_C_SOURCE
 #define _POSIX_C_SOURCE 200809L
@@ -93,7 +94,7 @@ carry_out(Host *host, MemoryRequest *request)
 		request->block = host->resize(host, request->block, request->bytes);
 }
 
-/* On the leader: park the workers, and give the host its turn. */
+/* On the leader: park the workers, poll the host, and carry out all memory requests. */
 static void
 serve_requests(Team *team, MemoryRequest *own)
 {
@@ -169,7 +170,7 @@ report_finished(Team *team)
 		team->host->report(team->host, &(SolveProgress){.finished = finished});
 }
 
-/* Onlookers follow the leader's solve, and hear of the others when they end. */
+/* Only the leader's solve is reported as it runs.  Those of workers are counted when they end. */
 static void
 thread_report(Host *host, const SolveProgress *progress)
 {
@@ -285,8 +286,7 @@ start_workers(Team *team)
 	pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
-/* Sleep until a worker ends or wants something, or for a moment.  Returns whether all have ended.
- */
+/* Sleep until a worker ends or makes a request, or briefly.  Returns whether all have ended. */
 static bool
 wait_for_workers(Team *team)
 {

@@ -1,6 +1,6 @@
 /*
  * team.h
- *	  Run work on several threads without the host ever meeting one.
+ *	  Run work on several threads, while only the calling thread ever calls the host.
  */
 #ifndef QDSFM_TEAM_H
 #define QDSFM_TEAM_H
@@ -14,7 +14,7 @@ typedef struct Team Team;
 /* Thread 0 is the caller's own.  The team lasts as long as the host's memory. */
 extern Team *team_create(Host *host, int size);
 
-/* The host for all that a thread works with.  During a run it cannot open or close scopes. */
+/* The host that a thread's work must use.  During a run it cannot open or close scopes. */
 extern Host *team_host(Team *team, int thread);
 
 /*

@@ -2,8 +2,8 @@
  * builder.c
  *	  Make a hypergraph from incidence rows in any order.
  *
- * The steps are: group the rows by edge, tidy each edge's members, and, if edges have no ids to
- * order them by, order them by content.
+ * The steps are: group the rows by edge, sort each edge's members and merge repeats, and, if edges
+ * have no ids to order them by, order them by content.
  */
 #include "core/graph/builder.h"
 
@@ -12,6 +12,7 @@
 #include "core/base/numbers.h"
 #include "core/base/sort.h"
 
+/* Edges of up to this size are sorted by insertion. */
 #define FEW_MEMBERS 12
 
 static inline int32_t
@@ -58,7 +59,7 @@ collect_attributes(Host *host, Hypergraph *graph, const EdgeRows *rows, EdgeConf
 	return true;
 }
 
-/* Is each edge one run, in order?  Then the rows are the members as they stand. */
+/* Is each edge one run, in order?  Then the rows' vertices can serve as the members array. */
 static bool
 is_grouped(const EdgeRows *rows, int32_t edges)
 {
@@ -77,7 +78,7 @@ adopt_rows(Host *host, Hypergraph *graph, EdgeRows *rows)
 	uint8_t *roles = rows->flags.items;
 	int64_t *start = NEW_ARRAY(host, int64_t, (int64_t) graph->edges + 1);
 
-	/* Writing every time, and moving on only at a new run, takes no branch. */
+	/* To avoid a branch, always write, but advance only at the start of a run. */
 	for (int64_t i = 0, next = 0; i < count; poll_at(host, i++))
 	{
 		start[next] = i;
@@ -102,7 +103,7 @@ group_by_edge(Host *host, Hypergraph *graph, const EdgeRows *rows)
 	const uint8_t *flags = rows->flags.items;
 	uint8_t *roles = rows->directed ? NEW_ZEROED(host, uint8_t, count) : NULL;
 
-	/* Counts go two places up, so that filling moves each start into its own place. */
+	/* Count edge e in start[e + 2], so that the fill below leaves its start in start[e]. */
 	int64_t *start = NEW_ZEROED(host, int64_t, (int64_t) graph->edges + 2);
 
 	for (int64_t i = 0, run = -1; i < count; poll_at(host, i++))
@@ -115,7 +116,7 @@ group_by_edge(Host *host, Hypergraph *graph, const EdgeRows *rows)
 
 	graph->start = start;
 
-	/* Zeroed, as is all that we scatter into, so that its pages fault in between polls. */
+	/* Zeroing faults the pages in with polls.  Scattered writes would touch them all at once. */
 	graph->members = NEW_ZEROED(host, int32_t, count);
 	for (int64_t i = 0, run = -1; i < count; poll_at(host, i++))
 	{
@@ -188,7 +189,7 @@ group_by_role(int32_t *members, int32_t size, uint8_t *role_of, int32_t *spare)
 	return sides;
 }
 
-/* Tidy every edge in place, and close up those that can cost nothing. */
+/* Sort each edge's members and merge repeats, in place.  Drop edges that can never have a cost. */
 static void
 tidy_edges(Host *host, Hypergraph *graph, const uint8_t *roles)
 {
@@ -293,7 +294,7 @@ order_by_content(Host *host, Hypergraph *graph)
 	}
 	sort_keyed(host, keyed, graph->edges);
 
-	/* For a plain graph the keys are all there is. */
+	/* In a graph of unweighted, undirected pairs, the key is the whole edge. */
 	if (graph->largest_edge == 2 && graph->weight == NULL && graph->sides == NULL &&
 		graph->cost_of == NULL)
 	{

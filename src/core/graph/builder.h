@@ -7,12 +7,12 @@
 
 #include "core/graph/hypergraph.h"
 
-/* Marks the first row of a run, beside its role. */
+/* A bit in a row's flags, beside its role, that marks the first row of a run. */
 #define ROW_STARTS_RUN 4
 
 /*
- * Consecutive rows of one edge form a run, which holds what they share.  So input that is grouped
- * by edge, as most is, costs five bytes a row.
+ * Consecutive rows of one edge form a "run", whose edge, weight and cost are stored once.  So input
+ * that is grouped by edge, as most is, costs five bytes a row.
  */
 typedef struct EdgeRows
 {
@@ -46,7 +46,7 @@ edge_rows_add(Host *host, EdgeRows *rows, int32_t vertex, int role)
 	rows->directed |= role != ROLE_BOTH;
 }
 
-/* A new run begins at this row, which is already added.  The caller pushes what the run holds. */
+/* Start a run at a row that is already added.  The caller pushes its edge, weight and cost. */
 static inline void
 edge_rows_start_run(EdgeRows *rows, int64_t first_row)
 {
@@ -56,8 +56,8 @@ edge_rows_start_run(EdgeRows *rows, int64_t first_row)
 
 /*
  * Fill in a graph whose "vertices" and "costs" are set, from rows that number their edges below
- * "edges", and release the rows.  Repeated members merge, edges that can cost nothing are dropped,
- * and the result does not depend on the order of the rows.  Returns false on a conflict.
+ * "edges", and release the rows.  Repeated members merge, edges that can never have a cost are
+ * dropped, and the result does not depend on the order of the rows.  Returns false on a conflict.
  */
 extern bool hypergraph_build(Host *host, Hypergraph *graph, EdgeRows *rows, int32_t edges,
 							 EdgeConflict *conflict);

@@ -7,7 +7,7 @@
 
 #include "core/graph/hypergraph.h"
 
-/* They are numbered in the order of their first vertices. */
+/* Components are numbered in the order of their first vertices. */
 typedef struct Components
 {
 	int32_t count;
@@ -17,7 +17,7 @@ typedef struct Components
 
 extern Components hypergraph_components(Host *host, const Hypergraph *graph);
 
-/* The same for any pairs: begin, join each pair, and end, which turns "parent" into the result. */
+/* Union-find on any pairs: begin, join each pair, then end, which reuses "parent" as "of". */
 extern int32_t *components_begin(Host *host, int32_t vertices);
 extern void components_join(int32_t *parent, int32_t first, int32_t second);
 extern Components components_end(Host *host, int32_t *parent, int32_t vertices);

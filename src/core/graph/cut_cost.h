@@ -23,7 +23,7 @@ typedef struct SetFunction
 	double largest_single;
 } SetFunction;
 
-/* Many edges share one. */
+/* The cost of each way to cut an edge.  Many edges may share one CutCost. */
 typedef struct CutCost
 {
 	CostKind kind;

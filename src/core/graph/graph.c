@@ -25,8 +25,7 @@ sum_over_edges(Graph *self, double (*share_of)(const Term *term), bool targets_o
 	return sums;
 }
 
-/* Where every edge adds 1, counting is quicker: it ignores where edges end, and takes half the
- * cache. */
+/* If every edge adds 1, counting is quicker: it ignores edge bounds and takes half the cache. */
 static double *
 find_degrees(Graph *self)
 {

@@ -20,15 +20,14 @@ typedef struct GraphSize
 	double pairs; /* the sum of the edges' sizes squared */
 } GraphSize;
 
-/* What an edge offers each of its targets: the mean x of its sources, and that mean's signed root.
- */
+/* An edge's score for its targets: the mean x of its sources, and that mean's signed root. */
 typedef struct EdgeScores
 {
 	double mean;
 	double vote;
 } EdgeScores;
 
-/* The passes over the edges that work wherever those are kept. */
+/* Passes over all the edges.  Each kind of graph has its own, to suit where it keeps them. */
 typedef struct GraphPasses
 {
 	/* False only if no edge has a source above a target, so that x costs nothing. */
@@ -52,7 +51,7 @@ struct Graph
 	HypergraphTraits traits;
 	const GraphPasses *passes;
 
-	/* A graph that does not hold its edges has no hypergraph, and brings its own way to solve. */
+	/* If the edges are not in memory, hypergraph is NULL and this method does every solve. */
 	const Hypergraph *hypergraph;
 	const struct Method *method;
 
@@ -78,7 +77,7 @@ extern const double *graph_target_weights(Graph *graph);
 
 extern const Components *graph_components(Graph *graph);
 
-/* The same for a single use: if they must be worked out, they go when the scope closes. */
+/* The same, but not kept: if they must be computed, they last only as long as the scope. */
 extern Components graph_components_in(Host *scope, const Graph *graph);
 
 /* As pack_edges().  The last layout is kept, for the solvers that ask for it again. */

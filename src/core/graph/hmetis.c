@@ -111,7 +111,7 @@ show_word(HmetisReader *reader, char *shown, size_t size)
 	(void) snprintf(shown + used, size - used, "%s", ends_word(peek(reader)) ? "" : "...");
 }
 
-/* Read the word at hand as a number in a range that ends at HMETIS_MAX_WEIGHT or before. */
+/* Read the next word as a number from least to most, which must not exceed HMETIS_MAX_WEIGHT. */
 static bool
 read_number(HmetisReader *reader, const char *what, int64_t least, int64_t most, int64_t *number)
 {

@@ -40,7 +40,7 @@ hypergraph_edge_counts(Host *host, const Hypergraph *graph)
 VertexEdges
 hypergraph_vertex_edges(Host *host, const Hypergraph *graph, int roles)
 {
-	/* Counts go two places up, so that filling moves each start into its own place. */
+	/* Count vertex v in start[v + 2], so that the second pass leaves its start in start[v]. */
 	int64_t *start = NEW_ZEROED(host, int64_t, (int64_t) graph->vertices + 2);
 	int32_t *edges = NULL;
 	int64_t work = 0;

@@ -62,7 +62,7 @@ typedef struct HypergraphTraits
 	bool has_linear;
 	bool has_cardinality;
 	bool has_set_function;
-	bool calls_host; /* a pass over the edges does, so no other thread may make one */
+	bool calls_host; /* passes over the edges call the host, so only its thread may run them */
 } HypergraphTraits;
 
 static inline int64_t

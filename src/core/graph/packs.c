@@ -7,14 +7,14 @@
 #include "core/base/random.h"
 #include "core/graph/builder.h"
 
-/* Larger edges get a pack each.  Up to here, a narrow pack's working rows fit the first cache. */
+/* Larger edges get a pack each.  Up to this size, a narrow pack's scratch rows fit in L1 cache. */
 #define LARGEST_NARROW 64
 
 /* Edges are sorted into bins: the narrow ones by power and size, then all the wide ones. */
 #define NARROW_BINS (2 * (LARGEST_NARROW + 1))
 #define WIDE_BIN NARROW_BINS
 
-/* Neighbours in the input tend to share vertices.  Mixing this many keeps most of the locality. */
+/* Adjacent edges tend to share vertices.  Shuffling within windows keeps most of that locality. */
 #define MIXING_WINDOW 4096
 
 /* Runs are at most this many slots, and short enough that there are plenty to shuffle. */
@@ -31,7 +31,7 @@ bin_of(const Hypergraph *graph, int32_t edge)
 	return term.size + (term.cost->linear ? LARGEST_NARROW + 1 : 0);
 }
 
-/* The edges by bin, and mixed within each. */
+/* The edges sorted by bin, and shuffled within each narrow bin. */
 static int32_t *
 order_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t count,
 			Random *random)
@@ -155,7 +155,7 @@ form_runs(Host *host, PackedEdges *packed)
 	packed->run_start[packed->runs] = packed->count;
 }
 
-/* NULL stands for the first "count" edges. */
+/* Pack the listed edges, or the first "count" edges if the list is NULL. */
 static PackedEdges
 pack_listed_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t count,
 				  int lanes, Random *random)

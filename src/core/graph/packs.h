@@ -21,7 +21,7 @@
 
 #define MAX_LANES 8
 
-/* Kernels prefetch the vertex this many slots on, so "member" goes on that far past the end. */
+/* Kernels prefetch this many slots ahead, so "member" has as many entries past its end. */
 #define LOOKAHEAD_SLOTS 96
 
 typedef struct Pack
@@ -34,7 +34,7 @@ typedef struct Pack
 
 typedef struct PackedEdges
 {
-	/* As they were asked for. */
+	/* The arguments of pack_edges(). */
 	bool enabled;
 	int lanes;
 	int64_t seed;
@@ -66,11 +66,11 @@ typedef struct PackedEdges
 	const int32_t *other_edges;
 } PackedEdges;
 
-/* Lay out the ordinary hyperedges, in an order that the seed picks; or none, unless "enabled". */
+/* Pack the ordinary hyperedges, in an order that the seed picks.  Unless enabled, pack none. */
 extern PackedEdges pack_edges(Host *host, const Hypergraph *graph, bool enabled, int lanes,
 							  int64_t seed);
 
-/* Copy a number per slot to its place beside graph->members. */
+/* Copy a number per slot into an array that is indexed like graph->members. */
 extern void unpack_slots(Host *host, const PackedEdges *packed, const Hypergraph *graph,
 						 const double *by_slot, double *by_member);
 

@@ -12,7 +12,7 @@ typedef enum Readout
 	READOUT_AUTO,
 	READOUT_VERTEX,	   /* x itself */
 	READOUT_EDGE_MEAN, /* the weighted mean, over a vertex's edges, of the mean x in each */
-	READOUT_EDGE_VOTE, /* the same of signed square roots, so that no one edge drowns the rest */
+	READOUT_EDGE_VOTE, /* the same of signed square roots, so that no one edge dominates */
 	READOUT_END
 } Readout;
 
@@ -25,13 +25,13 @@ typedef struct Readouts
 	EdgeScores *sums;
 } Readouts;
 
-/* For the vertices that are marked, or for all if "wanted" is NULL. */
+/* Prepare to score the wanted vertices, or all of them if "wanted" is NULL. */
 extern Readouts *readouts_create(Host *host, Graph *graph, const bool *wanted);
 
-/* Read this solution from now on. */
+/* Compute the sums for a new solution.  x is not copied. */
 extern void readouts_update(Readouts *readouts, const double *x);
 
-/* A vertex that is the target of no edge has only its own x to go by. */
+/* A vertex that is the target of no edge scores its own x in every readout. */
 static inline double
 readout_score(const Readouts *readouts, Readout readout, int32_t vertex)
 {

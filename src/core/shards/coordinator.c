@@ -1,10 +1,10 @@
 /*
  * coordinator.c
- *	  A graph whose edges lie in shards.  Only arrays over vertices pass between them and us.
+ *	  A graph whose edges lie in shards.  Only per-vertex arrays are sent to and from them.
  */
 #include "core/shards/coordinator.h"
 
-/* Replies come from outside.  No real count gets near this, and sums of it cannot overflow. */
+/* Counts in replies are untrusted, and capped here: above any real one, but safe to add up. */
 #define LARGEST_COUNT 1e15
 
 void
@@ -58,7 +58,7 @@ coordinator_of(const Graph *graph)
 	return ((const ShardedGraph *) graph)->coordinator;
 }
 
-/* Asking would take a round, and the answer is nearly always yes. */
+/* Assume that x cuts an edge.  It nearly always does, and asking would take a round of messages. */
 static bool
 may_cut(Host *host, const Graph *graph, const double *x)
 {
@@ -74,8 +74,7 @@ add_edge_scores(Host *host, const Graph *graph, const double *x, EdgeScores *sum
 	coordinator_gather(coordinator_of(graph), SHARD_ADD_EDGE_SCORES, x, NULL, (double *) sums);
 }
 
-/* Each shard spreads the marks over its own edges, again and again until none marks a new vertex.
- */
+/* Each shard spreads the marks over its own edges.  Repeat until none marks a new vertex. */
 static void
 spread_marks(Host *host, const Graph *graph, int32_t *mark)
 {

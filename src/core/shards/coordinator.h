@@ -1,6 +1,6 @@
 /*
  * coordinator.h
- *	  A graph whose edges lie in shards.  Only arrays over vertices pass between them and us.
+ *	  A graph whose edges lie in shards.  Only per-vertex arrays are sent to and from them.
  */
 #ifndef QDSFM_COORDINATOR_H
 #define QDSFM_COORDINATOR_H
@@ -8,14 +8,14 @@
 #include "core/shards/protocol.h"
 #include "core/solve/methods/method.h"
 
-/* A byte counts the shards that hold a vertex. */
+/* The number of shards that hold a vertex must fit in a byte. */
 #define MAX_SHARDS 255
 
 /* What the coordinator knows of one shard. */
 typedef struct ShardEntry
 {
 	int32_t vertices;
-	int32_t *vertex; /* our number for each of its vertices */
+	int32_t *vertex; /* the whole graph's number for each of the shard's vertices */
 	Message request;
 	Message reply; /* the transport fills in as many numbers as "count" says */
 	GraphSize size;

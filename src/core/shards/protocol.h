@@ -12,6 +12,7 @@
 
 typedef VECTOR(double) Message;
 
+/* Each comment reads "request -> reply".  A reply's head, if any, is before the semicolon. */
 typedef enum ShardOperation
 {
 	SHARD_DESCRIBE, /* -> ShardDescription; degree, target weight, first vertex of the component */

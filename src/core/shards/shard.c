@@ -6,7 +6,7 @@
 
 #include "core/solve/methods/rcd.h"
 
-/* Requests come from outside.  No solve gets near this. */
+/* Requests are untrusted, and refused if a number exceeds this.  No real solve gets near it. */
 #define LARGEST_NUMBER 1e90
 
 struct Shard

@@ -85,7 +85,7 @@ visit_edges(ShardedRcd *self)
 	return flow_motion;
 }
 
-/* The vertices move in the ranges that as many threads would take, which rounds the sums alike. */
+/* Move the vertices in the ranges of a solve with one thread per shard, so sums round the same. */
 static void
 sharded_epoch(void *state)
 {

@@ -2,9 +2,9 @@
  * batch.c
  *	  Solve many problems on one graph, sharing them out among threads.
  *
- * Problems are solved in waves.  Threads take them as they come free, which cannot change a result,
- * since a solve does not depend on what its solver did before.  After a wave the results are
- * visited in order, on the calling thread.
+ * Problems are solved in "waves" of a few per thread.  Threads take them as they come free, which
+ * cannot change a result, since a solve does not depend on what its solver did before.  After a
+ * wave the results are visited in order, on the calling thread.
  */
 #include "core/solve/batch.h"
 
@@ -69,7 +69,7 @@ scheduler_create(Host *host, Graph *graph, const SolverSettings *settings)
 {
 	Scheduler *self = NEW_ZEROED(host, Scheduler, 1);
 
-	/* A trace lists one solve after another, and a large solve uses the threads itself. */
+	/* A trace needs the solves in order, and a split solve uses the threads itself. */
 	bool threaded = settings->threads > 1 && !settings->trace &&
 					threads_per_solve(settings, graph) == 1 && !graph->traits.calls_host &&
 					graph->size.incidences >= FEWEST_INCIDENCES_FOR_THREADS;

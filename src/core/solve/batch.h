@@ -33,7 +33,7 @@ typedef struct Batch
 	/* Optional, on any thread: turn the solution's x into the scores to visit, in place. */
 	void (*score)(Host *host, void *state, const Problem *problem, Solution *solution);
 
-	/* On the calling thread, in order of number.  False skips the problems not yet solved. */
+	/* On the calling thread, in order: use the scores.  Return false to skip unsolved problems. */
 	bool (*visit)(void *state, int64_t number, double *scores);
 } Batch;
 

@@ -9,9 +9,10 @@
 
 #include "core/solve/methods/method.h"
 
-/* Between two checks, a point that moves less than this part of its size has stopped. */
+/* x has stopped if it moves by less than this share of its size between two checks. */
 #define STILL_MOTION 1e-13
 
+/* The epoch of the first gap check. */
 #define FIRST_CHECK 3
 
 /* The trace has every epoch up to this one, and then about as many per doubling. */
@@ -34,7 +35,7 @@ struct Solver
 	void *method_state;
 	void *rescue_state; /* of the method's rescue, once that has been needed */
 
-	/* The method that runs, or that gave the last answer; NULL if that needed no flow. */
+	/* The method in use and its state; NULL if the last answer was simply x = a. */
 	const Method *running;
 	void *state;
 	SolveLog *log;
@@ -50,12 +51,11 @@ struct Solver
 	int64_t next_traced;
 };
 
-/* One gap check. */
 typedef struct GapCheck
 {
 	int64_t epoch;
 	Certificate certificate;
-	bool still;
+	bool still; /* x has stopped moving */
 } GapCheck;
 
 const char *
@@ -168,7 +168,7 @@ certify(Solver *solver, Problem problem, double *x)
 	{
 		double pull = problem.weight[v] * (x[v] - problem.value[v]);
 
-		/* What the floor at zero must push with to hold the vertex up. */
+		/* The flow that the constraint x >= 0 must supply to keep the vertex at zero. */
 		double support = problem.nonnegative
 							 ? larger(solver->outflow[v] - problem.weight[v] * problem.value[v], 0)
 							 : 0;
@@ -235,8 +235,9 @@ check_gap(Solver *solver, Problem problem, int64_t epoch)
 }
 
 /*
- * A check costs about an epoch, so aim the next at the epoch where the gap, falling at the rate
- * of late, will reach the target.  Never more than double the run, in case the rate improves.
+ * A check costs about an epoch, so aim the next at the epoch where the gap, falling at its recent
+ * rate, will reach the target.  Never more than double the epochs so far, in case the rate
+ * improves.
  */
 static int64_t
 epochs_until_check(GapCheck before, GapCheck now, double target)
@@ -254,8 +255,7 @@ epochs_until_check(GapCheck before, GapCheck now, double target)
 	return (int64_t) ceil(clamped(log(gap / target) / rate, larger(longest / 32, 1), longest));
 }
 
-/* Run until epoch "due", or until the method thinks it has reached the target.  Returns the epoch.
- */
+/* Run until epoch "due", or until the estimated gap meets the target.  Returns the epoch. */
 static int64_t
 run_epochs(Solver *solver, Problem problem, GapCheck last, int64_t due, double target)
 {
@@ -317,7 +317,7 @@ iterate(Solver *solver, Problem problem, SolveStatus *status)
 	}
 }
 
-/* If rounding stops a method well short of the answer, its rescue starts again. */
+/* If rounding stops the method well short of the answer, solve again with its rescue method. */
 static GapCheck
 iterate_with_rescue(Solver *solver, Problem problem, SolveStatus *status)
 {
@@ -343,7 +343,7 @@ iterate_with_rescue(Solver *solver, Problem problem, SolveStatus *status)
 	return second;
 }
 
-/* Shifting a shifts the answer and nothing else, and frees the digits that the offset took. */
+/* Subtract a constant from a.  The answer moves by the same, and no digits go on the offset. */
 static Problem
 shift_problem(Solver *solver, Problem problem, double shift)
 {
@@ -380,7 +380,7 @@ solve_by_iterating(Solver *solver, Problem problem, Solution *solution)
 		high = larger(high, 0);
 	}
 
-	/* Data that spans zero stays put, so that untouched zeros stay exactly zero. */
+	/* If the values span zero they are not shifted, so that untouched zeros stay exactly zero. */
 	double shift = clamped(0, low, high);
 	GapCheck last = iterate_with_rescue(solver, shift_problem(solver, problem, shift),
 										&solution->outcome.status);

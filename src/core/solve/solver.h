@@ -42,7 +42,7 @@ typedef struct SolverSettings
 	int64_t seed;
 	SimdLevel simd;		/* the widest instruction set to use */
 	int threads;		/* the most to use; 0 means 1 */
-	int64_t split_size; /* incidences from which one solve uses several threads; 0 for the usual */
+	int64_t split_size; /* split solves of this many incidences; 0 leaves it to the method */
 } SolverSettings;
 
 #define DEFAULT_TOLERANCE 1e-6
@@ -56,8 +56,7 @@ typedef enum SolveStatus
 	SOLVE_OUT_OF_EPOCHS
 } SolveStatus;
 
-/* How good a solve's answer is, or a task's: then the sums over its solves, and the worst status.
- */
+/* How good an answer is.  For several solves, it holds the sums and the worst status. */
 typedef struct Outcome
 {
 	double objective;
@@ -94,7 +93,7 @@ typedef struct Checkpoint
 	double gap;
 } Checkpoint;
 
-/* A second way for a solve to end, besides the tolerance: a gap that is small enough by now. */
+/* A second way for a solve to end: at each check, target returns a gap that is small enough. */
 typedef struct StopRule
 {
 	double (*target)(void *state, const Checkpoint *now);
@@ -140,7 +139,7 @@ extern SolverSettings clique_settings(SolverSettings settings);
 
 extern int threads_per_solve(const SolverSettings *settings, const Graph *graph);
 
-/* About what a solver of a default method holds.  It is counted, since one might not fit. */
+/* Estimate the memory of a solver of a default method, without making one, which might not fit. */
 extern int64_t solver_estimate_bytes(const SolverSettings *settings, const Graph *graph);
 
 /* Each vertex's degree in the model that the settings name; 0 if it is in no edge. */
@@ -149,7 +148,7 @@ extern const double *solver_degrees(const SolverSettings *settings, Graph *graph
 extern Solver *solver_create(Host *host, Graph *graph, const SolverSettings *settings);
 extern Solution solver_solve(Solver *solver, Problem problem, SolveLog *log);
 
-/* The last solve's flows, beside the hypergraph's members.  The method must have a gap. */
+/* The last solve's flows, indexed like the hypergraph's members.  The method must have a gap. */
 extern void solver_flows(Solver *solver, double *flow);
 
 static inline void
@@ -173,8 +172,8 @@ solve_log_add(SolveLog *log, const SolveLog *more)
 extern double solution_error_bound(const Solution *solution, double weight);
 
 /*
- * A vertex with no flow belongs exactly at its value, though x only nears it.  Putting it there
- * stays within the error bound, and lets ties be seen as ties.
+ * A vertex's x, or exactly its value if it has no net flow, since x then only approaches that
+ * value.  This stays within the error bound, and makes scores that should tie equal.
  */
 static inline double
 solution_settled(const Solution *solution, Problem problem, int32_t vertex)

@@ -1,6 +1,6 @@
 /*
  * kernel.h
- *	  The inner loops of the tuned method, compiled once per instruction set.
+ *	  The inner loops of rcd.c, compiled once per instruction set.
  */
 #ifndef QDSFM_KERNEL_H
 #define QDSFM_KERNEL_H
@@ -15,7 +15,7 @@
 #define UNROLL_LANES
 #endif
 
-/* From this many vertices on, prefetching them pays. */
+/* With this many vertices or more, their states miss the cache and prefetching pays. */
 #define FAR_VERTICES 100000
 
 /* Doubles of scratch per slot of the largest pack. */
@@ -27,7 +27,7 @@ typedef struct KernelState
 	Host *host;
 	const PackedEdges *edges;
 	double *flow;	 /* per slot */
-	bool far;		 /* the vertices do not fit the nearer caches */
+	bool far;		 /* prefetch: there are FAR_VERTICES or more */
 	double *scratch; /* aligned to a cache line */
 } KernelState;
 
@@ -46,8 +46,7 @@ typedef struct Kernel
 {
 	int lanes;
 
-	/* Coordinate descent on these runs of packs, in this order.  Returns sum (change in flow)^2 /
-	 * V. */
+	/* Project these runs of packs, in this order.  Returns sum (change in flow)^2 / V. */
 	double (*descend)(const KernelState *state, const int32_t *order, int32_t count,
 					  VertexState *vertices);
 
@@ -55,7 +54,7 @@ typedef struct Kernel
 	Certificate (*measure)(const KernelState *state, int32_t first_run, int32_t step,
 						   const double *x, double *outflow);
 
-	/* For a multiple of "lanes" vertices.  Returns the sum of V * (move of the centre)^2. */
+	/* Move a range of vertices, a multiple of "lanes" long.  Returns sum V (centre's move)^2. */
 	double (*move_centre)(const CentreMove *move, int32_t first, int32_t end);
 } Kernel;
 

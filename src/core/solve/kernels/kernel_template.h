@@ -86,7 +86,7 @@ SIMD_INLINE Vec edge_smallest(Vec a, bool wide) { return wide ? vec_of(vec_small
 SIMD_INLINE Vec positive_part(Vec a) { return vec_max(a, vec_of(0)); }
 /* clang-format on */
 
-/* The end of the next stretch of rows, after polling if there was one before. */
+/* Where the next stretch of rows ends.  A wide pack polls between its stretches. */
 SIMD_INLINE int32_t
 next_stretch(const PackView *pack, int32_t row, bool wide)
 {
@@ -104,7 +104,7 @@ next_stretch(const PackView *pack, int32_t row, bool wide)
 		for (int64_t end = next_stretch(pack, (int32_t) row, wide); row < end; row++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* Ask for the entries, of this size, that a later row will need. */
+/* Prefetch the per-vertex entries, of this size, that a later row will need. */
 SIMD_INLINE void
 look_ahead(const PackView *pack, int64_t row, const void *by_vertex, size_t size)
 {
@@ -118,7 +118,7 @@ look_ahead(const PackView *pack, int64_t row, const void *by_vertex, size_t size
 
 /*
  * Fill the scratch rows, find the extremes, and sum over the members that have flow now.  The
- * moments come back as sums of V * b, since the extremes are not known in time.
+ * moments come back as sums of V * b, since depths cannot be taken until the extremes are known.
  */
 SIMD_INLINE void
 load_pack(const PackView *pack, const VertexState *vertices, Side *top, Side *bottom, bool wide)
@@ -186,7 +186,7 @@ sum_sides(const PackView *pack, Side *top, Side *bottom, bool wide)
 	bottom->moment = edge_total(bottom->moment, wide);
 }
 
-/* The formulas above.  Returns t. */
+/* Set both levels by the formulas at the top of this file.  Returns t. */
 SIMD_INLINE Vec
 set_levels(const PackView *pack, Vec spread, Side *top, Side *bottom)
 {
@@ -220,7 +220,7 @@ guess_levels(const PackView *pack, Vec spread, Side *top, Side *bottom)
 	bottom->level = vec_select(warm, bottom->level, zero);
 }
 
-/* Rounding can make the sets cycle, so go on only while some lane does better than ever before. */
+/* Newton's method.  Rounding can make the sets cycle, so stop once no lane improves on its best. */
 SIMD_INLINE void
 find_levels(const PackView *pack, Vec spread, Side *top, Side *bottom, bool wide)
 {

@@ -47,7 +47,7 @@ SIMD_INLINE Vec code_copies(const uint8_t *code) { return *code >> SLOT_COPY_SHI
 SIMD_INLINE Vec vec_gather(const double *from, const int32_t *index) { return from[*index]; }
 /* clang-format on */
 
-/* These two are for consecutive vertices. */
+/* load_state_x() and store_states() work on LANES consecutive vertices. */
 SIMD_INLINE Vec
 load_state_x(const VertexState *from)
 {

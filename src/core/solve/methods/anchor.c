@@ -21,10 +21,13 @@
 #define STRENGTH_RISE 0.8
 #define STRENGTH_FALL 1.6
 
-/* The ratio of x's motion to the flows' is 1 at critical damping, but noise pushes it down. */
+/*
+ * E is too strong if x's motion exceeds this share of the flows'.  The ratio is 1 at critical
+ * damping, but noise pushes it down.
+ */
 #define BALANCED_MOTION 0.65
 
-/* The gap has stalled if it has set no record for this long, nor for as long as the run before. */
+/* The gap has stalled if its best value is this many epochs old, and older than half the solve. */
 #define STALL_EPOCHS 200
 
 /* The best momentum grows as the square root of the condition number, which two copies double. */
@@ -78,7 +81,7 @@ anchor_start(Anchor *self, Problem problem)
 		self->pull[v] *= scale * problem.weight[v];
 }
 
-/* The floor at zero is one more block of the dual.  Returns its motion, as an edge's step does. */
+/* Enforce x >= 0, as one more block of the dual.  Returns its motion, as an edge's step does. */
 static double
 apply_floor(Anchor *self)
 {

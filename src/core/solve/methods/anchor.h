@@ -18,8 +18,8 @@ typedef struct Anchor
 	Problem problem;
 	VertexState *states; /* what an epoch works on, with V = W + strength * pull */
 	double *centre;		 /* the point after the last epoch, and the one to certify */
-	double *pull;
-	double *support; /* the flow up from the floor, if x must be non-negative */
+	double *pull;		 /* E at strength 1 */
+	double *support;	 /* the flow that keeps each x from going below 0, if that is required */
 
 	double rise; /* of the strength, per epoch */
 	double strength;
@@ -39,8 +39,9 @@ extern Anchor anchor_create(const MethodContext *context, const Kernel *kernel, 
 extern void anchor_start(Anchor *anchor, Problem problem);
 
 /*
- * After each epoch: begin, move all vertices in any ranges and on any threads, and end.  Beginning
- * returns more of the flows' motion, the sum of (change in flow)^2 / V, and moving returns x's.
+ * After each epoch, call anchor_begin_move(), then anchor_move() on ranges that cover the vertices,
+ * on any threads, then anchor_end_move().  The first returns an addition to the flows' motion, sum
+ * (change in flow)^2 / V.  The second returns x's motion, sum V (change in x)^2.
  */
 extern double anchor_begin_move(Anchor *anchor);
 extern double anchor_move(Anchor *anchor, int32_t first, int32_t end);

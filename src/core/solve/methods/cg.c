@@ -9,10 +9,10 @@
  */
 #include "core/solve/methods/method.h"
 
-/* Restart from the true residual once the running one is this much smaller, through rounding. */
+/* Rounding makes the updated residual drift.  Restart once the true gap is this much larger. */
 #define RESIDUAL_DRIFT 4
 
-/* A product reads one field and adds to the other, so they share a cache line. */
+/* One entry of a vector and of L times it.  They are used together, so share a cache line. */
 typedef struct Direction
 {
 	double value;
@@ -29,7 +29,7 @@ typedef struct ConjugateGradients
 	Direction *direction;
 	Direction *spare;	  /* for measuring without disturbing the iteration */
 	double residual_norm; /* in the preconditioner's norm, squared */
-	double gap;			  /* by the running residual */
+	double gap;			  /* estimated from the updated residual */
 } ConjugateGradients;
 
 static const char *
@@ -135,7 +135,7 @@ apply_laplacian(const ConjugateGradients *self, Direction *vector)
 	return energy;
 }
 
-/* Turn the direction towards the residual.  A memory of 0 restarts. */
+/* Set the direction to the preconditioned residual plus "memory" times the old direction. */
 static void
 set_direction(ConjugateGradients *self, double memory)
 {

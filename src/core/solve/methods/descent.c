@@ -22,7 +22,7 @@ typedef struct DescentThread
 	VertexState *states;
 	double *outflow;
 
-	/* Results of the last task. */
+	/* Results of the last team_run(). */
 	double flow_motion;
 	double vertex_motion;
 	Certificate certificate;
@@ -37,8 +37,8 @@ struct Descent
 
 	int count;
 	DescentThread *threads;
-	Team *team;		  /* NULL for a lone thread */
-	uint8_t *holders; /* Psi; likewise */
+	Team *team;		  /* NULL for one thread */
+	uint8_t *holders; /* Psi per vertex; NULL for one thread */
 	const double *measured_x;
 };
 
@@ -180,7 +180,7 @@ merge_changes(Descent *self, int32_t first, int32_t end)
 	}
 }
 
-/* Take this thread's share of the vertices through the steps, a block at a time. */
+/* Copy this thread's vertices to all threads, after merging and moving them if an epoch ended. */
 static void
 pass_over_vertices(Descent *self, int t, bool after_epoch)
 {

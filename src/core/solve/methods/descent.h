@@ -13,7 +13,7 @@ typedef struct Descent Descent;
 extern Descent *descent_create(const MethodContext *context, const PackedEdges *packed,
 							   Anchor *anchor);
 
-/* Forget the flows. */
+/* Set all flows to zero, for a new solve. */
 extern void descent_start(Descent *descent);
 
 /* An epoch: visit every pack once, which returns the flows' motion, then move the anchor. */
@@ -26,7 +26,7 @@ extern void descent_refresh(Descent *descent);
 /* The packs' share of the certificate at x.  Adds their flows to outflow. */
 extern Certificate descent_measure(Descent *descent, const double *x, double *outflow);
 
-/* Per slot. */
+/* The flow in each slot of the packs. */
 extern const double *descent_flows(const Descent *descent);
 
 #endif

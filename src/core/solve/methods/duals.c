@@ -4,7 +4,7 @@
  */
 #include "core/solve/methods/duals.h"
 
-/* A round of this many incidences takes far longer than starting a thread. */
+/* An epoch over this many incidences takes far longer than starting a thread. */
 #define SPLIT_SIZE 20000
 
 Duals
@@ -32,7 +32,7 @@ duals_create(const MethodContext *context, const Hypergraph *graph, VertexState 
 	return duals;
 }
 
-/* The other projections keep a corral per edge in their working memory, or call the host. */
+/* Only exact projections can be split.  The others keep state per edge, or call the host. */
 int64_t
 duals_split_size(const HypergraphTraits *traits, const SolverSettings *settings)
 {

@@ -13,7 +13,7 @@ typedef struct Duals
 	const Hypergraph *graph;
 	VertexState *states; /* the vertices that the edges are projected from */
 	TermWork *work;
-	double *flow;	 /* beside graph->members */
+	double *flow;	 /* indexed like graph->members */
 	double *tension; /* per edge */
 	int64_t unpolled;
 

@@ -1,6 +1,6 @@
 /*
  * method.h
- *	  The interface behind which every solution method stands.
+ *	  The interface that every solution method implements.
  *
  * A method only iterates and measures.  solver.c decides when to measure and when to stop.
  */
@@ -19,7 +19,7 @@ typedef struct MethodContext
 	int threads; /* for one solve */
 } MethodContext;
 
-/* What a solver holds besides the graph. */
+/* The memory that a solver needs besides the graph. */
 typedef struct MethodBytes
 {
 	int64_t per_vertex;
@@ -35,7 +35,7 @@ typedef struct Method
 	MethodBytes bytes;			 /* given only for the methods that "auto" picks */
 	const struct Method *rescue; /* optional: to solve again with, if rounding stops this one */
 
-	/* Optional: the incidences from which threads pay, if the method can use them on such edges. */
+	/* Optional: how many incidences make a solve worth splitting; INT64_MAX if it cannot be. */
 	int64_t (*split_size)(const HypergraphTraits *traits, const SolverSettings *settings);
 
 	/* Optional: name the kind of edge in the graph that the method cannot take, if any. */
@@ -50,7 +50,7 @@ typedef struct Method
 	/* Visit as many terms as there are edges. */
 	void (*epoch)(void *state);
 
-	/* Optional: a guess at the gap that costs nothing, to say when to measure. */
+	/* Optional: a free estimate of the gap, which tells when to measure. */
 	double (*estimate_gap)(void *state);
 
 	/*
@@ -59,11 +59,13 @@ typedef struct Method
 	 */
 	Certificate (*measure)(void *state, double *x, double *outflow);
 
-	/* Write the flows beside the hypergraph's members.  Only a method without a gap may lack this.
+	/*
+	 * Write the flows, indexed like the hypergraph's members.  May be NULL only if the method has
+	 * no gap, or the edges are not in memory.
 	 */
 	void (*copy_flows)(void *state, double *flow);
 
-	/* Optional: take note of a check that did not end the solve. */
+	/* Optional: called after each gap check that did not end the solve. */
 	void (*review)(void *state, const double *outflow, Certificate whole);
 } Method;
 

@@ -8,7 +8,7 @@
 #include "core/solve/methods/duals.h"
 #include "core/solve/methods/descent.h"
 
-/* Splitting takes more epochs, so on less than this threads are better spent on classes. */
+/* A split solve takes more epochs, so below this threads are better spent on separate problems. */
 #define SPLIT_SIZE 2000000
 
 typedef struct TunedRcd

@@ -47,7 +47,7 @@ subgradient_start(void *state, Problem problem)
 	}
 }
 
-/* These two add half a subgradient of one term to the sum, and return the term's scaled f. */
+/* Add half a subgradient of one term to the sum, and return its scaled f.  So does the next. */
 static inline double
 add_hyperedge_gradient(const Term *term, const double *x, double *sum)
 {

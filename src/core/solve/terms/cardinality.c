@@ -8,7 +8,7 @@
  *		z = mean(b) - tension * (g after U - g before U) / V(U).
  *
  * The tension must equal f(z), a piecewise linear equation that Newton's method solves.  With equal
- * V the order of b is the right one.  Otherwise a pool may want to split, which shows as some of
+ * V the order of b is the right one.  Otherwise a pool may have to break up, which shows as some of
  * its members sending more flow than g allows.  We then sort that pool by flow and pool again.
  * That lowers the objective, so no order comes twice.  The last visit's order is usually right.
  */
@@ -108,8 +108,7 @@ balance_tension(const Term *term, TermWork *work, double *tension)
 	}
 }
 
-/* Set the flows of one pool's members.  If they are more than g allows, re-sort and return false.
- */
+/* Set the flows of a pool's members.  If they exceed what g allows, re-sort and return false. */
 static bool
 settle_pool(TermWork *work, const Pool *pool, int32_t first, double load, double slack,
 			double *flow)
@@ -169,7 +168,7 @@ cardinality_project(const Term *term, TermWork *work, double *flow, double tensi
 		if (settled)
 			return tension;
 
-		/* Only rounding could keep us going this long. */
+		/* Only rounding can cause this many rounds, so allow more for it. */
 		if (round > 32 + (int64_t) term->size)
 			slack *= 2;
 	}

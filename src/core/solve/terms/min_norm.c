@@ -269,7 +269,7 @@ settle_corral(Visit *visit)
 	return moved;
 }
 
-/* Factor the corral of the last visit, in today's V. */
+/* Factor the corral of the last visit again, with the present V. */
 static void
 restore_corral(Visit *visit)
 {
@@ -299,8 +299,7 @@ min_norm_project(const Term *term, TermWork *work, double *flow)
 			break;
 	}
 
-	/* Rounding may leave a linear term's coefficients a little over, which would not be feasible.
-	 */
+	/* Rounding may push the coefficients' sum past a fixed tension, which is infeasible. */
 	if (term->cost->linear && visit.tension > LINEAR_TENSION)
 	{
 		for (int32_t i = 0; i < term->size; i++)

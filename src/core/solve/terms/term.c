@@ -62,7 +62,7 @@ term_project(const Term *term, TermWork *work, const VertexState *states, double
 		*tension = min_norm_project(term, work, flow);
 }
 
-/* No term sees a constant added to its members, and removing one saves digits. */
+/* Shift the point to near zero.  That changes no term's value, and keeps more digits. */
 void
 centre_point(const Term *term, TermWork *work)
 {
@@ -92,7 +92,7 @@ chain_greedy(const Term *term, TermWork *work, const double *z, double *atom)
 	return scale * value;
 }
 
-/* Each step down in x costs the capacity that the flow leaves unused across that cut. */
+/* The gap sums, over each step down in sorted x, its height times that cut's unused capacity. */
 Certificate
 chain_measure(const Term *term, TermWork *work, const double *flow, double tension)
 {

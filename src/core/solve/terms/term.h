@@ -23,7 +23,7 @@ typedef enum Projection
 	PROJECTION_FW
 } Projection;
 
-/* Neighbours in the order that the projection gives one value. */
+/* A range of consecutive members to which the projection in cardinality.c gives one value. */
 typedef struct Pool
 {
 	int32_t end;
@@ -43,12 +43,12 @@ typedef struct TermWork
 	double *stiffness; /* filled by the caller: their weights V in a projection */
 	double *old_flow;
 	double *cuts;
+	double *atom;
 	Ranked *ranked;
 
 	/* For the projections that need more; NULL otherwise. */
 	Pool *pools;
 	double *trial;
-	double *atom;
 	struct MinNormWork *min_norm;
 } TermWork;
 
@@ -68,8 +68,7 @@ typedef struct TermKind
 	 */
 	void (*chain)(const Term *term, const Ranked *order, double *cuts);
 
-	/* Set atom to the vertex of the scaled base polytope that is best for z, and return <atom, z>.
-	 */
+	/* Set atom to the point of the scaled base polytope that maximises <atom, z>; return that. */
 	double (*greedy)(const Term *term, TermWork *work, const double *z, double *atom);
 
 	/*
@@ -118,7 +117,7 @@ extern void term_work_reset(TermWork *work);
 extern void term_project(const Term *term, TermWork *work, const VertexState *states, double *flow,
 						 double *tension);
 
-/* For the kinds, and the projections that suit them all. */
+/* Shared by the kinds of term and by the projections in conic.h. */
 extern void centre_point(const Term *term, TermWork *work);
 extern double chain_greedy(const Term *term, TermWork *work, const double *z, double *atom);
 extern Certificate chain_measure(const Term *term, TermWork *work, const double *flow,

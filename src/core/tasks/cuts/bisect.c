@@ -19,8 +19,7 @@
 #define ROUNDS_PER_SWEEP 4
 #define SMOOTHING_BETA 0.01
 
-/* Values are clipped at this many standard deviations, or a dangling fringe would take them over.
- */
+/* Clip values at this many standard deviations, or loosely attached vertices would dominate. */
 #define CLIP 1.5
 
 #define MOST_REFINEMENTS 8
@@ -66,7 +65,7 @@ bisector_create(Host *host, Graph *graph, const SolverSettings *settings, SolveL
 	};
 }
 
-/* The vertices outside the piece all become one more vertex, which no prefix holds. */
+/* The edges that touch the piece.  All vertices outside it become one, which no prefix holds. */
 static Hypergraph
 touching_edges(const PieceGraph *piece)
 {
@@ -107,7 +106,7 @@ touching_edges(const PieceGraph *piece)
 	return touching;
 }
 
-/* Ordinary undirected hyperedges, each as heavy as the edge that it stands for. */
+/* Cut those edges down to the piece, as ordinary undirected ones that add the same degree. */
 static Hypergraph
 inner_edges(const PieceGraph *piece)
 {

@@ -5,7 +5,7 @@
  * For linear terms and a = u / 2W, the answer is {x* > 0}.  We need not reach x*.  Any flows leave
  * each vertex a surplus u - 2 outflow, and every set has E(S) >= -surplus(S).  So the positive
  * surpluses bound the minimum from below, and a vertex whose surplus exceeds the slack in that
- * bound is in every minimiser.  We stop at a level set of x with no slack and only such members.
+ * bound is in every minimiser.  We stop at a level set of x with no slack and only such vertices.
  */
 #include "core/tasks/cuts/mincut.h"
 
@@ -23,7 +23,7 @@ typedef struct CutSearch
 	double rounding;
 	bool whole_numbers;
 
-	/* The best level set at the last look. */
+	/* The best level set at the last gap check. */
 	bool *selected;
 	double cut;
 	double slack;
@@ -56,6 +56,7 @@ choose_level_set(CutSearch *self, const double *x)
 	scope->close_scope(scope);
 }
 
+/* The StopRule: stop if the best level set is proven, or else aim for a much smaller gap. */
 static double
 look_for_cut(void *state, const Checkpoint *now)
 {
@@ -117,7 +118,7 @@ minimum_cut(Host *host, Graph *graph, const double *value, const SolverSettings 
 	double *weight = largest_changes(host, graph->hypergraph, &search.whole_numbers);
 	double total = 0;
 
-	/* A value that outweighs all its edges decides its vertex.  More would only cost precision. */
+	/* Cap each value: one that outweighs its vertex's edges decides it, and more costs digits. */
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		capped[v] = clamped(value[v], -2 * weight[v], 2 * weight[v]);

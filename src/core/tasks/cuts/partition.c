@@ -78,7 +78,7 @@ start_from_components(Partitioner *self, const Graph *graph)
 	scope->close_scope(scope);
 }
 
-/* Cut the piece, of dust or not, that is cheapest to cut.  Returns false if there is none. */
+/* Cut the cheapest of the dust pieces, or of the others.  Returns false if none can be cut. */
 static bool
 cut_best_piece(Partitioner *self, bool dust)
 {
@@ -112,7 +112,7 @@ is_lighter(PartLoad a, PartLoad b)
 	return a.volume != b.volume ? a.volume < b.volume : a.vertices < b.vertices;
 }
 
-/* Restore a heap, lightest first, after its top has gained. */
+/* Restore a heap, lightest first, after its top has become heavier. */
 static void
 sift_down(PartLoad *loads, int32_t count)
 {
@@ -129,7 +129,7 @@ sift_down(PartLoad *loads, int32_t count)
 	loads[at] = top;
 }
 
-/* Heaviest piece first, each into the lightest part. */
+/* Put each piece, heaviest first and dust last, into the lightest part. */
 static int32_t *
 fill_parts(Partitioner *self, int32_t vertices, int32_t parts)
 {

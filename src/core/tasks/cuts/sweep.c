@@ -11,7 +11,7 @@
 
 #include "core/solve/terms/term.h"
 
-/* A sum with its rounding error, so that a heavy edge that has come and gone leaves no trace. */
+/* A sum with its rounding error, so that adding and then removing a heavy edge loses nothing. */
 typedef struct ExactSum
 {
 	double sum;
@@ -40,7 +40,7 @@ descending_key(double score)
 {
 	uint64_t bits;
 
-	score += 0.0; /* the two zeros are one score */
+	score += 0.0; /* turns -0 into +0 */
 	memcpy(&bits, &score, sizeof(bits));
 	return score < 0 ? bits : bits ^ (UINT64_MAX >> 1);
 }
@@ -69,7 +69,7 @@ order_all_by_score(Host *host, int32_t vertices, const double *score)
 	return order;
 }
 
-/* The prefixes that end at positions from "first" up to "end" pay this. */
+/* Add a cost to the prefixes whose last position is at least "first" and below "end". */
 static inline void
 add_cost(CutChange *changes, int32_t first, int32_t end, double cost)
 {

@@ -12,7 +12,7 @@
 
 #include "core/graph/hypergraph.h"
 
-/* Where either side has no volume.  It loses to every real conductance. */
+/* The conductance where either side has no volume.  It is above every real one. */
 #define NO_CONDUCTANCE INFINITY
 
 /* Sort vertices by decreasing score.  Ties keep their order. */

@@ -2,9 +2,9 @@
  * choose.c
  *	  Choose the settings that the user left unset, by holding out some of their labels.
  *
- * A rule gives a setting that is seldom bad.  Its rivals each change beta or the normalisation, and
- * every solve is read out in every way.  With a hundred labels most differences are chance, so a
- * rival wins only by a clear lead on the very same held-out labels.
+ * A fixed rule gives settings that are seldom bad.  The other candidates, its "rivals", each change
+ * beta or the normalisation, and every solve is scored with every readout.  With a hundred labels
+ * most differences are chance, so a rival wins only by a clear lead on the same held-out labels.
  */
 #include "core/tasks/labels/choose.h"
 
@@ -14,7 +14,7 @@
 #define FAR_BETA 0.03
 #define NEAR_BETA 0.5
 
-/* The size of the edge that a typical incidence is in, above which x itself says little. */
+/* If the average incidence is in an edge larger than this, x itself may be a poor readout. */
 #define LARGE_EDGE 16
 
 #define FEWEST_TO_CHOOSE 10
@@ -24,11 +24,11 @@
 
 #define FOLDS 4
 
-/* No more folds are run once this many labels have been tested, nor more than the most held out. */
+/* Stop running folds once this many labels are tested.  No fold holds more than MOST_HELD_OUT. */
 #define ENOUGH_TESTED 200
 #define MOST_HELD_OUT 5000
 
-/* Without normalisation, beta must carry the degrees' scale itself. */
+/* Without normalisation W is beta alone, so scale beta by the mean degree. */
 static double
 beta_for(const LabelSolver *solver, Normalize normalize, double beta)
 {
@@ -88,7 +88,7 @@ can_choose_settings(const Labels *labels, const LabelSettings *given)
 			given->readout == READOUT_AUTO);
 }
 
-/* Then every normalisation is the same problem. */
+/* If all positive degrees are equal, every normalisation gives the same problem. */
 static bool
 has_equal_degrees(const Graph *graph, const double *degree)
 {
@@ -103,7 +103,7 @@ has_equal_degrees(const Graph *graph, const double *degree)
 	return true;
 }
 
-/* One solve's candidates: its own readout first, then the others if they are open. */
+/* Add the candidates that share one solve: these settings, then their other readouts if asked. */
 static void
 add_candidates(Evaluation *self, LabelSettings settings, bool all_readouts)
 {
@@ -220,8 +220,7 @@ most_correct(const Candidate *candidates, int count)
 	return (int32_t) most;
 }
 
-/* Of the rival solves, only the one furthest ahead is worth more time, and none if none is ahead.
- */
+/* Mark every rival solve as beaten, except the one furthest ahead of the rule's, if any is. */
 static void
 mark_beaten(Evaluation *self)
 {
@@ -253,8 +252,7 @@ clear_lead(const Evaluation *self, int rival, int incumbent)
 	return a->correct - b->correct - sqrt(disputed + 1);
 }
 
-/* The candidate with the greatest clear lead over the incumbent, among every step-th from "first".
- */
+/* Of every step-th candidate from "first", the one with the best clear lead, or the incumbent. */
 static int
 challenge(const Evaluation *self, int incumbent, int first, int end, int step)
 {

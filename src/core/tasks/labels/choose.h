@@ -20,7 +20,7 @@ typedef struct LabelModel
 typedef struct Candidate
 {
 	LabelSettings settings;
-	int32_t tested; /* held-out labels that the others reach */
+	int32_t tested; /* held-out labels that some training label reaches */
 	int32_t correct;
 	bool beaten;			 /* it fell behind, and can no longer be chosen */
 	Prediction *predictions; /* one per tested label */
@@ -31,10 +31,10 @@ typedef struct Evaluation
 {
 	SolverSettings solver_settings;
 	int count;
-	int per_solve; /* so many in a row differ only in their readout */
+	int per_solve; /* this many consecutive candidates differ only in their readout */
 	int chosen;
 	Candidate candidates[MOST_CANDIDATES];
-	int32_t *truth; /* beside the predictions */
+	int32_t *truth; /* the true class of each tested label */
 } Evaluation;
 
 typedef struct Comparison

@@ -3,8 +3,8 @@
  *	  Estimate the chance that a predicted label is right.
  *
  * The model is a logistic regression on how far the best class leads: in absolute terms, which
- * falls with distance from the labels, and relative to the two scores, which shows a contest.  A
- * vertex that only one class can reach has no lead, and gets a rate of its own.
+ * falls with distance from the labels, and relative to the two scores, which is small where classes
+ * compete.  A vertex that only one class can reach has no lead, and gets a rate of its own.
  */
 #include "core/tasks/labels/confidence.h"
 
@@ -86,7 +86,10 @@ calibrate(Host *host, const Prediction *predictions, const int32_t *truth, int32
 {
 	Calibration self = {0};
 
-	/* As if one more label had been right and one wrong: a clean sheet proves only so much. */
+	/*
+	 * Fit as if one more label had been right and one wrong.  Otherwise a sample with no errors
+	 * would give a confidence of 1.
+	 */
 	double smoothing = 1.0 / (count + 2);
 
 	find_margins(host, &self, predictions, count);

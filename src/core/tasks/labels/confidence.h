@@ -19,7 +19,7 @@
 typedef struct Calibration
 {
 	double typical_margin;
-	double largest_margin; /* we trust nothing that was not seen */
+	double largest_margin; /* larger margins count as this, so that the fit is not extrapolated */
 	double coefficients[CONFIDENCE_FEATURES];
 } Calibration;
 

@@ -1,10 +1,10 @@
 /*
  * explain.c
- *	  Split the score of a predicted label among the edges that gave it.
+ *	  Divide the score of a predicted label among the edges that gave it.
  *
- * At the optimum x = a + (the flow in from each edge) / W, so the flows split x.  The other
- * readouts are sums over edges to begin with.  The classes in question are solved once more, which
- * gives the same bits and saves keeping every class's flows.
+ * At the optimum x = a + (the flow in from each edge) / W, so the flows give each edge's part of x.
+ * The other readouts are sums over edges to begin with.  The classes in question are solved once
+ * more, which gives the same bits and saves keeping every class's flows.
  */
 #include "core/tasks/labels/explain.h"
 

@@ -1,13 +1,13 @@
 /*
  * explain.h
- *	  Split the score of a predicted label among the edges that gave it.
+ *	  Divide the score of a predicted label among the edges that gave it.
  */
 #ifndef QDSFM_EXPLAIN_H
 #define QDSFM_EXPLAIN_H
 
 #include "core/tasks/labels/predict.h"
 
-/* In place of an edge: the vertex's own label. */
+/* Stands in for an edge's number when the contribution is from the vertex's own label. */
 #define OWN_LABEL (-1)
 
 typedef struct Contribution

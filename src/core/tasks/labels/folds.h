@@ -11,8 +11,7 @@ typedef struct Fold
 {
 	Labels training;
 
-	/* The other labels, but for those that no training label reaches, which nothing could predict.
-	 */
+	/* The fold's own labels, less those that no training label reaches and so none can predict. */
 	Labels held_out;
 	int32_t *nearest;	/* as nearest_labels(), from the training labels */
 	Readouts *readouts; /* for the held-out vertices */

@@ -10,8 +10,8 @@
 typedef struct Prediction
 {
 	int32_t class_id; /* NO_CLASS if no label reaches the vertex */
-	bool given;
-	bool tied; /* another class scores the same in every way */
+	bool given;		  /* the class is a known label */
+	bool tied;		  /* another class has the same score and tie_break */
 	double score;
 	double tie_break;
 	double runner_up; /* the next best score; -infinity if no other class competes */
@@ -26,7 +26,7 @@ extern void prediction_offer(Prediction *best, int32_t vertex, const ClassScores
 /* The class of the label that is fewest edges upstream of each vertex, or NO_CLASS. */
 extern int32_t *nearest_labels(Host *host, const Graph *graph, const Labels *labels);
 
-/* Settle a tie that scores cannot, and withdraw a label that went against the arrows. */
+/* Give a tie at zero to the nearest label, and clear the class if no label is upstream. */
 static inline void
 prediction_finish(Prediction *best, int32_t nearest_class)
 {

@@ -17,8 +17,8 @@
 #define LAST_RESORT_TOLERANCE 1e-13
 
 /*
- * A group of vertices whose scores are truly 0 is left with traces of passing flows, which would
- * decide its label.  Scores this small beside a typical one become 0, and so a tie.
+ * Where scores are truly 0, the solver leaves small errors that would decide the label.  So a score
+ * below this share of a typical one is set to 0, which makes it a tie.
  */
 #define NOISE_FLOOR 1e-6
 
@@ -29,7 +29,7 @@ typedef struct Signal
 	double weight;
 } Signal;
 
-/* A Spread's place in the batch. */
+/* The range of the batch's problems that belongs to one Spread. */
 typedef struct Section
 {
 	const struct ClassBatch *batch;
@@ -61,8 +61,7 @@ label_solver_create(Host *host, Graph *graph, const SolverSettings *settings)
 	return self;
 }
 
-/* Count the labels of one class, or of all if it is NO_CLASS, in each component.  counts may be
- * NULL. */
+/* Count each component's labels of one class, or all for NO_CLASS.  NULL counts are allocated. */
 static int32_t *
 count_labels(Host *host, const Components *components, const Labels *labels, int32_t class_id,
 			 int32_t *counts)

@@ -20,7 +20,7 @@ typedef enum Targets
 	TARGETS_SHARE	   /* 1/n_k and 0 */
 } Targets;
 
-/* How targets l and degrees d make the problem. */
+/* How W and a follow from the targets l and the degrees d. */
 typedef enum Normalize
 {
 	NORMALIZE_AUTO,
@@ -43,7 +43,7 @@ typedef struct KnownLabel
 	int32_t class_id;
 } KnownLabel;
 
-/* In the order of their vertices, of which none stands twice. */
+/* Sorted by vertex, with at most one label for each. */
 typedef struct Labels
 {
 	int32_t classes;
@@ -75,7 +75,7 @@ typedef struct Spread
 	int32_t class_count;
 } Spread;
 
-/* What all the label tasks on one graph solve with. */
+/* The graph, settings and scheduler that all label tasks on one graph share. */
 typedef struct LabelSolver
 {
 	Host *host;

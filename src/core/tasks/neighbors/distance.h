@@ -10,8 +10,8 @@
 
 /*
  * Write the squared distances from a row to the TILE_ROWS rows that start at first.  Returns
- * whether any is within the reach of either of its ends.  Every version gives the same bits, and
- * gives them from both ends.
+ * whether any is at most reach[] of either of its two rows.  Every version gives the same bits, and
+ * the distance from a to b has the same bits as that from b to a.
  */
 typedef bool DistanceKernel(const Features *features, int32_t row, int32_t first,
 							const double *reach, double *distances);

@@ -29,7 +29,7 @@ add_category(Vec *sums, const double *own, const double *others)
 	UNROLL_LANES
 	for (int i = 0; i < SUMS; i++)
 	{
-		/* Codes are whole numbers, so this caps every mismatch; and it needs no branch. */
+		/* Unequal codes differ by 1 or more, so each mismatch hits the cap, with no branch. */
 		Vec difference = vec_load(others + i * LANES) - vec_of(*own);
 		Vec square = difference * difference;
 

@@ -6,7 +6,7 @@
 
 #include "core/base/numbers.h"
 
-/* Of a coordinate's finite values.  Without any, low is above high. */
+/* The range of a coordinate's finite values.  If it has none, low is above high. */
 typedef struct Range
 {
 	double low;
@@ -51,8 +51,7 @@ find_ranges(Host *host, const double *vectors, int32_t rows, int32_t length)
 	return ranges;
 }
 
-/* The power of two that brings the widest range near 1: exactly, and so that no square overflows.
- */
+/* The power of two that scales the widest range to near 1, exactly, so no square overflows. */
 static int
 normalizing_exponent(Host *host, const Range *ranges, int32_t length)
 {

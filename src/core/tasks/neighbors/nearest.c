@@ -25,8 +25,8 @@ typedef struct NeighborSearch
 } NeighborSearch;
 
 /*
- * No two pairs draw the same lot.  One order shared by all rows would make hubs of a few among
- * many equal rows.
+ * A random key that breaks ties in distance, different for every pair.  If all rows shared one
+ * order, a few among many equal rows would become the neighbours of all the others.
  */
 static inline uint64_t
 tie_key(const NeighborSearch *search, int32_t row, int32_t other)
@@ -78,7 +78,7 @@ offer(NeighborSearch *search, int32_t row, Neighbor neighbor)
 		replace_top(search, row, search->k, neighbor);
 }
 
-/* The first tile is not after the second. */
+/* Offer each pair of rows from the two tiles.  Requires tile <= other_tile. */
 static void
 compare_tiles(NeighborSearch *search, int32_t tile, int32_t other_tile)
 {
@@ -139,7 +139,10 @@ find_nearest(Host *host, const Features *features, int32_t k, uint64_t seed, Sim
 		}
 	}
 
-	/* Close tiles first: where a column grows with the id, each offer would else beat the last. */
+	/*
+	 * Close tiles go first.  Otherwise, where a column grows with the id, each offer would be
+	 * nearer than the last and would change the heap.
+	 */
 	for (int32_t apart = 0; apart < features->tiles; apart++)
 	{
 		for (int32_t tile = 0; tile + apart < features->tiles; tile++)

@@ -2,10 +2,10 @@
  * local.h
  *	  The steps of a local PageRank, on the part of a graph that has been read so far.
  *
- * The caller ranks, reads the edges of every vertex that came out positive, and repeats until there
- * are none.  An unexplored vertex has only part of its degree, which makes it easier to lift; if it
- * stays at zero even so, it is at zero in the whole graph.  An unread edge then has x = 0 and no
- * flow, so the last gap certifies the answer for the whole graph.
+ * The caller ranks, reads the edges of every vertex that came out positive, and repeats until no
+ * such vertex has unread edges.  A vertex with unread edges has only part of its degree, which can
+ * only raise its x; if it stays at zero even so, it is at zero in the whole graph.  An unread edge
+ * then has x = 0 and no flow, so the last gap certifies the answer for the whole graph.
  */
 #ifndef QDSFM_LOCAL_H
 #define QDSFM_LOCAL_H

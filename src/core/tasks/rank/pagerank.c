@@ -16,7 +16,7 @@
 /* Scores this close, relative to their size, may differ only by the solver's error. */
 #define TIE_WIDTH 1e-6
 
-/* A gap that is first order in x's rounding errors cannot be pushed far below this. */
+/* Where the gap is first order in the rounding errors of x, it cannot fall far below this. */
 #define PRACTICAL_TOLERANCE 1e-13
 
 void
@@ -63,7 +63,7 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 	Host *scope = host->open_scope(host);
 	SolverSettings unsplit = *solver_settings;
 
-	/* The floor at zero is applied to one copy of the vertices. */
+	/* A split solve cannot enforce x >= 0, which a local ranking needs. */
 	unsplit.threads = 1;
 
 	Solver *solver = solver_create(scope, graph, settings->local ? &unsplit : solver_settings);
@@ -117,8 +117,8 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 }
 
 /*
- * Large edges pull hundreds of vertices, from both sides of the best cut, to one level.  What tells
- * them apart is the company that they keep, so ties go by the mean score in their edges.
+ * Order vertices of nearly equal score by the mean score in their edges.  Large edges pull hundreds
+ * of vertices, from both sides of the best cut, to one level, and only their neighbours differ.
  */
 static void
 order_ties(Host *host, Graph *graph, const double *score, int32_t *order, int32_t count)

@@ -9,7 +9,7 @@
 
 #define DEFAULT_ALPHA 0.85
 
-/* Above any sum of degrees, though each weight is at its limit. */
+/* Above any sum of degrees, even if every weight is at its limit. */
 #define LARGEST_VOLUME 1e100
 
 typedef struct RankSettings
@@ -53,7 +53,9 @@ extern Ranking rank_vertices(Host *host, Graph *graph, const double *seed,
 							 const double *least_degree, const RankSettings *settings,
 							 const SolverSettings *solver, SolveLog *log);
 
-/* If the graph holds only part of the seeds' components, the rest is taken to outweigh any cluster.
+/*
+ * The sweep cut of least conductance.  Unless whole_components, the graph holds only part of the
+ * seeds' components, and the rest is taken to outweigh any cluster.
  */
 extern Cluster best_cluster(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bounds,
 							bool whole_components);
