@@ -20,7 +20,7 @@ components_begin(Host *host, int32_t vertices)
 {
 	int32_t *parent = NEW_ARRAY(host, int32_t, vertices);
 
-	for (int32_t v = 0; v < vertices; v++)
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		parent[v] = v;
 	return parent;
 }

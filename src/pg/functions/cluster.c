@@ -22,7 +22,7 @@ notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const 
 	int32 example;
 
 	for (int32 i = 0; i < cluster->size; poll_at(host, i++))
-		seen[cluster->members[i]] = true;
+		seen[cluster->vertices[i]] = true;
 
 	int32 left_out = vertex_rows_mark(host, seeds, true, seen, &example);
 
@@ -69,8 +69,8 @@ qdsfm_cluster(PG_FUNCTION_ARGS)
 		call_begin_row(request->call);
 
 		Datum values[] = {
-			vertex_text(found.loaded, cluster.members[i]),
-			Float8GetDatum(found.ranking.score[cluster.members[i]]),
+			vertex_text(found.loaded, cluster.vertices[i]),
+			Float8GetDatum(found.ranking.score[cluster.vertices[i]]),
 			Float8GetDatum(cluster.conductance),
 		};
 		bool nulls[] = {false, false, cluster.conductance == NO_CONDUCTANCE};

@@ -13,11 +13,11 @@ deal_folds(Host *host, const Labels *labels, int32_t folds, int64_t seed)
 	Keyed *order = NEW_ARRAY(host, Keyed, labels->count);
 	int32_t *fold_of = NEW_ARRAY(host, int32_t, labels->count);
 
-	for (int32_t i = 0; i < labels->count; i++)
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
 		order[i] =
 			(Keyed){(uint64_t) labels->items[i].class_id << 32 | random_next(&random) >> 32, i};
 	sort_keyed(host, order, labels->count);
-	for (int32_t i = 0; i < labels->count; i++)
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
 		fold_of[order[i].index] = i % folds;
 	host_release(host, order);
 	return fold_of;
@@ -30,7 +30,7 @@ fold_create(Host *host, Graph *graph, const Labels *labels, const int32_t *fold_
 	bool *wanted = NEW_ZEROED(host, bool, graph->vertices);
 	Fold fold = {.training = {labels->classes, 0, items}};
 
-	for (int32_t i = 0; i < labels->count; i++)
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
 	{
 		if (fold_of[i] != number)
 			items[fold.training.count++] = labels->items[i];
@@ -38,7 +38,7 @@ fold_create(Host *host, Graph *graph, const Labels *labels, const int32_t *fold_
 	items += fold.training.count;
 	fold.held_out = (Labels){labels->classes, 0, items};
 	fold.nearest = nearest_labels(host, graph, &fold.training);
-	for (int32_t i = 0; i < labels->count; i++)
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
 	{
 		KnownLabel label = labels->items[i];
 

@@ -237,7 +237,7 @@ visit_solved(void *state, int64_t number, double *x)
 	if (section->mirrored)
 	{
 		/* Subtracting from zero, unlike negating, does not make a negative zero. */
-		for (int32_t v = 0; v < self->solver->graph->vertices; v++)
+		for (int32_t v = 0; v < self->solver->graph->vertices; poll_at(self->solver->host, v++))
 			x[v] = 0 - x[v];
 		visit_class(self, section->spread, 1, x, -1);
 	}

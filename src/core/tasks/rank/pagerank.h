@@ -38,7 +38,7 @@ typedef struct ClusterBounds
 typedef struct Cluster
 {
 	int32_t size;
-	int32_t *members;	/* best first */
+	int32_t *vertices;	/* best first */
 	double conductance; /* may be NO_CONDUCTANCE */
 } Cluster;
 
