@@ -9,12 +9,14 @@ CHECKOUT = Path(__file__).parents[2]
 
 
 def check(sources):
-    return subprocess.run([CHECKOUT / "scripts/check-layers", sources], capture_output=True, text=True)
+    return subprocess.run([CHECKOUT / "scripts/check-layers", sources],
+                          capture_output=True, text=True)
 
 
 @pytest.fixture
 def sources(tmp_path):
-    return shutil.copytree(CHECKOUT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("*.o", "*.bc"))
+    return shutil.copytree(CHECKOUT / "src", tmp_path / "src",
+                           ignore=shutil.ignore_patterns("*.o", "*.bc"))
 
 
 def test_includes_may_point_to_the_same_layer_or_an_earlier_one(sources):
@@ -26,7 +28,8 @@ def test_includes_may_point_to_the_same_layer_or_an_earlier_one(sources):
 
 
 @pytest.mark.parametrize("file, line, complaint", [
-    ("core/base/new.c", '#include "core/graph/graph.h"', "core/base may not include core/graph/graph.h"),
+    ("core/base/new.c", '#include "core/graph/graph.h"',
+     "core/base may not include core/graph/graph.h"),
     ("core/tasks/labels/new.h", '#include "core/shards/shard.h"', "core/tasks may not include"),
     ("core/shards/new.c", '#include "pg/runtime/call.h"', "core/shards may not include"),
     ("pg/runtime/new.c", "#  include <pg/input/input.h>", "pg/runtime may not include"),

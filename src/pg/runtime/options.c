@@ -250,6 +250,8 @@ options_read_argument(Call *call, int position, const char *name, const OptionGr
 	FunctionCallInfo fcinfo = call->fcinfo;
 	Option option = find_option(groups, name);
 
+	if (option.spec == NULL)
+		elog(ERROR, "argument \"%s\" has no option to set", name);
 	if (PG_ARGISNULL(position))
 		return;
 	if (!in_range(option.spec, PG_GETARG_FLOAT8(position)))
