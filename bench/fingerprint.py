@@ -52,6 +52,7 @@ SHARDED = ["small", "directed", "costly", "large"]
 REPORTS = [
     "SELECT to_jsonb(r) - '{load_ms,solve_ms,memory_bytes}'::text[] FROM qdsfm_last_run() r",
     "SELECT to_jsonb(t) - 'elapsed_ms' FROM qdsfm_last_trace() t",
+    "SELECT to_jsonb(f) FROM qdsfm_last_fit() f",
     "SELECT to_jsonb(s) - 'memory_bytes' FROM qdsfm_last_shards() s",
 ]
 FIXED: dict[str, Any] = {"beta": 0.2, "normalize": "degree", "readout": "vertex"}
@@ -90,6 +91,7 @@ def anywhere(edges: str, **options: Any) -> Iterator[str]:
     for targets in "signed", "indicator", "share":
         yield call("ssl_scores", f"'{edges}', 'known'", targets=targets, **FIXED, **options)
     yield call("ssl_scores", f"'{edges}', 'two'", readout="edge_mean", tolerance=1e-3, **options)
+    yield call("ssl", f"'{edges}', 'two'", held_out=True, **options)
     yield call("evaluate", f"'{edges}', 'known'", seed=3, **options)
     yield call("evaluate", f"'{edges}', 'two'", trace=True, **options)
     for seeds in "NULL", "'VALUES (1, 2), (800, 1)'":

@@ -35,3 +35,12 @@ RETURNS SETOF qdsfm_explain_row
 AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
 
 COMMENT ON FUNCTION qdsfm_explain IS 'the edges behind the labels that qdsfm_ssl gives some vertices';
+
+CREATE TYPE qdsfm_last_fit_row AS (
+    evidence text, label text, weight float8, accuracy float8, error float8, standard_error float8, tested int);
+
+CREATE FUNCTION qdsfm_last_fit()
+RETURNS SETOF qdsfm_last_fit_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 9;
+
+COMMENT ON FUNCTION qdsfm_last_fit IS 'what each kind of evidence was worth in the last blend of this connection';

@@ -650,6 +650,16 @@ CREATE OR REPLACE FUNCTION @extschema@.qdsfm_export_hmetis(hypergraph regclass, 
 RETURNS text
 AS 'MODULE_PATHNAME', 'qdsfm_entry' LANGUAGE C;
 
+CREATE TYPE @extschema@.qdsfm_last_fit_row AS (
+    evidence text, label text, weight float8, accuracy float8, error float8, standard_error float8, tested int);
+
+CREATE FUNCTION @extschema@.qdsfm_last_fit()
+RETURNS SETOF @extschema@.qdsfm_last_fit_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 9;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_last_fit() IS
+    'what each kind of evidence was worth in the last blend of this connection';
+
 CREATE FUNCTION @extschema@.qdsfm_refresh_stage(query text, OUT rows bigint, OUT calls bigint,
                                     OUT objective float8, OUT gap float8, OUT converged bool,
                                     OUT load_ms float8, OUT solve_ms float8,

@@ -3,7 +3,7 @@
 import psycopg2.errors
 import pytest
 
-REPORTS = ["qdsfm_last_run", "qdsfm_last_trace", "qdsfm_last_shards"]
+REPORTS = ["qdsfm_last_run", "qdsfm_last_trace", "qdsfm_last_shards", "qdsfm_last_fit"]
 
 
 def leave_state(db):
@@ -11,6 +11,8 @@ def leave_state(db):
         CREATE TEMP TABLE edges (edge int, vertex int) PARTITION BY LIST (edge);
         CREATE TEMP TABLE part PARTITION OF edges DEFAULT;
         INSERT INTO edges VALUES (1, 1), (1, 2), (2, 2), (2, 3);
+        SELECT FROM qdsfm_ssl('SELECT i / 10 AS edge, i AS vertex FROM generate_series(0, 39) i',
+                              'SELECT i, i / 20 FROM generate_series(1, 39) i');
         SELECT FROM qdsfm_pagerank('edges', options => '{"sharded": true, "trace": true}');
         SELECT FROM pg_extension, qdsfm_shard_load('edges', extversion, '{}')
         WHERE extname = 'qdsfm'""")

@@ -158,7 +158,6 @@ def test_defaults_explain_the_default_labels(db, classes, sizes):
     planted.store_planted(db, classes=classes, sizes=sizes)
     predictions = {row.vertex: row for row in planted.ssl(db)}
     settings = planted.last_run(db).settings
-    scale = np.median([abs(row.score) for row in planted.hidden(predictions.values())])
 
     query = """SELECT vertex, label, sum(contribution) AS total
                FROM qdsfm_explain('edges', 'labels', %s)
@@ -170,13 +169,12 @@ def test_defaults_explain_the_default_labels(db, classes, sizes):
     for row in rows:
         prediction = predictions[row.vertex]
         assert row.label == prediction.label
-        if prediction.score:
-            assert row.total == pytest.approx(prediction.score, abs=0.05 * scale)
+        assert row.total == pytest.approx(prediction.score, abs=1e-9)
 
     # A subject in no edge is one more vertex, which may change the rounding but nothing else.
     absent, *others = db.rows(query, [f"{one_class} UNION ALL SELECT -1"])
     assert absent == ("-1", None, None)
     assert [row[:2] for row in others] == [row[:2] for row in rows]
-    assert [row.total for row in others] == pytest.approx([row.total for row in rows], rel=1e-9)
-    calibration = pytest.approx(settings["calibration"], rel=1e-9)
-    assert planted.last_run(db).settings == {**settings, "calibration": calibration}
+    assert [row.total for row in others] == pytest.approx([row.total for row in rows], abs=1e-6)
+    blend = {part: pytest.approx(numbers, abs=1e-6) for part, numbers in settings["blend"].items()}
+    assert planted.last_run(db).settings == {**settings, "blend": blend}

@@ -27,19 +27,23 @@ def without_confidence(rows):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("options", [{}, {"seed": 3, "tolerance": 1e-8}, {"model": "clique"}])
-def test_settings_repeat_a_run_without_its_search(db, shape, options):
+@pytest.mark.parametrize("readout", ["auto", "edge_mean"])
+def test_settings_repeat_a_run_without_its_search(db, shape, options, readout):
     store_planted(db, **SHAPES[shape])
-    expected = ssl(db, {**options, "trace": True})
+    expected = ssl(db, {**options, "readout": readout, "trace": True})
     searched = last_run(db)
     curve = "SELECT epoch, objective, gap FROM qdsfm_last_trace()"
     trace = db.rows(curve)
-    assert db.value("SELECT max(solve) FROM qdsfm_last_trace()") == searched.solves
+    traced = db.rows("SELECT DISTINCT solve FROM qdsfm_last_trace() ORDER BY solve")
     assert ("tolerance" in searched.settings) == ("tolerance" in options)
 
     assert ssl(db, searched.settings) == expected
     repeated = last_run(db)
     assert repeated.settings == searched.settings
-    assert repeated.solves == (1 if shape == "two classes" else 3) < searched.solves
+    assert len(traced) == (1 if shape == "two classes" else 3)
+    weights = searched.settings.get("blend", {}).get("weights", {})
+    cliques = SHAPES[shape].get("classes", 3) * any("clique" in kind for kind in weights)
+    assert repeated.solves == len(traced) + cliques < searched.solves == traced[-1].solve + cliques
     assert repeated.epochs < searched.epochs
     assert (repeated.objective, repeated.gap) == (searched.objective, searched.gap)
     assert repeated.converged and searched.converged
@@ -51,24 +55,29 @@ def test_evaluate_marks_what_ssl_chooses(db):
     for seed in range(4):
         for shape in SHAPES.values():
             store_planted(db, **shape, seed=seed)
-            candidates = evaluate(db, {"seed": seed})
-            assert last_run(db).settings == chosen(candidates).settings
-            ssl(db, {"seed": seed})
-            assert last_run(db).settings == chosen(candidates).settings
-            assert chosen(candidates).accuracy >= candidates[0].accuracy
-            winners.add(candidates.index(chosen(candidates)))
-    assert max(winners) >= 3 and len(winners) >= 3, "other readouts and solves should win at times"
+            for options in ({"seed": seed}, {"seed": seed, "readout": "vertex"}):
+                candidates = evaluate(db, options)
+                assert last_run(db).settings == chosen(candidates).settings
+                ssl(db, options)
+                assert last_run(db).settings == chosen(candidates).settings
+                assert chosen(candidates).accuracy >= candidates[0].accuracy
+                winner = chosen(candidates).settings
+                winners.add((winner["readout"], winner["beta"], winner["normalize"]))
+    assert ("blend", 0.1, "degree") in winners
+    assert len({winner[0] for winner in winners}) >= 3, "other readouts should win at times"
+    assert len({winner[1:] for winner in winners}) >= 2, "and so should other solves"
 
 
 def test_every_row_of_evaluate_can_be_passed_back(db):
     store_planted(db)
     candidates = evaluate(db)
-    assert [row.settings["model"] for row in candidates] == ["hypergraph"] * 15 + ["clique"] * 3
+    assert [row.settings["model"] for row in candidates] == ["hypergraph"] * 16 + ["clique"] * 3
     assert len({str(row.settings) for row in candidates}) == len(candidates)
     for candidate in candidates:
         rows = ssl(db, candidate.settings)
         run = last_run(db)
-        assert (run.settings, run.solves) == (candidate.settings, 3)
+        assert run.settings == candidate.settings
+        assert run.solves == 3 or (candidate.chosen and run.solves == 6)
         assert all(0 < row.confidence < 1 for row in hidden(rows))
         # Tested alone, a candidate meets the same folds.
         assert evaluate(db, candidate.settings)[0][:3] == candidate[:3]
@@ -77,13 +86,14 @@ def test_every_row_of_evaluate_can_be_passed_back(db):
 
 def test_evaluate_agrees_with_a_hold_out_by_hand(db):
     store_planted(db, vertices=3000, labels=1200, noise=0.55)
-    training = "SELECT * FROM labels WHERE vertex / 3 % 4 > 0"
+    training = "SELECT * FROM labels WHERE vertex / 3 % 5 > 0"
     candidates = evaluate(db)
     for candidate in candidates:
         rows = hidden(ssl(db, {**candidate.settings, "tolerance": 1e-4}, labels=training))
         assert 0.45 < accuracy(rows) < 0.85, "far from both chance and a leak of the answers"
         assert abs(candidate.accuracy - accuracy(rows)) < 3 * candidate.standard_error
-        binomial = math.sqrt(candidate.accuracy * (1 - candidate.accuracy) / 300)
+        tested = 1200 if candidate.chosen else 240
+        binomial = math.sqrt(candidate.accuracy * (1 - candidate.accuracy) / tested)
         assert candidate.standard_error == pytest.approx(binomial, rel=0.05)
 
 
@@ -93,7 +103,9 @@ def test_evaluate_counts_exactly(db):
     agreeing = f"SELECT unnest(ARRAY[source, target]), source % 2 FROM ({edges}) AS pairs"
     opposed = f"SELECT unnest(ARRAY[source, target]), unnest(ARRAY[0, 1]) FROM ({edges}) AS pairs"
     assert {row.accuracy for row in evaluate(db, {}, edges, agreeing)} == {1}
-    assert {row.accuracy for row in evaluate(db, {}, edges, opposed)} == {0}
+    blend, *singles = evaluate(db, {}, edges, opposed)
+    assert {row.accuracy for row in singles} == {0}
+    assert blend.accuracy <= 0.5, "it can learn to ignore evidence, but not to reverse it"
 
 
 @pytest.mark.parametrize("options", [
@@ -131,7 +143,7 @@ def test_few_labels(db, labels, searches, calibrates):
     run = last_run(db)
     assert (run.solves > 3) == searches
     assert any(row.confidence is not None for row in rows) == calibrates
-    assert ("calibration" in run.settings) == calibrates
+    assert ("blend" in run.settings) == calibrates
     assert chosen(evaluate(db)).settings == run.settings
 
 
@@ -210,7 +222,8 @@ def test_awkward_labels(db, case):
         assert (row.accuracy is None) == (row.standard_error is None) == untestable
         assert untestable or (0 <= row.accuracy <= 1 and 0 < row.standard_error < 0.5)
         assert case != "singleton classes" or row.accuracy == 0
-    assert ("calibration" in run.settings) == (not untestable)
+    assert ("calibration" in run.settings) == (case == "singleton classes")
+    assert ("blend" in run.settings) == (not untestable and case != "singleton classes")
 
     explained = db.rows(
         "SELECT * FROM qdsfm_explain(%s, %s, 'SELECT generate_series(1, 6)', options => "

@@ -52,6 +52,7 @@ ENDLESS = """SET LOCAL statement_timeout = '30s'; SELECT count(*)
 LEFTOVERS = {
     "last run": "SELECT FROM qdsfm_last_run()",
     "trace": "SELECT FROM qdsfm_last_trace()",
+    "last fit": "SELECT FROM qdsfm_last_fit()",
     "last shards": "SELECT FROM qdsfm_last_shards()",
     "memory": "SELECT FROM pg_backend_memory_contexts WHERE name = 'qdsfm'",
     "connections": "SELECT unnest(dblink_get_connections())",
@@ -141,8 +142,12 @@ def cancel_solve(pooler, db, edges, sharded):
 def test_reports_do_not_reach_the_next_client(pooler):
     with pooler.connect("session") as db:
         pid = backend(db)
+        db.execute("""
+            SELECT FROM qdsfm_ssl(
+                'SELECT i / 10 AS edge, i AS vertex FROM generate_series(0, 39) i',
+                'SELECT i, i / 20 FROM generate_series(1, 39) i')""")
         db.execute(SOLVE, ["far"])
-        assert leftovers(db) == {"last run", "trace", "last shards"}
+        assert leftovers(db) == {"last run", "trace", "last shards", "last fit"}
     assert_next_client_finds_nothing(pooler, pid)
 
 

@@ -37,20 +37,20 @@ def test_mushroom(db):
         run = db.row("SELECT * FROM qdsfm_last_run()")
         assert (run.vertices, run.edges, run.incidences) == (8124, 112, 170_604)
         assert run.converged
-    assert mean(result.error for result in results) <= 0.045
+    assert mean(result.error for result in results) <= 0.043
     confident = sum(result.confident for result in results)
     assert confident > 40_000
-    assert sum(result.confident_errors for result in results) <= 0.1 * confident
+    assert sum(result.confident_errors for result in results) <= 0.03 * confident
 
 
-# The best fixed settings err on 13.2% of zoo and 1.9% of contact-high-school, and others far more.
+# Always guessing the commonest class errs on about 60% of zoo and 87% of contact-high-school.
 @pytest.mark.parametrize(
     "dataset, edges, truth, max_error",
     [
         ("zoo", "SELECT * FROM qdsfm_incidence('zoo', 'id', exclude => '{class}')",
-         "SELECT id AS vertex, class AS label FROM zoo", 0.162),
+         "SELECT id AS vertex, class AS label FROM zoo", 0.14),
         ("contact-high-school", "contact_high_school_incidence",
-         "TABLE contact_high_school_labels", 0.034),
+         "TABLE contact_high_school_labels", 0.025),
     ],
     ids=["zoo", "contact-high-school"],
 )
@@ -60,12 +60,13 @@ def test_few_labels(db, dataset, edges, truth, max_error):
     assert mean(errors) <= max_error
 
 
-# Always guessing the commonest class errs on 73% of dblp and 71% of walmart.
+# Always guessing the commonest class errs on 73% of dblp and 71% of walmart, and the best single
+# setting on 20% and 65%.
 @pytest.mark.parametrize(
     "dataset, counts, max_error",
     [
-        ("dblp-coauthorship", (41_302, 22_363, 99_561), 0.22),
-        ("walmart-trips", (88_860, 69_906, 460_630), 0.70),
+        ("dblp-coauthorship", (41_302, 22_363, 99_561), 0.2),
+        ("walmart-trips", (88_860, 69_906, 460_630), 0.595),
     ],
 )
 def test_large_hypergraph(db, dataset, counts, max_error):
@@ -78,3 +79,43 @@ def test_large_hypergraph(db, dataset, counts, max_error):
     assert result.vertices == run.vertices
     assert result.labelled > 0.9 * result.vertices
     assert result.error <= max_error
+
+
+def test_half_labelled_dblp(db):
+    """Accuracy and confidence, and that ten more labels change little."""
+    tables = db.load("dblp-coauthorship")
+
+    def predict(more):
+        known = f"""SELECT * FROM {tables['labels']}
+                    WHERE hashint8(vertex) % 2 = 0 OR vertex IN (
+                        SELECT vertex FROM {tables['labels']} WHERE hashint8(vertex) % 2 <> 0
+                        ORDER BY hashint8(vertex) LIMIT {more})"""
+        return {row.vertex: row for row in db.rows(
+            f"""SELECT result.*, result.label = truth.label::text AS is_right
+                FROM qdsfm_ssl(%s, %s) AS result
+                JOIN {tables['labels']} AS truth ON truth.vertex = result.vertex::bigint
+                WHERE NOT given AND result.label IS NOT NULL""", [tables["incidence"], known])}
+
+    before, after = predict(0), predict(10)
+    assert mean(row.is_right for row in before.values()) > 0.885
+    confident = [row.is_right for row in before.values() if row.confidence > 0.9]
+    assert len(confident) > len(before) / 2 and mean(confident) > 0.93
+    assert mean(before[v].label != after[v].label for v in before.keys() & after) < 0.005
+
+
+def test_wrong_labels_in_dblp(db):
+    tables = db.load("dblp-coauthorship")
+    db.execute(f"""
+        CREATE TABLE known AS
+        SELECT vertex, wrong,
+               (label + wrong::int * (1 + abs(hashint8(-vertex)) % 5)) % 6 AS label
+        FROM {tables['labels']}, LATERAL (SELECT abs(hashint8(vertex)) % 100 < 3) AS _ (wrong)""")
+    assert db.value("""
+        SELECT count(*) FILTER (WHERE wrong) FROM (
+            SELECT wrong FROM known JOIN (
+                SELECT vertex::bigint, label::bigint,
+                       exp(score) / sum(exp(score)) OVER (PARTITION BY vertex) AS probability
+                FROM qdsfm_ssl_scores(%s, 'SELECT vertex, label FROM known',
+                                      options => '{"held_out": true}')
+            ) AS held_out USING (vertex, label) ORDER BY probability LIMIT 100) AS suspects""",
+                    [tables["incidence"]]) >= 93

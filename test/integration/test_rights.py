@@ -347,9 +347,13 @@ def test_a_cut_function_needs_execute_and_usage(site, options):
 def test_the_last_run_of_another_role_is_hidden(site):
     site.owner.execute("""CREATE FUNCTION best() RETURNS text SECURITY DEFINER RETURN (
         SELECT min(vertex) FROM qdsfm_pagerank('links', options => '{"trace": true}'))""")
+    site.owner.execute("""CREATE FUNCTION labelled() RETURNS bigint SECURITY DEFINER RETURN (
+        SELECT count(*)
+        FROM qdsfm_ssl('SELECT i / 10 AS edge, i AS vertex FROM generate_series(0, 39) i',
+                       'SELECT i, i / 20 FROM generate_series(1, 39) i'))""")
     for db, visible in ((site.owner, True), (site.guest, False), (site.superuser, True)):
-        db.execute("SELECT best()")
-        for report in ("last_run", "last_trace"):
+        db.execute("SELECT labelled(); SELECT best()")
+        for report in ("last_run", "last_trace", "last_fit"):
             assert db.value(f"SELECT count(*) > 0 FROM qdsfm_{report}()") == visible
 
 

@@ -167,6 +167,24 @@ def test_label_scores(groups):
         assert sharded == pytest.approx(single, abs=0.01)
 
 
+def test_blend(groups):
+    """What shards can gather is what one server gathers, so the same blend gives the same rows."""
+    groups.rows("CREATE TABLE many AS SELECT vertex, vertex / 10 FROM vertices WHERE vertex < 27")
+    options = {"beta": 1, "tolerance": 1e-9}
+    groups.rows("SELECT FROM qdsfm_ssl('edges', 'many', NULL, %s)", {**options, **SHARDED})
+    assert [row.evidence for row in groups.rows("SELECT * FROM qdsfm_last_fit()")] == [
+        "spread", "edge_mean", "nearest", "blend", "guessing"]
+    settings = groups.row("SELECT * FROM qdsfm_last_run()").settings
+    options.update({key: settings[key] for key in ("readout", "normalize", "blend")})
+
+    # Labels that are equally near may tie in another order.
+    options["blend"]["weights"].pop("nearest", None)
+    pairs = list(both(groups, "qdsfm_ssl_scores(%s, 'many', NULL, %s)", **options))
+    assert max(single.score for single, _ in pairs) > 0.5
+    for single, sharded in pairs:
+        assert sharded == pytest.approx(single, abs=0.01)
+
+
 def test_evaluation(groups):
     settings = {"beta": 1, "readout": "edge_mean", "tolerance": 1e-4}
     query = "SELECT accuracy FROM qdsfm_evaluate(%s, 'known', %s) WHERE chosen"

@@ -47,9 +47,12 @@ SELECT settings->>'model' AS model, settings->'beta' AS beta, settings->>'normal
        settings->>'readout' AS readout, accuracy, round(standard_error::numeric, 3) AS error, chosen
 FROM qdsfm_evaluate('stars', 'leaves');
 
--- After 24 of 24, the rule of succession gives 25/26.
+-- After 24 of 24, the rule of succession gives 25/26.  The blend is not certain either.
 SELECT given, round(confidence::numeric, 2) AS confidence, count(*)
-FROM qdsfm_ssl('stars', 'leaves') GROUP BY 1, 2 ORDER BY 1, 2;
+FROM qdsfm_ssl('stars', 'leaves', options => '{"readout": "vertex"}') GROUP BY 1, 2 ORDER BY 1, 2;
+SELECT confidence BETWEEN 0.95 AND 0.995 AS nearly_sure, count(*)
+FROM qdsfm_ssl('stars', 'leaves') WHERE NOT given GROUP BY 1;
+SELECT evidence, label, weight > 0 AS weighted, accuracy, error, tested FROM qdsfm_last_fit();
 
 -- The clique model appears once if asked for, and not at all where it cannot take the edges.
 SELECT settings->>'model' AS model, chosen

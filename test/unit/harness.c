@@ -147,6 +147,15 @@ test_now_ms(void)
 	return 1e3 * (double) now.tv_sec + 1e-6 * (double) now.tv_nsec;
 }
 
+size_t test_room_bytes = SIZE_MAX;
+
+static size_t
+test_room(Host *host)
+{
+	(void) host;
+	return test_room_bytes;
+}
+
 Host *
 test_host_create(void)
 {
@@ -157,6 +166,7 @@ test_host_create(void)
 	self->host = (Host){
 		.resize = test_resize,
 		.release = test_release,
+		.room = test_room,
 		.open_scope = test_open_scope,
 		.close_scope = test_close_scope,
 		.poll = test_poll,

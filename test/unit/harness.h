@@ -34,6 +34,9 @@ extern _Noreturn void fail(const char *file, int line, const char *format, ...);
 /* Returns the process's exit status. */
 extern int run_tests(const Test *tests, int count);
 
+/* What every test host gives as its room.  None enforces it. */
+extern size_t test_room_bytes;
+
 /* A host on malloc.  Close it like any scope. */
 extern Host *test_host_create(void);
 

@@ -66,7 +66,7 @@ predict_on(Host *host, int threads, Projection projection, SolveLog *log)
 	KnownLabel known[2 * CLASSES];
 
 	for (int32_t i = 0; i < LENGTH(known); i++)
-		known[i] = (KnownLabel){i, i % CLASSES};
+		known[i] = (KnownLabel){i, i % CLASSES, (uint32_t) i};
 	return predict_labels(label_solver_create(host, graph_prepare(host, graph), &solver),
 						  &(Labels){CLASSES, LENGTH(known), known}, settings, log);
 }

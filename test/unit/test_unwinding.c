@@ -142,17 +142,40 @@ label_and_explain(Host *host)
 	SolveLog log = {0};
 
 	for (int32_t i = 0; i < LABELS; i++)
-		known[i] = (KnownLabel){i, i % CLASSES};
+		known[i] = (KnownLabel){i, i % CLASSES, (uint32_t) i};
 	subject[0] = subject[graph->vertices - 1] = true;
 
-	LabelModel chosen = choose_model(solver, &labels, (LabelModel){.settings = {.beta = 1}}, &log);
+	LabelModel chosen =
+		choose_setting(solver, &labels, (LabelModel){.settings = {.beta = 1}}, &log);
 
 	CHECK(log.solves > 0);
 
-	Explanation found = explain_labels(solver, &labels, chosen.settings, subject, &log);
+	Explanation found = explain_labels(&chosen, solver, &labels, subject, &log);
 
 	CHECK(found.contributions.count > 0);
 	answer = found.contributions.items[0].amount;
+}
+
+static void
+blend_and_explain(Host *host)
+{
+	Graph *graph = make_graph(host);
+	KnownLabel *known = NEW_ARRAY(host, KnownLabel, LABELS);
+	Labels labels = {CLASSES, LABELS, known};
+	bool *subject = NEW_ZEROED(host, bool, graph->vertices);
+	LabelSolver *solver = label_solver_create(host, graph, &settings);
+	LabelModel model = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
+	SolveLog log = {0};
+
+	for (int32_t i = 0; i < LABELS; i++)
+		known[i] = (KnownLabel){i, i % CLASSES, (uint32_t) i};
+	subject[graph->vertices - 1] = true;
+	CHECK(model_make_blend(&model, solver, &labels, 0, &log, &(Outcome){0}) == OBSTACLE_NONE);
+
+	Explanation found = explain_labels(&model, solver, &labels, subject, &log);
+
+	model_hold_out(&model, solver, &labels, &found.predictions, &log);
+	answer = found.contributions.items[0].amount + found.predictions.of[0].score;
 }
 
 static void
@@ -239,6 +262,22 @@ labels_unwind(Host *host)
 }
 
 static void
+blends_unwind(Host *host)
+{
+	edges = EDGES_UNDIRECTED;
+	settings = brief_settings(METHOD_RCD, 1);
+	blend_and_explain(host);
+
+	double kept = answer;
+
+	/* With no room to keep the evidence, it is gathered twice. */
+	test_room_bytes = 0;
+	give_up_everywhere(blend_and_explain);
+	test_room_bytes = SIZE_MAX;
+	CHECK(answer == kept);
+}
+
+static void
 ranks_and_clusters_unwind(Host *host)
 {
 	(void) host;
@@ -317,6 +356,7 @@ main(void)
 	static const Test tests[] = {
 		TEST(solves_unwind),
 		TEST(labels_unwind),
+		TEST(blends_unwind),
 		TEST(ranks_and_clusters_unwind),
 		TEST(partitions_and_minimum_cuts_unwind),
 		TEST(a_shard_unwinds),

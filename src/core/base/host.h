@@ -30,6 +30,9 @@ struct Host
 	void *(*resize)(Host *host, void *block, size_t bytes);
 	void (*release)(Host *host, void *block);
 
+	/* The bytes that can still be allocated, for work that is quicker with more. */
+	size_t (*room)(Host *host);
+
 	/* A child host.  Closing it releases all that it and its own children allocated. */
 	Host *(*open_scope)(Host *host);
 	void (*close_scope)(Host *scope);

@@ -14,7 +14,7 @@ typedef struct Team Team;
 /* Thread 0 is the caller's own.  The team lasts as long as the host's memory. */
 extern Team *team_create(Host *host, int size);
 
-/* The host that a thread's work must use.  During a run it cannot open or close scopes. */
+/* The host that a thread's work must use.  It has no scopes, and cannot tell its room. */
 extern Host *team_host(Team *team, int thread);
 
 /*

@@ -24,3 +24,14 @@ readouts_update(Readouts *self, const double *x)
 	host_clear(self->host, self->sums, self->graph->vertices, sizeof(EdgeScores));
 	self->graph->passes->add_edge_scores(self->host, self->graph, x, self->sums);
 }
+
+const double *
+readouts_flatten(Readouts *self, Readout readout)
+{
+	/* Each score lands on sums that have been read already. */
+	double *scores = (double *) self->sums;
+
+	for (int32_t v = 0; v < self->graph->vertices; poll_at(self->host, v++))
+		scores[v] = readout_score(self, readout, v);
+	return scores;
+}

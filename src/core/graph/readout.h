@@ -13,7 +13,7 @@ typedef enum Readout
 	READOUT_VERTEX,	   /* x itself */
 	READOUT_EDGE_MEAN, /* the weighted mean, over a vertex's edges, of the mean x in each */
 	READOUT_EDGE_VOTE, /* the same of signed square roots, so that no one edge dominates */
-	READOUT_END
+	READOUT_BLEND	   /* several kinds of evidence, and so not for the functions below */
 } Readout;
 
 typedef struct Readouts
@@ -42,6 +42,10 @@ readout_score(const Readouts *readouts, Readout readout, int32_t vertex)
 
 	return (readout == READOUT_EDGE_MEAN ? sums.mean : sums.vote) / readouts->target_weight[vertex];
 }
+
+/* Every vertex's score, as an array.  It overwrites the sums, so update them before the next use.
+ */
+extern const double *readouts_flatten(Readouts *readouts, Readout readout);
 
 /* The readout that settles this one's ties. */
 static inline Readout

@@ -64,15 +64,30 @@ set_up_thread(Scheduler *self, int thread)
 														 NEW_ARRAY(host, bool, vertices)}};
 }
 
+/* A trace needs the solves in order, and a split solve uses the threads itself. */
+static bool
+deals_to_threads(const SolverSettings *settings, const Graph *graph)
+{
+	return settings->threads > 1 && !settings->trace && threads_per_solve(settings, graph) == 1 &&
+		   !graph->traits.calls_host && graph->size.incidences >= FEWEST_INCIDENCES_FOR_THREADS;
+}
+
+int64_t
+scheduler_estimate_bytes(const SolverSettings *settings, const Graph *graph, int64_t problems)
+{
+	int64_t threads = deals_to_threads(settings, graph) ? settings->threads : 1;
+	int64_t results = threads > 1 ? smaller_count(problems, threads * PROBLEMS_PER_THREAD) : 0;
+	int64_t workspace = 2 * sizeof(double) + sizeof(bool);
+
+	return threads * solver_estimate_bytes(settings, graph) +
+		   (threads * workspace + results * (int64_t) sizeof(double)) * graph->vertices;
+}
+
 Scheduler *
 scheduler_create(Host *host, Graph *graph, const SolverSettings *settings)
 {
 	Scheduler *self = NEW_ZEROED(host, Scheduler, 1);
-
-	/* A trace needs the solves in order, and a split solve uses the threads itself. */
-	bool threaded = settings->threads > 1 && !settings->trace &&
-					threads_per_solve(settings, graph) == 1 && !graph->traits.calls_host &&
-					graph->size.incidences >= FEWEST_INCIDENCES_FOR_THREADS;
+	bool threaded = deals_to_threads(settings, graph);
 
 	self->host = host;
 	self->graph = graph;

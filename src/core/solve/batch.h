@@ -42,6 +42,10 @@ typedef struct Scheduler Scheduler;
 
 extern Scheduler *scheduler_create(Host *host, Graph *graph, const SolverSettings *settings);
 
+/* About the most that a scheduler holds, for batches of up to so many problems. */
+extern int64_t scheduler_estimate_bytes(const SolverSettings *settings, const Graph *graph,
+										int64_t problems);
+
 /* Each problem's outcome is added to the total, in order. */
 extern void scheduler_run(Scheduler *scheduler, const Batch *batch, SolveLog *log, Outcome *total);
 

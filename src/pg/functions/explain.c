@@ -16,7 +16,7 @@ static void
 return_row(Labelling *labelling, int32 vertex, int32 class_id, const Contribution *contribution)
 {
 	Request *request = labelling->request;
-	bool no_edge = contribution == NULL || contribution->edge == OWN_LABEL;
+	bool no_edge = contribution == NULL || contribution->edge == NO_EDGE;
 
 	call_begin_row(request->call);
 
@@ -36,7 +36,7 @@ SQL_FUNCTION(qdsfm_explain);
 Datum
 qdsfm_explain(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_explain", 3);
+	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_explain", 3, false);
 	Request *request = labelling->request;
 
 	if (request->solver.method == METHOD_SUBGRADIENT)
@@ -56,17 +56,18 @@ qdsfm_explain(PG_FUNCTION_ARGS)
 	labelling_load(labelling, LABELS_TO_PREDICT);
 	warn_of_absent(labelling->loaded, subjects);
 
+	labelling->reserved_bytes = explain_estimate_bytes(labelling->loaded->graph);
+
 	Report *report = labelling->report;
-	LabelModel model =
-		choose_model(labelling->solver, &labelling->labels, labelling->given, &report->log);
+	LabelModel model = labelling_choose(labelling);
 	int32 vertices = labelling->loaded->graph->vertices;
 	bool *subject = NEW_ZEROED(request->host, bool, vertices);
 
 	for (int64 i = 0; i < subjects->vertex.count; i++)
 		subject[subjects->vertex.items[i]] = true;
 
-	Explanation found = explain_labels(labelling->solver, &labelling->labels, model.settings,
-									   subject, &report->log);
+	Explanation found =
+		explain_labels(&model, labelling->solver, &labelling->labels, subject, &report->log);
 	const Contribution *items = found.contributions.items;
 	int64 count = found.contributions.count;
 	int64 next = 0;
@@ -81,5 +82,5 @@ qdsfm_explain(PG_FUNCTION_ARGS)
 		for (; next < count && items[next].vertex == v; next++)
 			return_row(labelling, v, class_id, &items[next]);
 	}
-	return report_end(report, labelling_settings(labelling, request->solver, model));
+	return labelling_end(labelling, &model);
 }

@@ -9,10 +9,11 @@
 
 static void
 return_prediction(const Labelling *labelling, const LabelModel *model, int32 vertex,
-				  const Prediction *prediction)
+				  const Prediction *prediction, bool given)
 {
 	Call *call = labelling->request->call;
 	bool unreached = prediction->class_id == NO_CLASS;
+	double chance = model_confidence(model, prediction);
 
 	call_begin_row(call);
 
@@ -20,12 +21,10 @@ return_prediction(const Labelling *labelling, const LabelModel *model, int32 ver
 		vertex_text(labelling->loaded, vertex),
 		unreached ? 0 : labelling_class(labelling, prediction->class_id),
 		Float8GetDatum(prediction->score),
-		Float8GetDatum(!model->calibrated || prediction->given
-						   ? 1
-						   : confidence(&model->calibration, prediction)),
-		BoolGetDatum(prediction->given),
+		Float8GetDatum(chance),
+		BoolGetDatum(given),
 	};
-	bool nulls[] = {false, unreached, unreached, unreached || !model->calibrated, false};
+	bool nulls[] = {false, unreached, unreached, isnan(chance), false};
 
 	call_end_row(call, values, nulls, lengthof(values));
 }
@@ -35,23 +34,28 @@ SQL_FUNCTION(qdsfm_ssl);
 Datum
 qdsfm_ssl(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_ssl", 2);
+	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_ssl", 2, true);
 
-	labelling_load(labelling, LABELS_TO_PREDICT);
+	labelling_load(labelling, labelling->held_out ? LABELS_TO_TEST : LABELS_TO_PREDICT);
 
 	Report *report = labelling->report;
-	LabelModel model =
-		choose_model(labelling->solver, &labelling->labels, labelling->given, &report->log);
-	Predictions predictions =
-		predict_labels(labelling->solver, &labelling->labels, model.settings, &report->log);
+	const Labels *labels = &labelling->labels;
+	LabelModel model = labelling_choose(labelling);
+	Predictions predictions = model_predict(&model, labelling->solver, labels, &report->log);
+	int32 next_label = 0;
 	int32 unreached = 0;
 
+	if (labelling->held_out)
+		model_hold_out(&model, labelling->solver, labels, &predictions, &report->log);
 	report_solved(report, predictions.outcome);
 	for (int32 v = 0; v < labelling->loaded->graph->vertices; v++)
 	{
-		return_prediction(labelling, &model, v, &predictions.of[v]);
-		unreached += predictions.of[v].class_id == NO_CLASS;
+		bool given = next_label < labels->count && labels->items[next_label].vertex == v;
+
+		return_prediction(labelling, &model, v, &predictions.of[v], given);
+		unreached += !given && predictions.of[v].class_id == NO_CLASS;
+		next_label += given;
 	}
-	warn_of_unreached(labelling->loaded, &labelling->labels, unreached);
-	return report_end(report, labelling_settings(labelling, labelling->request->solver, model));
+	warn_of_unreached(labelling->loaded, labels, unreached);
+	return labelling_end(labelling, &model);
 }

@@ -7,30 +7,30 @@
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/labelling.h"
 
-typedef struct ScoreWriter
-{
-	const Labelling *labelling;
-	Readouts *readouts;
-	Readout readout;
-} ScoreWriter;
-
 static void
-return_class_scores(void *state, const ClassScores *scores)
+return_column(void *state, const ScoreColumn *column)
 {
-	const ScoreWriter *writer = state;
-	const Labelling *labelling = writer->labelling;
+	const Labelling *labelling = state;
+	const Labels *labels = &labelling->labels;
 	Call *call = labelling->request->call;
 	double started_ms = call->host->now_ms();
 
-	readouts_update(writer->readouts, scores->x);
-	for (int32 v = 0; v < labelling->loaded->graph->vertices; v++)
+	/* With "held_out", the labelled vertices are skipped now and come later, with their folds. */
+	int32 next_skipped = labelling->held_out && column->vertex == NULL ? 0 : labels->count;
+
+	for (int32 row = 0; row < column->rows; poll_at(call->host, row++))
 	{
+		if (next_skipped < labels->count && labels->items[next_skipped].vertex == row)
+		{
+			next_skipped++;
+			continue;
+		}
 		call_begin_row(call);
 
 		Datum values[] = {
-			vertex_text(labelling->loaded, v),
-			labelling_class(labelling, scores->class_id),
-			Float8GetDatum(readout_score(writer->readouts, writer->readout, v)),
+			vertex_text(labelling->loaded, column->vertex != NULL ? column->vertex[row] : row),
+			labelling_class(labelling, column->class_id),
+			Float8GetDatum(column->score[row]),
 		};
 
 		call_end_row(call, values, NULL, lengthof(values));
@@ -43,21 +43,21 @@ SQL_FUNCTION(qdsfm_ssl_scores);
 Datum
 qdsfm_ssl_scores(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_ssl_scores", 2);
+	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_ssl_scores", 2, true);
 
-	labelling_load(labelling, LABELS_TO_SCORE);
+	labelling_load(labelling, labelling->held_out ? LABELS_TO_TEST : LABELS_TO_SCORE);
 
-	Report *report = labelling->report;
+	SolveLog *log = &labelling->report->log;
 	LabelSolver *solver = labelling->solver;
 	const Labels *labels = &labelling->labels;
-	LabelModel model = choose_model(solver, labels, labelling->given, &report->log);
-	ScoreWriter writer = {labelling, readouts_create(solver->host, solver->graph, NULL),
-						  model.settings.readout};
+	LabelModel model = labelling_choose(labelling);
 	Outcome outcome = {0};
 
 	warn_of_unreached(labelling->loaded, labels, count_unreached(solver, labels));
-	spread_labels(solver, &(Spread){labels, model.settings, return_class_scores, .state = &writer},
-				  1, &report->log, &outcome);
-	report_solved(report, outcome);
-	return report_end(report, labelling_settings(labelling, labelling->request->solver, model));
+	model_visit_scores(&model, solver, labels, return_column, labelling, log, &outcome);
+	if (labelling->held_out)
+		model_visit_held_out_scores(&model, solver, labels, return_column, labelling, log,
+									&outcome);
+	report_solved(labelling->report, outcome);
+	return labelling_end(labelling, &model);
 }

@@ -34,15 +34,29 @@ typedef struct BackendHost
 } BackendHost;
 
 /* A call can run inside another's input query.  The limit is on their sum. */
-static void
-check_limit(Size extra)
+static Size
+memory_in_use(void)
 {
 	Size used = connection_memory();
 
 	for (Call *call = call_innermost(); call != NULL; call = call_enclosing(call))
 		used += MemoryContextMemAllocated(backend_host_context(call->host), true);
+	return used;
+}
 
-	double needed_kb = ((double) used + (double) extra) / 1024;
+static size_t
+backend_room(Host *host)
+{
+	Size limit = (Size) memory_limit_kb() * 1024;
+	Size used = memory_in_use();
+
+	return limit > used ? limit - used : 0;
+}
+
+static void
+check_limit(Size extra)
+{
+	double needed_kb = ((double) memory_in_use() + (double) extra) / 1024;
 
 	if (needed_kb > memory_limit_kb())
 		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
@@ -162,6 +176,7 @@ make_host(MemoryContext parent, BackendHost *root)
 	self->host = (Host){
 		.resize = backend_resize,
 		.release = backend_release,
+		.room = backend_room,
 		.open_scope = backend_open_scope,
 		.close_scope = backend_close_scope,
 		.poll = backend_poll,

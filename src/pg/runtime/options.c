@@ -104,8 +104,8 @@ in_range(const OptionSpec *spec, double number)
 	return number >= spec->min && number <= spec->max;
 }
 
-static bool
-read_number(const OptionSpec *spec, const JsonbValue *value, double *number)
+bool
+json_read_number(const OptionSpec *spec, const JsonbValue *value, double *number)
 {
 	if (value->type != jbvNumeric)
 		return false;
@@ -123,8 +123,8 @@ read_numbers(const OptionSpec *spec, const JsonbValue *value, NumberList *list)
 	list->items = palloc(list->count * sizeof(double));
 	for (int i = 0; i < list->count; i++)
 	{
-		if (!read_number(spec, getIthJsonbValueFromContainer(value->val.binary.data, i),
-						 &list->items[i]))
+		if (!json_read_number(spec, getIthJsonbValueFromContainer(value->val.binary.data, i),
+							  &list->items[i]))
 			return false;
 	}
 	return true;
@@ -176,12 +176,12 @@ read_value(Option option, const JsonbValue *value)
 			*(bool *) option.field = value->val.boolean;
 			return true;
 		case OPTION_INTEGER:
-			if (!read_number(option.spec, value, &number) || number != floor(number))
+			if (!json_read_number(option.spec, value, &number) || number != floor(number))
 				return false;
 			*(int64 *) option.field = (int64) number;
 			return true;
 		case OPTION_NUMBER:
-			return read_number(option.spec, value, option.field);
+			return json_read_number(option.spec, value, option.field);
 		case OPTION_CHOICE:
 			return read_choice(option.spec, value, option.field);
 		case OPTION_NUMBERS:
@@ -191,7 +191,10 @@ read_value(Option option, const JsonbValue *value)
 		case OPTION_STRING:
 			return value->type == jbvString;
 		case OPTION_OBJECT:
-			return value->type == jbvBinary && JsonContainerIsObject(value->val.binary.data);
+			if (value->type != jbvBinary || !JsonContainerIsObject(value->val.binary.data))
+				return false;
+			*(Jsonb **) option.field = JsonbValueToJsonb(unconstify(JsonbValue *, value));
+			return true;
 	}
 	return false;
 }
@@ -259,8 +262,8 @@ options_read_argument(Call *call, int position, const char *name, const OptionGr
 	*(double *) option.field = PG_GETARG_FLOAT8(position);
 }
 
-static void
-push_string(JsonbParseState **state, JsonbIteratorToken token, const char *string)
+void
+json_push_string(JsonbParseState **state, JsonbIteratorToken token, const char *string)
 {
 	JsonbValue value = {
 		.type = jbvString,
@@ -271,8 +274,8 @@ push_string(JsonbParseState **state, JsonbIteratorToken token, const char *strin
 }
 
 /* Through text, because the cast from float8 keeps only 15 digits and would not read back equal. */
-static void
-push_number(JsonbParseState **state, JsonbIteratorToken token, double number)
+void
+json_push_number(JsonbParseState **state, JsonbIteratorToken token, double number)
 {
 	Datum numeric =
 		DirectFunctionCall3(numeric_in, CStringGetDatum(double_to_shortest_decimal(number)),
@@ -286,12 +289,14 @@ static void
 write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 {
 	const NumberList *list = field;
+	JsonbValue object;
 
 	if ((spec->type == OPTION_NUMBER && isnan(*(const double *) field)) ||
-		(spec->type == OPTION_NUMBERS && list->count == 0))
+		(spec->type == OPTION_NUMBERS && list->count == 0) ||
+		(spec->type == OPTION_OBJECT && *(Jsonb *const *) field == NULL))
 		return;
 
-	push_string(state, WJB_KEY, spec->name);
+	json_push_string(state, WJB_KEY, spec->name);
 	switch (spec->type)
 	{
 		case OPTION_BOOL:
@@ -299,25 +304,29 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 						   &(JsonbValue){.type = jbvBool, .val.boolean = *(const bool *) field});
 			break;
 		case OPTION_INTEGER:
-			push_number(state, WJB_VALUE, (double) *(const int64 *) field);
+			json_push_number(state, WJB_VALUE, (double) *(const int64 *) field);
 			break;
 		case OPTION_NUMBER:
-			push_number(state, WJB_VALUE, *(const double *) field);
+			json_push_number(state, WJB_VALUE, *(const double *) field);
 			break;
 		case OPTION_CHOICE:
-			push_string(state, WJB_VALUE, spec->choice(*(const int *) field));
+			json_push_string(state, WJB_VALUE, spec->choice(*(const int *) field));
 			break;
 		case OPTION_NUMBERS:
 			pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
 			for (int i = 0; i < list->count; i++)
-				push_number(state, WJB_ELEM, list->items[i]);
+				json_push_number(state, WJB_ELEM, list->items[i]);
 			pushJsonbValue(state, WJB_END_ARRAY, NULL);
 			break;
 		case OPTION_STRINGS:
 			pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
 			for (int i = 0; i < list_length(*(List *const *) field); i++)
-				push_string(state, WJB_ELEM, list_nth(*(List *const *) field, i));
+				json_push_string(state, WJB_ELEM, list_nth(*(List *const *) field, i));
 			pushJsonbValue(state, WJB_END_ARRAY, NULL);
+			break;
+		case OPTION_OBJECT:
+			JsonbToJsonbValue(*(Jsonb *const *) field, &object);
+			pushJsonbValue(state, WJB_VALUE, &object);
 			break;
 		default:
 			elog(ERROR, "option \"%s\" cannot be written", spec->name);

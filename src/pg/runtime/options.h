@@ -21,7 +21,7 @@ typedef enum OptionType
 	OPTION_NUMBERS, /* NumberList */
 	OPTION_STRINGS, /* a List of C strings */
 	OPTION_STRING,	/* checked, but not stored */
-	OPTION_OBJECT	/* likewise */
+	OPTION_OBJECT	/* a Jsonb pointer; NULL stands for "not set" */
 } OptionType;
 
 typedef struct NumberList
@@ -72,10 +72,17 @@ extern char *options_list(const OptionGroup *groups);
 extern void options_read_argument(Call *call, int position, const char *name,
 								  const OptionGroup *groups);
 
+/* For building an option's object.  The number reads back equal. */
+extern void json_push_string(JsonbParseState **state, JsonbIteratorToken token, const char *string);
+extern void json_push_number(JsonbParseState **state, JsonbIteratorToken token, double number);
+
+/* Is this a number in the spec's range? */
+extern bool json_read_number(const OptionSpec *spec, const JsonbValue *value, double *number);
+
 /* The values now in the groups, in a form that options_read() takes back. */
 extern Jsonb *options_write(const OptionGroup *groups);
 
-#define MAX_OPTION_GROUPS 6
+#define MAX_OPTION_GROUPS 7
 
 /* Put a group at the end of a list that has room for it. */
 extern void options_add_group(OptionGroup *groups, const OptionSpec *specs, void *values);

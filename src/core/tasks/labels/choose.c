@@ -1,6 +1,6 @@
 /*
  * choose.c
- *	  Choose the settings that the user left unset, by holding out some of their labels.
+ *	  Choose a single setting, for when there is no blend, by holding out some of the labels.
  *
  * A fixed rule gives settings that are seldom bad.  The other candidates, its "rivals", each change
  * beta or the normalisation, and every solve is scored with every readout.  With a hundred labels
@@ -22,11 +22,8 @@
 /* With this many labels, a readout that fails badly is sure to be caught. */
 #define ENOUGH_TO_TEST_READOUT 50
 
-#define FOLDS 4
-
-/* Stop running folds once this many labels are tested.  No fold holds more than MOST_HELD_OUT. */
+/* Stop running folds once this many labels are tested. */
 #define ENOUGH_TESTED 200
-#define MOST_HELD_OUT 5000
 
 /* Without normalisation W is beta alone, so scale beta by the mean degree. */
 static double
@@ -52,8 +49,7 @@ beta_for(const LabelSolver *solver, Normalize normalize, double beta)
 	return power > 0 ? round(beta * pow(10, power)) / pow(10, power) : round(beta);
 }
 
-/* Fill in what is unset by a rule from the graph's shape alone. */
-static LabelSettings
+LabelSettings
 settings_by_rule(const LabelSolver *solver, const Labels *labels, LabelSettings given)
 {
 	const Graph *graph = solver->graph;
@@ -110,7 +106,7 @@ add_candidates(Evaluation *self, LabelSettings settings, bool all_readouts)
 	Readout first = settings.readout;
 
 	self->candidates[self->count++].settings = settings;
-	for (settings.readout = READOUT_END - 1; all_readouts && settings.readout > READOUT_AUTO;
+	for (settings.readout = READOUT_EDGE_VOTE; all_readouts && settings.readout > READOUT_AUTO;
 		 settings.readout--)
 	{
 		if (settings.readout != first)
@@ -149,6 +145,7 @@ list_candidates(Evaluation *self, const LabelSolver *solver, const Labels *label
 typedef struct Trial
 {
 	const Fold *fold;
+	Readouts *readouts; /* for the held-out vertices */
 	Candidate *first;
 	Candidate *end;
 } Trial;
@@ -159,12 +156,12 @@ offer_class(void *state, const ClassScores *scores)
 	const Trial *trial = state;
 	const Fold *fold = trial->fold;
 
-	readouts_update(fold->readouts, scores->x);
+	readouts_update(trial->readouts, scores->x);
 	for (Candidate *c = trial->first; c < trial->end; c++)
 	{
 		for (int32_t i = 0; i < fold->held_out.count; i++)
 			prediction_offer(&c->predictions[c->tested + i], fold->held_out.items[i].vertex, scores,
-							 fold->readouts, c->settings.readout);
+							 trial->readouts, c->settings.readout);
 	}
 }
 
@@ -187,12 +184,18 @@ count_correct(const Trial *trial, int32_t *truth)
 }
 
 static void
-test_fold(Evaluation *self, LabelSolver *solver, const Fold *fold, bool thorough, SolveLog *log,
-		  Outcome *total)
+test_fold(Evaluation *self, Host *host, LabelSolver *solver, const Fold *fold, bool thorough,
+		  SolveLog *log, Outcome *total)
 {
 	Trial trials[MOST_CANDIDATES];
 	Spread spreads[MOST_CANDIDATES] = {0};
+	bool *wanted = NEW_ZEROED(host, bool, solver->graph->vertices);
 	int count = 0;
+
+	for (int32_t i = 0; i < fold->held_out.count; i++)
+		wanted[fold->held_out.items[i].vertex] = true;
+
+	Readouts *readouts = readouts_create(host, solver->graph, wanted);
 
 	for (int first = 0; fold->held_out.count > 0 && first < self->count; first += self->per_solve)
 	{
@@ -200,9 +203,9 @@ test_fold(Evaluation *self, LabelSolver *solver, const Fold *fold, bool thorough
 
 		if (candidate->beaten && !thorough)
 			continue;
-		trials[count] = (Trial){fold, candidate, candidate + self->per_solve};
+		trials[count] = (Trial){fold, readouts, candidate, candidate + self->per_solve};
 		spreads[count] = (Spread){&fold->training, candidate->settings, offer_class, &trials[count],
-								  .rough = true};
+								  .precision = PRECISION_ROUGH};
 		count++;
 	}
 	spread_labels(solver, spreads, count, log, total);
@@ -298,7 +301,7 @@ evaluate(Evaluation *self, Host *host, LabelSolver *solver, const Labels *labels
 		Host *scope = host->open_scope(host);
 		Fold fold = fold_create(scope, solver->graph, labels, fold_of, number);
 
-		test_fold(self, solver, &fold, thorough, log, total);
+		test_fold(self, scope, solver, &fold, thorough, log, total);
 		scope->close_scope(scope);
 		mark_beaten(self);
 	}
@@ -328,7 +331,7 @@ candidate_model(Host *host, const Evaluation *self, int candidate, const Labels 
 }
 
 LabelModel
-choose_model(LabelSolver *solver, const Labels *labels, LabelModel given, SolveLog *log)
+choose_setting(LabelSolver *solver, const Labels *labels, LabelModel given, SolveLog *log)
 {
 	/* Without a gap, each of the search's solves would run for all its epochs. */
 	if (!can_choose_settings(labels, &given.settings) || !method_has_gap(solver->settings.method))
@@ -353,7 +356,7 @@ choose_model(LabelSolver *solver, const Labels *labels, LabelModel given, SolveL
 }
 
 Comparison *
-compare_models(LabelSolver *solver, const Labels *labels, LabelSettings given, SolveLog *log)
+compare_settings(LabelSolver *solver, const Labels *labels, LabelSettings given, SolveLog *log)
 {
 	Host *host = solver->host;
 	Comparison *self = NEW_ZEROED(host, Comparison, 1);

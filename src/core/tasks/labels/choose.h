@@ -1,21 +1,13 @@
 /*
  * choose.h
- *	  Choose the settings that the user left unset, by holding out some of their labels.
+ *	  Choose a single setting, for when there is no blend, by holding out some of the labels.
  */
 #ifndef QDSFM_CHOOSE_H
 #define QDSFM_CHOOSE_H
 
-#include "core/tasks/labels/confidence.h"
+#include "core/tasks/labels/model.h"
 
 #define MOST_CANDIDATES 16
-
-/* All that decides the labels and their confidence, and so what users save. */
-typedef struct LabelModel
-{
-	LabelSettings settings;
-	bool calibrated;
-	Calibration calibration;
-} LabelModel;
 
 typedef struct Candidate
 {
@@ -44,13 +36,18 @@ typedef struct Comparison
 	Outcome outcome;
 } Comparison;
 
-/* Fill in the settings that are unset: by held-out labels if there are enough, else by a rule. */
-extern LabelModel choose_model(LabelSolver *solver, const Labels *labels, LabelModel given,
-							   SolveLog *log);
+/* Fill in the settings that are unset by a rule, from the graph's shape alone. */
+extern LabelSettings settings_by_rule(const LabelSolver *solver, const Labels *labels,
+									  LabelSettings given);
 
-/* Test every candidate that choose_model() would, to the end, and the clique model beside them. */
-extern Comparison *compare_models(LabelSolver *solver, const Labels *labels, LabelSettings given,
-								  SolveLog *log);
+/* Fill in the settings that are unset: by held-out labels if there are enough, else by a rule. */
+extern LabelModel choose_setting(LabelSolver *solver, const Labels *labels, LabelModel given,
+								 SolveLog *log);
+
+/* Test every candidate that choose_setting() would, to the end, and the clique model beside them.
+ */
+extern Comparison *compare_settings(LabelSolver *solver, const Labels *labels, LabelSettings given,
+									SolveLog *log);
 
 extern LabelModel candidate_model(Host *host, const Evaluation *evaluation, int candidate,
 								  const Labels *labels);

@@ -5,6 +5,9 @@
  * At the optimum x = a + (the flow in from each edge) / W, so the flows give each edge's part of x.
  * The other readouts are sums over edges to begin with.  The classes in question are solved once
  * more, which gives the same bits and saves keeping every class's flows.
+ *
+ * Once its factors are known, a blend's score is a linear function of all the classes' evidence.
+ * The same function of each edge's parts of that evidence gives the edge's part of the score.
  */
 #include "core/tasks/labels/explain.h"
 
@@ -39,10 +42,10 @@ deciding_readout(const Explainer *self, int32_t vertex)
 }
 
 static void
-add_contribution(Explainer *self, int32_t vertex, int32_t edge, double amount)
+add_contribution(Host *host, Explanation *found, int32_t vertex, int32_t edge, double amount)
 {
 	if (amount != 0)
-		VECTOR_PUSH(self->host, self->found.contributions, ((Contribution){vertex, edge, amount}));
+		VECTOR_PUSH(host, found->contributions, ((Contribution){vertex, edge, amount}));
 }
 
 static void
@@ -60,11 +63,11 @@ explain_edge(Explainer *self, const Term *term, const ClassScores *scores)
 		Readout readout = deciding_readout(self, v);
 
 		if (readout == READOUT_VERTEX)
-			add_contribution(self, v, term->edge,
+			add_contribution(self->host, &self->found, v, term->edge,
 							 -scores->sign * self->flow[self->graph->start[term->edge] + i] /
 								 scheduler_problem(self->scheduler)->weight[v]);
 		else if (i >= term->sides.targets_start)
-			add_contribution(self, v, term->edge,
+			add_contribution(self->host, &self->found, v, term->edge,
 							 term->weight *
 								 (readout == READOUT_EDGE_MEAN ? from_edge.mean : from_edge.vote) /
 								 self->target_weight[v]);
@@ -88,22 +91,14 @@ explain_class(void *state, const ClassScores *scores)
 	for (int32_t v = 0; v < self->graph->vertices; poll_at(self->host, v++))
 	{
 		if (is_subject(self, v, scores) && deciding_readout(self, v) == READOUT_VERTEX)
-			add_contribution(self, v, OWN_LABEL,
+			add_contribution(self->host, &self->found, v, NO_EDGE,
 							 scores->sign * scheduler_problem(self->scheduler)->value[v]);
 	}
 }
 
-#define SORT_NAME sort_contributions
-#define SORT_ITEM Contribution
-#define SORT_BEFORE(a, b)                                                                          \
-	((a).vertex != (b).vertex	? (a).vertex < (b).vertex                                          \
-	 : (a).amount != (b).amount ? (a).amount > (b).amount                                          \
-								: (a).edge < (b).edge)
-#include "core/base/sort_template.h"
-
-Explanation
-explain_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings,
-			   const bool *subject, SolveLog *log)
+static Explanation
+explain_setting(LabelSolver *solver, const Labels *labels, LabelSettings settings,
+				const bool *subject, SolveLog *log)
 {
 	Host *host = solver->host;
 	Graph *graph = solver->graph;
@@ -116,7 +111,8 @@ explain_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings
 					  .found = {.predictions = predict_labels(solver, labels, settings, log)}};
 	bool *wanted = NEW_ZEROED(host, bool, labels->classes);
 	int32_t *classes = NEW_ARRAY(host, int32_t, labels->classes);
-	Spread spread = {labels, settings, explain_class, &self, .classes = classes};
+	Spread spread = {labels, settings,			 explain_class,
+					 &self,	 .with_flows = true, .classes = classes};
 
 	for (int32_t v = 0; v < graph->vertices; v++)
 	{
@@ -130,6 +126,108 @@ explain_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings
 	}
 	self.flow = NEW_ARRAY(host, double, graph->size.incidences);
 	spread_labels(solver, &spread, 1, log, &self.found.predictions.outcome);
-	sort_contributions(host, self.found.contributions.items, self.found.contributions.count, NULL);
 	return self.found;
+}
+
+typedef struct BlendExplainer
+{
+	const Blender *blender;
+	const Hypergraph *graph;
+	const bool *subject;
+	const Prediction *predictions;
+	double *amount; /* indexed like the members */
+} BlendExplainer;
+
+static void
+add_parts(void *state, const ClassEvidence *found)
+{
+	const BlendExplainer *self = state;
+	const Blender *blender = self->blender;
+	const Adjustment *adjustments =
+		blender->adjustments + (int64_t) found->position * blender->rows;
+	int64_t incidences = found->part != NULL ? hypergraph_incidences(self->graph) : 0;
+	double share_of_mean = 1.0 / blender->known.labels->classes;
+
+	for (int64_t i = 0; i < incidences; poll_at(blender->host, i++))
+	{
+		int32_t v = self->graph->members[i];
+
+		if (self->subject[v] && self->predictions[v].class_id != NO_CLASS)
+			self->amount[i] += adjustments[v].factor * found->part[i] *
+							   ((found->class_id == self->predictions[v].class_id) - share_of_mean);
+	}
+}
+
+/* List the edges' amounts, and give the rest of each subject's score to NO_EDGE. */
+static void
+list_amounts(const BlendExplainer *self, Host *host, Explanation *found)
+{
+	const Hypergraph *graph = self->graph;
+	double *explained = NEW_ZEROED(self->blender->host, double, graph->vertices);
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		for (int64_t i = graph->start[e]; i < graph->start[e + 1]; poll_at(host, i++))
+		{
+			add_contribution(host, found, graph->members[i], e, self->amount[i]);
+			explained[graph->members[i]] += self->amount[i];
+		}
+	}
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+	{
+		if (self->subject[v] && self->predictions[v].class_id != NO_CLASS)
+			add_contribution(host, found, v, NO_EDGE, self->predictions[v].score - explained[v]);
+	}
+}
+
+static Explanation
+explain_blend(const LabelModel *model, LabelSolver *solver, const Labels *labels,
+			  const bool *subject, SolveLog *log)
+{
+	Graph *graph = solver->graph;
+	Explanation found = {.predictions = predictions_begin(solver->host, graph, labels)};
+	Outcome *total = &found.predictions.outcome;
+	Host *scope = solver->host->open_scope(solver->host);
+	Blender *blender = blender_for_all(scope, model->blend, model->evidence, labels, log, total);
+
+	blender_predict(blender, found.predictions.of, log);
+	host_release(scope, blender->kept);
+
+	BlendExplainer self = {blender, graph->hypergraph, subject, found.predictions.of,
+						   NEW_ZEROED(scope, double, graph->size.incidences)};
+	EvidenceQuery query = {blender->known,	   0,		  labels->classes,
+						   .with_parts = true, add_parts, &self};
+
+	evidence_gather(model->evidence, &query, log, total);
+	list_amounts(&self, solver->host, &found);
+	scope->close_scope(scope);
+	return found;
+}
+
+int64_t
+explain_estimate_bytes(const Graph *graph)
+{
+	/* A part, an amount and a contribution for each incidence, and a few numbers per vertex. */
+	return (graph->size.incidences + graph->vertices) *
+		   (int64_t) (2 * sizeof(double) + sizeof(Contribution));
+}
+
+#define SORT_NAME sort_contributions
+#define SORT_ITEM Contribution
+#define SORT_BEFORE(a, b)                                                                          \
+	((a).vertex != (b).vertex	? (a).vertex < (b).vertex                                          \
+	 : (a).amount != (b).amount ? (a).amount > (b).amount                                          \
+								: (a).edge < (b).edge)
+#include "core/base/sort_template.h"
+
+Explanation
+explain_labels(const LabelModel *model, LabelSolver *solver, const Labels *labels,
+			   const bool *subject, SolveLog *log)
+{
+	Explanation found = model->blend != NULL
+							? explain_blend(model, solver, labels, subject, log)
+							: explain_setting(solver, labels, model->settings, subject, log);
+
+	sort_contributions(solver->host, found.contributions.items, found.contributions.count, NULL);
+	return found;
 }

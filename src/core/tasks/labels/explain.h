@@ -5,10 +5,11 @@
 #ifndef QDSFM_EXPLAIN_H
 #define QDSFM_EXPLAIN_H
 
-#include "core/tasks/labels/predict.h"
+#include "core/tasks/labels/model.h"
 
-/* Stands in for an edge's number when the contribution is from the vertex's own label. */
-#define OWN_LABEL (-1)
+/* Stands in for an edge's number for what no edge gave: the vertex's own label, or a blend's
+ * biases. */
+#define NO_EDGE (-1)
 
 typedef struct Contribution
 {
@@ -25,8 +26,11 @@ typedef struct Explanation
 	VECTOR(Contribution) contributions;
 } Explanation;
 
+/* About what explaining a blend needs, besides what predicting by it does. */
+extern int64_t explain_estimate_bytes(const Graph *graph);
+
 /* Predict every vertex, and explain the marked ones.  The graph must hold its edges. */
-extern Explanation explain_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings,
-								  const bool *subject, SolveLog *log);
+extern Explanation explain_labels(const LabelModel *model, LabelSolver *solver,
+								  const Labels *labels, const bool *subject, SolveLog *log);
 
 #endif

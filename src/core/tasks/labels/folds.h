@@ -7,20 +7,25 @@
 
 #include "core/tasks/labels/predict.h"
 
+#define FOLDS 5
+
+/* With more labels than FOLDS times this, there are more folds. */
+#define MOST_HELD_OUT 4000
+
 typedef struct Fold
 {
 	Labels training;
 
 	/* The fold's own labels, less those that no training label reaches and so none can predict. */
 	Labels held_out;
-	int32_t *nearest;	/* as nearest_labels(), from the training labels */
-	Readouts *readouts; /* for the held-out vertices */
+	int32_t *nearest; /* as nearest_labels(), from the training labels */
 } Fold;
 
-/* Each label's fold.  Dealing them out class by class gives every fold its share of each. */
+/* Each label's fold.  The folds differ in size by one at most, and each has its share of a class.
+ */
 extern int32_t *deal_folds(Host *host, const Labels *labels, int32_t folds, int64_t seed);
 
-extern Fold fold_create(Host *host, Graph *graph, const Labels *labels, const int32_t *fold_of,
-						int32_t number);
+extern Fold fold_create(Host *host, const Graph *graph, const Labels *labels,
+						const int32_t *fold_of, int32_t number);
 
 #endif

@@ -98,19 +98,26 @@ apply_nearest_labels(Host *host, const Graph *graph, const Labels *labels, Predi
 }
 
 Predictions
+predictions_begin(Host *host, const Graph *graph, const Labels *labels)
+{
+	Prediction *of = NEW_ARRAY(host, Prediction, graph->vertices);
+
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+		of[v] = NO_PREDICTION;
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+		of[labels->items[i].vertex] =
+			(Prediction){.class_id = labels->items[i].class_id, .given = true};
+	return (Predictions){.of = of};
+}
+
+Predictions
 predict_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings, SolveLog *log)
 {
 	Graph *graph = solver->graph;
-	Predictions found = {.of = NEW_ARRAY(solver->host, Prediction, graph->vertices)};
+	Predictions found = predictions_begin(solver->host, graph, labels);
 	Host *scope = solver->host->open_scope(solver->host);
 	Contest contest = {scope, graph->vertices, readouts_create(scope, graph, NULL),
 					   settings.readout, found.of};
-
-	for (int32_t v = 0; v < graph->vertices; poll_at(scope, v++))
-		found.of[v] = NO_PREDICTION;
-	for (int32_t i = 0; i < labels->count; i++)
-		found.of[labels->items[i].vertex] =
-			(Prediction){.class_id = labels->items[i].class_id, .given = true};
 
 	spread_labels(solver, &(Spread){labels, settings, enter_class, .state = &contest}, 1, log,
 				  &found.outcome);

@@ -14,7 +14,10 @@ typedef struct Prediction
 	bool tied;		  /* another class has the same score and tie_break */
 	double score;
 	double tie_break;
-	double runner_up; /* the next best score; -infinity if no other class competes */
+
+	/* The next best score, or in a blend log sum exp of all others.  -infinity if there are none.
+	 */
+	double runner_up;
 } Prediction;
 
 #define NO_PREDICTION ((Prediction){.class_id = NO_CLASS, .runner_up = -INFINITY})
@@ -40,6 +43,10 @@ typedef struct Predictions
 	Outcome outcome;
 } Predictions;
 
+/* The labelled vertices have their classes, and the others none yet. */
+extern Predictions predictions_begin(Host *host, const Graph *graph, const Labels *labels);
+
+/* Predict by a single setting. */
 extern Predictions predict_labels(LabelSolver *solver, const Labels *labels, LabelSettings settings,
 								  SolveLog *log);
 

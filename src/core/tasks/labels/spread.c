@@ -10,8 +10,8 @@
  * huge one.  So by default a solve stops when the gap is this share of the "signal": the sum of
  * W x^2 over the unlabelled vertices, each weighted by its component's size.
  */
-#define SETTLED_GAP 2e-6
-#define ROUGH_GAP 0.5
+static const double gap_share[] = {
+	[PRECISION_SETTLED] = 2e-6, [PRECISION_EVIDENCE] = 1e-3, [PRECISION_ROUGH] = 0.5};
 
 /* Ends a solve that has no signal, because no unlabelled vertex gets a score. */
 #define LAST_RESORT_TOLERANCE 1e-13
@@ -77,11 +77,17 @@ count_labels(Host *host, const Components *components, const Labels *labels, int
 	return counts;
 }
 
+int32_t *
+count_component_labels(Host *host, Graph *graph, const Labels *labels)
+{
+	return count_labels(host, graph_components(graph), labels, NO_CLASS, NULL);
+}
+
 int32_t
 count_unreached(LabelSolver *solver, const Labels *labels)
 {
 	const Components *components = graph_components(solver->graph);
-	int32_t *labels_in = count_labels(solver->host, components, labels, NO_CLASS, NULL);
+	int32_t *labels_in = count_component_labels(solver->host, solver->graph, labels);
 	int32_t unreached = 0;
 
 	for (int32_t c = 0; c < components->count; poll_at(solver->host, c++))
@@ -177,7 +183,7 @@ gap_target(void *state, const Checkpoint *now)
 	const Section *section = state;
 	Signal signal = measure_signal(now->host, section->batch, now->problem, now->x);
 
-	return (section->spread->rough ? ROUGH_GAP : SETTLED_GAP) * signal.energy;
+	return gap_share[section->spread->precision] * signal.energy;
 }
 
 static Problem
@@ -196,7 +202,7 @@ pose_class(void *state, int64_t number, Workspace *space)
 	for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
 		space->weight[v] =
 			settings.beta * normalizing_degree(settings.normalize, self->solver->degree[v]);
-	if (section->spread->rough || isnan(self->solver->settings.tolerance))
+	if (section->spread->precision == PRECISION_ROUGH || isnan(self->solver->settings.tolerance))
 		problem.stop.target = gap_target;
 	return problem;
 }
@@ -263,15 +269,14 @@ spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *l
 		int32_t problems = mirrored					 ? 1
 						   : spread->classes != NULL ? spread->class_count
 													 : spread->labels->classes;
-		int32_t *labels_in =
-			s > 0 && spread->labels == spreads[s - 1].labels
-				? self.sections[s - 1].labels_in
-				: count_labels(scope, self.components, spread->labels, NO_CLASS, NULL);
+		int32_t *labels_in = s > 0 && spread->labels == spreads[s - 1].labels
+								 ? self.sections[s - 1].labels_in
+								 : count_component_labels(scope, solver->graph, spread->labels);
 
 		self.sections[s] =
 			(Section){&self, spread, labels_in, mirrored, batch.count, batch.count + problems};
 		batch.count += problems;
-		batch.sequential |= spread->classes != NULL;
+		batch.sequential |= spread->with_flows;
 	}
 	scheduler_run(solver->scheduler, &batch, log, total);
 	scope->close_scope(scope);

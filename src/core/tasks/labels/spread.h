@@ -41,6 +41,7 @@ typedef struct KnownLabel
 {
 	int32_t vertex;
 	int32_t class_id;
+	uint32_t id_hash; /* of the vertex's id, which unlike its number is the same in every call */
 } KnownLabel;
 
 /* Sorted by vertex, with at most one label for each. */
@@ -61,6 +62,14 @@ typedef struct ClassScores
 	double sign;			  /* -1 if x is the negative of what was solved for, else 1 */
 } ClassScores;
 
+/* When a solve may stop, if the settings have no tolerance. */
+typedef enum Precision
+{
+	PRECISION_SETTLED,	/* when no label would change by going on */
+	PRECISION_EVIDENCE, /* when the scores are good enough to blend */
+	PRECISION_ROUGH /* when they are good enough to compare settings by, whatever the tolerance */
+} Precision;
+
 /* One set of labels to spread with one setting, and what to do with each class's scores. */
 typedef struct Spread
 {
@@ -68,9 +77,10 @@ typedef struct Spread
 	LabelSettings settings; /* with nothing unset */
 	void (*visit)(void *state, const ClassScores *scores);
 	void *state;
-	bool rough; /* solve only well enough to compare settings by */
+	Precision precision;
+	bool with_flows; /* visit each class while the scheduler still holds its flows */
 
-	/* Optional: just these classes, each visited while the scheduler still holds its flows. */
+	/* Optional: just these classes.  If there are only two, both may be visited. */
 	const int32_t *classes;
 	int32_t class_count;
 } Spread;
@@ -90,6 +100,9 @@ extern LabelSolver *label_solver_create(Host *host, Graph *graph, const SolverSe
 /* Solve for the classes of all these as one batch.  No vertices-by-classes array is kept. */
 extern void spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *log,
 						  Outcome *total);
+
+/* Per component, the number of labels. */
+extern int32_t *count_component_labels(Host *host, Graph *graph, const Labels *labels);
 
 /* The number of vertices in components that have no label. */
 extern int32_t count_unreached(LabelSolver *solver, const Labels *labels);

@@ -6,12 +6,17 @@
 
 #include <math.h>
 
+#include "common/hashfn.h"
+#include "utils/builtins.h"
+
+#include "pg/functions/common/fit_report.h"
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/labelling.h"
+#include "pg/functions/common/saved_blend.h"
 
 DEFINE_CHOICES(targets_name, "auto", "balanced", "signed", "indicator", "share")
 DEFINE_CHOICES(normalize_name, "auto", "degree", "symmetric", "none")
-DEFINE_CHOICES(readout_name, "auto", "vertex", "edge_mean", "edge_vote")
+DEFINE_CHOICES(readout_name, "auto", "vertex", "edge_mean", "edge_vote", "blend")
 
 static const OptionSpec label_options[] = {
 	{"beta", OPTION_NUMBER, offsetof(LabelSettings, beta), .min = SMALLEST_BETA,
@@ -27,6 +32,9 @@ static const OptionSpec calibration_option[] = {
 	{NULL},
 };
 
+static const OptionSpec blend_option[] = {{"blend", OPTION_OBJECT, .offset = 0}, {NULL}};
+static const OptionSpec held_out_option[] = {{"held_out", OPTION_BOOL, .offset = 0}, {NULL}};
+
 StaticAssertDecl(sizeof(Calibration) == CALIBRATION_NUMBERS * sizeof(double),
 				 "a calibration is stored as a list of numbers");
 
@@ -35,6 +43,17 @@ static const VertexInput labels_input = {
 	.columns = "(vertex, label)",
 	.labelled = true,
 };
+
+/* Of the id's text, so that the column's type does not matter. */
+static uint32
+hash_of_id(Id id)
+{
+	char digits[MAXINT8LEN + 1];
+
+	if (id.text == NULL)
+		id = (Id){digits, .length = pg_lltoa(id.integer, digits)};
+	return hash_bytes((const unsigned char *) id.text, id.length);
+}
 
 /* One label per vertex, in vertex order. */
 static Labels
@@ -59,7 +78,8 @@ distinct_labels(const LoadedGraph *loaded, const VertexRows *rows)
 	for (int32 v = 0; v < vertices; poll_at(host, v++))
 	{
 		if (class_plus_one[v] > 0)
-			items[count++] = (KnownLabel){v, class_plus_one[v] - 1};
+			items[count++] = (KnownLabel){v, class_plus_one[v] - 1,
+										  hash_of_id(id_map_id(loaded->vertex_ids, v))};
 	}
 	host_release(host, class_plus_one);
 	return (Labels){rows->classes, count, items};
@@ -76,7 +96,8 @@ adopt_calibration(LabelModel *model, NumberList numbers)
 		memcpy(&model->calibration, numbers.items, sizeof(Calibration));
 	if (!model->calibrated || model->calibration.typical_margin < SMALLEST_WEIGHT ||
 		model->calibration.largest_margin <= 0 || isnan(settings.beta) ||
-		settings.normalize == NORMALIZE_AUTO || settings.readout == READOUT_AUTO)
+		settings.normalize == NORMALIZE_AUTO || settings.readout == READOUT_AUTO ||
+		settings.readout == READOUT_BLEND)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("option \"calibration\" is damaged, or lacks the settings that it belongs to"),
@@ -84,8 +105,21 @@ adopt_calibration(LabelModel *model, NumberList numbers)
 				"Pass the settings from qdsfm_last_run() or qdsfm_evaluate() whole, or remove \"calibration\" from them."));
 }
 
+/* Likewise, a blend's scales describe the scores of one spread. */
+static void
+adopt_blend(LabelModel *model, Jsonb *saved)
+{
+	LabelSettings settings = model->settings;
+
+	model->blend = saved_blend_read(saved);
+	if (isnan(settings.beta) || settings.normalize == NORMALIZE_AUTO ||
+		settings.readout != READOUT_BLEND)
+		reject_saved_blend("It needs \"beta\", \"normalize\", and \"blend\" as \"readout\".");
+}
+
 Labelling *
-labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position)
+labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position,
+				bool takes_held_out)
 {
 	Request *request = request_begin(fcinfo, function);
 	Labelling *self = palloc0(sizeof(Labelling));
@@ -97,11 +131,16 @@ labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position
 	request_allow_shards(request);
 	options_add_group(request->groups, label_options, &self->given.settings);
 	options_add_group(request->groups, calibration_option, calibration);
+	options_add_group(request->groups, blend_option, &self->saved_blend);
+	if (takes_held_out)
+		options_add_group(request->groups, held_out_option, &self->held_out);
 	if (beta_position != NO_BETA_ARGUMENT)
 		options_read_argument(request->call, beta_position, "beta", request->groups);
 	request_read_options(request);
 	if (calibration->count > 0)
 		adopt_calibration(&self->given, *calibration);
+	if (self->saved_blend != NULL)
+		adopt_blend(&self->given, self->saved_blend);
 	return self;
 }
 
@@ -126,11 +165,75 @@ labelling_load(Labelling *self, LabelUse use)
 	self->solver = label_solver_create(request->host, self->loaded->graph, &request->solver);
 }
 
+static void
+reject_blend(const Labelling *self, BlendObstacle obstacle)
+{
+	ereport(
+		ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		errmsg("readout \"blend\" cannot be used here"),
+		obstacle == OBSTACLE_METHOD
+			? errdetail("Method \"%s\" has no duality gap to tell when a solve is done.",
+						method_name(self->request->solver.method))
+			: errdetail("A fit needs two classes, and %d labels that other labels could predict.",
+						FEWEST_TO_BLEND),
+		errhint("Leave \"readout\" out, to use a single setting when there can be no blend."));
+}
+
+bool
+labelling_blend(Labelling *self, LabelModel *model, SolveLog *log, Outcome *total)
+{
+	BlendObstacle obstacle =
+		model_make_blend(model, self->solver, &self->labels, self->reserved_bytes, log, total);
+
+	if (obstacle != OBSTACLE_NONE && model->settings.readout == READOUT_BLEND)
+		reject_blend(self, obstacle);
+	if (obstacle == OBSTACLE_MEMORY)
+		ereport(WARNING, errmsg("qdsfm.max_memory leaves too little room to blend"),
+				errdetail("The labels come from a single setting, which is usually less accurate."),
+				errhint("Ask a superuser to raise qdsfm.max_memory, or set \"readout\"."));
+	return obstacle == OBSTACLE_NONE;
+}
+
+LabelModel
+labelling_choose(Labelling *self)
+{
+	LabelModel model = self->given;
+	SolveLog *log = &self->report->log;
+
+	/* The fit counts as work, but its trace and its outcome say nothing about the answer. */
+	SolveLog fit = {0};
+
+	if (model.blend != NULL)
+	{
+		model.blend->bias = saved_blend_biases(self->request->host, self->saved_blend,
+											   self->class_ids, self->labels.classes);
+		warn_of_unavailable_evidence(model.blend, self->solver);
+	}
+
+	bool blended = labelling_blend(self, &model, &fit, &(Outcome){0});
+
+	solve_log_add(log, &fit);
+	return blended ? model : choose_setting(self->solver, &self->labels, model, log);
+}
+
+Datum
+labelling_end(Labelling *self, const LabelModel *model)
+{
+	Jsonb *settings = labelling_settings(self, self->request->solver, *model);
+
+	if (model->blend != NULL)
+		fit_report_keep(model, self->solver);
+	return report_end(self->report, settings);
+}
+
 Jsonb *
 labelling_settings(const Labelling *self, SolverSettings solver, LabelModel model)
 {
 	NumberList calibration = {model.calibrated ? CALIBRATION_NUMBERS : 0,
 							  (double *) &model.calibration};
+	Jsonb *blend = model.blend != NULL
+					   ? saved_blend_write(model.blend, self->class_ids, self->labels.classes)
+					   : NULL;
 	OptionGroup groups[MAX_OPTION_GROUPS + 1];
 
 	memcpy(groups, self->request->groups, sizeof(groups));
@@ -142,6 +245,10 @@ labelling_settings(const Labelling *self, SolverSettings solver, LabelModel mode
 			group->values = &model.settings;
 		else if (group->specs == calibration_option)
 			group->values = &calibration;
+		else if (group->specs == blend_option)
+			group->values = &blend;
+		else if (group->specs == held_out_option && !self->held_out)
+			group->specs = held_out_option + 1; /* no keys, so that every function takes the rest */
 	}
 	return options_write(groups);
 }

@@ -12,7 +12,9 @@
 typedef struct Labelling
 {
 	Request *request;
-	LabelModel given; /* by the options */
+	LabelModel given;	/* by the options */
+	Jsonb *saved_blend; /* NULL unless they have one */
+	bool held_out;
 
 	/* After labelling_load(). */
 	LoadedGraph *loaded;
@@ -20,15 +22,29 @@ typedef struct Labelling
 	Labels labels;
 	const IdMap *class_ids;
 	LabelSolver *solver;
+	int64 reserved_bytes; /* what the function will need besides the model */
 } Labelling;
 
 #define NO_BETA_ARGUMENT (-1)
 
 /* Begin the call, and read its options and its argument "beta", if it has one. */
-extern Labelling *labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position);
+extern Labelling *labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position,
+								  bool takes_held_out);
 
 /* Read the first two arguments, edges and labels, and get ready to solve. */
 extern void labelling_load(Labelling *labelling, LabelUse use);
+
+/*
+ * Make the model a blend and return true, unless the options or the input call for a single
+ * setting.  The log and the total gain the solves of the fit.
+ */
+extern bool labelling_blend(Labelling *labelling, LabelModel *model, SolveLog *log, Outcome *total);
+
+/* The model to label by: a blend if there can be one, or else the best single setting. */
+extern LabelModel labelling_choose(Labelling *labelling);
+
+/* Keep the reports of a call that used this model, and end the call. */
+extern Datum labelling_end(Labelling *labelling, const LabelModel *model);
 
 /* The options that would give this model's labels again. */
 extern Jsonb *labelling_settings(const Labelling *labelling, SolverSettings solver,

@@ -1,0 +1,269 @@
+/*
+ * blend_fit.c
+ *	  Fit a blend to held-out labels, and measure what it is worth.
+ */
+#include "core/tasks/labels/blend_fit.h"
+
+#include "core/tasks/labels/folds.h"
+#include "core/tasks/labels/overfit.h"
+
+/* Stop running folds once this many labels are tested. */
+#define ENOUGH_TESTED 1000
+
+/* With many classes, keep the examples times the classes below this, but test a fair number. */
+#define MOST_CELLS 2000000
+#define FEWEST_EXAMPLES 200
+
+/* The evidence at held-out vertices, from the labels that were left. */
+typedef struct Sample
+{
+	Host *host;
+	const Evidence *evidence;
+	int32_t classes;
+	int32_t count;
+	int32_t hopeless; /* labels left out because no training label was of their class */
+	int32_t *vertex;
+	int32_t *truth;
+	double *scores;		/* as Examples has them */
+	int32_t fold_start; /* the first example of the running fold */
+} Sample;
+
+static inline double *
+score_at(const Sample *self, int32_t example, int32_t class_id, int position)
+{
+	return self->scores + ((int64_t) example * self->classes + class_id) * self->evidence->count +
+		   position;
+}
+
+/* The most labels in a fold.  Folds are run until there are this many, or ENOUGH_TESTED. */
+static int32_t
+largest_fold(const Labels *labels)
+{
+	return (int32_t) clamped((double) MOST_CELLS / 2 / labels->classes, FEWEST_EXAMPLES,
+							 MOST_HELD_OUT);
+}
+
+static int32_t
+most_examples(const Labels *labels)
+{
+	int32_t fold = largest_fold(labels);
+
+	return (int32_t) smaller_count(labels->count, fold + smaller_count(fold, ENOUGH_TESTED));
+}
+
+static void
+take_scores(void *state, const ClassEvidence *found)
+{
+	const Sample *self = state;
+
+	for (int32_t e = self->fold_start; e < self->count; e++)
+		*score_at(self, e, found->class_id, found->position) = found->score[self->vertex[e]];
+}
+
+static int32_t *
+count_classes(Host *host, const Labels *labels)
+{
+	int32_t *size = NEW_ZEROED(host, int32_t, labels->classes);
+
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+		size[labels->items[i].class_id]++;
+	return size;
+}
+
+/* A class's only label cannot be predicted, and would teach the fit to distrust all evidence. */
+static void
+add_examples(Sample *self, Host *scope, const Fold *fold)
+{
+	const int32_t *trained = count_classes(scope, &fold->training);
+
+	self->fold_start = self->count;
+	for (int32_t i = 0; i < fold->held_out.count; i++)
+	{
+		KnownLabel label = fold->held_out.items[i];
+
+		self->hopeless += trained[label.class_id] == 0;
+		if (trained[label.class_id] == 0)
+			continue;
+		self->vertex[self->count] = label.vertex;
+		self->truth[self->count++] = label.class_id;
+	}
+}
+
+static void
+run_folds(Sample *self, Evidence *evidence, const Labels *labels, SolveLog *log, Outcome *total)
+{
+	LabelSolver *solver = evidence->solver;
+	int32_t folds = (int32_t) larger_count(FOLDS, labels->count / largest_fold(labels) + 1);
+	int64_t enough = smaller_count(largest_fold(labels), ENOUGH_TESTED);
+	int32_t *fold_of = deal_folds(self->host, labels, folds, solver->settings.seed);
+
+	for (int32_t number = 0; number < FOLDS && self->count < enough; number++)
+	{
+		Host *scope = self->host->open_scope(self->host);
+		Fold fold = fold_create(scope, solver->graph, labels, fold_of, number);
+		EvidenceQuery query = {
+			{&fold.training, fold.nearest, labels}, 0, labels->classes, .visit = take_scores, self};
+
+		add_examples(self, scope, &fold);
+		if (self->count > self->fold_start)
+			evidence_gather(evidence, &query, log, total);
+		scope->close_scope(scope);
+	}
+}
+
+/* Centre and scale one kind's scores, as a Blender will.  Returns the scale: the median length. */
+static double
+adjust_kind(const Sample *self, int position)
+{
+	Moments *moments = NEW_ZEROED(self->host, Moments, self->count);
+	Ranked *lengths = NEW_ARRAY(self->host, Ranked, self->count);
+	int32_t found = 0;
+	int64_t work = 0;
+
+	for (int32_t e = 0; e < self->count; e++)
+	{
+		for (int32_t k = 0; k < self->classes; k++)
+			moments_add(&moments[e], k, *score_at(self, e, k, position));
+		if (evidence_factor(self->evidence->kinds[position], 1, moments[e]) > 0)
+			lengths[found++] = (Ranked){sqrt(moments[e].squares), e};
+		poll_after(self->host, &work, self->classes);
+	}
+	sort_ranked(self->host, lengths, found);
+
+	double scale = found > 0 ? clamped(lengths[found / 2].value, SMALLEST_SCALE, LARGEST_SCALE) : 0;
+
+	for (int32_t e = 0; e < self->count; e++)
+	{
+		double factor = evidence_factor(self->evidence->kinds[position], scale, moments[e]);
+
+		for (int32_t k = 0; k < self->classes; k++)
+			*score_at(self, e, k, position) =
+				factor * (*score_at(self, e, k, position) - moments[e].mean);
+		poll_after(self->host, &work, self->classes);
+	}
+	host_release(self->host, lengths);
+	host_release(self->host, moments);
+	return scale;
+}
+
+static int32_t
+commonest_class(Host *host, const Labels *labels)
+{
+	const int32_t *size = count_classes(host, labels);
+	int32_t best = 0;
+
+	for (int32_t k = 0; k < labels->classes; k++)
+		best = size[k] > size[best] ? k : best;
+	return best;
+}
+
+/* Where a kind has nothing to say, it guesses. */
+static int32_t
+count_right_alone(const Sample *self, int position, int32_t guess)
+{
+	int32_t right = 0;
+	int64_t work = 0;
+
+	for (int32_t e = 0; e < self->count; e++)
+	{
+		int32_t best = guess;
+
+		for (int32_t k = 0; k < self->classes; k++)
+			best = *score_at(self, e, k, position) > *score_at(self, e, best, position) ? k : best;
+		right += best == self->truth[e];
+		poll_after(self->host, &work, self->classes);
+	}
+	return right;
+}
+
+/*
+ * If each group of vertices has just one label, no held-out label can be predicted, and yet the
+ * evidence is good.  So the weights keep a total that is about as large as their standard error.
+ * That is too little to make a prediction confident, but enough to decide between even classes.
+ */
+static void
+keep_some_weight(Blend *blend, int32_t examples)
+{
+	double lacking = 2 / sqrt(examples);
+	int kinds = 0;
+
+	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS; kind++)
+	{
+		lacking -= blend->weight[kind];
+		kinds += blend->scale[kind] > 0;
+	}
+	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS && lacking > 0; kind++)
+		blend->weight[kind] += blend->scale[kind] > 0 ? lacking / kinds : 0;
+}
+
+static BlendScore
+fit_sample(const Sample *self, Blend *blend, const Labels *labels)
+{
+	const Evidence *evidence = self->evidence;
+	double *parameters = NEW_ZEROED(self->host, double, evidence->count + self->classes);
+	WeightPrior priors[EVIDENCE_KINDS];
+	Examples examples = {self->count,  self->classes, evidence->count,
+						 self->scores, self->truth,	  .priors = priors};
+	int32_t guess = commonest_class(self->host, labels);
+	BlendScore score = {.tested = self->count + self->hopeless};
+
+	for (int position = 0; position < evidence->count; position++)
+	{
+		EvidenceKind kind = evidence->kinds[position];
+
+		/* A kind that said nothing of any example has no scale, and must stay out. */
+		blend->scale[kind] = adjust_kind(self, position);
+		priors[position] = evidence_traits[kind].prior;
+		if (blend->scale[kind] == 0)
+			priors[position].usual = 0;
+		score.alone[kind] = count_right_alone(self, position, guess);
+	}
+	softmax_fit(self->host, &examples, parameters);
+
+	Overfit overfit = measure_overfit(self->host, &examples, parameters);
+
+	for (int position = 0; position < evidence->count; position++)
+		blend->weight[evidence->kinds[position]] = overfit.shrinkage * parameters[position];
+	keep_some_weight(blend, self->count);
+	for (int32_t k = 0; k < self->classes; k++)
+		blend->bias[k] = overfit.shrinkage * parameters[evidence->count + k];
+	score.blended = overfit.right;
+	for (int32_t e = 0; e < self->count; e++)
+		score.guessed += self->truth[e] == guess;
+	return score;
+}
+
+BlendScore
+blend_fit(Blend *blend, Evidence *evidence, const Labels *labels, SolveLog *log, Outcome *total)
+{
+	Host *scope = evidence->host->open_scope(evidence->host);
+	int64_t room = most_examples(labels);
+	Sample sample = {
+		.host = scope,
+		.evidence = evidence,
+		.classes = labels->classes,
+		.vertex = NEW_ARRAY(scope, int32_t, room),
+		.truth = NEW_ARRAY(scope, int32_t, room),
+		.scores = NEW_ARRAY(scope, double, room * labels->classes * evidence->count),
+	};
+
+	run_folds(&sample, evidence, labels, log, total);
+
+	BlendScore score =
+		sample.count >= FEWEST_TO_BLEND ? fit_sample(&sample, blend, labels) : (BlendScore){0};
+
+	scope->close_scope(scope);
+	return score;
+}
+
+int64_t
+blend_fit_estimate_bytes(const Graph *graph, const Labels *labels)
+{
+	/* The evidence, a score and a probability per example and class, and the arrays of a fit and a
+	 * fold. */
+	int64_t numbers = (most_examples(labels) + INT64_C(8)) * (labels->classes + INT64_C(2)) *
+					  (EVIDENCE_KINDS + 2);
+
+	return numbers * (int64_t) sizeof(double) + INT64_C(48) * labels->count +
+		   INT64_C(4) * graph->vertices;
+}

@@ -1,0 +1,20 @@
+/*
+ * overfit.h
+ *	  Cross-validate a softmax fit, which flatters the examples that it has seen.
+ */
+#ifndef QDSFM_OVERFIT_H
+#define QDSFM_OVERFIT_H
+
+#include "core/tasks/labels/softmax.h"
+
+typedef struct Overfit
+{
+	int32_t right; /* the examples that a fit to the others predicts */
+	double
+		shrinkage; /* multiplying the fitted parameters by this makes them no surer than is fair */
+} Overfit;
+
+/* No example may be ignored.  What this allocates is left to the host. */
+extern Overfit measure_overfit(Host *host, const Examples *examples, const double *fitted);
+
+#endif
