@@ -42,11 +42,14 @@ reproduce:
 	@scripts/install-packages server python
 	@scripts/with-server $(PYTHON3) bench/reproduce.py $(if $(TRIALS),--trials $(TRIALS)) $(ONLY)
 
-# ONLY='zoo mushroom' picks data sets, and SPLITS=2 the first splits of each.
+# ONLY='zoo mushroom' picks data sets, and SPLITS=2 the first trials of each. Data sets run
+# side by side, so each gets one thread of BLAS.
 .PHONY: accuracy
 accuracy:
 	@scripts/install-packages server python
-	@scripts/with-server $(PYTHON3) bench/accuracy.py $(if $(SPLITS),--splits $(SPLITS)) $(ONLY)
+	@scripts/with-server env OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		PYTHONPATH="bench$${PYTHONPATH:+:$$PYTHONPATH}" \
+		$(PYTHON3) -m accuracy $(if $(SPLITS),--splits $(SPLITS)) $(ONLY)
 
 # ONLY=synthetic,load picks sections; SHRINK=50 gives a quick look, under build/.
 # The rivals' BLAS must be free to choose its own kernels.

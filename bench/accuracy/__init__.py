@@ -1,0 +1,1 @@
+"""The errors of the default labels, beside what a user would do instead."""

@@ -1,0 +1,137 @@
+"""Measure the errors of qdsfm_ssl beside its rivals', and rewrite docs/accuracy.md."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import sklearn
+
+import datasets
+import pages
+import plots
+from accuracy import changes
+from accuracy.cases import CASES, Array, Case
+from accuracy.errors import Tally, measure
+from database import Database
+
+Results = dict[Case, dict[str, Tally]]
+
+PAGE = datasets.CHECKOUT / "docs" / "accuracy.md"
+SHARES = {"few": "With few labels", "half": "With half of the vertices labelled"}
+CONFIDENT = 0.9
+
+PLOTTED = ("walmart-trips", "dblp-coauthorship", "cora-coauthorship", "20news-w100", "mushroom")
+BINS = np.linspace(0, 1, 11)
+FEWEST_IN_BIN = 50
+
+
+def mean(numbers: Sequence[float] | Array, pattern: str, factor: float = 1) -> str:
+    return format(factor * np.mean(numbers), pattern) if len(numbers) else "-"
+
+
+def error_table(results: Results, share: str) -> str:
+    def row(case: Case, tally: Tally) -> list[str]:
+        errors = [mean(errors, ".1f", 100) for errors in tally.errors.values()]
+        # The second column is not a rival.
+        least = min(errors[:1] + errors[2:], key=float)
+        return [case.title, mean(tally.labels, ".0f"), mean(tally.scored, ".0f", 100),
+                *(f"**{error}**" if error == least and column != 1 else error
+                  for column, error in enumerate(errors))]
+
+    methods = next(iter(results.values()))[share].errors
+    return f"{SHARES[share]}:\n\n" + pages.table(
+        ["data", "labels", "scored %", *methods],
+        (row(case, tallies[share]) for case, tallies in results.items()))
+
+
+def confidence_table(results: Results) -> str:
+    def cells(tally: Tally) -> list[str]:
+        confident = np.concatenate(tally.confidence) > CONFIDENT
+        losses = (mean(tally.log_losses[method], ".2f")
+                  for method in ("default", "logistic regression"))
+        return [mean(confident, ".1f", 100),
+                mean(np.concatenate(tally.right)[confident], ".1f", 100), " / ".join(losses)]
+
+    return pages.table(
+        ["data", *(f"{share}: {column}" for share in SHARES
+                   for column in ("confident %", "right %", "log loss"))],
+        ([case.title, *(cell for share in SHARES for cell in cells(tallies[share]))]
+         for case, tallies in results.items()))
+
+
+def plot_reliability(results: Results, path: Path) -> None:
+    with plots.panels(path, list(SHARES.values()), "share that is right") as row:
+        for axes, share in zip(row, SHARES):
+            axes.set(xscale="linear", yscale="linear", xlim=(0, 1), ylim=(0, 1),
+                     xlabel="confidence")
+            axes.plot([0, 1], [0, 1], color="0.6", linestyle="--", linewidth=1)
+            for case in (case for case in results if case.title in PLOTTED):
+                tally = results[case][share]
+                confidence, right = np.concatenate(tally.confidence), np.concatenate(tally.right)
+                bins = [(confidence > low) & (confidence <= high)
+                        for low, high in zip(BINS, BINS[1:])]
+                bins = [chosen for chosen in bins if chosen.sum() >= FEWEST_IN_BIN]
+                axes.plot([confidence[chosen].mean() for chosen in bins],
+                          [right[chosen].mean() for chosen in bins],
+                          marker="o", markersize=3, label=case.title)
+
+
+def parse_arguments() -> argparse.Namespace:
+    names = list(dict.fromkeys(case.name for case in CASES))
+    parser = argparse.ArgumentParser(prog="accuracy", description=__doc__)
+    parser.add_argument("sets", nargs="*", help=f"any of {', '.join(names)}")
+    parser.add_argument("--splits", type=int, help="run so many trials of each kind")
+    arguments = parser.parse_args()
+    for name in arguments.sets:
+        if name not in names:
+            parser.error(f"unknown data set {name}; choose from {', '.join(names)}")
+    if arguments.splits is not None and arguments.splits < 1:
+        parser.error("--splits must be 1 or more")
+    return arguments
+
+
+def measure_all(cases: Sequence[Case], most_trials: int | None) -> Results:
+    results = {}
+    with ProcessPoolExecutor(min(len(cases), os.cpu_count() or 1)) as pool:
+        for case, run in [(case, pool.submit(measure, case, most_trials)) for case in cases]:
+            try:
+                results[case] = run.result()
+            except datasets.MissingDataset as missing:
+                print(f"Skipped: {missing}", file=sys.stderr)
+    return results
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    results = measure_all(
+        [case for case in CASES if not arguments.sets or case.name in arguments.sets],
+        arguments.splits)
+    if not results:
+        raise SystemExit("nothing was measured")
+
+    version = Database().row("SHOW server_version").server_version.split()[0]
+    blocks = {
+        "errors": "\n\n".join(error_table(results, share) for share in SHARES),
+        "confidence": confidence_table(results),
+        "changes": changes.report() if changes.CASE in results else "",
+        "machine": f"Measured on {pages.processor()}, with PostgreSQL {version} and scikit-learn"
+                   f" {sklearn.__version__}.",
+    }
+    print("\n\n".join(filter(None, blocks.values())))
+
+    # A quick look must not change the manual.
+    if len(results) < len(CASES) or arguments.splits:
+        print(f"This was a partial run, so {PAGE} is unchanged.", file=sys.stderr)
+        return
+    for name, text in blocks.items():
+        pages.rewrite_block(PAGE, name, text)
+    plot_reliability(results, PAGE.parent / "images" / "reliability.png")
+    print(f"Rewrote {PAGE}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()
