@@ -2,10 +2,10 @@ EXTENSION = qdsfm
 EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" qdsfm.control)
 
 MODULE_big = qdsfm
-CORE_SOURCES = $(sort $(wildcard src/core/*/*.c src/core/*/*/*.c))
+CORE_SOURCES = $(sort $(wildcard src/core/*/*.c src/core/*/*/*.c src/core/*/*/*/*.c))
 PG_SOURCES = $(sort $(wildcard src/pg/*/*.c src/pg/*/*/*.c))
 OBJS = $(CORE_SOURCES:.c=.o) $(PG_SOURCES:.c=.o)
-HEADER_FILES = $(wildcard src/*/*/*.h src/*/*/*/*.h)
+HEADER_FILES = $(wildcard src/*/*/*.h src/*/*/*/*.h src/*/*/*/*/*.h)
 
 SQL_PARTS = $(sort $(wildcard sql/*.sql))
 DATA_built = qdsfm--$(EXTVERSION).sql

@@ -11,7 +11,7 @@ import oracle
 from instances import store_edges
 from planted import accuracy, evaluate, hidden, last_run, ssl, store_planted
 
-KINDS = ["spread", "edge_mean", "clique_unbalanced", "clique", "membership", "vote", "nearest"]
+KINDS = ["spread", "edge_vote", "clique_unbalanced", "clique", "membership", "vote", "nearest"]
 POWERS = dict(zip(KINDS, [0.25] * 4 + [1] * 3))
 SIZE = 40
 
@@ -70,8 +70,9 @@ class Small:
             oracle.minimise(self.edges, values, 0.1 * self.degrees.ravel())
             for values in (targets / self.degrees).T])
 
-    def edge_mean(self):
-        return self.weighted / self.sizes @ self.incidence.T @ self.spread() / self.degrees
+    def edge_vote(self):
+        means = self.incidence.T @ self.spread() / self.sizes[:, None]
+        return self.weighted @ (np.sign(means) * np.sqrt(abs(means))) / self.degrees
 
     def clique_unbalanced(self):
         laplacian = np.diag(self.degrees.ravel()) - self.weighted / self.sizes @ self.incidence.T
@@ -149,7 +150,7 @@ def test_explanations_agree_with_numpy(db, classes):
             assert row.contribution == pytest.approx(expected, abs=5e-3), (kind, row)
 
 
-@pytest.mark.parametrize("kind", ["spread", "edge_mean", "clique", "vote"])
+@pytest.mark.parametrize("kind", ["spread", "edge_vote", "clique", "vote"])
 @pytest.mark.parametrize("classes", [2, 4])
 def test_edges_explain_all_but_the_bias(db, kind, classes):
     """Even after a loose solve, the row without an edge holds nothing else."""

@@ -98,14 +98,14 @@ the_fit_is_optimal_from_any_start(Host *host)
 
 		for (int32_t i = 0; trial >= 18 && i < KINDS + classes; i++)
 			parameters[i] = 10 * random_fraction(&random);
-		softmax_fit(host, &examples, parameters);
+		softmax_fit(host, &examples, 1e-7, parameters);
 		check_optimum(&examples, parameters);
 		CHECK(examples.count == 20 || parameters[2] < 1e-6);
 
 		for (int32_t e = 0; e < examples.count; e += 3)
 			ignored[e] = true;
 		examples.ignored = ignored;
-		softmax_fit(host, &examples, parameters);
+		softmax_fit(host, &examples, 1e-7, parameters);
 		check_optimum(&examples, parameters);
 	}
 }

@@ -113,6 +113,20 @@ graph_packs(Graph *self, bool enabled, int lanes, int64_t seed)
 	return self->packs;
 }
 
+const EdgeStrips *
+graph_strips(Graph *self)
+{
+	if (self->strips.member != NULL)
+		return &self->strips;
+
+	double unit = self->hypergraph->weight != NULL
+					  ? typical_size(self->host, graph_target_weights(self), self->vertices)
+					  : 1;
+
+	self->strips = strip_edges(self->host, self->hypergraph, unit);
+	return &self->strips;
+}
+
 static bool
 may_cut(Host *host, const Graph *self, const double *x)
 {

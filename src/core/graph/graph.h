@@ -10,6 +10,7 @@
 
 #include "core/graph/components.h"
 #include "core/graph/packs.h"
+#include "core/graph/strips.h"
 
 typedef struct Graph Graph;
 
@@ -61,6 +62,7 @@ struct Graph
 	const double *target_weights;
 	Components components;
 	const PackedEdges *packs;
+	EdgeStrips strips;
 };
 
 /* The hypergraph's arrays are not copied. */
@@ -82,6 +84,9 @@ extern Components graph_components_in(Host *scope, const Graph *graph);
 
 /* As pack_edges().  The last layout is kept, for the solvers that ask for it again. */
 extern const PackedEdges *graph_packs(Graph *graph, bool enabled, int lanes, int64_t seed);
+
+/* Their unit is a typical vertex's target weight, or 1 if the edges have no weights. */
+extern const EdgeStrips *graph_strips(Graph *graph);
 
 extern EdgeScores edge_scores(const Term *term, const double *x);
 

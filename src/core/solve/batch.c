@@ -15,9 +15,6 @@
 /* A longer wave leaves less idle time at its end, but keeps a score per vertex for each problem. */
 #define PROBLEMS_PER_THREAD 6
 
-/* With fewer incidences than this, a solve is over before a thread has started. */
-#define FEWEST_INCIDENCES_FOR_THREADS 2000
-
 /* What one thread solves with. */
 typedef struct ThreadSolver
 {
@@ -41,7 +38,7 @@ struct Scheduler
 	SolverSettings settings;
 	int threads;
 	Team *team;			   /* NULL for one thread */
-	ThreadSolver *solvers; /* per thread; all but the first are set up when first needed */
+	ThreadSolver *solvers; /* per thread; each is set up when first needed */
 
 	/* The running wave. */
 	const Batch *batch;
@@ -96,7 +93,6 @@ scheduler_create(Host *host, Graph *graph, const SolverSettings *settings)
 	self->team = threaded ? team_create(host, self->threads) : NULL;
 	self->solvers = NEW_ZEROED(host, ThreadSolver, self->threads);
 	self->results = NEW_ZEROED(host, WaveResult, self->threads * PROBLEMS_PER_THREAD);
-	set_up_thread(self, 0);
 	return self;
 }
 
@@ -152,6 +148,7 @@ scheduler_run(Scheduler *self, const Batch *batch, SolveLog *log, Outcome *total
 	bool go_on = true;
 
 	self->batch = batch;
+	set_up_thread(self, 0);
 	for (self->first = 0; go_on && self->first < batch->count; self->first += self->count)
 	{
 		self->count = (int) smaller_count(wave_size, batch->count - self->first);

@@ -7,6 +7,9 @@
 
 #include "core/solve/solver.h"
 
+/* With fewer incidences than this, a solve is over before a thread has started. */
+#define FEWEST_INCIDENCES_FOR_THREADS 2000
+
 /* Arrays for a problem to be written into, with an entry per vertex.  Each thread has its own. */
 typedef struct Workspace
 {

@@ -2,29 +2,28 @@
  * blend.c
  *	  Score each class by a weighted sum of several kinds of evidence.
  *
- * A first pass over the classes finds each kind's mean and length at every row, and keeps the
- * evidence if there is room.  If not, a second pass gathers it again, for as many classes at a time
- * as fit.  Both ways do the same arithmetic, so the scores do not depend on the memory limit.
+ * A first pass over the classes finds each kind's mean and length at every row.  It goes in "waves"
+ * of as many blocks as fit in memory.  If that is all of them, the evidence is kept; if not, a
+ *second pass gathers it again.  Both ways do the same arithmetic, and give the same scores.
  */
 #include "core/tasks/labels/blend.h"
 
-/* Two classes may come from one solve, so they must be in one block. */
-#define SMALLEST_BLOCK 2
+#include "core/tasks/labels/evidence/nearest.h"
 
-/* The first pass. */
-typedef struct Survey
-{
-	Blender *blender;
-	Moments *moments;
-} Survey;
+/* Threads take this many rows at a time, whose evidence is then read in stretches. */
+#define ROWS_PER_CHUNK 128
 
-/* Consecutive classes whose scores are being summed, by class and then row. */
-typedef struct Block
+/* A class this far behind adds nothing to a sum of odds that a double could hold. */
+#define HOPELESS_SCORE 40
+
+/* Work to do for each chunk of rows, in each block of the wave. */
+typedef struct RowPass
 {
 	const Blender *blender;
-	int32_t first_class;
-	double *scores;
-} Block;
+	void (*work)(const struct RowPass *pass, const Block *block, int32_t first_row,
+				 int32_t end_row);
+	Prediction *predictions;
+} RowPass;
 
 static inline int32_t
 vertex_of(const Blender *self, int32_t row)
@@ -32,196 +31,295 @@ vertex_of(const Blender *self, int32_t row)
 	return self->vertex != NULL ? self->vertex[row] : row;
 }
 
-static inline double *
-kept_scores(const Blender *self, int32_t class_id, int position)
+static inline int32_t
+classes_of(const Blender *self)
 {
-	return self->kept + ((int64_t) class_id * self->evidence->count + position) * self->rows;
+	return self->set.labels->classes;
 }
 
-/* The bytes that can be held while evidence is gathered. */
-static double
-spare_bytes(const Blender *self)
+/* A kind's scores for a block of the wave, by row and then lane, with no room for spare lanes. */
+static inline float *
+kept_scores(const Blender *self, const Block *block, int position)
 {
-	return (double) self->host->room(self->host) -
-		   (double) evidence_estimate_bytes(self->evidence->solver, self->known.labels);
+	int64_t columns_before =
+		(block->first - self->first_block * LANE_COUNT) * self->evidence->count +
+		(int64_t) position * block->count;
+
+	return self->kept + columns_before * self->rows;
 }
 
 static void
-survey_class(void *state, const ClassEvidence *found)
+keep_block(void *state, const BlockEvidence *found)
 {
-	const Survey *survey = state;
-	const Blender *self = survey->blender;
-	Moments *moments = survey->moments + (int64_t) found->position * self->rows;
-	double *kept = self->kept != NULL ? kept_scores(self, found->class_id, found->position) : NULL;
+	const Blender *self = state;
+	int count = found->block->count;
+	float *kept = kept_scores(self, found->block, found->position);
 
-	for (int32_t row = 0; row < self->rows; poll_at(self->host, row++))
+	for (int32_t row = 0; row < self->rows; poll_at(found->host, row++), kept += count)
 	{
-		double score = found->score[vertex_of(self, row)];
+		const Lanes *score = &found->score[vertex_of(self, row)];
 
-		moments_add(&moments[row], found->class_id, score);
-		if (kept != NULL)
-			kept[row] = score;
+		if (count == LANE_COUNT)
+			*(Lanes *) kept = *score;
+		for (int lane = 0; count < LANE_COUNT && lane < count; lane++)
+			kept[lane] = LANE(*score, lane);
 	}
 }
 
+/* Have the wave that starts at this block, gathering it unless it is the one in hand. */
+static void
+fetch_wave(Blender *self, int64_t first_block, SolveLog *log, Outcome *total)
+{
+	if (first_block == self->first_block && self->end_block > first_block)
+		return;
+	self->first_block = first_block;
+	self->end_block = smaller_count(first_block + self->wave, blocks_for(classes_of(self)));
+	evidence_gather(self->evidence,
+					&(EvidenceQuery){&self->set, 1, first_block, self->end_block, keep_block, self},
+					log, total);
+}
+
+/* The first pass has traced these solves, and counted their outcomes. */
+static void
+fetch_wave_again(Blender *self, int64_t first_block, SolveLog *log)
+{
+	SolveLog again = {0};
+
+	fetch_wave(self, first_block, &again, NULL);
+	solve_log_add(log, &again);
+}
+
+static void
+pass_over_own_rows(void *state, int t)
+{
+	const RowPass *pass = state;
+	const Blender *self = pass->blender;
+	Host *host = self->evidence->threads[t].space.host;
+	int64_t last = (int64_t) self->rows * (t + 1) / self->evidence->thread_count;
+	int64_t work = 0;
+
+	for (int64_t row = (int64_t) self->rows * t / self->evidence->thread_count; row < last;
+		 row += ROWS_PER_CHUNK)
+	{
+		for (int64_t number = self->first_block; number < self->end_block; number++)
+		{
+			Block block = block_at(&self->set, 1, number);
+
+			pass->work(pass, &block, (int32_t) row,
+					   (int32_t) smaller_count(row + ROWS_PER_CHUNK, last));
+			poll_after(host, &work, (int64_t) ROWS_PER_CHUNK * LANE_COUNT);
+		}
+	}
+}
+
+static void
+pass_over_rows(RowPass pass)
+{
+	team_run(pass.blender->evidence->team, pass_over_own_rows, &pass);
+}
+
+static inline RowKind *
+row_kinds(const Blender *self, int32_t row)
+{
+	return self->row_kinds + (int64_t) row * self->evidence->count;
+}
+
+static inline Adjustment
+find_adjustment(const Blender *self, int position, Moments moments)
+{
+	EvidenceKind kind = self->evidence->kinds[position];
+	double unit = self->evidence->unit[kind];
+	double length = unit * moments_length(moments, classes_of(self));
+
+	return (Adjustment){moments.sum / classes_of(self),
+						unit * self->blend->weight[kind] *
+							evidence_factor(kind, self->blend->scale[kind], length)};
+}
+
+static void
+survey_rows(const RowPass *pass, const Block *block, int32_t first_row, int32_t end_row)
+{
+	const Blender *self = pass->blender;
+	bool is_last = block->first + block->count == classes_of(self);
+
+	for (int position = 0; position < self->evidence->count; position++)
+	{
+		const float *score =
+			kept_scores(self, block, position) + (int64_t) first_row * block->count;
+
+		for (int32_t row = first_row; row < end_row; row++, score += block->count)
+		{
+			RowKind *own = &row_kinds(self, row)[position];
+			Moments moments = block->first > 0 ? own->moments : (Moments){0, 0};
+
+			for (int lane = 0; lane < block->count; lane++)
+				moments_add(&moments, score[lane]);
+			if (is_last)
+				own->adjustment = find_adjustment(self, position, moments);
+			else
+				own->moments = moments;
+		}
+	}
+}
+
+/* What a Blender needs for each row, besides the evidence that it keeps. */
+static int64_t
+bytes_per_row(int kinds)
+{
+	return (int64_t) (kinds * sizeof(RowKind) + sizeof(double));
+}
+
 Blender *
-blender_create(Host *host, const Blend *blend, Evidence *evidence, KnownLabels known,
+blender_create(Host *host, const Blend *blend, Evidence *evidence, LabelSet set,
 			   const int32_t *vertex, int32_t rows, SolveLog *log, Outcome *total)
 {
-	int32_t classes = known.labels->classes;
+	int32_t classes = set.labels->classes;
 	int64_t cells = (int64_t) evidence->count * rows;
+	double spare = (double) host->room(host) - (double) evidence->later_bytes - SLACK_BYTES -
+				   (double) bytes_per_row(evidence->count) * rows;
+	double fitting = spare / ((double) cells * sizeof(float) + 1);
+	int64_t wave =
+		fitting >= classes ? blocks_for(classes) : (int64_t) larger(fitting / LANE_COUNT, 1);
 	Blender *self = NEW_ARRAY(host, Blender, 1);
-	Survey survey = {self, NEW_ZEROED(host, Moments, cells)};
 
-	*self = (Blender){host,
-					  blend,
-					  evidence,
-					  known,
-					  rows,
-					  vertex,
-					  .adjustments = NEW_ARRAY(host, Adjustment, cells)};
-	if ((double) cells * classes * sizeof(double) <= spare_bytes(self))
-		self->kept = NEW_ARRAY(host, double, cells *classes);
-
-	EvidenceQuery query = {known, 0, classes, .visit = survey_class, &survey};
-
-	evidence_gather(evidence, &query, log, total);
-	for (int64_t i = 0; i < cells; poll_at(host, i++))
+	*self = (Blender){
+		.host = host,
+		.blend = blend,
+		.evidence = evidence,
+		.set = set,
+		.rows = rows,
+		.vertex = vertex,
+		.row_kinds = NEW_ARRAY(host, RowKind, cells),
+		.wave = wave,
+		.kept = NEW_ARRAY(host, float, cells *smaller_count(wave * LANE_COUNT, classes)),
+	};
+	for (int64_t first = 0; first < blocks_for(classes); first += wave)
 	{
-		EvidenceKind kind = evidence->kinds[i / rows];
-
-		self->adjustments[i] = (Adjustment){
-			survey.moments[i].mean,
-			blend->weight[kind] * evidence_factor(kind, blend->scale[kind], survey.moments[i])};
+		fetch_wave(self, first, log, total);
+		pass_over_rows((RowPass){self, .work = survey_rows});
 	}
-	host_release(host, survey.moments);
 	return self;
 }
 
 Blender *
-blender_for_all(Host *host, const Blend *blend, Evidence *evidence, const Labels *labels,
-				SolveLog *log, Outcome *total)
+blender_for_all(Host *host, const Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total)
 {
-	const Graph *graph = evidence->solver->graph;
-	KnownLabels known = {labels, nearest_labels(host, graph, labels), labels};
+	const Graph *graph = evidence->graph;
+	LabelSet set = {evidence->labels, sweep_nearest_labels(host, graph, evidence->labels)};
 
-	return blender_create(host, blend, evidence, known, NULL, graph->vertices, log, total);
+	return blender_create(host, blend, evidence, set, NULL, graph->vertices, log, total);
 }
 
-/* "vertex" says where each row's score is, as in a Blender. */
-static void
-add_kind(const Blender *self, int position, const double *score, const int32_t *vertex,
-		 double *sums)
+double
+blender_factor(const Blender *self, int32_t row, int position)
 {
-	const Adjustment *adjustments = self->adjustments + (int64_t) position * self->rows;
-
-	for (int32_t row = 0; row < self->rows; poll_at(self->host, row++))
-		sums[row] += adjustments[row].factor *
-					 (score[vertex != NULL ? vertex[row] : row] - adjustments[row].mean);
+	return row_kinds(self, row)[position].adjustment.factor /
+		   self->evidence->unit[self->evidence->kinds[position]];
 }
 
+/* A row's scores for the classes of a block in the wave. */
 static void
-add_to_block(void *state, const ClassEvidence *found)
+score_row(const Blender *self, const Block *block, int32_t row, double *score)
 {
-	const Block *block = state;
-	const Blender *self = block->blender;
+	const RowKind *kinds = row_kinds(self, row);
+	const float *kept = kept_scores(self, block, 0) + (int64_t) row * block->count;
 
-	add_kind(self, found->position, found->score, self->vertex,
-			 block->scores + (int64_t) (found->class_id - block->first_class) * self->rows);
-}
-
-static void
-sum_block(const Blender *self, Block *block, int32_t end_class, SolveLog *log)
-{
-	host_clear(self->host, block->scores, (int64_t) (end_class - block->first_class) * self->rows,
-			   sizeof(double));
-	if (self->kept != NULL)
+	for (int lane = 0; lane < block->count; lane++)
+		score[lane] = self->blend->bias[block->first + lane];
+	for (int position = 0; position < self->evidence->count; position++)
 	{
-		for (int position = 0; position < self->evidence->count; position++)
-			add_kind(self, position, kept_scores(self, block->first_class, position), NULL,
-					 block->scores);
-		return;
+		Adjustment adjustment = kinds[position].adjustment;
+
+		for (int lane = 0; lane < block->count; lane++)
+			score[lane] += adjustment.factor * (kept[lane] - adjustment.mean);
+		kept += (int64_t) self->rows * block->count;
 	}
+}
 
-	/* The first pass has traced these solves, and counted their outcomes. */
-	SolveLog again = {0};
-	EvidenceQuery query = {self->known, block->first_class, end_class, .visit = add_to_block,
-						   block};
-
-	evidence_gather(self->evidence, &query, &again, &(Outcome){0});
-	solve_log_add(log, &again);
+static inline bool
+is_reached(const Blender *self, int32_t row)
+{
+	return self->set.nearest[vertex_of(self, row)] != NO_CLASS;
 }
 
 void
 blender_visit_scores(Blender *self, ScoreVisitor visit, void *state, SolveLog *log)
 {
-	int32_t classes = self->known.labels->classes;
-	double fitting = spare_bytes(self) / ((self->rows + 1.0) * sizeof(double));
-	int32_t size = self->kept != NULL ? 1 : (int32_t) clamped(fitting, SMALLEST_BLOCK, classes);
-	Block block = {self, 0, NEW_ARRAY(self->host, double, (int64_t) size * self->rows)};
+	double *column = NEW_ARRAY(self->host, double, self->rows);
+	double score[LANE_COUNT] = {0};
 
-	for (int32_t end = 0; end < classes; block.first_class = end)
+	for (int32_t k = 0; k < classes_of(self); k++)
 	{
-		end = (int32_t) smaller_count((int64_t) end + size, classes);
-		sum_block(self, &block, end, log);
-		for (int32_t k = block.first_class; k < end; k++)
-		{
-			double *score = block.scores + (int64_t) (k - block.first_class) * self->rows;
+		Block block = block_at(&self->set, 1, k / LANE_COUNT);
 
-			for (int32_t row = 0; row < self->rows; poll_at(self->host, row++))
-				score[row] = self->known.nearest[vertex_of(self, row)] == NO_CLASS
-								 ? 0
-								 : score[row] + self->blend->bias[k];
-			visit(state, &(ScoreColumn){k, self->rows, self->vertex, score});
+		fetch_wave_again(self, k / LANE_COUNT / self->wave * self->wave, log);
+		for (int32_t row = 0; row < self->rows; poll_at(self->host, row++))
+		{
+			score_row(self, &block, row, score);
+			column[row] = is_reached(self, row) ? score[k - block.first] : 0;
 		}
+		visit(state, &(ScoreColumn){k, self->rows, self->vertex, column});
 	}
-	host_release(self->host, block.scores);
+	host_release(self->host, column);
 }
 
-typedef struct Contest
-{
-	const Blender *blender;
-	Prediction *best;
-} Contest;
-
-/* log(exp(a) + exp(b)), where a may be -infinity. */
 static inline double
-log_sum(double a, double b)
+odds(double score, double against)
 {
-	return larger(a, b) + log1p(exp(-fabs(a - b)));
+	return score > against - HOPELESS_SCORE ? exp(score - against) : 0;
+}
+
+/* Let a block's classes compete.  Until the last, runner_up is the others' odds against the best.
+ */
+static inline void
+enter_classes(Prediction *best, const Block *block, const double *score, bool is_last)
+{
+	int top = 0;
+
+	for (int lane = 1; lane < block->count; lane++)
+		top = score[lane] > score[top] ? lane : top;
+	if (block->first == 0 || score[top] > best->score)
+		*best = (Prediction){(int32_t) block->first + top, .score = score[top],
+							 .runner_up = block->first > 0 ? (best->runner_up + 1) *
+																 odds(best->score, score[top])
+														   : 0};
+	else
+		top = -1;
+	for (int lane = 0; lane < block->count; lane++)
+		best->runner_up += lane != top ? odds(score[lane], best->score) : 0;
+	if (is_last)
+		best->runner_up = best->runner_up > 0 ? best->score + log(best->runner_up) : -INFINITY;
 }
 
 static void
-enter_class(void *state, const ScoreColumn *column)
+predict_rows(const RowPass *pass, const Block *block, int32_t first_row, int32_t end_row)
 {
-	int32_t class_id = column->class_id;
-	const double *score = column->score;
-	const Contest *contest = state;
-	const Blender *self = contest->blender;
+	const Blender *self = pass->blender;
+	double score[LANE_COUNT] = {0};
 
-	for (int32_t row = 0; row < self->rows; poll_at(self->host, row++))
+	for (int32_t row = first_row; row < end_row; row++)
 	{
-		Prediction *best = &contest->best[row];
+		Prediction *best = &pass->predictions[row];
+		int64_t own_lane = best->class_id - block->first;
 
-		if (best->given)
-			best->score = best->class_id == class_id ? score[row] : best->score;
-		else if (self->known.nearest[vertex_of(self, row)] == NO_CLASS)
+		if (!is_reached(self, row))
 			continue;
-		else if (best->class_id == NO_CLASS)
-			*best = (Prediction){class_id, .score = score[row], .runner_up = -INFINITY};
-		else
-		{
-			best->runner_up = log_sum(best->runner_up, smaller(best->score, score[row]));
-			best->class_id = score[row] > best->score ? class_id : best->class_id;
-			best->score = larger(best->score, score[row]);
-		}
+		score_row(self, block, row, score);
+		if (!best->given)
+			enter_classes(best, block, score, block->first + block->count == classes_of(self));
+		else if (own_lane >= 0 && own_lane < block->count)
+			best->score = score[own_lane];
 	}
 }
 
 void
 blender_predict(Blender *self, Prediction *predictions, SolveLog *log)
 {
-	blender_visit_scores(self, enter_class, &(Contest){self, predictions}, log);
+	for (int64_t first = 0; first < blocks_for(classes_of(self)); first += self->wave)
+	{
+		fetch_wave_again(self, first, log);
+		pass_over_rows((RowPass){self, predict_rows, predictions});
+	}
 }
 
 double
@@ -231,10 +329,10 @@ blend_confidence(const Prediction *prediction)
 }
 
 int64_t
-blender_estimate_bytes(const LabelSolver *solver, const Labels *labels)
+blender_estimate_bytes(const Graph *graph, const Labels *labels)
 {
-	size_t per_vertex = EVIDENCE_KINDS * (sizeof(Moments) + sizeof(Adjustment)) +
-						SMALLEST_BLOCK * sizeof(double) + sizeof(Prediction) + sizeof(int32_t);
+	int64_t kept =
+		EVIDENCE_KINDS * smaller_count(labels->classes, LANE_COUNT) * (int64_t) sizeof(float);
 
-	return (int64_t) per_vertex * solver->graph->vertices + evidence_estimate_bytes(solver, labels);
+	return (bytes_per_row(EVIDENCE_KINDS) + kept + (int64_t) sizeof(Prediction)) * graph->vertices;
 }

@@ -7,12 +7,17 @@
 #include "core/tasks/labels/folds.h"
 #include "core/tasks/labels/overfit.h"
 
-/* Stop running folds once this many labels are tested. */
+/* Stop running folds once this many labels are tested, or the second if a fold is slow to solve. */
 #define ENOUGH_TESTED 1000
+#define ENOUGH_TESTED_SLOWLY 400
+#define SLOW_FOLD 2e6 /* incidences times classes */
 
 /* With many classes, keep the examples times the classes below this, but test a fair number. */
 #define MOST_CELLS 2000000
 #define FEWEST_EXAMPLES 200
+
+/* The fit ends this near its least loss. */
+#define LEAST_GAIN 1e-4
 
 /* The evidence at held-out vertices, from the labels that were left. */
 typedef struct Sample
@@ -24,8 +29,12 @@ typedef struct Sample
 	int32_t hopeless; /* labels left out because no training label was of their class */
 	int32_t *vertex;
 	int32_t *truth;
-	double *scores;		/* as Examples has them */
-	int32_t fold_start; /* the first example of the running fold */
+	double *scores; /* as Examples has them */
+
+	/* The folds that have examples. */
+	int set_count;
+	LabelSet sets[FOLDS];
+	int32_t first_example[FOLDS + 1];
 } Sample;
 
 static inline double *
@@ -52,12 +61,21 @@ most_examples(const Labels *labels)
 }
 
 static void
-take_scores(void *state, const ClassEvidence *found)
+take_scores(void *state, const BlockEvidence *found)
 {
 	const Sample *self = state;
+	const Block *block = found->block;
+	double unit = self->evidence->unit[self->evidence->kinds[found->position]];
 
-	for (int32_t e = self->fold_start; e < self->count; e++)
-		*score_at(self, e, found->class_id, found->position) = found->score[self->vertex[e]];
+	for (int lane = 0; lane < block->count; lane++)
+	{
+		const int32_t *bounds = self->first_example + block_set(block, lane);
+		int32_t class_id = block_class(block, lane);
+
+		for (int32_t e = bounds[0]; e < bounds[1]; e++)
+			*score_at(self, e, class_id, found->position) =
+				unit * LANE(found->score[self->vertex[e]], lane);
+	}
 }
 
 static int32_t *
@@ -76,7 +94,6 @@ add_examples(Sample *self, Host *scope, const Fold *fold)
 {
 	const int32_t *trained = count_classes(scope, &fold->training);
 
-	self->fold_start = self->count;
 	for (int32_t i = 0; i < fold->held_out.count; i++)
 	{
 		KnownLabel label = fold->held_out.items[i];
@@ -87,28 +104,37 @@ add_examples(Sample *self, Host *scope, const Fold *fold)
 		self->vertex[self->count] = label.vertex;
 		self->truth[self->count++] = label.class_id;
 	}
+	if (self->count == self->first_example[self->set_count])
+		return;
+	self->sets[self->set_count++] = (LabelSet){&fold->training, fold->nearest};
+	self->first_example[self->set_count] = self->count;
 }
 
 static void
-run_folds(Sample *self, Evidence *evidence, const Labels *labels, SolveLog *log, Outcome *total)
+run_folds(Sample *self, Evidence *evidence, SolveLog *log, Outcome *total)
 {
-	LabelSolver *solver = evidence->solver;
-	int32_t folds = (int32_t) larger_count(FOLDS, labels->count / largest_fold(labels) + 1);
-	int64_t enough = smaller_count(largest_fold(labels), ENOUGH_TESTED);
-	int32_t *fold_of = deal_folds(self->host, labels, folds, solver->settings.seed);
+	const Labels *labels = evidence->labels;
+	Host *scope = self->host->open_scope(self->host);
+	int32_t count = (int32_t) larger_count(FOLDS, labels->count / largest_fold(labels) + 1);
+	bool slow = (double) evidence->graph->size.incidences * labels->classes >= SLOW_FOLD;
+	int64_t enough =
+		smaller_count(largest_fold(labels), slow ? ENOUGH_TESTED_SLOWLY : ENOUGH_TESTED);
+	int32_t *fold_of = deal_folds(scope, labels, count, evidence->spread.solver->settings.seed);
+	Fold folds[FOLDS];
 
 	for (int32_t number = 0; number < FOLDS && self->count < enough; number++)
 	{
-		Host *scope = self->host->open_scope(self->host);
-		Fold fold = fold_create(scope, solver->graph, labels, fold_of, number);
-		EvidenceQuery query = {
-			{&fold.training, fold.nearest, labels}, 0, labels->classes, .visit = take_scores, self};
-
-		add_examples(self, scope, &fold);
-		if (self->count > self->fold_start)
-			evidence_gather(evidence, &query, log, total);
-		scope->close_scope(scope);
+		folds[number] = fold_create(scope, evidence->graph, labels, fold_of, number);
+		add_examples(self, scope, &folds[number]);
 	}
+
+	int64_t blocks = blocks_for((int64_t) self->set_count * self->classes);
+
+	if (self->count >= FEWEST_TO_BLEND)
+		evidence_gather(evidence,
+						&(EvidenceQuery){self->sets, self->set_count, 0, blocks, take_scores, self},
+						log, total);
+	scope->close_scope(scope);
 }
 
 /* Centre and scale one kind's scores, as a Blender will.  Returns the scale: the median length. */
@@ -123,9 +149,9 @@ adjust_kind(const Sample *self, int position)
 	for (int32_t e = 0; e < self->count; e++)
 	{
 		for (int32_t k = 0; k < self->classes; k++)
-			moments_add(&moments[e], k, *score_at(self, e, k, position));
-		if (evidence_factor(self->evidence->kinds[position], 1, moments[e]) > 0)
-			lengths[found++] = (Ranked){sqrt(moments[e].squares), e};
+			moments_add(&moments[e], *score_at(self, e, k, position));
+		lengths[found] = (Ranked){moments_length(moments[e], self->classes), e};
+		found += lengths[found].value > SMALLEST_SCALE;
 		poll_after(self->host, &work, self->classes);
 	}
 	sort_ranked(self->host, lengths, found);
@@ -134,11 +160,12 @@ adjust_kind(const Sample *self, int position)
 
 	for (int32_t e = 0; e < self->count; e++)
 	{
-		double factor = evidence_factor(self->evidence->kinds[position], scale, moments[e]);
+		double factor = evidence_factor(self->evidence->kinds[position], scale,
+										moments_length(moments[e], self->classes));
+		double mean = moments[e].sum / self->classes;
 
 		for (int32_t k = 0; k < self->classes; k++)
-			*score_at(self, e, k, position) =
-				factor * (*score_at(self, e, k, position) - moments[e].mean);
+			*score_at(self, e, k, position) = factor * (*score_at(self, e, k, position) - mean);
 		poll_after(self->host, &work, self->classes);
 	}
 	host_release(self->host, lengths);
@@ -218,7 +245,7 @@ fit_sample(const Sample *self, Blend *blend, const Labels *labels)
 			priors[position].usual = 0;
 		score.alone[kind] = count_right_alone(self, position, guess);
 	}
-	softmax_fit(self->host, &examples, parameters);
+	softmax_fit(self->host, &examples, LEAST_GAIN, parameters);
 
 	Overfit overfit = measure_overfit(self->host, &examples, parameters);
 
@@ -234,8 +261,9 @@ fit_sample(const Sample *self, Blend *blend, const Labels *labels)
 }
 
 BlendScore
-blend_fit(Blend *blend, Evidence *evidence, const Labels *labels, SolveLog *log, Outcome *total)
+blend_fit(Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total)
 {
+	const Labels *labels = evidence->labels;
 	Host *scope = evidence->host->open_scope(evidence->host);
 	int64_t room = most_examples(labels);
 	Sample sample = {
@@ -247,7 +275,7 @@ blend_fit(Blend *blend, Evidence *evidence, const Labels *labels, SolveLog *log,
 		.scores = NEW_ARRAY(scope, double, room * labels->classes * evidence->count),
 	};
 
-	run_folds(&sample, evidence, labels, log, total);
+	run_folds(&sample, evidence, log, total);
 
 	BlendScore score =
 		sample.count >= FEWEST_TO_BLEND ? fit_sample(&sample, blend, labels) : (BlendScore){0};
@@ -259,11 +287,10 @@ blend_fit(Blend *blend, Evidence *evidence, const Labels *labels, SolveLog *log,
 int64_t
 blend_fit_estimate_bytes(const Graph *graph, const Labels *labels)
 {
-	/* The evidence, a score and a probability per example and class, and the arrays of a fit and a
-	 * fold. */
+	/* The evidence, a score and a probability per example and class, and the fit's arrays. */
 	int64_t numbers = (most_examples(labels) + INT64_C(8)) * (labels->classes + INT64_C(2)) *
 					  (EVIDENCE_KINDS + 2);
 
 	return numbers * (int64_t) sizeof(double) + INT64_C(48) * labels->count +
-		   INT64_C(4) * graph->vertices;
+		   FOLDS * (INT64_C(4) * graph->vertices + (int64_t) sizeof(KnownLabel) * labels->count);
 }

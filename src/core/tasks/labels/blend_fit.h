@@ -23,8 +23,7 @@ typedef struct BlendScore
  * Fill in a blend whose bias array exists.  If fewer than FEWEST_TO_BLEND labels can be tested,
  * the blend is left alone, and the score is all zeros.
  */
-extern BlendScore blend_fit(Blend *blend, Evidence *evidence, const Labels *labels, SolveLog *log,
-							Outcome *total);
+extern BlendScore blend_fit(Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total);
 
 /* An upper bound on the memory that a fit needs besides what gathering evidence does. */
 extern int64_t blend_fit_estimate_bytes(const Graph *graph, const Labels *labels);

@@ -11,15 +11,15 @@
  */
 #include "core/tasks/labels/explain.h"
 
+#include "core/tasks/labels/evidence/parts.h"
+
 typedef struct Explainer
 {
 	Host *host;
 	const Hypergraph *graph;
-	Scheduler *scheduler;
 	Readout readout;
 	const double *target_weight;
 	const bool *subject;
-	double *flow;
 	Explanation found;
 } Explainer;
 
@@ -64,8 +64,8 @@ explain_edge(Explainer *self, const Term *term, const ClassScores *scores)
 
 		if (readout == READOUT_VERTEX)
 			add_contribution(self->host, &self->found, v, term->edge,
-							 -scores->sign * self->flow[self->graph->start[term->edge] + i] /
-								 scheduler_problem(self->scheduler)->weight[v]);
+							 -scores->sign * scores->flow[self->graph->start[term->edge] + i] /
+								 scores->problem->weight[v]);
 		else if (i >= term->sides.targets_start)
 			add_contribution(self->host, &self->found, v, term->edge,
 							 term->weight *
@@ -80,7 +80,6 @@ explain_class(void *state, const ClassScores *scores)
 	Explainer *self = state;
 	int64_t work = 0;
 
-	scheduler_flows(self->scheduler, self->flow);
 	for (int32_t e = 0; e < self->graph->edges; e++)
 	{
 		Term term = hypergraph_term(self->graph, e);
@@ -92,7 +91,7 @@ explain_class(void *state, const ClassScores *scores)
 	{
 		if (is_subject(self, v, scores) && deciding_readout(self, v) == READOUT_VERTEX)
 			add_contribution(self->host, &self->found, v, NO_EDGE,
-							 scores->sign * scheduler_problem(self->scheduler)->value[v]);
+							 scores->sign * scores->problem->value[v]);
 	}
 }
 
@@ -104,7 +103,6 @@ explain_setting(LabelSolver *solver, const Labels *labels, LabelSettings setting
 	Graph *graph = solver->graph;
 	Explainer self = {host,
 					  graph->hypergraph,
-					  solver->scheduler,
 					  settings.readout,
 					  graph_target_weights(graph),
 					  subject,
@@ -124,7 +122,6 @@ explain_setting(LabelSolver *solver, const Labels *labels, LabelSettings setting
 		if (wanted[k])
 			classes[spread.class_count++] = k;
 	}
-	self.flow = NEW_ARRAY(host, double, graph->size.incidences);
 	spread_labels(solver, &spread, 1, log, &self.found.predictions.outcome);
 	return self.found;
 }
@@ -139,21 +136,18 @@ typedef struct BlendExplainer
 } BlendExplainer;
 
 static void
-add_parts(void *state, const ClassEvidence *found)
+add_parts(void *state, const EvidenceParts *found)
 {
 	const BlendExplainer *self = state;
 	const Blender *blender = self->blender;
-	const Adjustment *adjustments =
-		blender->adjustments + (int64_t) found->position * blender->rows;
-	int64_t incidences = found->part != NULL ? hypergraph_incidences(self->graph) : 0;
-	double share_of_mean = 1.0 / blender->known.labels->classes;
+	double share_of_mean = 1.0 / blender->set.labels->classes;
 
-	for (int64_t i = 0; i < incidences; poll_at(blender->host, i++))
+	for (int64_t i = 0; i < hypergraph_incidences(self->graph); poll_at(blender->host, i++))
 	{
 		int32_t v = self->graph->members[i];
 
 		if (self->subject[v] && self->predictions[v].class_id != NO_CLASS)
-			self->amount[i] += adjustments[v].factor * found->part[i] *
+			self->amount[i] += blender_factor(blender, v, found->position) * found->part[i] *
 							   ((found->class_id == self->predictions[v].class_id) - share_of_mean);
 	}
 }
@@ -188,17 +182,15 @@ explain_blend(const LabelModel *model, LabelSolver *solver, const Labels *labels
 	Explanation found = {.predictions = predictions_begin(solver->host, graph, labels)};
 	Outcome *total = &found.predictions.outcome;
 	Host *scope = solver->host->open_scope(solver->host);
-	Blender *blender = blender_for_all(scope, model->blend, model->evidence, labels, log, total);
+	Blender *blender = blender_for_all(scope, model->blend, model->evidence, log, total);
 
 	blender_predict(blender, found.predictions.of, log);
 	host_release(scope, blender->kept);
 
 	BlendExplainer self = {blender, graph->hypergraph, subject, found.predictions.of,
 						   NEW_ZEROED(scope, double, graph->size.incidences)};
-	EvidenceQuery query = {blender->known,	   0,		  labels->classes,
-						   .with_parts = true, add_parts, &self};
 
-	evidence_gather(model->evidence, &query, log, total);
+	evidence_divide(model->evidence, &blender->set, add_parts, &self, log);
 	list_amounts(&self, solver->host, &found);
 	scope->close_scope(scope);
 	return found;
@@ -207,9 +199,9 @@ explain_blend(const LabelModel *model, LabelSolver *solver, const Labels *labels
 int64_t
 explain_estimate_bytes(const Graph *graph)
 {
-	/* A part, an amount and a contribution for each incidence, and a few numbers per vertex. */
+	/* A flow, a part, an amount and a contribution for each incidence, and as much per vertex. */
 	return (graph->size.incidences + graph->vertices) *
-		   (int64_t) (2 * sizeof(double) + sizeof(Contribution));
+		   (int64_t) (3 * sizeof(double) + sizeof(Contribution));
 }
 
 #define SORT_NAME sort_contributions

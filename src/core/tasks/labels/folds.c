@@ -9,6 +9,7 @@
 #include "core/tasks/labels/folds.h"
 
 #include "core/base/random.h"
+#include "core/tasks/labels/evidence/nearest.h"
 
 static inline uint32_t
 scrambled(uint64_t number, int64_t seed)
@@ -60,7 +61,7 @@ fold_create(Host *host, const Graph *graph, const Labels *labels, const int32_t 
 	}
 	items += fold.training.count;
 	fold.held_out = (Labels){labels->classes, 0, items};
-	fold.nearest = nearest_labels(host, graph, &fold.training);
+	fold.nearest = sweep_nearest_labels(host, graph, &fold.training);
 	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
 	{
 		if (fold_of[i] == number && fold.nearest[labels->items[i].vertex] != NO_CLASS)

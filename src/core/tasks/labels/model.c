@@ -7,22 +7,8 @@
 #include "core/tasks/labels/choose.h"
 #include "core/tasks/labels/folds.h"
 
-/* For the small allocations that the estimates leave out, and the host's own overhead. */
-#define SLACK_BYTES 500000
-
-static bool
-blend_fits_in_memory(LabelSolver *solver, const Labels *labels, int64_t reserved)
-{
-	int64_t to_fit =
-		blend_fit_estimate_bytes(solver->graph, labels) + evidence_estimate_bytes(solver, labels);
-	int64_t to_apply = blender_estimate_bytes(solver, labels) + reserved;
-
-	return (size_t) larger_count(to_fit, to_apply) + SLACK_BYTES <=
-		   solver->host->room(solver->host);
-}
-
 static BlendObstacle
-find_obstacle(const LabelModel *model, LabelSolver *solver, const Labels *labels, int64_t reserved)
+find_obstacle(const LabelModel *model, const LabelSolver *solver, const Labels *labels)
 {
 	Readout readout = model->settings.readout;
 
@@ -32,8 +18,6 @@ find_obstacle(const LabelModel *model, LabelSolver *solver, const Labels *labels
 		return OBSTACLE_METHOD;
 	if (model->blend == NULL && (labels->count < FEWEST_TO_BLEND || labels->classes < 2))
 		return OBSTACLE_LABELS;
-	if (readout == READOUT_AUTO && !blend_fits_in_memory(solver, labels, reserved))
-		return OBSTACLE_MEMORY;
 	return OBSTACLE_NONE;
 }
 
@@ -41,22 +25,32 @@ BlendObstacle
 model_make_blend(LabelModel *model, LabelSolver *solver, const Labels *labels, int64_t reserved,
 				 SolveLog *log, Outcome *total)
 {
-	BlendObstacle obstacle = find_obstacle(model, solver, labels, reserved);
+	BlendObstacle obstacle = find_obstacle(model, solver, labels);
 
 	if (obstacle != OBSTACLE_NONE)
 		return obstacle;
 
-	Host *scope = solver->host->open_scope(solver->host);
 	LabelModel made = *model;
+	int64_t to_fit = blend_fit_estimate_bytes(solver->graph, labels);
+	int64_t to_apply = blender_estimate_bytes(solver->graph, labels) + reserved;
+	EvidencePlan plan;
 
 	made.settings.readout = READOUT_BLEND;
 	made.settings = settings_by_rule(solver, labels, made.settings);
-	made.evidence = evidence_create(scope, solver, made.settings);
+	if (!evidence_plan(solver, labels, made.settings, larger_count(to_fit, to_apply) + SLACK_BYTES,
+					   &plan) &&
+		model->settings.readout == READOUT_AUTO)
+		return OBSTACLE_MEMORY;
+
+	Host *scope = solver->host->open_scope(solver->host);
+
+	made.evidence = evidence_create(scope, solver, labels, made.settings, plan,
+									made.blend != NULL ? made.blend->weight : NULL);
 	if (made.blend == NULL)
 	{
 		made.blend = NEW_ZEROED(scope, Blend, 1);
 		made.blend->bias = NEW_ARRAY(scope, double, labels->classes);
-		made.score = blend_fit(made.blend, made.evidence, labels, log, total);
+		made.score = blend_fit(made.blend, made.evidence, log, total);
 		if (made.score.tested == 0)
 		{
 			scope->close_scope(scope);
@@ -77,9 +71,8 @@ model_predict(const LabelModel *model, LabelSolver *solver, const Labels *labels
 	Predictions found = predictions_begin(solver->host, solver->graph, labels);
 	Host *scope = solver->host->open_scope(solver->host);
 
-	blender_predict(
-		blender_for_all(scope, model->blend, model->evidence, labels, log, &found.outcome),
-		found.of, log);
+	blender_predict(blender_for_all(scope, model->blend, model->evidence, log, &found.outcome),
+					found.of, log);
 	scope->close_scope(scope);
 	return found;
 }
@@ -109,18 +102,17 @@ hold_out(LabelSolver *solver, const Labels *labels, const int32_t *fold_of, int3
 }
 
 static Blender *
-blender_for_fold(const LabelModel *model, const HeldOut *held, const Labels *labels, SolveLog *log,
-				 Outcome *total)
+blender_for_fold(const LabelModel *model, const HeldOut *held, SolveLog *log, Outcome *total)
 {
-	KnownLabels known = {&held->fold.training, held->fold.nearest, labels};
+	LabelSet set = {&held->fold.training, held->fold.nearest};
 
-	return blender_create(held->scope, model->blend, model->evidence, known, held->vertex,
-						  held->rows, log, total);
+	return blender_create(held->scope, model->blend, model->evidence, set, held->vertex, held->rows,
+						  log, total);
 }
 
 static void
-predict_fold(const LabelModel *model, LabelSolver *solver, const Labels *labels,
-			 const HeldOut *held, Predictions *predictions, SolveLog *log)
+predict_fold(const LabelModel *model, LabelSolver *solver, const HeldOut *held,
+			 Predictions *predictions, SolveLog *log)
 {
 	if (model->blend == NULL)
 	{
@@ -137,7 +129,7 @@ predict_fold(const LabelModel *model, LabelSolver *solver, const Labels *labels,
 
 	for (int32_t row = 0; row < held->rows; poll_at(held->scope, row++))
 		found[row] = NO_PREDICTION;
-	blender_predict(blender_for_fold(model, held, labels, log, &predictions->outcome), found, log);
+	blender_predict(blender_for_fold(model, held, log, &predictions->outcome), found, log);
 	for (int32_t row = 0; row < held->rows; poll_at(held->scope, row++))
 		predictions->of[held->vertex[row]] = found[row];
 }
@@ -153,7 +145,7 @@ model_hold_out(const LabelModel *model, LabelSolver *solver, const Labels *label
 		HeldOut held = hold_out(solver, labels, fold_of, number);
 
 		if (held.rows > 0)
-			predict_fold(model, solver, labels, &held, predictions, log);
+			predict_fold(model, solver, &held, predictions, log);
 		held.scope->close_scope(held.scope);
 	}
 	host_release(solver->host, fold_of);
@@ -208,9 +200,8 @@ model_visit_scores(const LabelModel *model, LabelSolver *solver, const Labels *l
 	Host *scope = solver->host->open_scope(solver->host);
 
 	if (model->blend != NULL)
-		blender_visit_scores(
-			blender_for_all(scope, model->blend, model->evidence, labels, log, total), visit, state,
-			log);
+		blender_visit_scores(blender_for_all(scope, model->blend, model->evidence, log, total),
+							 visit, state, log);
 	else
 		read_setting(scope, model, solver, labels, (ScoreReader){visit, .state = state}, log,
 					 total);
@@ -228,8 +219,7 @@ model_visit_held_out_scores(const LabelModel *model, LabelSolver *solver, const 
 		HeldOut held = hold_out(solver, labels, fold_of, number);
 
 		if (held.rows > 0 && model->blend != NULL)
-			blender_visit_scores(blender_for_fold(model, &held, labels, log, total), visit, state,
-								 log);
+			blender_visit_scores(blender_for_fold(model, &held, log, total), visit, state, log);
 		else if (held.rows > 0)
 			read_setting(held.scope, model, solver, &held.fold.training,
 						 (ScoreReader){visit, state, .held = &held}, log, total);

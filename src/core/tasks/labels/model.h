@@ -35,8 +35,8 @@ typedef enum BlendObstacle
 
 /*
  * Make the model a blend, by fitting one unless it has one, or leave it alone and say why not.  The
- * log and the total gain the solves of the fit.  "reserved" is the memory that the caller will need
- * besides the blend's.
+ * log and the total, which may be NULL, gain the solves of the fit.  "reserved" is the memory that
+ * the caller will need besides the blend's.
  */
 extern BlendObstacle model_make_blend(LabelModel *model, LabelSolver *solver, const Labels *labels,
 									  int64_t reserved, SolveLog *log, Outcome *total);

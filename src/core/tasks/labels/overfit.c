@@ -9,6 +9,9 @@
 #define PARTS 5
 #define SHRINKAGE_BITS 12
 
+/* A refit ends this near its least loss, which is far nearer than the whole fit starts. */
+#define REFIT_GAIN 0.01
+
 /* Score each part of the examples by a fit to the other parts. */
 static double *
 score_unseen(Host *host, Examples examples, const double *fitted)
@@ -27,7 +30,7 @@ score_unseen(Host *host, Examples examples, const double *fitted)
 
 		/* The start only saves steps: the fit has one answer. */
 		host_copy(host, parameters, fitted, size, sizeof(double));
-		softmax_fit(host, &examples, parameters);
+		softmax_fit(host, &examples, REFIT_GAIN, parameters);
 		for (int32_t e = part; e < examples.count; e += PARTS)
 		{
 			softmax_scores(&examples, parameters, e, scores + (int64_t) e * examples.classes);

@@ -9,9 +9,8 @@
 
 typedef struct Overfit
 {
-	int32_t right; /* the examples that a fit to the others predicts */
-	double
-		shrinkage; /* multiplying the fitted parameters by this makes them no surer than is fair */
+	int32_t right;	  /* the examples that a fit to the others predicts */
+	double shrinkage; /* the factor that makes the fitted parameters no surer than is fair */
 } Overfit;
 
 /* No example may be ignored.  What this allocates is left to the host. */

@@ -69,14 +69,22 @@ enter_class(void *state, const ClassScores *scores)
 }
 
 int32_t *
-nearest_labels(Host *host, const Graph *graph, const Labels *labels)
+given_classes(Host *host, const Graph *graph, const Labels *labels)
 {
-	int32_t *nearest = NEW_ARRAY(host, int32_t, graph->vertices);
+	int32_t *class_of = NEW_ARRAY(host, int32_t, graph->vertices);
 
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
-		nearest[v] = NO_CLASS;
-	for (int32_t i = 0; i < labels->count; i++)
-		nearest[labels->items[i].vertex] = labels->items[i].class_id;
+		class_of[v] = NO_CLASS;
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+		class_of[labels->items[i].vertex] = labels->items[i].class_id;
+	return class_of;
+}
+
+int32_t *
+nearest_labels(Host *host, const Graph *graph, const Labels *labels)
+{
+	int32_t *nearest = given_classes(host, graph, labels);
+
 	graph->passes->spread_marks(host, graph, nearest);
 	return nearest;
 }

@@ -26,6 +26,9 @@ typedef struct Prediction
 extern void prediction_offer(Prediction *best, int32_t vertex, const ClassScores *scores,
 							 const Readouts *readouts, Readout readout);
 
+/* Each vertex's own label, or NO_CLASS. */
+extern int32_t *given_classes(Host *host, const Graph *graph, const Labels *labels);
+
 /* The class of the label that is fewest edges upstream of each vertex, or NO_CLASS. */
 extern int32_t *nearest_labels(Host *host, const Graph *graph, const Labels *labels);
 

@@ -3,9 +3,9 @@
  *	  Fit a weight per kind of evidence and a bias per class to examples whose class is known.
  *
  * The loss is the sum of -log(probability of the true class), plus each weight's prior, plus
- *BIAS_PENALTY b^2 for each bias.  It is strictly convex, and we minimise it by Bertsekas's
- *projected Newton method.  Conjugate gradients find each step, because with many classes the block
- *of the Hessian that joins the biases, diag(sum p) - sum p p', is too large to form.
+ * BIAS_PENALTY b^2 for each bias.  It is strictly convex, and we minimise it by Bertsekas's
+ * projected Newton method.  Conjugate gradients find each step, because with many classes the block
+ * of the Hessian that joins the biases, diag(sum p) - sum p p', is too large to form.
  */
 #include "core/tasks/labels/softmax.h"
 
@@ -16,8 +16,8 @@
 #define NEWTON_STEPS 50
 #define STEP_ITERATIONS 40
 
-/* Stop when a step promises to lower the loss by less than this. */
-#define LEAST_GAIN 1e-7
+/* Classes that are this unlikely, all together, stay out of the Hessian's columns. */
+#define NEGLIGIBLE_MASS 0.02
 
 /* A weight below this that the gradient pushes down is "pinned": it stays out of the Hessian. */
 #define NEAR_ZERO 1e-3
@@ -28,6 +28,7 @@ typedef struct Fit
 	Host *host;
 	const Examples *examples;
 	int32_t size;
+	double least_gain;
 	int64_t unpolled;
 	double *probability; /* by example, then class; 0 for an ignored example */
 	double *gradient;
@@ -110,26 +111,30 @@ add_example_derivatives(Fit *self, int32_t example)
 	const Examples *examples = self->examples;
 	const double *p = self->probability + (int64_t) example * examples->classes;
 	int kinds = examples->kinds;
-	double *centred = self->centred;
-	double *mean = centred + kinds;
+	double *restrict centred = self->centred;
+	double *restrict mean = centred + kinds;
 
 	for (int j = 0; j < kinds; j++)
-	{
 		mean[j] = 0;
-		for (int32_t k = 0; k < examples->classes; k++)
+	for (int32_t k = 0; k < examples->classes; k++)
+	{
+		for (int j = 0; j < kinds; j++)
 			mean[j] += p[k] * evidence_for(examples, example, k)[j];
-		self->gradient[j] += mean[j] - evidence_for(examples, example, examples->truth[example])[j];
 	}
+	for (int j = 0; j < kinds; j++)
+		self->gradient[j] += mean[j] - evidence_for(examples, example, examples->truth[example])[j];
 	for (int32_t k = 0; k < examples->classes; k++)
 	{
 		self->gradient[kinds + k] += p[k] - (k == examples->truth[example]);
 		self->diagonal[kinds + k] += p[k] * (1 - p[k]);
+		if (p[k] * examples->classes < NEGLIGIBLE_MASS)
+			continue;
 		for (int j = 0; j < kinds; j++)
 			centred[j] = evidence_for(examples, example, k)[j] - mean[j];
 		for (int j = 0; j < kinds; j++)
 		{
 			self->columns[(int64_t) (kinds + k) * kinds + j] += p[k] * centred[j];
-			for (int other = 0; other < kinds; other++)
+			for (int other = 0; other <= j; other++)
 				self->columns[j * kinds + other] += p[k] * centred[j] * centred[other];
 		}
 	}
@@ -156,6 +161,8 @@ find_derivatives(Fit *self, const double *parameters)
 	}
 	for (int j = 0; j < kinds; j++)
 	{
+		for (int other = 0; other < j; other++)
+			self->columns[other * kinds + j] = self->columns[j * kinds + other];
 		self->diagonal[j] += self->columns[j * kinds + j];
 		self->pinned[j] = parameters[j] < NEAR_ZERO && self->gradient[j] > 0;
 	}
@@ -251,7 +258,7 @@ take_step(Fit *self, double *parameters, double *loss)
 			trial[i] = i < self->examples->kinds ? larger(trial[i], 0) : trial[i];
 			promised += self->gradient[i] * (parameters[i] - trial[i]);
 		}
-		if (fabs(promised) < LEAST_GAIN)
+		if (fabs(promised) < self->least_gain)
 			return false;
 
 		double trial_loss = measure_loss(self, trial);
@@ -267,7 +274,7 @@ take_step(Fit *self, double *parameters, double *loss)
 }
 
 void
-softmax_fit(Host *host, const Examples *examples, double *parameters)
+softmax_fit(Host *host, const Examples *examples, double least_gain, double *parameters)
 {
 	Host *scope = host->open_scope(host);
 	int32_t size = examples->kinds + examples->classes;
@@ -275,6 +282,7 @@ softmax_fit(Host *host, const Examples *examples, double *parameters)
 		.host = scope,
 		.examples = examples,
 		.size = size,
+		.least_gain = least_gain,
 		.probability = NEW_ZEROED(scope, double, (int64_t) examples->count * examples->classes),
 		.gradient = NEW_ARRAY(scope, double, size),
 		.diagonal = NEW_ARRAY(scope, double, size),

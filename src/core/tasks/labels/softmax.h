@@ -30,9 +30,11 @@ typedef struct Examples
 
 /*
  * "parameters" holds the weights and then the biases.  Move it from any start with no negative
- * weight to the best fit with none.
+ * weight to the best fit with none.  Stop when a step promises to lower the loss by less than
+ * "least_gain".
  */
-extern void softmax_fit(Host *host, const Examples *examples, double *parameters);
+extern void softmax_fit(Host *host, const Examples *examples, double least_gain,
+						double *parameters);
 
 /* Write every class's score in one example. */
 extern void softmax_scores(const Examples *examples, const double *parameters, int32_t example,

@@ -35,7 +35,7 @@ typedef struct Section
 	const struct ClassBatch *batch;
 	const Spread *spread;
 	int32_t *labels_in; /* per component */
-	bool mirrored; /* there are two classes, and the second's x is the negative of the first's */
+	bool mirrored;
 	int64_t first; /* the number of its first problem */
 	int64_t end;
 } Section;
@@ -46,6 +46,7 @@ typedef struct ClassBatch
 	const Components *components;
 	Section *sections;
 	int32_t *class_labels_in; /* for the class being visited */
+	double *flow;			  /* likewise; NULL unless flows are asked for */
 } ClassBatch;
 
 LabelSolver *
@@ -109,29 +110,6 @@ section_of(const ClassBatch *self, int64_t number, int32_t *class_id)
 	return section;
 }
 
-/* An isolated vertex stands in as degree 1, only to keep its W positive. */
-static inline double
-normalizing_degree(Normalize normalize, double degree)
-{
-	return normalize == NORMALIZE_NONE || degree == 0 ? 1 : degree;
-}
-
-static double
-target_value(Targets targets, bool in_class, double class_labels, double all_labels)
-{
-	switch (targets)
-	{
-		case TARGETS_SIGNED:
-			return in_class ? 1 : -1;
-		case TARGETS_INDICATOR:
-			return in_class ? 1 : 0;
-		case TARGETS_SHARE:
-			return in_class ? 1 / class_labels : 0;
-		default:
-			return in_class ? 1 / class_labels : -1 / (all_labels - class_labels);
-	}
-}
-
 /* A target of 0 says nothing about the class, so its vertex counts as unlabelled. */
 static void
 set_values(const ClassBatch *self, const Section *section, int32_t class_id, Workspace *space)
@@ -148,13 +126,11 @@ set_values(const ClassBatch *self, const Section *section, int32_t class_id, Wor
 	for (int32_t i = 0; i < labels->count; poll_at(space->host, i++))
 	{
 		int32_t v = labels->items[i].vertex;
-		double divisor = normalizing_degree(settings.normalize, self->solver->degree[v]);
 		double target =
-			target_value(settings.targets, labels->items[i].class_id == class_id,
+			label_target(settings.targets, labels->items[i].class_id == class_id,
 						 class_labels_in[component_of[v]], section->labels_in[component_of[v]]);
 
-		space->value[v] =
-			target / (settings.normalize == NORMALIZE_SYMMETRIC ? sqrt(divisor) : divisor);
+		space->value[v] = label_value(settings.normalize, target, self->solver->degree[v]);
 		space->labelled[v] = target != 0;
 	}
 }
@@ -229,7 +205,8 @@ visit_class(ClassBatch *self, const Spread *spread, int32_t class_id, const doub
 	count_labels(self->solver->host, self->components, spread->labels, class_id,
 				 self->class_labels_in);
 	spread->visit(spread->state,
-				  &(ClassScores){class_id, x, self->components->of, self->class_labels_in, sign});
+				  &(ClassScores){class_id, x, self->components->of, self->class_labels_in, sign,
+								 scheduler_problem(self->solver->scheduler), self->flow});
 }
 
 static bool
@@ -239,6 +216,8 @@ visit_solved(void *state, int64_t number, double *x)
 	int32_t class_id;
 	const Section *section = section_of(self, number, &class_id);
 
+	if (self->flow != NULL)
+		scheduler_flows(self->solver->scheduler, self->flow);
 	visit_class(self, section->spread, class_id, x, 1);
 	if (section->mirrored)
 	{
@@ -254,8 +233,8 @@ void
 spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *log, Outcome *total)
 {
 	Host *scope = solver->host->open_scope(solver->host);
-	ClassBatch self = {solver, graph_components(solver->graph), NEW_ARRAY(scope, Section, count),
-					   NULL};
+	ClassBatch self = {solver, graph_components(solver->graph),
+					   .sections = NEW_ARRAY(scope, Section, count)};
 	Batch batch = {
 		.state = &self, .pose = pose_class, .score = remove_noise, .visit = visit_solved};
 
@@ -263,9 +242,7 @@ spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *l
 	for (int s = 0; s < count; s++)
 	{
 		const Spread *spread = &spreads[s];
-		Targets targets = spread->settings.targets;
-		bool mirrored = spread->labels->classes == 2 && !solver->graph->traits.asymmetric &&
-						(targets == TARGETS_BALANCED || targets == TARGETS_SIGNED);
+		bool mirrored = is_mirrored(solver->graph, spread->labels, spread->settings.targets);
 		int32_t problems = mirrored					 ? 1
 						   : spread->classes != NULL ? spread->class_count
 													 : spread->labels->classes;
@@ -278,6 +255,8 @@ spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *l
 		batch.count += problems;
 		batch.sequential |= spread->with_flows;
 	}
+	if (batch.sequential)
+		self.flow = NEW_ARRAY(scope, double, solver->graph->size.incidences);
 	scheduler_run(solver->scheduler, &batch, log, total);
 	scope->close_scope(scope);
 }

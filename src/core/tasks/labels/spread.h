@@ -60,6 +60,10 @@ typedef struct ClassScores
 	const int32_t *component_of;
 	const int32_t *labels_in; /* per component, the vertices labelled with this class */
 	double sign;			  /* -1 if x is the negative of what was solved for, else 1 */
+
+	/* Only if flows were asked for: what was solved, and its flows as solver_flows() gives them. */
+	const Problem *problem;
+	const double *flow;
 } ClassScores;
 
 /* When a solve may stop, if the settings have no tolerance. */
@@ -78,7 +82,7 @@ typedef struct Spread
 	void (*visit)(void *state, const ClassScores *scores);
 	void *state;
 	Precision precision;
-	bool with_flows; /* visit each class while the scheduler still holds its flows */
+	bool with_flows;
 
 	/* Optional: just these classes.  If there are only two, both may be visited. */
 	const int32_t *classes;
@@ -100,6 +104,47 @@ extern LabelSolver *label_solver_create(Host *host, Graph *graph, const SolverSe
 /* Solve for the classes of all these as one batch.  No vertices-by-classes array is kept. */
 extern void spread_labels(LabelSolver *solver, const Spread *spreads, int count, SolveLog *log,
 						  Outcome *total);
+
+/* A labelled vertex's target l for a class, given the counts of labels in its component. */
+static inline double
+label_target(Targets targets, bool in_class, double class_labels, double all_labels)
+{
+	switch (targets)
+	{
+		case TARGETS_SIGNED:
+			return in_class ? 1 : -1;
+		case TARGETS_INDICATOR:
+			return in_class ? 1 : 0;
+		case TARGETS_SHARE:
+			return in_class ? 1 / class_labels : 0;
+		default:
+			return in_class ? 1 / class_labels : -1 / (all_labels - class_labels);
+	}
+}
+
+/* An isolated vertex stands in as degree 1, only to keep its W positive. */
+static inline double
+normalizing_degree(Normalize normalize, double degree)
+{
+	return normalize == NORMALIZE_NONE || degree == 0 ? 1 : degree;
+}
+
+/* The value a of a vertex with this target and degree. */
+static inline double
+label_value(Normalize normalize, double target, double degree)
+{
+	double divisor = normalizing_degree(normalize, degree);
+
+	return target / (normalize == NORMALIZE_SYMMETRIC ? sqrt(divisor) : divisor);
+}
+
+/* Are there two classes, of which the second's x is the negative of the first's? */
+static inline bool
+is_mirrored(const Graph *graph, const Labels *labels, Targets targets)
+{
+	return labels->classes == 2 && !graph->traits.asymmetric &&
+		   (targets == TARGETS_BALANCED || targets == TARGETS_SIGNED);
+}
 
 /* Per component, the number of labels. */
 extern int32_t *count_component_labels(Host *host, Graph *graph, const Labels *labels);

@@ -210,7 +210,7 @@ labelling_choose(Labelling *self)
 		warn_of_unavailable_evidence(model.blend, self->solver);
 	}
 
-	bool blended = labelling_blend(self, &model, &fit, &(Outcome){0});
+	bool blended = labelling_blend(self, &model, &fit, NULL);
 
 	solve_log_add(log, &fit);
 	return blended ? model : choose_setting(self->solver, &self->labels, model, log);

@@ -1,0 +1,46 @@
+/*
+ * lane_space.h
+ *	  The arrays in which one thread works on a Lanes of problems.
+ */
+#ifndef QDSFM_LANE_SPACE_H
+#define QDSFM_LANE_SPACE_H
+
+#include "core/solve/lanes/lane_kernel.h"
+
+typedef struct LaneSpace
+{
+	Host *host;
+	const LaneKernel *kernel;
+
+	/* Per vertex.  Any work may overwrite them. */
+	Lanes *value;
+	Lanes *x;
+	Lanes *spare;
+	LanePair *pairs;
+} LaneSpace;
+
+#define LANE_SPACE_BYTES_PER_VERTEX ((int64_t) (3 * sizeof(Lanes) + sizeof(LanePair)))
+#define LANE_SPACE_SPARE_BYTES 16384 /* for alignment */
+
+/* The memory comes from "host".  The work will poll the other, which is its thread's. */
+static inline LaneSpace
+lane_space_create(Host *host, Host *thread_host, SimdLevel simd, int32_t vertices)
+{
+	return (LaneSpace){thread_host,
+					   choose_lane_kernel(simd),
+					   NEW_ALIGNED(host, Lanes, vertices),
+					   NEW_ALIGNED(host, Lanes, vertices),
+					   NEW_ALIGNED(host, Lanes, vertices),
+					   NEW_ALIGNED(host, LanePair, vertices)};
+}
+
+/* Where a stretch of rows that starts here ends.  Polls now and then. */
+static inline int32_t
+stretch_end(Host *host, int32_t first, int32_t rows)
+{
+	if (first % POLL_INTERVAL == 0 && first > 0)
+		host->poll(host);
+	return rows - first > LANE_STRETCH ? first + LANE_STRETCH : rows;
+}
+
+#endif

@@ -1,0 +1,44 @@
+/*
+ * labelled_edges.h
+ *	  The edges that have a labelled member.
+ */
+#ifndef QDSFM_LABELLED_EDGES_H
+#define QDSFM_LABELLED_EDGES_H
+
+#include "core/base/lanes.h"
+#include "core/tasks/labels/spread.h"
+
+typedef struct LabelledEdges
+{
+	const Hypergraph *graph;
+	const Labels *labels;
+
+	/* Its vertices are the labels' positions, and "origin" has its edges' numbers in the graph. */
+	Hypergraph cut;
+	double unit; /* of the weights, as in the graph's strips */
+} LabelledEdges;
+
+/* The edges' costs are ignored, and none may be directed. */
+extern LabelledEdges find_labelled_edges(Host *host, Graph *graph, const Labels *labels);
+
+/* An upper bound on what that allocates. */
+extern int64_t labelled_edges_estimate_bytes(const Graph *graph);
+
+/* The whole of one of the edges.  Prefetches the members' scores for an edge that is soon to come.
+ */
+static inline Term
+labelled_edge(const LabelledEdges *self, int32_t e, const Lanes *score)
+{
+	const Hypergraph *graph = self->graph;
+	const int32_t *origin = self->cut.origin + e;
+
+	if (self->cut.edges - e > 8)
+	{
+		for (int64_t i = 0; i < 4; i++)
+			PREFETCH(&score[graph->members[smaller_count(graph->start[origin[8]] + i,
+														 graph->start[origin[8] + 1] - 1)]]);
+	}
+	return hypergraph_term(graph, *origin);
+}
+
+#endif

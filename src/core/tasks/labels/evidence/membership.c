@@ -1,0 +1,277 @@
+/*
+ * membership.c
+ *	  Predict a class from the edges that each vertex is in, by ridge regression.
+ *
+ * A vertex's row of X has sqrt(weight / d) for each of its edges, and so has length 1.  We regress
+ * y, which is 1 for labels of the class and 0 for the others, on the labelled rows.  With C for
+ * subtracting the mean, the coefficients are X' alpha where
+ *
+ *		(C X X' + RIDGE) alpha = C y.
+ *
+ * Conjugate gradients solve that for u = alpha / sqrt(d), with an unknown per label and not per
+ * edge.  Unlike spreading, a regression learns which edges say something about the class, and
+ * discounts those that overlap.
+ */
+#include "core/tasks/labels/evidence/membership.h"
+
+#include "core/solve/lanes/lane_cg.h"
+#include "core/tasks/labels/evidence/watch.h"
+
+#define RIDGE 0.3
+
+/* Stop when the squared residual has fallen to this share of its first value. */
+#define GOOD_RESIDUAL 1e-3
+#define EXACT_RESIDUAL 1e-8
+#define MOST_ITERATIONS 200
+
+struct Membership
+{
+	Host *host;
+	const LabelledEdges *edges;
+	const Labels *labels;
+	double enough;
+
+	/* Per vertex. */
+	float *scale;		  /* 1 / sqrt(d), or 1 for a vertex in no edge */
+	uint8_t *meets_label; /* a bit per set: is it in an edge that has one of the set's labels? */
+
+	/* Per label, and over the edges as they are cut down to the labels. */
+	EdgeStrips overlaps;
+	LaneSystem system;
+	float *label_scale;
+};
+
+/* A block's regression.  space->value is 1 where a label is in the lane's set, and else 0. */
+typedef struct Regression
+{
+	const Membership *membership;
+	Lanes per_label; /* 1 over the size of each lane's set */
+} Regression;
+
+/* The mean, over each lane's labels, of the sums in the pairs as products with alpha. */
+static Lanes
+mean_product(const Regression *self, const LaneSpace *space)
+{
+	const Membership *membership = self->membership;
+	int32_t rows = membership->labels->count;
+	LaneSums total = {0};
+	Lanes mean;
+
+	for (int32_t i = 0; i < rows;)
+	{
+		Lanes sum = zero_lanes;
+
+		for (int32_t end = stretch_end(space->host, i, rows); i < end; i++)
+			sum = lanes_plus(
+				sum, lanes_times(space->value[i],
+								 lanes_scaled(space->pairs[i].sum, membership->label_scale[i])));
+		lane_sums_add(&total, sum);
+	}
+	for (int lane = 0; lane < LANE_COUNT; lane++)
+		LANE(mean, lane) = (float) total.of[lane];
+	return lanes_times(mean, self->per_label);
+}
+
+/* Apply C, and leave out the labels that are not in a lane's set. */
+static void
+centre_products(const void *state, LaneSpace *space)
+{
+	const Regression *self = state;
+	const Membership *membership = self->membership;
+	Lanes mean = mean_product(self, space);
+
+	for (int32_t i = 0; i < membership->labels->count; poll_at(space->host, i++))
+		space->pairs[i].sum = lanes_times(
+			space->value[i],
+			lanes_minus(space->pairs[i].sum, lanes_scaled(mean, 1 / membership->label_scale[i])));
+}
+
+Membership *
+membership_create(Host *host, Graph *graph, const LabelledEdges *edges, bool exact)
+{
+	const Labels *labels = edges->labels;
+	const double *degree = graph_target_weights(graph);
+	Membership *self = NEW_ARRAY(host, Membership, 1);
+	float *diagonal = NEW_ARRAY(host, float, labels->count);
+	float *preconditioner = NEW_ARRAY(host, float, labels->count);
+
+	*self = (Membership){
+		.host = host,
+		.edges = edges,
+		.labels = labels,
+		.enough = exact ? EXACT_RESIDUAL : GOOD_RESIDUAL * pow(lenience(graph, labels->classes), 4),
+		.scale = NEW_ARRAY(host, float, graph->vertices),
+		.meets_label = NEW_ARRAY(host, uint8_t, graph->vertices),
+		.overlaps = strip_edges(host, &edges->cut, edges->unit),
+		.system = {&self->overlaps, 1, EDGE_TOTAL, diagonal, preconditioner,
+				   .constrain = centre_products},
+		.label_scale = NEW_ARRAY(host, float, labels->count),
+	};
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+	{
+		double bounded = clamped(degree[v] / edges->unit, 1 / STRIP_WEIGHT_RANGE, LARGEST_LANE);
+
+		self->scale[v] = degree[v] > 0 ? (float) (1 / sqrt(bounded)) : 1;
+	}
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+	{
+		self->label_scale[i] = self->scale[labels->items[i].vertex];
+		preconditioner[i] = self->label_scale[i] * self->label_scale[i];
+		diagonal[i] = (float) RIDGE / preconditioner[i];
+	}
+	return self;
+}
+
+int64_t
+membership_estimate_bytes(const Graph *graph, const Labels *labels)
+{
+	return INT64_C(5) * graph->vertices + INT64_C(13) * labels->count +
+		   strips_estimate_bytes(graph->size.edges, graph->size.incidences);
+}
+
+void
+membership_use_sets(Membership *self, const LabelSet *sets, int count)
+{
+	const Hypergraph *cut = &self->edges->cut;
+	uint8_t *in_sets = NEW_ZEROED(self->host, uint8_t, self->labels->count);
+	int64_t work = 0;
+
+	for (int s = 0; s < count; s++)
+	{
+		for (int32_t i = 0, next = 0; next < sets[s].labels->count; poll_at(self->host, i++))
+		{
+			if (self->labels->items[i].vertex != sets[s].labels->items[next].vertex)
+				continue;
+			in_sets[i] |= 1 << s;
+			next++;
+		}
+	}
+	host_clear(self->host, self->meets_label, self->edges->graph->vertices, sizeof(uint8_t));
+	for (int32_t e = 0; e < cut->edges; e++)
+	{
+		Term term = hypergraph_term(self->edges->graph, cut->origin[e]);
+		uint8_t found = 0;
+
+		for (int64_t i = cut->start[e]; i < cut->start[e + 1]; i++)
+			found |= in_sets[cut->members[i]];
+		for (int32_t i = 0; i < term.size; i++)
+			self->meets_label[term.members[i]] |= found;
+		poll_after(self->host, &work, term.size);
+	}
+	host_release(self->host, in_sets);
+}
+
+/* Mark a lane's labels, and write its right-hand side.  Returns the class's share of the labels. */
+static float
+pose_lane(const Membership *self, LaneSpace *space, const Labels *set, int32_t class_id, int lane)
+{
+	double share = 0;
+
+	for (int32_t i = 0; i < set->count; poll_at(space->host, i++))
+		share += set->items[i].class_id == class_id;
+	share /= larger(set->count, 1);
+	for (int32_t i = 0, next = 0; next < set->count; poll_at(space->host, i++))
+	{
+		if (self->labels->items[i].vertex != set->items[next].vertex)
+			continue;
+		LANE(space->value[i], lane) = 1;
+		LANE(space->spare[i], lane) =
+			(float) ((set->items[next++].class_id == class_id) - share) / self->label_scale[i];
+	}
+	return (float) share;
+}
+
+/* Leave u in space->x, and return the intercepts. */
+static Lanes
+fit_block(const Membership *self, LaneSpace *space, const Block *block)
+{
+	int32_t rows = self->labels->count;
+	Regression regression = {self, zero_lanes};
+	LaneSystem system = self->system;
+	Lanes share = zero_lanes;
+
+	system.state = &regression;
+	host_clear(space->host, space->value, rows, sizeof(Lanes));
+	host_clear(space->host, space->spare, rows, sizeof(Lanes));
+	for (int lane = 0; lane < block->count; lane++)
+	{
+		const Labels *set = block_labels(block, lane);
+
+		LANE(share, lane) = pose_lane(self, space, set, block_class(block, lane), lane);
+		LANE(regression.per_label, lane) = (float) (1 / larger(set->count, 1));
+	}
+
+	LaneCg cg = lane_cg_start(&system, space);
+
+	for (int round = 0; round < MOST_ITERATIONS && !lane_cg_is_within(&cg, self->enough); round++)
+	{
+		lane_cg_step(&cg);
+		space->host->poll(space->host);
+	}
+
+	/* Alpha sums to 0, so the ridge on the diagonal adds nothing to this mean. */
+	for (int32_t i = 0; i < rows; poll_at(space->host, i++))
+		space->pairs[i] = (LanePair){space->x[i], lanes_scaled(space->x[i], system.diagonal[i])};
+	space->kernel->add_edge_sums(space->host, &self->overlaps, 1, EDGE_TOTAL, space->pairs);
+	return lanes_minus(share, mean_product(&regression, space));
+}
+
+/* An edge's coefficient, times the root of its weight. */
+static inline Lanes
+edge_sum(const LabelledEdges *edges, int32_t e, const Lanes *u)
+{
+	const Hypergraph *cut = &edges->cut;
+	Lanes sum = zero_lanes;
+
+	for (int64_t i = cut->start[e]; i < cut->start[e + 1]; i++)
+		sum = lanes_plus(sum, u[cut->members[i]]);
+	return cut->weight != NULL ? lanes_scaled(sum, strip_weight(cut->weight[e], edges->unit)) : sum;
+}
+
+void
+membership_scores(const Membership *self, LaneSpace *space, const Block *block)
+{
+	int32_t vertices = self->edges->graph->vertices;
+	Lanes intercept = fit_block(self, space, block);
+	Lanes *score = space->spare;
+	int64_t work = 0;
+
+	/* Further from the labels, the intercept alone would outweigh the spread's small scores. */
+	Lanes intercept_if_met[1 << MOST_LABEL_SETS] = {0};
+
+	for (int sets = 0; sets < 1 << MOST_LABEL_SETS; sets++)
+	{
+		for (int lane = 0; lane < block->count; lane++)
+			LANE(intercept_if_met[sets], lane) =
+				sets >> block_set(block, lane) & 1 ? LANE(intercept, lane) : 0;
+	}
+	host_clear(space->host, score, vertices, sizeof(Lanes));
+	for (int32_t e = 0; e < self->edges->cut.edges; e++)
+	{
+		Term term = labelled_edge(self->edges, e, score);
+		Lanes sum = edge_sum(self->edges, e, space->x);
+
+		for (int32_t i = 0; i < term.size; i++)
+			score[term.members[i]] = lanes_plus(score[term.members[i]], sum);
+		poll_after(space->host, &work, term.size);
+	}
+	for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
+		score[v] = lanes_plus(lanes_scaled(score[v], self->scale[v]),
+							  intercept_if_met[self->meets_label[v]]);
+}
+
+void
+membership_parts(const Membership *self, const LaneSpace *space, int lane, double *part)
+{
+	const Hypergraph *graph = self->edges->graph;
+
+	host_clear(space->host, part, hypergraph_incidences(graph), sizeof(double));
+	for (int32_t e = 0; e < self->edges->cut.edges; e++)
+	{
+		const int64_t *bounds = graph->start + self->edges->cut.origin[e];
+		Lanes sum = edge_sum(self->edges, e, space->x);
+
+		for (int64_t i = bounds[0]; i < bounds[1]; poll_at(space->host, i++))
+			part[i] = (double) LANE(sum, lane) * self->scale[graph->members[i]];
+	}
+}
