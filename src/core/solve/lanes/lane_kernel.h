@@ -19,7 +19,7 @@ typedef struct LaneFlows
 	const EdgeStrips *edges;
 	float beta;
 	const float *degree; /* of each member, indexed like the strips' members */
-	Lanes *shift;		 /* likewise */
+	float *shift;		 /* likewise, with a number for each lane of the kernel */
 } LaneFlows;
 
 /* In an epoch, every vertex is "factor" times as stiff as its W. */
@@ -44,6 +44,8 @@ typedef enum EdgeSum
 
 typedef struct LaneKernel
 {
+	int lanes; /* it works on the first so many */
+
 	/* Project the strips in this order. */
 	void (*descend)(const LaneFlows *flows, const int32_t *order, Stiffening stiffening, Lanes *x);
 
@@ -55,6 +57,9 @@ typedef struct LaneKernel
 						  LanePair *vertices);
 } LaneKernel;
 
+#define NARROW_LANES 4
+
+extern const LaneKernel narrow_lane_kernel;
 extern const LaneKernel portable_lane_kernel;
 extern const LaneKernel avx2_lane_kernel;
 extern const LaneKernel avx512_lane_kernel;

@@ -16,6 +16,10 @@
  *it.
  */
 
+#ifndef KERNEL_LANES
+#define KERNEL_LANES LANE_COUNT
+#endif
+
 /* Up to this size, the loops over an edge's members are unrolled and its values stay in registers.
  */
 #define LARGEST_SMALL 8
@@ -67,11 +71,17 @@ typedef struct EdgeView
 	Host *host;
 	const int32_t *member;
 	const float *degree;
-	Lanes *shift;
+	float *shift;
 	int32_t size;
 	int lane;
 	bool small;
 } EdgeView;
+
+FLOATS_INLINE Floats *
+shift_of(const EdgeView *edge, int64_t i)
+{
+	return (Floats *) (edge->shift + i * KERNEL_LANES + edge->lane);
+}
 
 /* Where the next stretch of members ends.  A giant edge polls between its stretches. */
 FLOATS_INLINE int32_t
@@ -106,8 +116,7 @@ positive_part(Floats a)
 }
 
 /* Where a member would be without the edge.  A large edge keeps that in place of its shifts. */
-#define UNSHIFTED(edge, held, i)                                                                   \
-	(*((edge)->small ? &(held)[i] : &SLICE((edge)->shift[i], (edge)->lane)))
+#define UNSHIFTED(edge, held, i) (*((edge)->small ? &(held)[i] : shift_of(edge, i)))
 
 /* Sum over the members that lie within their side's level. */
 FLOATS_INLINE void
@@ -170,7 +179,7 @@ project_edge(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 
 	FOR_EACH_MEMBER (i, edge)
 	{
-		Floats move = SLICE(edge->shift[i], edge->lane) * stiffening.inverse;
+		Floats move = *shift_of(edge, i) * stiffening.inverse;
 		Floats unshifted = SLICE(x[edge->member[i]], edge->lane) + move;
 
 		PREFETCH(&x[edge->member[i + STRIP_LOOKAHEAD]]);
@@ -189,7 +198,7 @@ project_edge(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 					  positive_part(bottom.level - (unshifted - bottom.extreme));
 
 		SLICE(x[edge->member[i]], edge->lane) = unshifted - move;
-		SLICE(edge->shift[i], edge->lane) = move * stiffening.factor;
+		*shift_of(edge, i) = move * stiffening.factor;
 	}
 }
 
@@ -204,8 +213,8 @@ project_pair(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 	for (int i = 0; i < 2; i++)
 	{
 		PREFETCH(&x[edge->member[i + STRIP_LOOKAHEAD]]);
-		unshifted[i] = SLICE(x[edge->member[i]], edge->lane) +
-					   SLICE(edge->shift[i], edge->lane) * stiffening.inverse;
+		unshifted[i] =
+			SLICE(x[edge->member[i]], edge->lane) + *shift_of(edge, i) * stiffening.inverse;
 	}
 
 	Floats drop = unshifted[0] - unshifted[1];
@@ -216,7 +225,7 @@ project_pair(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 		Floats move = drop * (i == 0 ? degree[1] * inverse : -degree[0] * inverse);
 
 		SLICE(x[edge->member[i]], edge->lane) = unshifted[i] - move;
-		SLICE(edge->shift[i], edge->lane) = move * stiffening.factor;
+		*shift_of(edge, i) = move * stiffening.factor;
 	}
 }
 
@@ -234,7 +243,7 @@ view_edge(const LaneFlows *flows, const Strip *strip, int32_t e, int32_t size, b
 	return (EdgeView){flows->host,
 					  flows->edges->member + first,
 					  flows->degree + first,
-					  flows->shift + first,
+					  flows->shift + first * KERNEL_LANES,
 					  size,
 					  0,
 					  small};
@@ -253,7 +262,7 @@ project_strip(const LaneFlows *shared, Strip strip, Stiffening stiffening, Lanes
 
 		if (edges.weight != NULL)
 			ease /= weight_of(&edges, &strip, e);
-		for (EdgeView edge = view_edge(&flows, &strip, e, size, small); edge.lane < LANE_COUNT;
+		for (EdgeView edge = view_edge(&flows, &strip, e, size, small); edge.lane < KERNEL_LANES;
 			 edge.lane += FLOATS_WIDTH)
 		{
 			if (size == 2)
@@ -295,7 +304,7 @@ measure_edge(const EdgeView *edge, float beta, float weight, LanePair *vertices,
 	FOR_EACH_MEMBER (i, edge)
 	{
 		Floats x = SLICE(vertices[edge->member[i]].given, edge->lane);
-		Floats shift = SLICE(edge->shift[i], edge->lane);
+		Floats shift = *shift_of(edge, i);
 
 		PREFETCH(&vertices[edge->member[i + STRIP_LOOKAHEAD]]);
 		top = floats_max(top, x);
@@ -312,7 +321,7 @@ measure_edge(const EdgeView *edge, float beta, float weight, LanePair *vertices,
 	{
 		LanePair *vertex = &vertices[edge->member[i]];
 		Floats x = SLICE(vertex->given, edge->lane);
-		Floats flow = edge->degree[i] * SLICE(edge->shift[i], edge->lane);
+		Floats flow = edge->degree[i] * *shift_of(edge, i);
 		Floats out = positive_part(flow) * given_share;
 		Floats in = positive_part(-flow) * taken_share;
 
@@ -336,7 +345,7 @@ measure_strip(const LaneFlows *flows, Strip strip, LanePair *vertices, LaneCerti
 
 	for (int32_t e = 0; e < strip.edges; e++)
 	{
-		for (EdgeView edge = view_edge(flows, &strip, e, size, small); edge.lane < LANE_COUNT;
+		for (EdgeView edge = view_edge(flows, &strip, e, size, small); edge.lane < KERNEL_LANES;
 			 edge.lane += FLOATS_WIDTH)
 			measure_edge(&edge, flows->beta, weight_of(flows->edges, &strip, e), vertices,
 						 &objective, &gap);
@@ -370,7 +379,7 @@ sum_strip(Host *host, EdgeStrips edges, Strip strip, float factor, EdgeSum kind,
 
 	for (int32_t e = 0; e < strip.edges; e++, edge.member += size)
 	{
-		for (int lane = 0; lane < LANE_COUNT; lane += FLOATS_WIDTH)
+		for (int lane = 0; lane < KERNEL_LANES; lane += FLOATS_WIDTH)
 		{
 			Floats total = floats_of(0);
 
@@ -403,4 +412,4 @@ add_edge_sums(Host *host, const EdgeStrips *edges, float factor, EdgeSum kind, L
 	}
 }
 
-const LaneKernel KERNEL_NAME = {descend, measure, add_edge_sums};
+const LaneKernel KERNEL_NAME = {KERNEL_LANES, descend, measure, add_edge_sums};

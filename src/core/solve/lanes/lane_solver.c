@@ -116,7 +116,8 @@ lane_solve_create(Host *host, const LaneSolver *solver, LaneSpace *space)
 {
 	if (solver->member_degree == NULL)
 		return (LaneSolve){solver, .space = space};
-	return (LaneSolve){solver, space, NEW_ALIGNED(host, Lanes, solver->edges->incidences),
+	return (LaneSolve){solver, space,
+					   NEW_ALIGNED(host, float, solver->edges->incidences * space->kernel->lanes),
 					   .order = NEW_ARRAY(host, int32_t, solver->edges->count)};
 }
 
@@ -127,9 +128,9 @@ lane_solver_estimate_bytes(const Graph *graph, MethodId method)
 }
 
 int64_t
-lane_solve_estimate_bytes(const Graph *graph, MethodId method)
+lane_solve_estimate_bytes(const Graph *graph, MethodId method, int lanes)
 {
-	return method == METHOD_CG ? 0 : (int64_t) (sizeof(Lanes) + 1) * graph->size.incidences;
+	return method == METHOD_CG ? 0 : (INT64_C(4) * lanes + 1) * graph->size.incidences;
 }
 
 static inline LaneFlows
@@ -230,7 +231,8 @@ run_descent(LaneSolve *self, LaneStop stop, SolveStatus *status)
 
 	/* A first epoch multiplies the old shifts by 0, so it is enough that they are numbers. */
 	if (!self->has_shifts)
-		host_clear(space->host, self->shift, edges->incidences, sizeof(Lanes));
+		host_clear(space->host, self->shift, edges->incidences * space->kernel->lanes,
+				   sizeof(float));
 	self->has_shifts = true;
 	host_copy(space->host, space->x, space->value, edges->vertices, sizeof(Lanes));
 	host_copy(space->host, space->spare, space->value, edges->vertices, sizeof(Lanes));
@@ -349,9 +351,10 @@ lane_solve_flows(const LaneSolve *self, int lane, double *flow)
 			for (int32_t i = 0; self->shift == NULL && i < strip->size; i++)
 				mean += (double) LANE(x[member[i]], lane) / strip->size;
 			for (int32_t i = 0; i < strip->size; i++)
-				own[i] = self->shift == NULL ? stiffness * (LANE(x[member[i]], lane) - mean)
-											 : solver->beta * solver->member_degree[first + i] *
-												   LANE(self->shift[first + i], lane);
+				own[i] = self->shift == NULL
+							 ? stiffness * (LANE(x[member[i]], lane) - mean)
+							 : solver->beta * solver->member_degree[first + i] *
+								   self->shift[(first + i) * self->space->kernel->lanes + lane];
 			poll_after(self->space->host, &work, strip->size);
 		}
 	}

@@ -22,7 +22,7 @@ typedef struct LaneSolve
 {
 	const LaneSolver *solver;
 	LaneSpace *space;
-	Lanes *shift; /* NULL for a linear system */
+	float *shift; /* NULL for a linear system */
 	bool has_shifts;
 	int32_t *order;
 } LaneSolve;
@@ -42,7 +42,7 @@ extern LaneSolve lane_solve_create(Host *host, const LaneSolver *solver, LaneSpa
 
 /* Upper bounds on what those two allocate, besides the strips. */
 extern int64_t lane_solver_estimate_bytes(const Graph *graph, MethodId method);
-extern int64_t lane_solve_estimate_bytes(const Graph *graph, MethodId method);
+extern int64_t lane_solve_estimate_bytes(const Graph *graph, MethodId method, int lanes);
 
 /* Returns the epochs.  The status is SOLVE_CONVERGED unless they ran out. */
 extern int64_t lane_solve_run(LaneSolve *solve, LaneStop stop, SolveStatus *status);

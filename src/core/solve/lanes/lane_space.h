@@ -24,10 +24,10 @@ typedef struct LaneSpace
 
 /* The memory comes from "host".  The work will poll the other, which is its thread's. */
 static inline LaneSpace
-lane_space_create(Host *host, Host *thread_host, SimdLevel simd, int32_t vertices)
+lane_space_create(Host *host, Host *thread_host, const LaneKernel *kernel, int32_t vertices)
 {
 	return (LaneSpace){thread_host,
-					   choose_lane_kernel(simd),
+					   kernel,
 					   NEW_ALIGNED(host, Lanes, vertices),
 					   NEW_ALIGNED(host, Lanes, vertices),
 					   NEW_ALIGNED(host, Lanes, vertices),

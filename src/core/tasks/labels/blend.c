@@ -42,7 +42,7 @@ static inline float *
 kept_scores(const Blender *self, const Block *block, int position)
 {
 	int64_t columns_before =
-		(block->first - self->first_block * LANE_COUNT) * self->evidence->count +
+		(block->first - self->first_block * self->columns.width) * self->evidence->count +
 		(int64_t) position * block->count;
 
 	return self->kept + columns_before * self->rows;
@@ -73,9 +73,9 @@ fetch_wave(Blender *self, int64_t first_block, SolveLog *log, Outcome *total)
 	if (first_block == self->first_block && self->end_block > first_block)
 		return;
 	self->first_block = first_block;
-	self->end_block = smaller_count(first_block + self->wave, blocks_for(classes_of(self)));
+	self->end_block = smaller_count(first_block + self->wave, count_blocks(self->columns));
 	evidence_gather(self->evidence,
-					&(EvidenceQuery){&self->set, 1, first_block, self->end_block, keep_block, self},
+					&(EvidenceQuery){self->columns, first_block, self->end_block, keep_block, self},
 					log, total);
 }
 
@@ -103,7 +103,7 @@ pass_over_own_rows(void *state, int t)
 	{
 		for (int64_t number = self->first_block; number < self->end_block; number++)
 		{
-			Block block = block_at(&self->set, 1, number);
+			Block block = block_at(self->columns, number);
 
 			pass->work(pass, &block, (int32_t) row,
 					   (int32_t) smaller_count(row + ROWS_PER_CHUNK, last));
@@ -174,12 +174,12 @@ blender_create(Host *host, const Blend *blend, Evidence *evidence, LabelSet set,
 			   const int32_t *vertex, int32_t rows, SolveLog *log, Outcome *total)
 {
 	int32_t classes = set.labels->classes;
+	int width = evidence->kernel->lanes;
 	int64_t cells = (int64_t) evidence->count * rows;
 	double spare = (double) host->room(host) - (double) evidence->later_bytes - SLACK_BYTES -
 				   (double) bytes_per_row(evidence->count) * rows;
 	double fitting = spare / ((double) cells * sizeof(float) + 1);
-	int64_t wave =
-		fitting >= classes ? blocks_for(classes) : (int64_t) larger(fitting / LANE_COUNT, 1);
+	int64_t wave = fitting >= classes ? classes : (int64_t) larger(fitting / width, 1);
 	Blender *self = NEW_ARRAY(host, Blender, 1);
 
 	*self = (Blender){
@@ -191,9 +191,10 @@ blender_create(Host *host, const Blend *blend, Evidence *evidence, LabelSet set,
 		.vertex = vertex,
 		.row_kinds = NEW_ARRAY(host, RowKind, cells),
 		.wave = wave,
-		.kept = NEW_ARRAY(host, float, cells *smaller_count(wave * LANE_COUNT, classes)),
+		.kept = NEW_ARRAY(host, float, cells *smaller_count(wave * width, classes)),
 	};
-	for (int64_t first = 0; first < blocks_for(classes); first += wave)
+	self->columns = evidence_columns(evidence, &self->set, 1);
+	for (int64_t first = 0; first < count_blocks(self->columns); first += wave)
 	{
 		fetch_wave(self, first, log, total);
 		pass_over_rows((RowPass){self, .work = survey_rows});
@@ -250,9 +251,9 @@ blender_visit_scores(Blender *self, ScoreVisitor visit, void *state, SolveLog *l
 
 	for (int32_t k = 0; k < classes_of(self); k++)
 	{
-		Block block = block_at(&self->set, 1, k / LANE_COUNT);
+		Block block = block_at(self->columns, k / self->columns.width);
 
-		fetch_wave_again(self, k / LANE_COUNT / self->wave * self->wave, log);
+		fetch_wave_again(self, k / self->columns.width / self->wave * self->wave, log);
 		for (int32_t row = 0; row < self->rows; poll_at(self->host, row++))
 		{
 			score_row(self, &block, row, score);
@@ -315,7 +316,7 @@ predict_rows(const RowPass *pass, const Block *block, int32_t first_row, int32_t
 void
 blender_predict(Blender *self, Prediction *predictions, SolveLog *log)
 {
-	for (int64_t first = 0; first < blocks_for(classes_of(self)); first += self->wave)
+	for (int64_t first = 0; first < count_blocks(self->columns); first += self->wave)
 	{
 		fetch_wave_again(self, first, log);
 		pass_over_rows((RowPass){self, predict_rows, predictions});
@@ -329,10 +330,11 @@ blend_confidence(const Prediction *prediction)
 }
 
 int64_t
-blender_estimate_bytes(const Graph *graph, const Labels *labels)
+blender_estimate_bytes(const Graph *graph, const Labels *labels, int width)
 {
-	int64_t kept =
-		EVIDENCE_KINDS * smaller_count(labels->classes, LANE_COUNT) * (int64_t) sizeof(float);
+	int64_t kept = EVIDENCE_KINDS * smaller_count(labels->classes, width) * (int64_t) sizeof(float);
 
-	return (bytes_per_row(EVIDENCE_KINDS) + kept + (int64_t) sizeof(Prediction)) * graph->vertices;
+	return (bytes_per_row(EVIDENCE_KINDS) + kept +
+			(int64_t) (sizeof(Prediction) + sizeof(int32_t))) *
+		   graph->vertices;
 }

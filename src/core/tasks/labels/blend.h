@@ -57,6 +57,7 @@ typedef struct Blender
 	const Blend *blend;
 	Evidence *evidence;
 	LabelSet set;
+	Columns columns; /* of that set */
 	int32_t rows;
 	const int32_t *vertex; /* as in a ScoreColumn */
 	RowKind *row_kinds;	   /* by row, then kind in use */
@@ -87,6 +88,6 @@ extern void blender_predict(Blender *blender, Prediction *predictions, SolveLog 
 extern double blend_confidence(const Prediction *prediction);
 
 /* The least memory, besides the evidence's, in which a Blender can predict all the vertices. */
-extern int64_t blender_estimate_bytes(const Graph *graph, const Labels *labels);
+extern int64_t blender_estimate_bytes(const Graph *graph, const Labels *labels, int width);
 
 #endif

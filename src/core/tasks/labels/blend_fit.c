@@ -128,12 +128,12 @@ run_folds(Sample *self, Evidence *evidence, SolveLog *log, Outcome *total)
 		add_examples(self, scope, &folds[number]);
 	}
 
-	int64_t blocks = blocks_for((int64_t) self->set_count * self->classes);
+	Columns columns = evidence_columns(evidence, self->sets, self->set_count);
 
 	if (self->count >= FEWEST_TO_BLEND)
 		evidence_gather(evidence,
-						&(EvidenceQuery){self->sets, self->set_count, 0, blocks, take_scores, self},
-						log, total);
+						&(EvidenceQuery){columns, 0, count_blocks(columns), take_scores, self}, log,
+						total);
 	scope->close_scope(scope);
 }
 

@@ -5,7 +5,31 @@
 #include "core/tasks/labels/model.h"
 
 #include "core/tasks/labels/choose.h"
+#include "core/tasks/labels/evidence/nearest.h"
 #include "core/tasks/labels/folds.h"
+
+/* Find the quickest plan that fits in memory.  If none does, return false, with the smallest. */
+static bool
+choose_plan(const LabelSolver *solver, const Labels *labels, LabelSettings settings,
+			int64_t reserved, EvidencePlan *plan)
+{
+	const Graph *graph = solver->graph;
+	int64_t to_search =
+		nearest_estimate_bytes(graph) + (int64_t) sizeof(Prediction) * graph->vertices;
+	int64_t to_fit = blend_fit_estimate_bytes(graph, labels) + nearest_estimate_bytes(graph);
+
+	*plan = evidence_quickest_plan(solver, labels, settings);
+	do
+	{
+		int64_t to_apply = blender_estimate_bytes(graph, labels, plan->kernel->lanes) + reserved;
+		int64_t bytes = evidence_estimate_bytes(solver, labels, *plan) + SLACK_BYTES +
+						larger_count(to_fit, larger_count(to_search, to_apply));
+
+		if ((size_t) bytes <= solver->host->room(solver->host))
+			return true;
+	} while (evidence_narrow_plan(plan));
+	return false;
+}
 
 static BlendObstacle
 find_obstacle(const LabelModel *model, const LabelSolver *solver, const Labels *labels)
@@ -31,14 +55,11 @@ model_make_blend(LabelModel *model, LabelSolver *solver, const Labels *labels, i
 		return obstacle;
 
 	LabelModel made = *model;
-	int64_t to_fit = blend_fit_estimate_bytes(solver->graph, labels);
-	int64_t to_apply = blender_estimate_bytes(solver->graph, labels) + reserved;
 	EvidencePlan plan;
 
 	made.settings.readout = READOUT_BLEND;
 	made.settings = settings_by_rule(solver, labels, made.settings);
-	if (!evidence_plan(solver, labels, made.settings, larger_count(to_fit, to_apply) + SLACK_BYTES,
-					   &plan) &&
+	if (!choose_plan(solver, labels, made.settings, reserved, &plan) &&
 		model->settings.readout == READOUT_AUTO)
 		return OBSTACLE_MEMORY;
 

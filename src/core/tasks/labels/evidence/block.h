@@ -27,19 +27,28 @@ typedef struct Block
 	int count;
 } Block;
 
-static inline int64_t
-blocks_for(int64_t columns)
+/* The columns of some sets, in blocks of "width". */
+typedef struct Columns
 {
-	return (columns + LANE_COUNT - 1) / LANE_COUNT;
+	const LabelSet *sets;
+	int set_count;
+	int width;
+} Columns;
+
+static inline int64_t
+count_blocks(Columns columns)
+{
+	return ((int64_t) columns.set_count * columns.sets->labels->classes + columns.width - 1) /
+		   columns.width;
 }
 
 static inline Block
-block_at(const LabelSet *sets, int set_count, int64_t number)
+block_at(Columns columns, int64_t number)
 {
-	int64_t first = number * LANE_COUNT;
-	int64_t left = (int64_t) set_count * sets->labels->classes - first;
+	int64_t first = number * columns.width;
+	int64_t left = (int64_t) columns.set_count * columns.sets->labels->classes - first;
 
-	return (Block){sets, first, (int) smaller_count(left, LANE_COUNT)};
+	return (Block){columns.sets, first, (int) smaller_count(left, columns.width)};
 }
 
 static inline int

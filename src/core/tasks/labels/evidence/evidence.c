@@ -29,9 +29,9 @@ settings_for_clique(SolverSettings settings)
 }
 
 static int64_t
-most_blocks(const Labels *labels)
+most_blocks(const Labels *labels, EvidencePlan plan)
 {
-	return blocks_for((int64_t) FOLDS * labels->classes);
+	return count_blocks((Columns){&(LabelSet){.labels = labels}, FOLDS, plan.kernel->lanes});
 }
 
 /* The part of a plan's memory that is allocated when it is first needed. */
@@ -43,27 +43,24 @@ estimate_later_bytes(const LabelSolver *solver, const Labels *labels, EvidencePl
 	SolverSettings for_clique = settings_for_clique(for_spread);
 	int64_t problems = (int64_t) FOLDS * labels->classes;
 
-	/* For readouts, the nearest labels and their search. */
-	int64_t bytes = INT64_C(32) * graph->vertices;
-
-	if (graph->hypergraph != NULL)
-		bytes += 4 * graph->size.incidences + 2 * graph->size.edges;
+	int64_t bytes = 0;
 
 	/* Only the default methods have estimates, and no other needs more than this one. */
 	if (for_spread.method != METHOD_CG)
 		for_spread.method = METHOD_RCD;
 	if (plan.spread_in_lanes)
-		bytes += smaller_count(plan.threads, most_blocks(labels)) *
-				 lane_solve_estimate_bytes(graph, for_spread.method);
+		bytes += smaller_count(plan.threads, most_blocks(labels, plan)) *
+				 lane_solve_estimate_bytes(graph, for_spread.method, plan.kernel->lanes);
 	else
-		bytes += scheduler_estimate_bytes(&for_spread, graph, problems);
+		bytes += scheduler_estimate_bytes(&for_spread, graph, problems) +
+				 (int64_t) sizeof(EdgeScores) * graph->vertices;
 	if (evidence_is_available(solver, EVIDENCE_CLIQUE) && !plan.clique_in_lanes)
 		bytes += scheduler_estimate_bytes(&for_clique, graph, problems);
 	return bytes;
 }
 
-static int64_t
-estimate_bytes(const LabelSolver *solver, const Labels *labels, EvidencePlan plan)
+int64_t
+evidence_estimate_bytes(const LabelSolver *solver, const Labels *labels, EvidencePlan plan)
 {
 	const Graph *graph = solver->graph;
 	GraphSize size = graph->size;
@@ -76,41 +73,43 @@ estimate_bytes(const LabelSolver *solver, const Labels *labels, EvidencePlan pla
 		return bytes;
 
 	/* The first term is for the degrees. */
-	return bytes + INT64_C(24) * graph->vertices + labelled_edges_estimate_bytes(graph) +
+	return bytes + INT64_C(16) * graph->vertices +
+		   labelled_edges_estimate_bytes(graph, plan.labelled_members) +
 		   strips_estimate_bytes(size.edges, size.incidences) +
-		   membership_estimate_bytes(graph, labels) +
+		   membership_estimate_bytes(graph, labels, plan.labelled_members) +
 		   plan.clique_in_lanes * lane_solver_estimate_bytes(graph, METHOD_CG) +
 		   plan.spread_in_lanes * lane_solver_estimate_bytes(graph, solver->settings.method);
 }
 
-bool
-evidence_plan(const LabelSolver *solver, const Labels *labels, LabelSettings settings,
-			  int64_t reserved, EvidencePlan *plan)
+EvidencePlan
+evidence_quickest_plan(const LabelSolver *solver, const Labels *labels, LabelSettings settings)
 {
 	Graph *graph = solver->graph;
 	SolverSettings for_clique = settings_for_clique(solver->settings);
-
-	graph_components(graph);
-	*plan = (EvidencePlan){
+	EvidencePlan plan = {
 		(int) larger_count(solver->settings.threads, 1),
+		choose_lane_kernel(solver->settings.simd),
 		can_spread_in_lanes(graph, &solver->settings, settings),
 		can_spread_in_lanes(graph, &for_clique, clique_spread),
+		graph->hypergraph != NULL ? count_labelled_members(graph, labels) : 0,
 	};
-	if (plan->spread_in_lanes)
-		plan->threads = (int) smaller_count(plan->threads, JOBS_PER_BLOCK * most_blocks(labels));
-	while ((size_t) (estimate_bytes(solver, labels, *plan) + reserved) >
-		   graph->host->room(graph->host))
-	{
-		EvidencePlan narrower = *plan;
 
-		if (narrower.threads > 1)
-			narrower.threads--;
-		else
-			narrower.spread_in_lanes = false;
-		if (estimate_bytes(solver, labels, narrower) >= estimate_bytes(solver, labels, *plan))
-			return false;
-		*plan = narrower;
-	}
+	graph_components(graph);
+	if (plan.spread_in_lanes)
+		plan.threads =
+			(int) smaller_count(plan.threads, JOBS_PER_BLOCK * most_blocks(labels, plan));
+	return plan;
+}
+
+bool
+evidence_narrow_plan(EvidencePlan *plan)
+{
+	if (plan->threads > 1)
+		plan->threads--;
+	else if (plan->kernel != &narrow_lane_kernel)
+		plan->kernel = &narrow_lane_kernel;
+	else
+		return false;
 	return true;
 }
 
@@ -128,7 +127,7 @@ create_source(Host *host, LabelSolver *solver, LabelSettings settings, Precision
 }
 
 static void
-create_threads(Evidence *self, int count, SimdLevel simd)
+create_threads(Evidence *self, int count)
 {
 	Graph *graph = self->graph;
 
@@ -140,7 +139,7 @@ create_threads(Evidence *self, int count, SimdLevel simd)
 		EvidenceThread *thread = &self->threads[t];
 
 		thread->space = lane_space_create(
-			self->host, self->team != NULL ? team_host(self->team, t) : self->host, simd,
+			self->host, self->team != NULL ? team_host(self->team, t) : self->host, self->kernel,
 			graph->vertices);
 		thread->scratch.counts = NEW_ARRAY(self->host, LabelCounts, graph->components.count);
 		if (self->clique.lanes != NULL)
@@ -158,8 +157,8 @@ evidence_create(Host *host, LabelSolver *solver, const Labels *labels, LabelSett
 	double multiple = is_scaled_by_component(settings.targets) ? larger(labels->count, 1) : 1;
 	Evidence *self = NEW_ARRAY(host, Evidence, 1);
 
-	*self =
-		(Evidence){host, graph, labels, .later_bytes = estimate_later_bytes(solver, labels, plan)};
+	*self = (Evidence){host, graph, labels, .kernel = plan.kernel,
+					   .later_bytes = estimate_later_bytes(solver, labels, plan)};
 	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS; kind++)
 	{
 		self->unit[kind] = 1;
@@ -184,12 +183,12 @@ evidence_create(Host *host, LabelSolver *solver, const Labels *labels, LabelSett
 									 clique_spread, PRECISION_SETTLED, 1, plan.clique_in_lanes);
 	self->unit[EVIDENCE_CLIQUE] = self->unit[EVIDENCE_CLIQUE_UNBALANCED] = self->clique.unit;
 	if (evidence_uses(self, EVIDENCE_MEMBERSHIP) || evidence_uses(self, EVIDENCE_VOTE))
-		self->labelled = find_labelled_edges(host, graph, labels);
+		self->labelled = find_labelled_edges(host, graph, labels, plan.labelled_members);
 	self->unit[EVIDENCE_VOTE] = self->labelled.unit;
 	if (evidence_uses(self, EVIDENCE_MEMBERSHIP))
 		self->membership =
 			membership_create(host, graph, &self->labelled, !isnan(for_spread.tolerance));
-	create_threads(self, plan.threads, for_spread.simd);
+	create_threads(self, plan.threads);
 	return self;
 }
 
@@ -218,7 +217,7 @@ evidence_position(const Evidence *self, EvidenceKind kind)
 }
 
 void
-evidence_prepare(Evidence *self, const LabelSet *sets, int set_count, int64_t blocks)
+evidence_prepare(Evidence *self, Columns columns, int64_t blocks)
 {
 	for (int t = 0; self->spread.lanes != NULL && t < smaller_count(self->thread_count, blocks);
 		 t++)
@@ -228,9 +227,9 @@ evidence_prepare(Evidence *self, const LabelSet *sets, int set_count, int64_t bl
 		if (thread->spread.solver != NULL)
 			continue;
 		thread->spread = lane_solve_create(self->host, self->spread.lanes, &thread->space);
-		self->later_bytes -=
-			lane_solve_estimate_bytes(self->graph, self->spread.solver->settings.method);
+		self->later_bytes -= lane_solve_estimate_bytes(
+			self->graph, self->spread.solver->settings.method, self->kernel->lanes);
 	}
 	if (evidence_uses(self, EVIDENCE_MEMBERSHIP))
-		membership_use_sets(self->membership, sets, set_count);
+		membership_use_sets(self->membership, columns.sets, columns.set_count);
 }

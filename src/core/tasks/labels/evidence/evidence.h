@@ -11,13 +11,14 @@
 #include "core/tasks/labels/evidence/membership.h"
 #include "core/tasks/labels/evidence/vote.h"
 
-/* Plans differ in speed and memory.  Only "spread_in_lanes" changes the scores, and only a little.
- */
+/* Plans differ in speed and memory.  The kernel changes the scores a little; the threads do not. */
 typedef struct EvidencePlan
 {
 	int threads;
+	const LaneKernel *kernel;
 	bool spread_in_lanes;
 	bool clique_in_lanes;
+	int64_t labelled_members; /* as count_labelled_members() */
 } EvidencePlan;
 
 /* What one thread works with. */
@@ -43,18 +44,22 @@ typedef struct Evidence
 	LabelledEdges labelled; /* for the membership and the vote */
 	Membership *membership;
 
+	const LaneKernel *kernel;
 	Team *team; /* NULL for one thread */
 	int thread_count;
 	EvidenceThread *threads;
 	int64_t later_bytes; /* the most that gathering may still allocate */
 } Evidence;
 
-/*
- * Find the quickest plan that leaves "reserved" bytes free.  If none does, return false, with the
- * plan that needs least.
- */
-extern bool evidence_plan(const LabelSolver *solver, const Labels *labels, LabelSettings settings,
-						  int64_t reserved, EvidencePlan *plan);
+extern EvidencePlan evidence_quickest_plan(const LabelSolver *solver, const Labels *labels,
+										   LabelSettings settings);
+
+/* Change to the next slower plan, which needs less memory.  Returns false if there is none. */
+extern bool evidence_narrow_plan(EvidencePlan *plan);
+
+/* An upper bound on the memory that a plan adds to what the solver holds now. */
+extern int64_t evidence_estimate_bytes(const LabelSolver *solver, const Labels *labels,
+									   EvidencePlan plan);
 
 /*
  * The settings are the spread's, with nothing unset.  It uses every kind that is available or, if
@@ -82,8 +87,14 @@ evidence_uses_clique(const Evidence *evidence)
 		   evidence_uses(evidence, EVIDENCE_CLIQUE_UNBALANCED);
 }
 
-/* Get ready for so many blocks of these sets. */
-extern void evidence_prepare(Evidence *evidence, const LabelSet *sets, int set_count,
-							 int64_t blocks);
+/* Each set must be part of the evidence's labels. */
+static inline Columns
+evidence_columns(const Evidence *evidence, const LabelSet *sets, int set_count)
+{
+	return (Columns){sets, set_count, evidence->kernel->lanes};
+}
+
+/* Get ready for so many blocks of these columns. */
+extern void evidence_prepare(Evidence *evidence, Columns columns, int64_t blocks);
 
 #endif

@@ -151,7 +151,7 @@ claim(const Gathering *self, atomic_llong *next, Block *block)
 
 	if (number >= self->blocks)
 		return NULL;
-	*block = block_at(query->sets, query->set_count, query->first_block + number);
+	*block = block_at(query->columns, query->first_block + number);
 	return &self->work[number];
 }
 
@@ -203,8 +203,7 @@ take_class(void *state, const ClassScores *scores)
 {
 	Gathering *self = state;
 	EvidenceThread *thread = &self->evidence->threads[0];
-	Block block =
-		block_at(self->query->sets, self->query->set_count, self->next_column / LANE_COUNT);
+	Block block = block_at(self->query->columns, self->next_column / self->query->columns.width);
 	int lane = (int) (self->next_column++ - block.first);
 
 	fill_lane(self, scores->x, self->source->unit, thread->space.x, lane);
@@ -235,17 +234,18 @@ solve_one_by_one(Gathering *self, const SpreadSource *source, SolveLog *log, Out
 	int count = 0;
 
 	self->source = source;
-	self->next_column = query->first_block * LANE_COUNT;
-	for (int set = 0; set < query->set_count; set++)
+	self->next_column = query->first_block * query->columns.width;
+	for (int set = 0; set < query->columns.set_count; set++)
 	{
 		int64_t first = larger_count(self->next_column - set * classes, 0);
-		int64_t end = smaller_count(query->end_block * LANE_COUNT - set * classes, classes);
+		int64_t end =
+			smaller_count(query->end_block * query->columns.width - set * classes, classes);
 		int32_t *wanted = NEW_ARRAY(self->host, int32_t, larger_count(end - first, 0));
 
 		for (int64_t k = first; k < end; k++)
 			wanted[k - first] = (int32_t) k;
 		if (end > first)
-			spreads[count++] = (Spread){query->sets[set].labels,
+			spreads[count++] = (Spread){query->columns.sets[set].labels,
 										source->settings,
 										take_class,
 										self,
@@ -265,7 +265,7 @@ evidence_gather(Evidence *evidence, const EvidenceQuery *query, SolveLog *log, O
 					  total != NULL, blocks,   .work = NEW_ZEROED(scope, BlockWork, blocks)};
 	Outcome outcome = {0};
 
-	evidence_prepare(evidence, query->sets, query->set_count, blocks);
+	evidence_prepare(evidence, query->columns, blocks);
 	if (evidence->spread.lanes == NULL)
 	{
 		if (evidence_uses(evidence, EVIDENCE_EDGE_VOTE))

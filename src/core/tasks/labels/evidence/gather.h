@@ -18,8 +18,7 @@ typedef struct BlockEvidence
 
 typedef struct EvidenceQuery
 {
-	const LabelSet *sets; /* each is part of the evidence's labels */
-	int set_count;
+	Columns columns; /* from evidence_columns() */
 	int64_t first_block;
 	int64_t end_block;
 

@@ -10,25 +10,37 @@ has_bit(const uint64_t *bits, int32_t number)
 	return bits[number / 64] >> number % 64 & 1;
 }
 
+/* A bit per vertex, which unlike a number per vertex stays in the cache. */
+static uint64_t *
+mark_labelled(Host *host, int32_t vertices, const Labels *labels)
+{
+	uint64_t *labelled = NEW_ZEROED(host, uint64_t, vertices / 64 + 1);
+
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+		labelled[labels->items[i].vertex / 64] |= UINT64_C(1) << labels->items[i].vertex % 64;
+	return labelled;
+}
+
+int64_t
+count_labelled_members(const Graph *graph, const Labels *labels)
+{
+	uint64_t *labelled = mark_labelled(graph->host, graph->vertices, labels);
+	const int32_t *members = graph->hypergraph->members;
+	int64_t count = 0;
+
+	for (int64_t i = 0; i < graph->size.incidences; poll_at(graph->host, i++))
+		count += has_bit(labelled, members[i]);
+	host_release(graph->host, labelled);
+	return count;
+}
+
 LabelledEdges
-find_labelled_edges(Host *host, Graph *prepared, const Labels *labels)
+find_labelled_edges(Host *host, Graph *prepared, const Labels *labels, int64_t count)
 {
 	const Hypergraph *graph = prepared->hypergraph;
 	int64_t incidences = hypergraph_incidences(graph);
 	int32_t *label_of = NEW_ARRAY(host, int32_t, graph->vertices);
-	uint64_t *labelled = NEW_ZEROED(host, uint64_t, graph->vertices / 64 + 1); /* fits the cache */
-	int64_t count = 0;
-
-	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
-	{
-		int32_t v = labels->items[i].vertex;
-
-		label_of[v] = i;
-		labelled[v / 64] |= UINT64_C(1) << v % 64;
-	}
-	for (int64_t i = 0; i < incidences; poll_at(host, i++))
-		count += has_bit(labelled, graph->members[i]);
-
+	uint64_t *labelled = mark_labelled(host, graph->vertices, labels);
 	int64_t most_edges = smaller_count(count, graph->edges);
 	Hypergraph cut = {
 		.vertices = labels->count,
@@ -38,6 +50,8 @@ find_labelled_edges(Host *host, Graph *prepared, const Labels *labels)
 		.origin = NEW_ARRAY(host, int32_t, most_edges),
 	};
 
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+		label_of[labels->items[i].vertex] = i;
 	for (int64_t i = 0, found = 0, e = -1; i < incidences; poll_at(host, i++))
 	{
 		if (!has_bit(labelled, graph->members[i]))
@@ -59,7 +73,8 @@ find_labelled_edges(Host *host, Graph *prepared, const Labels *labels)
 }
 
 int64_t
-labelled_edges_estimate_bytes(const Graph *graph)
+labelled_edges_estimate_bytes(const Graph *graph, int64_t labelled_members)
 {
-	return INT64_C(5) * graph->vertices + 4 * graph->size.incidences + 20 * graph->size.edges;
+	return INT64_C(5) * graph->vertices + 4 * labelled_members +
+		   20 * smaller_count(graph->size.edges, labelled_members);
 }

@@ -18,11 +18,15 @@ typedef struct LabelledEdges
 	double unit; /* of the weights, as in the graph's strips */
 } LabelledEdges;
 
-/* The edges' costs are ignored, and none may be directed. */
-extern LabelledEdges find_labelled_edges(Host *host, Graph *graph, const Labels *labels);
+/* The incidences of labelled vertices. */
+extern int64_t count_labelled_members(const Graph *graph, const Labels *labels);
+
+/* "count" is that number.  The edges' costs are ignored, and none may be directed. */
+extern LabelledEdges find_labelled_edges(Host *host, Graph *graph, const Labels *labels,
+										 int64_t count);
 
 /* An upper bound on what that allocates. */
-extern int64_t labelled_edges_estimate_bytes(const Graph *graph);
+extern int64_t labelled_edges_estimate_bytes(const Graph *graph, int64_t labelled_members);
 
 /* The whole of one of the edges.  Prefetches the members' scores for an edge that is soon to come.
  */

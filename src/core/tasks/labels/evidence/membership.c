@@ -123,10 +123,11 @@ membership_create(Host *host, Graph *graph, const LabelledEdges *edges, bool exa
 }
 
 int64_t
-membership_estimate_bytes(const Graph *graph, const Labels *labels)
+membership_estimate_bytes(const Graph *graph, const Labels *labels, int64_t labelled_members)
 {
 	return INT64_C(5) * graph->vertices + INT64_C(13) * labels->count +
-		   strips_estimate_bytes(graph->size.edges, graph->size.incidences);
+		   strips_estimate_bytes(smaller_count(graph->size.edges, labelled_members),
+								 labelled_members);
 }
 
 void

@@ -19,7 +19,8 @@ extern Membership *membership_create(Host *host, Graph *graph, const LabelledEdg
 									 bool exact);
 
 /* An upper bound on what that allocates. */
-extern int64_t membership_estimate_bytes(const Graph *graph, const Labels *labels);
+extern int64_t membership_estimate_bytes(const Graph *graph, const Labels *labels,
+										 int64_t labelled_members);
 
 /* Name the sets that the next blocks will be of. */
 extern void membership_use_sets(Membership *membership, const LabelSet *sets, int count);

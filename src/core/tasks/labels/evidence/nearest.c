@@ -112,3 +112,10 @@ sweep_nearest_labels(Host *host, const Graph *graph, const Labels *labels)
 		graph->passes->spread_marks(host, graph, nearest);
 	return nearest;
 }
+
+int64_t
+nearest_estimate_bytes(const Graph *graph)
+{
+	return INT64_C(16) * graph->vertices +
+		   (graph->hypergraph != NULL ? 4 * graph->size.incidences + graph->size.edges : 0);
+}

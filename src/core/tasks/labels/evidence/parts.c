@@ -9,7 +9,7 @@ typedef struct Divider
 	Host *host;
 	Evidence *evidence;
 	const Hypergraph *graph;
-	const LabelSet *set;
+	Columns columns;
 	void (*visit)(void *state, const EvidenceParts *parts);
 	void *state;
 	const int32_t *labels_in; /* per component */
@@ -122,17 +122,17 @@ static void
 solve_again(Divider *self, const SpreadSource *source, LaneSolve *solve,
 			void (*divide)(void *state, const ClassScores *scores), SolveLog *log)
 {
-	const Labels *labels = self->set->labels;
+	const Labels *labels = self->columns.sets->labels;
 	SpreadScratch *scratch = &self->evidence->threads[0].scratch;
 	Spread spread = {labels, source->settings, divide, self, source->precision, .with_flows = true};
 	SolveLog untraced = {0};
 
 	if (source->lanes == NULL)
 		spread_labels(source->solver, &spread, 1, &untraced, &(Outcome){0});
-	for (int64_t number = 0; source->lanes != NULL && number < blocks_for(labels->classes);
+	for (int64_t number = 0; source->lanes != NULL && number < count_blocks(self->columns);
 		 number++)
 	{
-		Block block = block_at(self->set, 1, number);
+		Block block = block_at(self->columns, number);
 
 		lane_spread_run(source, solve, scratch, &block, false, &untraced, &(Outcome){0});
 		lane_spread_visit(self->host, source, solve, scratch, &block, divide, self);
@@ -170,7 +170,7 @@ evidence_divide(Evidence *evidence, const LabelSet *set,
 		.host = scope,
 		.evidence = evidence,
 		.graph = graph->hypergraph,
-		.set = set,
+		.columns = evidence_columns(evidence, set, 1),
 		.visit = visit,
 		.state = state,
 		.labels_in = count_component_labels(scope, graph, set->labels),
@@ -178,13 +178,13 @@ evidence_divide(Evidence *evidence, const LabelSet *set,
 		.part = NEW_ARRAY(scope, double, graph->size.incidences),
 	};
 
-	evidence_prepare(evidence, set, 1, 1);
+	evidence_prepare(evidence, self.columns, 1);
 	solve_again(&self, &evidence->spread, &evidence->threads[0].spread, divide_spread, log);
 	if (evidence_uses_clique(evidence))
 		solve_again(&self, &evidence->clique, &evidence->threads[0].clique, divide_clique, log);
-	for (int64_t number = 0; number < blocks_for(set->labels->classes); number++)
+	for (int64_t number = 0; number < count_blocks(self.columns); number++)
 	{
-		Block block = block_at(set, 1, number);
+		Block block = block_at(self.columns, number);
 
 		divide_counted(&self, &block);
 	}
