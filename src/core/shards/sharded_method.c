@@ -38,7 +38,7 @@ sharded_create(const MethodContext *context)
 		host,
 		vertices,
 		coordinator,
-		anchor_create(context, choose_kernel(context->settings->simd), coordinator->count > 1),
+		anchor_create(context, choose_kernel(context->settings->simd), coordinator->count > 1, 0),
 		NEW_ZEROED(host, uint8_t, vertices),
 		NEW_ARRAY(host, VertexState, vertices),
 		NEW_ARRAY(host, double, vertices)};

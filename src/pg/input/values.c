@@ -20,6 +20,9 @@
 
 #define MAX_INT64_DIGITS 19
 
+/* Of those in id_looks_missing(). */
+#define LONGEST_MARKER 4
+
 /* Does the type promise that equal values have the same bytes, and so the same text? */
 static bool
 equal_means_identical(Oid type, Oid collation)
@@ -262,6 +265,8 @@ id_looks_missing(Id id)
 		blanks++;
 	if (blanks == id.length)
 		return true;
+	if (id.length > LONGEST_MARKER)
+		return false;
 	for (size_t i = 0; i < lengthof(markers); i++)
 	{
 		if ((size_t) id.length == strlen(markers[i]) && memcmp(id.text, markers[i], id.length) == 0)

@@ -37,6 +37,14 @@ extern Id id_from_other(IdType *id_type, Datum value);
 extern char *id_to_cstring(Id id);
 extern Datum id_to_text(Id id);
 
+static inline bool
+ids_are_equal(Id a, Id b)
+{
+	if (a.text == NULL || b.text == NULL)
+		return a.text == b.text && a.integer == b.integer;
+	return a.length == b.length && memcmp(a.text, b.text, a.length) == 0;
+}
+
 /* The value of the type that prints as this id.  Returns false if there is none. */
 extern bool id_to_datum(IdType *id_type, Id id, Datum *value);
 

@@ -32,13 +32,13 @@
 
 /* The best momentum grows as the square root of the condition number, which two copies double. */
 Anchor
-anchor_create(const MethodContext *context, const Kernel *kernel, bool copied)
+anchor_create(const MethodContext *context, const Kernel *kernel, bool copied, int32_t spare_states)
 {
 	return (Anchor){
 		.context = context,
 		.kernel = kernel,
 		.rise = copied ? STRENGTH_RISE * sqrt(2) : STRENGTH_RISE,
-		.states = NEW_ALIGNED(context->host, VertexState, context->graph->vertices),
+		.states = NEW_ALIGNED(context->host, VertexState, (int64_t) context->graph->vertices + spare_states),
 		.centre = NEW_ARRAY(context->host, double, context->graph->vertices),
 		.pull = NEW_ARRAY(context->host, double, context->graph->vertices),
 	};

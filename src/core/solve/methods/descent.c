@@ -5,7 +5,8 @@
  * In an epoch every thread starts from the same x, and works on a copy in which a vertex that Psi
  * threads hold has 1/Psi of its weight.  The changes, each divided by Psi, then add up to a step
  * that cannot overshoot.  No thread reads what another is writing, so the result depends on the
- * number of threads but not on timing.  A lone thread needs no copy.
+ * number of threads but not on timing.  A lone thread needs no copy, and nor do threads that
+ * work in phases.
  */
 #include "core/solve/methods/descent.h"
 
@@ -38,7 +39,8 @@ struct Descent
 	int count;
 	DescentThread *threads;
 	Team *team;		  /* NULL for one thread */
-	uint8_t *holders; /* Psi per vertex; NULL for one thread */
+	Phases *phases;
+	uint8_t *holders; /* Psi per vertex; NULL unless the states are copied */
 	const double *measured_x;
 };
 
@@ -113,13 +115,13 @@ most_rows_in_thread(const Descent *self, int t)
 }
 
 Descent *
-descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *anchor)
+descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *anchor, Phases *phases)
 {
 	Host *host = context->host;
 	Descent *self = NEW_ARRAY(host, Descent, 1);
 	int32_t vertices = context->graph->vertices;
 	int count = context->threads;
-	bool copied = count > 1;
+	bool copied = count > 1 && phases == NULL;
 
 	*self = (Descent){
 		.context = context,
@@ -128,14 +130,15 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 		.flow = NEW_ALIGNED(host, double, packed->slots),
 		.count = count,
 		.threads = NEW_ZEROED(host, DescentThread, count),
-		.team = copied ? team_create(host, count) : NULL,
+		.phases = phases,
+		.team = count > 1 ? team_create(host, count) : NULL,
 	};
 	for (int t = 0; t < count; t++)
 	{
 		DescentThread *thread = &self->threads[t];
 
 		thread->packs = (KernelState){
-			.host = copied ? team_host(self->team, t) : host,
+			.host = count > 1 ? team_host(self->team, t) : host,
 			.edges = packed,
 			.flow = self->flow,
 			.far = vertices >= FAR_VERTICES,
@@ -144,7 +147,7 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 		};
 		thread->runs = NEW_ARRAY(host, int32_t, packed->runs / count + 1);
 		thread->states = copied ? NEW_ALIGNED(host, VertexState, vertices) : anchor->states;
-		thread->outflow = copied ? NEW_ARRAY(host, double, vertices) : NULL;
+		thread->outflow = count > 1 ? NEW_ARRAY(host, double, vertices) : NULL;
 	}
 	if (copied)
 		count_holders(self);
@@ -240,6 +243,8 @@ void
 descent_start(Descent *self)
 {
 	team_run(self->team, reset_own_packs, self);
+	if (self->phases != NULL)
+		phases_reset(self->phases);
 }
 
 static void
@@ -260,6 +265,14 @@ descent_visit_packs(Descent *self)
 {
 	double flow_motion = 0;
 
+	if (self->phases != NULL)
+	{
+		KernelState shares[MAX_THREADS];
+
+		for (int t = 0; t < self->count; t++)
+			shares[t] = self->threads[t].packs;
+		return phases_run(self->phases, self->team, self->anchor->kernel, shares, self->anchor->states);
+	}
 	team_run(self->team, visit_own_packs, self);
 	for (int t = 0; t < self->count; t++)
 		flow_motion += self->threads[t].flow_motion;

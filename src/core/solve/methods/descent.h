@@ -6,12 +6,14 @@
 #define QDSFM_DESCENT_H
 
 #include "core/solve/methods/anchor.h"
+#include "core/solve/methods/phases.h"
 
 /* Holds the packs' flows. */
 typedef struct Descent Descent;
 
+/* With no phases, each thread works on a copy of the states for a whole epoch. */
 extern Descent *descent_create(const MethodContext *context, const PackedEdges *packed,
-							   Anchor *anchor);
+							   Anchor *anchor, Phases *phases);
 
 /* Set all flows to zero, for a new solve. */
 extern void descent_start(Descent *descent);

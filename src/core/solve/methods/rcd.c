@@ -47,9 +47,13 @@ rcd_create(const MethodContext *context)
 	self->packed = graph_packs(context->graph, settings->projection == PROJECTION_EXACT,
 							   kernel->lanes, settings->seed);
 	self->other_order = NEW_ARRAY(host, int32_t, self->packed->others.edges);
-	self->anchor = anchor_create(context, kernel, context->threads > 1);
+
+	Phases *phases = phases_create(context, self->packed);
+
+	self->anchor = anchor_create(context, kernel, context->threads > 1 && phases == NULL,
+								 phases != NULL ? phases_spare_states(phases) : 0);
 	self->duals = duals_create(context, &self->packed->others, self->anchor.states, 1);
-	self->descent = descent_create(context, self->packed, &self->anchor);
+	self->descent = descent_create(context, self->packed, &self->anchor, phases);
 	return self;
 }
 

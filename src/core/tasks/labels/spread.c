@@ -55,6 +55,8 @@ label_solver_create(Host *host, Graph *graph, const SolverSettings *settings)
 	LabelSolver *self = NEW_ARRAY(host, LabelSolver, 1);
 	SolverSettings bounded = *settings;
 
+	/* Saved settings must give the labels that they did, down to the ties. */
+	bounded.whole_epochs = true;
 	if (isnan(settings->tolerance))
 		bounded.tolerance = LAST_RESORT_TOLERANCE;
 	*self = (LabelSolver){host, graph, *settings, solver_degrees(settings, graph),

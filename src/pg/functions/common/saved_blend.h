@@ -8,7 +8,7 @@
 #include "utils/jsonb.h"
 
 #include "core/tasks/labels/blend.h"
-#include "pg/input/id_map.h"
+#include "pg/input/ids/id_map.h"
 
 /* Check the whole object, and read all but the biases, which need the classes. */
 extern Blend *saved_blend_read(Jsonb *saved);

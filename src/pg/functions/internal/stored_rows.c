@@ -167,6 +167,7 @@ feed_through_copier(void *copier, const InputReader *reader, void *state)
 
 	Assert(reader == &edge_input_reader);
 	self->reader = state;
+	self->reader->queues_ids = false; /* each row's ids are needed at once */
 	input_scan("edges", self->input, &copying, self);
 }
 

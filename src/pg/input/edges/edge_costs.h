@@ -7,7 +7,7 @@
 
 #include "core/graph/builder.h"
 #include "pg/input/edges/edge_columns.h"
-#include "pg/input/id_map.h"
+#include "pg/input/ids/id_map.h"
 
 /* Options that stand in for absent columns. */
 typedef struct EdgeOptions

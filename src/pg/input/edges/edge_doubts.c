@@ -11,19 +11,25 @@
 #include "pg/input/input.h"
 
 MissingIds
-find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed)
+find_missing_ids(Host *host, const IdMap *ids, const bool *listed)
 {
 	MissingIds found = {0};
 
-	/* Texts have the last ranks, so integer ids cost nothing here. */
-	for (int32 rank = count - 1; rank >= 0; poll_at(host, rank--))
+	/* Only texts can look missing, and those are all interned.  Their order of arrival is quickest. */
+	for (int32 position = 0, highest = -1; position < id_map_interned_count(ids);
+		 poll_at(host, position++))
 	{
-		Id id = id_map_id(ids, rank);
+		Id id = id_map_interned(ids, position);
+		int32 rank = id_looks_missing(id) ? id_map_find(ids, id) : -1;
 
-		if (id.text == NULL)
-			break;
-		if ((listed == NULL || listed[rank]) && id_looks_missing(id) && found.count++ == 0)
-			memcpy(found.example, id.text, Min((size_t) id.length, sizeof(found.example) - 1));
+		if (rank < 0 || (listed != NULL && !listed[rank]))
+			continue;
+		found.count++;
+		if (rank < highest)
+			continue;
+		highest = rank;
+		memset(found.example, 0, sizeof(found.example));
+		memcpy(found.example, id.text, Min((size_t) id.length, sizeof(found.example) - 1));
 	}
 	return found;
 }

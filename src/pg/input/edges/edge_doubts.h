@@ -5,7 +5,7 @@
 #ifndef QDSFM_EDGE_DOUBTS_H
 #define QDSFM_EDGE_DOUBTS_H
 
-#include "pg/input/id_map.h"
+#include "pg/input/ids/id_map.h"
 
 /* Distinct ids that look like missing values. */
 typedef struct MissingIds
@@ -24,7 +24,7 @@ typedef struct EdgeDoubts
 } EdgeDoubts;
 
 /* Count such ids in a finished map: at the ranks marked in "listed", or at all if that is NULL. */
-extern MissingIds find_missing_ids(Host *host, const IdMap *ids, int32 count, const bool *listed);
+extern MissingIds find_missing_ids(Host *host, const IdMap *ids, const bool *listed);
 
 /* Add a shard's doubts, except about vertices, which shards share.  False if they are damaged. */
 extern bool edge_doubts_add(EdgeDoubts *total, const EdgeDoubts *part);

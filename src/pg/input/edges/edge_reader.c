@@ -50,6 +50,16 @@ begin_edges(void *state, TupleDesc columns)
 	self->rows.named = position[COLUMN_EDGE] >= 0;
 	if (self->rows.named)
 		self->edge_ids = id_map_create(self->host, "edges");
+	for (int c = COLUMN_EDGE; self->queues_ids && c <= COLUMN_TARGET; c++)
+	{
+		/* Integers of four bytes hardly ever need the map. */
+		if (position[c] < 0 || self->id_types[c].type == INT4OID)
+			continue;
+		if (c == COLUMN_EDGE)
+			self->edge_queue = id_queue_create(self->host, self->edge_ids, &self->id_types[c]);
+		else if (edge_column_has_vertices(c) && self->vertex_queue == NULL)
+			self->vertex_queue = id_queue_create(self->host, self->vertex_ids, &self->id_types[c]);
+	}
 	self->costs = cost_reader_create(self->host, self->options, columns, &self->columns);
 	self->costs_vary = self->costs->varies;
 }
@@ -71,9 +81,46 @@ column_id(EdgeReader *self, EdgeColumn column, const Datum *values)
 }
 
 static pg_attribute_always_inline int32
-column_token(EdgeReader *self, IdMap *ids, EdgeColumn column, const Datum *values)
+add_id(EdgeReader *self, EdgeColumn column, Datum value)
 {
-	return id_map_add_value(ids, &self->id_types[column], column_value(self, column, values));
+	IdType *type = &self->id_types[column];
+	IdQueue *queue = column == COLUMN_EDGE ? self->edge_queue : self->vertex_queue;
+
+	if (queue == NULL || (type->type == INT8OID && is_own_token(id_from_datum(type, value))))
+		return id_map_add_value(column == COLUMN_EDGE ? self->edge_ids : self->vertex_ids, type, value);
+	return id_queue_add_value(queue, type, value);
+}
+
+static pg_attribute_always_inline int32
+column_token(EdgeReader *self, EdgeColumn column, const Datum *values)
+{
+	return add_id(self, column, column_value(self, column, values));
+}
+
+static void
+settle_tokens(EdgeReader *self)
+{
+	EdgeRows *rows = &self->rows;
+
+	if (self->vertex_queue != NULL)
+	{
+		id_queue_empty(self->vertex_queue);
+		id_queue_settle(self->vertex_queue, rows->vertex.items, &self->settled_members, rows->vertex.count);
+		id_queue_settle(self->vertex_queue, self->loose_vertices.items, &self->settled_loose, self->loose_vertices.count);
+	}
+	if (self->edge_queue != NULL)
+	{
+		id_queue_empty(self->edge_queue);
+		id_queue_settle(self->edge_queue, rows->edge.items, &self->settled_runs, rows->edge.count);
+	}
+}
+
+void
+edge_reader_finish(EdgeReader *self)
+{
+	settle_tokens(self);
+	id_queue_release(self->vertex_queue);
+	id_queue_release(self->edge_queue);
 }
 
 /* The name of the edge in this input row, whose members start at first_row. */
@@ -86,6 +133,7 @@ current_edge_name(EdgeReader *self, const Datum *values, int64 first_row)
 
 	if (rows->named)
 		return id_to_cstring(column_id(self, COLUMN_EDGE, values));
+	settle_tokens(self);
 	edge_name_init(&name);
 	for (int64 i = first_row; i < end; i++)
 		edge_name_add(&name, id_map_token_id(self->vertex_ids, rows->vertex.items[i]),
@@ -130,7 +178,7 @@ assign_to_edge(EdgeReader *self, const Datum *values, const bool *nulls, int64 f
 {
 	EdgeRows *rows = &self->rows;
 	bool weighted = self->columns.position[COLUMN_WEIGHT] >= 0;
-	int32 edge = rows->named ? column_token(self, self->edge_ids, COLUMN_EDGE, values) : 0;
+	int32 edge = rows->named ? column_token(self, COLUMN_EDGE, values) : 0;
 	double weight = weighted ? read_weight(self, values, nulls, first_row) : 1;
 	int32 cost = 0;
 	int64 last = rows->runs - 1;
@@ -193,7 +241,7 @@ read_incidence(EdgeReader *self, const Datum *values, const bool *nulls)
 	if (!edge_column_is_given(&self->columns, COLUMN_VERTEX, nulls))
 		self->doubts.skipped_nulls++;
 	else
-		add_member(self, column_token(self, self->vertex_ids, COLUMN_VERTEX, values),
+		add_member(self, column_token(self, COLUMN_VERTEX, values),
 				   has_role ? read_role(self, values) : ROLE_BOTH, has_edge);
 }
 
@@ -206,7 +254,7 @@ read_endpoint(EdgeReader *self, EdgeColumn column, int role, const Datum *values
 	if (!edge_column_is_given(&self->columns, column, nulls))
 		self->doubts.skipped_nulls++;
 	else
-		add_member(self, column_token(self, self->vertex_ids, column, values),
+		add_member(self, column_token(self, column, values),
 				   self->options->directed ? role : ROLE_BOTH, has_edge);
 }
 
@@ -233,7 +281,7 @@ read_array(EdgeReader *self, EdgeColumn column, int role, const Datum *values, c
 		if (is_null)
 			self->doubts.skipped_nulls++;
 		else
-			add_member(self, id_map_add_value(self->vertex_ids, type, element), role, has_edge);
+			add_member(self, add_id(self, column, element), role, has_edge);
 		if (!self->element_context->isReset)
 			MemoryContextReset(self->element_context);
 	}
@@ -265,6 +313,9 @@ read_edge_row(void *state, const Datum *values, const bool *nulls)
 	}
 	if (self->rows.vertex.count > first_row)
 		assign_to_edge(self, values, nulls, first_row);
+	if ((self->vertex_queue != NULL && id_queue_is_full(self->vertex_queue)) ||
+		(self->edge_queue != NULL && id_queue_is_full(self->edge_queue)))
+		settle_tokens(self);
 }
 
 const InputReader edge_input_reader = {begin_edges, read_edge_row};

@@ -7,7 +7,7 @@
 
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/edges/edge_doubts.h"
-#include "pg/input/id_map.h"
+#include "pg/input/ids/id_queue.h"
 #include "pg/input/input.h"
 
 typedef struct EdgeReader
@@ -16,6 +16,7 @@ typedef struct EdgeReader
 	Host *host;
 	const EdgeOptions *options;
 	IdMap *vertex_ids;
+	bool queues_ids; /* if so, tokens are provisional until edge_reader_finish() */
 
 	/* The result, in tokens. */
 	EdgeRows rows;
@@ -30,6 +31,13 @@ typedef struct EdgeReader
 	Oid weight_type;
 	MemoryContext element_context;
 	bool costs_vary; /* a copy of costs->varies, for the loop over rows */
+
+	/* NULL where ids are not queued.  The counts are of the tokens that are settled. */
+	IdQueue *vertex_queue;
+	IdQueue *edge_queue;
+	int64 settled_members;
+	int64 settled_loose;
+	int64 settled_runs;
 } EdgeReader;
 
 /* The values of the column "role", indexed by role. */
@@ -37,5 +45,8 @@ extern const char *const role_names[];
 
 /* Its state is an EdgeReader. */
 extern const InputReader edge_input_reader;
+
+/* Call after the last row. */
+extern void edge_reader_finish(EdgeReader *reader);
 
 #endif

@@ -58,7 +58,7 @@ number_vertices(Host *host, LoadedGraph *loaded, const TokenArray *arrays, int f
 			listed[array->tokens[i]] = true;
 	}
 	loaded->listed = listed;
-	loaded->doubts.vertices = find_missing_ids(host, loaded->vertex_ids, vertices, listed);
+	loaded->doubts.vertices = find_missing_ids(host, loaded->vertex_ids, listed);
 	return vertices;
 }
 
@@ -78,10 +78,11 @@ edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options, IdMap *vertex_
 		   const TokenArray *others, int other_count)
 {
 	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
-	EdgeReader reader = {.host = host, .options = options, .vertex_ids = vertex_ids};
+	EdgeReader reader = {.host = host, .options = options, .vertex_ids = vertex_ids, .queues_ids = true};
 	EdgeConflict conflict;
 
 	feed.run(feed.argument, &edge_input_reader, &reader);
+	edge_reader_finish(&reader);
 	loaded->hypergraph = NEW_ZEROED(host, Hypergraph, 1);
 	loaded->doubts = reader.doubts;
 	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
@@ -102,7 +103,7 @@ edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options, IdMap *vertex_
 	int32 edges = number_edges(&reader);
 
 	if (reader.edge_ids != NULL)
-		loaded->doubts.edges = find_missing_ids(host, reader.edge_ids, edges, NULL);
+		loaded->doubts.edges = find_missing_ids(host, reader.edge_ids, NULL);
 	if (!hypergraph_build(host, loaded->hypergraph, &reader.rows, edges, &conflict))
 		reject_conflict(&reader, &conflict);
 	cost_reader_attach(reader.costs, loaded);

@@ -8,7 +8,7 @@
 #include "core/graph/graph.h"
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/edges/edge_doubts.h"
-#include "pg/input/id_map.h"
+#include "pg/input/ids/id_map.h"
 #include "pg/input/input.h"
 
 /* Supplies the rows of an edges input: run(argument, ...) passes them all to a reader. */

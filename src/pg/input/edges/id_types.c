@@ -5,7 +5,7 @@
 #include "pg/runtime/compat.h"
 
 #include "pg/input/edges/id_types.h"
-#include "pg/input/spellings.h"
+#include "pg/input/ids/spellings.h"
 
 /* Floats have only 0 and -0, which is not worth a warning. */
 static bool

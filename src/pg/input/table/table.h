@@ -5,7 +5,7 @@
 #ifndef QDSFM_TABLE_H
 #define QDSFM_TABLE_H
 
-#include "pg/input/id_map.h"
+#include "pg/input/ids/id_map.h"
 #include "pg/input/table/value_key.h"
 #include "pg/runtime/call.h"
 

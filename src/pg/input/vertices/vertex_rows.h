@@ -5,7 +5,7 @@
 #ifndef QDSFM_VERTEX_ROWS_H
 #define QDSFM_VERTEX_ROWS_H
 
-#include "pg/input/id_map.h"
+#include "pg/input/ids/id_map.h"
 
 #define MAX_NUMBER_COLUMNS 2
 

@@ -7,7 +7,7 @@
 #ifndef QDSFM_SPELLINGS_H
 #define QDSFM_SPELLINGS_H
 
-#include "pg/input/id_map.h"
+#include "pg/input/ids/id_map.h"
 
 /* The spellings seen so far of the values of one type. */
 typedef struct Spellings Spellings;

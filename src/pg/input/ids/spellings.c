@@ -10,7 +10,7 @@
 
 #include "utils/typcache.h"
 
-#include "pg/input/spellings.h"
+#include "pg/input/ids/spellings.h"
 #include "pg/runtime/backend_host.h"
 
 typedef struct SpellingSlot
@@ -48,7 +48,7 @@ slot_matches(Spellings *self, int32 token, int32 sought_token)
 #define SH_KEY token
 #define SH_HASH_KEY(table, key) 0 /* every call passes the hash */
 #define SH_EQUAL(table, a, b) slot_matches((table)->private_data, a, b)
-#include "pg/input/hash_template.h"
+#include "pg/input/ids/hash_template.h"
 
 /* PostgreSQL compares varchar as text. */
 static Oid

@@ -35,7 +35,11 @@ extern void id_map_check_count(const char *noun, int64 count);
 /* The position of an id in order of first arrival.  For maps that are used without ranks. */
 extern int32 id_map_intern(IdMap *map, Id id);
 
-/* The same, but the position of the first id seen that is an equal value of this type. */
+/* The same for several ids, which is quicker than one by one. */
+#define MOST_AT_ONCE 128
+extern void id_map_intern_many(IdMap *map, const Id *ids, int count, int32 *positions);
+
+/* As id_map_intern(), but the position of the first id seen that is an equal value of this type. */
 extern int32 id_map_intern_as(IdMap *map, IdType *type, Id id);
 
 /* The id at such a position, and the number of positions so far. */
@@ -43,12 +47,16 @@ extern Id id_map_interned(const IdMap *map, int32 position);
 extern int32 id_map_interned_count(const IdMap *map);
 
 /* Small integers, the usual ids, are their own tokens and need no lookup at all. */
+static inline bool
+is_own_token(Id id)
+{
+	return id.text == NULL && id.integer >= 0 && id.integer <= PG_INT32_MAX;
+}
+
 static inline int32
 id_map_add(IdMap *map, Id id)
 {
-	if (id.text == NULL && id.integer >= 0 && id.integer <= PG_INT32_MAX)
-		return (int32) id.integer;
-	return ~id_map_intern(map, id);
+	return is_own_token(id) ? (int32) id.integer : ~id_map_intern(map, id);
 }
 
 extern void id_map_note_spelling(IdMap *map, const IdType *type, Datum value, int32 token);

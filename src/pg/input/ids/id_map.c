@@ -12,10 +12,10 @@
 #include "port/pg_bitutils.h"
 
 #include "core/base/random.h"
-#include "core/base/sort.h"
 #include "core/graph/components.h"
-#include "pg/input/id_map.h"
-#include "pg/input/spellings.h"
+#include "pg/input/ids/id_map.h"
+#include "pg/input/ids/id_order.h"
+#include "pg/input/ids/spellings.h"
 #include "pg/runtime/backend_host.h"
 
 /* An interned id.  Text lives in the map's pool, which moves as it grows. */
@@ -33,6 +33,9 @@ typedef struct Slot
 } Slot;
 
 #define PROBE (-1)
+
+/* Nearly every id lies within this many slots of its best one. */
+#define NEAR_SLOTS 6
 
 typedef struct StoredAlias
 {
@@ -88,11 +91,7 @@ id_map_interned_count(const IdMap *map)
 static inline bool
 is_probe(const IdMap *map, int32 position)
 {
-	Id id = id_map_interned(map, position);
-
-	if (id.text == NULL || map->probe.text == NULL)
-		return id.text == map->probe.text && id.integer == map->probe.integer;
-	return id.length == map->probe.length && memcmp(id.text, map->probe.text, id.length) == 0;
+	return ids_are_equal(id_map_interned(map, position), map->probe);
 }
 
 static inline uint32
@@ -110,7 +109,7 @@ hash_id(Id id)
 #define SH_KEY position
 #define SH_HASH_KEY(table, key) hash_id(((IdMap *) (table)->private_data)->probe)
 #define SH_EQUAL(table, a, b) is_probe((table)->private_data, (a) == PROBE ? (b) : (a))
-#include "pg/input/hash_template.h"
+#include "pg/input/ids/hash_template.h"
 
 IdMap *
 id_map_create(Host *host, const char *noun)
@@ -152,22 +151,75 @@ store(IdMap *map, Id id)
 	return (int32) map->stored.count - 1;
 }
 
-int32
-id_map_intern(IdMap *map, Id id)
+static inline int32
+intern_hashed(IdMap *map, Id id, uint32 hash)
 {
 	bool found;
 
-	/* Rows are often grouped, and comparing is cheaper than hashing. */
 	map->probe = id;
-	if (map->stored.count > 0 && is_probe(map, map->last_position))
-		return map->last_position;
 
-	Slot *slot = slots_insert(map->slots, PROBE, &found);
+	Slot *slot = slots_insert_hash(map->slots, PROBE, hash, &found);
 
 	if (!found)
 		slot->position = store(map, id);
-	map->last_position = slot->position;
 	return slot->position;
+}
+
+int32
+id_map_intern(IdMap *map, Id id)
+{
+	/* Rows are often grouped, and comparing is cheaper than hashing. */
+	if (map->stored.count == 0 || !ids_are_equal(id_map_interned(map, map->last_position), id))
+		map->last_position = intern_hashed(map, id, hash_id(id));
+	return map->last_position;
+}
+
+/* The position of an id with this hash if one is in or near its best slot, and otherwise -1. */
+static inline int32
+likely_position(const slots_hash *slots, uint32 hash)
+{
+	for (uint32 step = 0; step < NEAR_SLOTS; step++)
+	{
+		const Slot *slot = &slots->data[(hash + step) & slots->sizemask];
+
+		if (slot->hash == hash && slot->status == slots_SH_IN_USE)
+			return slot->position;
+	}
+	return -1;
+}
+
+/* Each pass asks for the memory that the next will read. */
+void
+id_map_intern_many(IdMap *map, const Id *ids, int count, int32 *positions)
+{
+	uint32 hashes[MOST_AT_ONCE];
+
+	for (int i = 0; i < count; i++)
+	{
+		hashes[i] = hash_id(ids[i]);
+		PREFETCH(&map->slots->data[hashes[i] & map->slots->sizemask]);
+		PREFETCH(&map->slots->data[(hashes[i] + NEAR_SLOTS - 1) & map->slots->sizemask]);
+	}
+	for (int i = 0; i < count; i++)
+	{
+		positions[i] = likely_position(map->slots, hashes[i]);
+		if (positions[i] >= 0)
+			PREFETCH(&map->stored.items[positions[i]]);
+	}
+	for (int i = 0; i < count; i++)
+	{
+		Id likely = positions[i] >= 0 ? id_map_interned(map, positions[i]) : ids[i];
+
+		if (likely.text == NULL)
+			continue;
+		PREFETCH(likely.text);
+		PREFETCH(likely.text + likely.length);
+	}
+	for (int i = 0; i < count; i++)
+	{
+		if (positions[i] < 0 || !ids_are_equal(id_map_interned(map, positions[i]), ids[i]))
+			positions[i] = intern_hashed(map, ids[i], hashes[i]);
+	}
 }
 
 static Spellings *
@@ -264,25 +316,6 @@ id_map_alias(const IdMap *map, int32 number)
 	return (IdAlias){id_map_token_id(map, alias.token), alias.rank};
 }
 
-static inline int
-compare_texts(Id a, Id b)
-{
-	int order = memcmp(a.text, b.text, Min(a.length, b.length));
-
-	return order != 0 ? order : a.length - b.length;
-}
-
-/* In the order of the ranks. */
-static int
-compare_ids(Id a, Id b)
-{
-	if (a.text != NULL && b.text != NULL)
-		return compare_texts(a, b);
-	if (a.text != NULL || b.text != NULL)
-		return a.text != NULL ? 1 : -1;
-	return (a.integer > b.integer) - (a.integer < b.integer);
-}
-
 int32
 id_map_find(const IdMap *map, Id id)
 {
@@ -299,53 +332,6 @@ id_map_find(const IdMap *map, Id id)
 			low = middle + 1;
 	}
 	return -1;
-}
-
-static inline bool
-text_before(const IdMap *map, int32 first, int32 second)
-{
-	StoredId a = map->stored.items[first];
-	StoredId b = map->stored.items[second];
-
-	return compare_texts((Id){.text = map->pool.items + a.value, .length = a.length},
-						 (Id){.text = map->pool.items + b.value, .length = b.length}) < 0;
-}
-
-#define SORT_NAME sort_texts
-#define SORT_ITEM int32
-#define SORT_BEFORE(a, b) text_before(context, a, b)
-#include "core/base/sort_template.h"
-
-/* The positions of the interned ids, in order.  *negatives counts the integers below zero. */
-static int32 *
-order_interned(const IdMap *map, int32 *negatives)
-{
-	int32 count = id_map_interned_count(map);
-	int32 *order = NEW_ARRAY(map->host, int32, count);
-	VECTOR(Keyed) integers = {0};
-	int32 first_text = count;
-
-	*negatives = 0;
-	for (int32 position = 0; position < count; poll_at(map->host, position++))
-	{
-		Id id = id_map_interned(map, position);
-
-		if (id.text != NULL)
-			order[--first_text] = position;
-		else
-		{
-			Keyed keyed = {(uint64) id.integer ^ (UINT64CONST(1) << 63), position};
-
-			VECTOR_PUSH(map->host, integers, keyed);
-			*negatives += id.integer < 0;
-		}
-	}
-	sort_keyed(map->host, integers.items, integers.count);
-	for (int32 i = 0; i < integers.count; poll_at(map->host, i++))
-		order[i] = integers.items[i].index;
-	host_release(map->host, integers.items);
-	sort_texts(map->host, order + first_text, count - first_text, map);
-	return order;
 }
 
 /* How many words the direct tokens need.  If they are too sparse, intern them and return 0. */
@@ -428,7 +414,7 @@ rank_tokens(IdMap *map, const TokenArray *arrays, int array_count)
 
 	/* Direct tokens rank between the negative integers and the other interned ids. */
 	int32 negatives;
-	int32 *order = order_interned(map, &negatives);
+	int32 *order = order_interned(host, map, &negatives);
 	int32 *rank_of = NEW_ZEROED(host, int32, interned);
 
 	map->token_of = NEW_ARRAY(host, int32, direct + interned);
