@@ -13,7 +13,7 @@ import sklearn
 import datasets
 import pages
 import plots
-from accuracy import changes
+from accuracy import changes, generated
 from accuracy.cases import CASES, Array, Case
 from accuracy.errors import Tally, measure
 from database import Database
@@ -23,6 +23,7 @@ Results = dict[Case, dict[str, Tally]]
 PAGE = datasets.CHECKOUT / "docs" / "accuracy.md"
 SHARES = {"few": "With few labels", "half": "With half of the vertices labelled"}
 CONFIDENT = 0.9
+VARIANTS = ("exact solves", "without RCD")  # of the default, and so not its rivals
 
 PLOTTED = ("walmart-trips", "dblp-coauthorship", "cora-coauthorship", "20news-w100", "mushroom")
 BINS = np.linspace(0, 1, 11)
@@ -36,11 +37,11 @@ def mean(numbers: Sequence[float] | Array, pattern: str, factor: float = 1) -> s
 def error_table(results: Results, share: str) -> str:
     def row(case: Case, tally: Tally) -> list[str]:
         errors = [mean(errors, ".1f", 100) for errors in tally.errors.values()]
-        # The second column is not a rival.
-        least = min(errors[:1] + errors[2:], key=float)
+        least = min((error for error, method in zip(errors, methods) if method not in VARIANTS),
+                    key=float)
         return [case.title, mean(tally.labels, ".0f"), mean(tally.scored, ".0f", 100),
-                *(f"**{error}**" if error == least and column != 1 else error
-                  for column, error in enumerate(errors))]
+                *(f"**{error}**" if error == least and method not in VARIANTS else error
+                  for error, method in zip(errors, methods))]
 
     methods = next(iter(results.values()))[share].errors
     return f"{SHARES[share]}:\n\n" + pages.table(
@@ -118,6 +119,7 @@ def main() -> None:
         "errors": "\n\n".join(error_table(results, share) for share in SHARES),
         "confidence": confidence_table(results),
         "changes": changes.report() if changes.CASE in results else "",
+        "generated": "" if arguments.sets else generated.report(arguments.splits),
         "machine": f"Measured on {pages.processor()}, with PostgreSQL {version} and scikit-learn"
                    f" {sklearn.__version__}.",
     }

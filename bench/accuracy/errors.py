@@ -11,6 +11,8 @@ from accuracy import rivals
 from accuracy.cases import Array, Case, Problem, give_labels, prepare
 from database import Database, Options
 
+EXACT = {"tolerance": 1e-8}
+
 VOTE = """
     WITH counts AS (SELECT edge, label, count(*) AS n
                     FROM edges JOIN labels USING (vertex) GROUP BY 1, 2)
@@ -81,6 +83,7 @@ def run_trial(database: Database, problem: Problem, graphs: list[object], given:
     regression = rivals.logistic_regression(problem, given)
     predictions = {
         "default": default,
+        "exact solves": predict(database, problem, EXACT)[0],
         "without RCD": predict(database, problem, {"model": "clique"})[0],
         "SQL vote": vote(database, problem, given),
         "clique": predict(database, problem, {"model": "clique", "readout": "vertex"})[0],

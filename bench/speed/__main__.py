@@ -11,20 +11,26 @@ from pathlib import Path
 
 import datasets
 import pages
-from speed import baseline, cardinality, cliffs, labels, large, lookups, pagerank, shards
+from speed import (baseline, cardinality, cliffs, default_call, labels, large, lookups, pagerank,
+                   shards, shop)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "speed.md"
 SECTIONS: dict[str, Callable[[Bench], str]] = {
+    "default": default_call.run_shop,
+    "default-walmart": default_call.run_walmart,
+    "default-100": default_call.run_largest_shop,
     "synthetic": baseline.run_synthetic,
     "large-edges": baseline.run_large_edges,
     "small-edges": baseline.run_small_edges,
     "cardinality": cardinality.run,
     "classes": labels.run_classes,
-    "threads": large.run_threads,
+    "lanes": shop.run_lanes,
+    "threads": shop.run_threads,
     "pagerank": pagerank.run,
     "ssl": labels.run_whole_call,
     "load": large.run_load,
+    "ids": shop.run_id_types,
     "scale": large.run_scale,
     "scale-100": large.run_largest_scale,
     "cliffs-shapes": cliffs.run_shapes,
@@ -32,7 +38,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "lookups": lookups.run,
     "shards": shards.run,
 }
-OPT_IN = {"scale-100"}
+OPT_IN = {"default-100", "scale-100"}
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -17,6 +17,8 @@ PATIENCE_SECONDS = 6
 # The part of an objective by which two correct sums of it may differ.
 ROUNDING = 1e-11
 
+WORK_MEM = "64MB"
+
 
 class Inaccurate(Exception):
     """The two sides of a comparison did not reach the same answer, so their times mean nothing."""
@@ -74,7 +76,7 @@ class Bench:
             CREATE SCHEMA {self._schema};
             SET search_path = {self._schema}, public;
             SET max_parallel_workers_per_gather = 2;
-            SET work_mem = '64MB';
+            SET work_mem = '{WORK_MEM}';
             SET qdsfm.max_memory = '16GB'"""
         )
 
@@ -110,11 +112,12 @@ class Bench:
     def best_solve(self, options: Options, edges: str = "edges") -> Timed[Any]:
         return self.best(lambda: self.solve(options, edges))
 
-    def best_into_table(self, table: str, fill: Callable[[], T]) -> Timed[T]:
+    def best_into_table(self, table: str, fill: Callable[[], T],
+                        seconds: float = PATIENCE_SECONDS) -> Timed[T]:
         """Time something that creates a table, as the client sees it."""
 
         def measure() -> Timed[T]:
             self.database.rows(f"DROP TABLE IF EXISTS {table}")
             return timed(fill)
 
-        return self.best(measure)
+        return self.best(measure, seconds)

@@ -9,6 +9,7 @@ import numpy as np
 from database import Options
 from speed import binary_copy, real, report
 from speed.clique import CliqueSystem
+from speed.default_call import label_error
 from speed.harness import Bench, Certificate, Timed, require_same_minimum
 
 TOLERANCE = 1e-6
@@ -113,14 +114,3 @@ def label_with_scipy(bench: Bench, beta: float) -> Callable[[], Certificate]:
         vertex=reached, label=best[reached], score=scores.max(axis=1)[reached],
     )
     return partial(system.certify, targets, solution, TOLERANCE)
-
-
-def label_error(bench: Bench) -> float:
-    """Over the vertices that were given no label. One that receives none counts as wrong."""
-    row = bench.database.row(
-        """
-        SELECT avg((predicted.label IS DISTINCT FROM truth.label)::int) AS error
-        FROM truth LEFT JOIN predicted USING (vertex)
-        WHERE vertex NOT IN (SELECT vertex FROM known)"""
-    )
-    return float(row.error)

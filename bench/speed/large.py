@@ -1,4 +1,4 @@
-"""Random hypergraphs of millions of incidences: loading, two threads, and growth."""
+"""Random hypergraphs of millions of incidences: loading and growth."""
 
 import ctypes
 import subprocess
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 import pages
 from speed import binary_copy, report
-from speed.harness import Bench, Inaccurate, Timed, require_same_minimum, timed
+from speed.harness import Bench, Inaccurate, Timed, timed
 
 MILLION = 1_000_000
 INCIDENCES_PER_VERTEX = 10
@@ -46,19 +46,6 @@ class RandomHypergraph:
             FROM generate_series(0, %s - 1, 100) AS vertex""",
             self.vertices,
         )
-
-
-def run_threads(bench: Bench) -> str:
-    table = RandomHypergraph(bench, 10).table
-    solves = []
-    for threads in (1, 2):
-        bench.use_threads(threads)
-        solves.append(bench.best(lambda: bench.solve({"tolerance": 1e-6}, table), seconds=12))
-    one, two = solves
-    work = f"{one.result.incidences:,} incidences on two threads"
-    require_same_minimum(work, one.result, two.result)
-    epochs = {"epochs": f"{two.result.epochs} / {one.result.epochs}"}
-    return report.comparisons([report.Comparison(work, two.ms, "one thread", one.ms, 1.3, epochs)])
 
 
 def run_load(bench: Bench) -> str:

@@ -32,14 +32,16 @@ def times(ratio: float) -> str:
 
 def comparisons(items: Sequence[Comparison]) -> str:
     """A table. All items have the same keys in their details, which become further columns."""
-    header = ["work", "ms", "against", "its ms", "speed-up", "target", *items[0].details]
+    targets = int(any(item.target for item in items))
+    header = ["work", "ms", "against", "its ms", "speed-up", *["target"] * targets,
+              *items[0].details]
     rows = []
     for item in items:
         speed_up = item.against_ms / item.ms
         target = f"{times(item.target)}: {verdict(speed_up >= item.target)}" if item.target else ""
         rows.append([
             item.work, figure(item.ms), item.against, figure(item.against_ms), times(speed_up),
-            target, *item.details.values(),
+            *[target] * targets, *item.details.values(),
         ])
     return pages.table(header, rows)
 

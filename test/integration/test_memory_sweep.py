@@ -35,7 +35,7 @@ def test_every_refusal_unwinds(db, name, least_step):
     while True:
         db.execute("SET qdsfm.max_memory = %s", [limit])
         try:
-            assert db.value(query) == expected
+            found = db.value(query)
             break
         except psycopg2.errors.ConfigurationLimitExceeded as refusal:
             needed = int(re.search(r"needs (\d+) kB", refusal.diag.message_detail)[1])
@@ -46,3 +46,10 @@ def test_every_refusal_unwinds(db, name, least_step):
                        "AND name !~ '^qdsfm last'") == []
         assert db.rows("SELECT * FROM qdsfm_progress WHERE pid = pg_backend_pid()") == []
     assert limit > LEAST_KB, "the call is too small to be refused"
+
+    # In so little memory a blend uses fewer lanes, which changes its scores a little.
+    if db.value("SELECT bool_or(settings ? 'blend') FROM qdsfm_last_run()"):
+        assert db.value(query) == found
+        db.execute("RESET qdsfm.max_memory")
+        found = db.value(query)
+    assert found == expected

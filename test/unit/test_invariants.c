@@ -62,6 +62,7 @@ every_iterate_keeps_its_mass_and_its_certificate(Host *host)
 
 			settings.threads = 1 + trial % 3;
 			settings.split_size = 1;
+			settings.whole_epochs = trial % 2 == 1;
 			if (!method_has_gap(method) ||
 				solver_settings_resolve(&settings, graph_prepare(host, graph)) != NULL)
 				continue;

@@ -25,19 +25,29 @@ a_split_solve_agrees_with_plain_descent_and_repeats(Host *host)
 {
 	Random random = {1};
 
-	for (int threads = 2; threads <= 5; threads++)
+	for (int trial = 0; trial < 8; trial++)
 	{
+		int threads = 2 + trial / 2;
+		SolverSettings split = threaded(METHOD_RCD, threads);
+
+		/* In phases of a few runs each, or with a copy of the states for each thread. */
+		split.split_size = 15 / (threads - 1);
+		split.whole_epochs = trial % 2 == 1;
+
 		Shape shape = {120, 100, threads == 3 ? 90 : 7, true, 0.5, hyperedge_costs, 2};
 		Hypergraph graph = random_hypergraph(host, &random, shape);
 		Problem problem = random_problem(host, &random, graph.vertices, 1);
-		Solution first = solve_with(host, &graph, problem, threaded(METHOD_RCD, threads));
-		Solution again = solve_with(host, &graph, problem, threaded(METHOD_RCD, threads));
+		Solution first = solve_with(host, &graph, problem, split);
+		Solution again = solve_with(host, &graph, problem, split);
 		Solution alone = solve_with(host, &graph, problem, threaded(METHOD_RCD, 1));
 
 		check_agreement(first, solve_with(host, &graph, problem, tight_settings(METHOD_RCD_PLAIN)),
 						problem, graph.vertices);
 		CHECK(weighted_distance(first.x, again.x, problem.weight, graph.vertices) == 0);
 		CHECK(weighted_distance(first.x, alone.x, problem.weight, graph.vertices) > 0);
+		split.whole_epochs = !split.whole_epochs;
+		CHECK(weighted_distance(first.x, solve_with(host, &graph, problem, split).x, problem.weight,
+								graph.vertices) > 0);
 	}
 }
 

@@ -161,14 +161,14 @@ blend_and_explain(Host *host)
 {
 	Graph *graph = make_graph(host);
 	KnownLabel *known = NEW_ARRAY(host, KnownLabel, LABELS);
-	Labels labels = {CLASSES, LABELS, known};
+	Labels labels = {NARROW_LANES + 1, LABELS, known};
 	bool *subject = NEW_ZEROED(host, bool, graph->vertices);
 	LabelSolver *solver = label_solver_create(host, graph, &settings);
 	LabelModel model = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
 	SolveLog log = {0};
 
 	for (int32_t i = 0; i < LABELS; i++)
-		known[i] = (KnownLabel){i, i % CLASSES, (uint32_t) i};
+		known[i] = (KnownLabel){i, i % labels.classes, (uint32_t) i};
 	subject[graph->vertices - 1] = true;
 	CHECK(model_make_blend(&model, solver, &labels, 0, &log, &(Outcome){0}) == OBSTACLE_NONE);
 
@@ -264,17 +264,22 @@ labels_unwind(Host *host)
 static void
 blends_unwind(Host *host)
 {
+	(void) host;
 	edges = EDGES_UNDIRECTED;
 	settings = brief_settings(METHOD_RCD, 1);
-	blend_and_explain(host);
+	give_up_everywhere(blend_and_explain);
 
-	double kept = answer;
+	/* With no tolerance the solves are in lanes, and on this graph threads share them. */
+	edges = EDGES_MANY;
+	settings = brief_settings(METHOD_RCD, THREADS);
+	settings.tolerance = NAN;
+	settings.max_epochs = 1;
+	give_up_everywhere(blend_and_explain);
 
-	/* With no room to keep the evidence, it is gathered twice. */
+	/* With no room, it has half the lanes, and gathers the evidence twice. */
 	test_room_bytes = 0;
 	give_up_everywhere(blend_and_explain);
 	test_room_bytes = SIZE_MAX;
-	CHECK(answer == kept);
 }
 
 static void

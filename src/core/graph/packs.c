@@ -193,7 +193,8 @@ pack_listed_edges(Host *host, const Hypergraph *graph, const int32_t *edges, int
 		terms[0] = hypergraph_term(graph, order[next++]);
 		for (int lane = 1; lane < taken; lane++)
 			terms[lane] = hypergraph_term(graph, order[next++]);
-		for (int32_t soon = next + PREFETCH_DISTANCE - taken; soon < smaller_count(next + PREFETCH_DISTANCE, count); soon++)
+		for (int32_t soon = next + PREFETCH_DISTANCE - taken;
+			 soon < smaller_count(next + PREFETCH_DISTANCE, count); soon++)
 			PREFETCH(&graph->members[graph->start[order[soon]]]);
 		for (int lane = 0; packed.weight != NULL && lane < lanes; lane++)
 			packed.weight[(int64_t) p * lanes + lane] = terms[lane < taken ? lane : 0].weight;

@@ -18,8 +18,8 @@
 /* With this many vertices or more, their states miss the cache and prefetching pays. */
 #define FAR_VERTICES 100000
 
-/* Doubles of scratch per slot of the largest pack. */
-#define SCRATCH_PER_SLOT 4
+/* Doubles of scratch for a pack: four per slot, and a row number per row. */
+#define SCRATCH_SIZE(rows, lanes) (4 * (rows) * (lanes) + (rows) / 2 + 1)
 
 /* Packs with their duals. */
 typedef struct KernelState

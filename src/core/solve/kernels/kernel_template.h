@@ -19,6 +19,9 @@
  *
  * A narrow pack does this for a different edge in each lane.  A wide pack runs the same code and
  * combines the lanes after each pass.  "wide" is a constant wherever these functions are inlined.
+ *
+ * Often few members of a large edge lie near its ends.  A "sparse" pack lists their rows, and its
+ * later passes read only those.  The other rows would add only zeros, so no bit changes.
  */
 
 /* A smaller spread is treated as none, which keeps slow subnormal numbers out of the scores. */
@@ -26,6 +29,14 @@
 
 /* A wide pack is long enough to need polling by itself. */
 #define ROWS_PER_POLL 8192
+
+/* A sparse pack lists the rows within this many times its levels, which leaves those room to grow.
+ */
+#define REACH 2
+
+/* A pack is sparse if, of so many rows, one in so many or fewer has flow. */
+#define SAMPLED_ROWS 32
+#define SPARSITY 6
 
 /* One row of a pack, between the passes. */
 typedef struct Row
@@ -43,6 +54,7 @@ typedef struct Side
 	Vec stiffness; /* sum of V over the moving set */
 	Vec moment;	   /* sum of V * depth */
 	Vec level;	   /* the depth that the set moves to */
+	Vec reach;	   /* in a sparse pack, the depth down to which rows are listed */
 } Side;
 
 /* The slots of one pack, and what its edges cost. */
@@ -54,6 +66,9 @@ typedef struct PackView
 	const uint8_t *code;
 	double *flow;
 	Row *scratch;
+	bool sparse; /* wide, with flow in few rows; like "wide", a constant where it is used */
+	int32_t *listed;
+	int32_t listed_rows;
 	Vec weight;
 	bool linear;
 	bool far;
@@ -72,6 +87,7 @@ view_pack(const KernelState *state, int32_t index)
 		.code = edges->code + pack->first_slot,
 		.flow = state->flow + pack->first_slot,
 		.scratch = (Row *) state->scratch,
+		.listed = (int32_t *) ((Row *) state->scratch + pack->rows),
 		.weight =
 			edges->weight != NULL ? vec_load(edges->weight + (int64_t) index * LANES) : vec_of(1),
 		.linear = pack->linear,
@@ -88,20 +104,21 @@ SIMD_INLINE Vec positive_part(Vec a) { return vec_max(a, vec_of(0)); }
 
 /* Where the next stretch of rows ends.  A wide pack polls between its stretches. */
 SIMD_INLINE int32_t
-next_stretch(const PackView *pack, int32_t row, bool wide)
+next_stretch(const PackView *pack, int32_t row, int32_t rows, bool wide)
 {
 	if (!wide)
-		return pack->rows;
+		return rows;
 	if (row > 0)
 		pack->host->poll(pack->host);
-	return pack->rows - row > ROWS_PER_POLL ? row + ROWS_PER_POLL : pack->rows;
+	return rows - row > ROWS_PER_POLL ? row + ROWS_PER_POLL : rows;
 }
 
 /* The poll stays outside the inner loop, where a call would push the sums out of registers. */
 /* NOLINTBEGIN(bugprone-macro-parentheses): "row" is declared here */
-#define FOR_EACH_ROW(row, pack, wide)                                                              \
-	for (int64_t row = 0; row < (pack)->rows;)                                                     \
-		for (int64_t end = next_stretch(pack, (int32_t) row, wide); row < end; row++)
+#define FOR_ROWS(row, rows, pack, wide)                                                            \
+	for (int64_t row = 0; row < (rows);)                                                           \
+		for (int64_t end = next_stretch(pack, (int32_t) row, rows, wide); row < end; row++)
+#define FOR_EACH_ROW(row, pack, wide) FOR_ROWS (row, (pack)->rows, pack, wide)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Prefetch the per-vertex entries, of this size, that a later row will need. */
@@ -125,8 +142,8 @@ load_pack(const PackView *pack, const VertexState *vertices, Side *top, Side *bo
 {
 	Vec zero = vec_of(0);
 
-	*top = (Side){vec_of(-INFINITY), zero, zero, zero};
-	*bottom = (Side){vec_of(INFINITY), zero, zero, zero};
+	*top = (Side){vec_of(-INFINITY), zero, zero, zero, vec_of(-1)};
+	*bottom = (Side){vec_of(INFINITY), zero, zero, zero, vec_of(-1)};
 	FOR_EACH_ROW (r, pack, wide)
 	{
 		const uint8_t *code = pack->code + r * LANES;
@@ -142,15 +159,23 @@ load_pack(const PackView *pack, const VertexState *vertices, Side *top, Side *bo
 		Mask gives = vec_less(zero, flow);
 		Mask takes = vec_less(flow, zero);
 
-		row.stiffness = vec_of(1) / mobility;
+		row.stiffness = pack->sparse ? zero : vec_of(1) / mobility;
 		row.high = vec_select(code_has(code, ROLE_SOURCE), b, vec_of(-INFINITY));
 		row.low = vec_select(code_has(code, ROLE_TARGET), b, vec_of(INFINITY));
-		pack->scratch[r] = row;
+		pack->scratch[r].high = row.high;
+		pack->scratch[r].low = row.low;
+		pack->scratch[r].mobility = row.mobility;
+		if (!pack->sparse)
+			pack->scratch[r].stiffness = row.stiffness;
 
 		top->extreme = vec_max(top->extreme, row.high);
+		bottom->extreme = vec_min(bottom->extreme, row.low);
+		if (pack->sparse && !mask_any(mask_or(gives, takes)))
+			continue;
+		if (pack->sparse)
+			row.stiffness = vec_of(1) / mobility;
 		top->stiffness = vec_add_if(gives, top->stiffness, row.stiffness);
 		top->moment = vec_add_product_if(gives, top->moment, row.stiffness, b);
-		bottom->extreme = vec_min(bottom->extreme, row.low);
 		bottom->stiffness = vec_add_if(takes, bottom->stiffness, row.stiffness);
 		bottom->moment = vec_add_product_if(takes, bottom->moment, row.stiffness, b);
 	}
@@ -162,14 +187,40 @@ load_pack(const PackView *pack, const VertexState *vertices, Side *top, Side *bo
 	bottom->moment = edge_total(bottom->moment, wide);
 }
 
-/* Sum over the members that lie within their side's level. */
+/* In a sparse pack, see that every row which has flow, or would at these levels, is listed. */
 SIMD_INLINE void
-sum_sides(const PackView *pack, Side *top, Side *bottom, bool wide)
+list_near_rows(PackView *pack, Side *top, Side *bottom, bool wide)
 {
-	top->stiffness = top->moment = bottom->stiffness = bottom->moment = vec_of(0);
+	int32_t count = 0;
+
+	if (!pack->sparse || !mask_any(mask_or(vec_less(top->reach, top->level),
+										   vec_less(bottom->reach, bottom->level))))
+		return;
+	top->reach = top->level * vec_of(REACH);
+	bottom->reach = bottom->level * vec_of(REACH);
 	FOR_EACH_ROW (r, pack, wide)
 	{
-		const Row *row = &pack->scratch[r];
+		Mask near = mask_or(vec_at_most(top->extreme - pack->scratch[r].high, top->reach),
+							vec_at_most(pack->scratch[r].low - bottom->extreme, bottom->reach));
+
+		pack->listed[count] = (int32_t) r;
+		count += mask_any(mask_or(near, vec_differs(vec_load(pack->flow + r * LANES), vec_of(0))));
+	}
+	pack->listed_rows = count;
+	FOR_ROWS (i, count, pack, wide)
+		pack->scratch[pack->listed[i]].stiffness =
+			vec_of(1) / pack->scratch[pack->listed[i]].mobility;
+}
+
+/* Sum over the members that lie within their side's level. */
+SIMD_INLINE void
+sum_sides(PackView *pack, Side *top, Side *bottom, bool wide)
+{
+	list_near_rows(pack, top, bottom, wide);
+	top->stiffness = top->moment = bottom->stiffness = bottom->moment = vec_of(0);
+	FOR_ROWS (i, pack->sparse ? pack->listed_rows : pack->rows, pack, wide)
+	{
+		const Row *row = &pack->scratch[pack->sparse ? pack->listed[i] : i];
 		Vec below_top = top->extreme - row->high;
 		Vec above_bottom = row->low - bottom->extreme;
 		Mask gives = vec_at_most(below_top, top->level);
@@ -222,7 +273,7 @@ guess_levels(const PackView *pack, Vec spread, Side *top, Side *bottom)
 
 /* Newton's method.  Rounding can make the sets cycle, so stop once no lane improves on its best. */
 SIMD_INLINE void
-find_levels(const PackView *pack, Vec spread, Side *top, Side *bottom, bool wide)
+find_levels(PackView *pack, Vec spread, Side *top, Side *bottom, bool wide)
 {
 	Vec best_amount = vec_of(0);
 	Vec best_levels = vec_of(INFINITY);
@@ -268,8 +319,9 @@ store_pack(const PackView *pack, VertexState *vertices, const Side *top, const S
 {
 	Vec motion = vec_of(0);
 
-	FOR_EACH_ROW (r, pack, wide)
+	FOR_ROWS (i, pack->sparse ? pack->listed_rows : pack->rows, pack, wide)
 	{
+		int64_t r = pack->sparse ? pack->listed[i] : i;
 		const Row *row = &pack->scratch[r];
 		Vec old_flow = vec_load(pack->flow + r * LANES);
 		Vec flow = row->stiffness * (positive_part(top->level - (top->extreme - row->high)) -
@@ -282,7 +334,7 @@ store_pack(const PackView *pack, VertexState *vertices, const Side *top, const S
 }
 
 SIMD_INLINE Vec
-project_pack(const PackView *pack, VertexState *vertices, bool wide)
+project_pack(PackView *pack, VertexState *vertices, bool wide)
 {
 	Side top;
 	Side bottom;
@@ -297,6 +349,7 @@ project_pack(const PackView *pack, VertexState *vertices, bool wide)
 	spread = vec_select(tense, spread, vec_of(0));
 	guess_levels(pack, spread, &top, &bottom);
 	find_levels(pack, spread, &top, &bottom, wide);
+	list_near_rows(pack, &top, &bottom, wide);
 	return store_pack(pack, vertices, &top, &bottom, wide);
 }
 
@@ -333,6 +386,18 @@ project_pairs(const PackView *pack, VertexState *vertices)
 		   store_row(pack, 1, vertices, -old_flow, -flow, mobility[1]);
 }
 
+/* Judging by a sample of its rows. */
+SIMD_INLINE bool
+looks_sparse(const PackView *pack)
+{
+	int64_t step = pack->rows / SAMPLED_ROWS;
+	int with_flow = 0;
+
+	for (int64_t i = 0; step > 0 && i < SAMPLED_ROWS; i++)
+		with_flow += mask_any(vec_differs(vec_load(pack->flow + i * step * LANES), vec_of(0)));
+	return step > 0 && with_flow <= SAMPLED_ROWS / SPARSITY;
+}
+
 SIMD_FUNCTION double
 descend(const KernelState *state, const int32_t *runs, int32_t count, VertexState *vertices)
 {
@@ -346,7 +411,12 @@ descend(const KernelState *state, const int32_t *runs, int32_t count, VertexStat
 		{
 			PackView pack = view_pack(state, p);
 
-			if (edges->packs[p].wide)
+			if (edges->packs[p].wide && looks_sparse(&pack))
+			{
+				pack.sparse = true;
+				motion += project_pack(&pack, vertices, true);
+			}
+			else if (edges->packs[p].wide)
 				motion += project_pack(&pack, vertices, true);
 			else if (pack.rows == 2)
 				motion += project_pairs(&pack, vertices);

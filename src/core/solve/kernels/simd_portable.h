@@ -13,7 +13,11 @@
 
 #define LANES 1
 #define SIMD_FUNCTION static
+#ifdef __GNUC__
+#define SIMD_INLINE static inline __attribute__((always_inline))
+#else
 #define SIMD_INLINE static inline
+#endif
 
 typedef double Vec;
 typedef bool Mask;

@@ -38,7 +38,8 @@ anchor_create(const MethodContext *context, const Kernel *kernel, bool copied, i
 		.context = context,
 		.kernel = kernel,
 		.rise = copied ? STRENGTH_RISE * sqrt(2) : STRENGTH_RISE,
-		.states = NEW_ALIGNED(context->host, VertexState, (int64_t) context->graph->vertices + spare_states),
+		.states = NEW_ALIGNED(context->host, VertexState,
+							  (int64_t) context->graph->vertices + spare_states),
 		.centre = NEW_ARRAY(context->host, double, context->graph->vertices),
 		.pull = NEW_ARRAY(context->host, double, context->graph->vertices),
 	};

@@ -34,7 +34,8 @@ typedef struct Anchor
 } Anchor;
 
 /* "copied" says that each vertex is moved in several copies at once, so that an epoch does less. */
-extern Anchor anchor_create(const MethodContext *context, const Kernel *kernel, bool copied, int32_t spare_states);
+extern Anchor anchor_create(const MethodContext *context, const Kernel *kernel, bool copied,
+							int32_t spare_states);
 
 extern void anchor_start(Anchor *anchor, Problem problem);
 

@@ -38,7 +38,7 @@ struct Descent
 
 	int count;
 	DescentThread *threads;
-	Team *team;		  /* NULL for one thread */
+	Team *team; /* NULL for one thread */
 	Phases *phases;
 	uint8_t *holders; /* Psi per vertex; NULL unless the states are copied */
 	const double *measured_x;
@@ -115,7 +115,8 @@ most_rows_in_thread(const Descent *self, int t)
 }
 
 Descent *
-descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *anchor, Phases *phases)
+descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *anchor,
+			   Phases *phases)
 {
 	Host *host = context->host;
 	Descent *self = NEW_ARRAY(host, Descent, 1);
@@ -136,14 +137,14 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 	for (int t = 0; t < count; t++)
 	{
 		DescentThread *thread = &self->threads[t];
+		int64_t rows = most_rows_in_thread(self, t);
 
 		thread->packs = (KernelState){
 			.host = count > 1 ? team_host(self->team, t) : host,
 			.edges = packed,
 			.flow = self->flow,
 			.far = vertices >= FAR_VERTICES,
-			.scratch = NEW_ALIGNED(host, double,
-								   most_rows_in_thread(self, t) * packed->lanes * SCRATCH_PER_SLOT),
+			.scratch = NEW_ALIGNED(host, double, SCRATCH_SIZE(rows, packed->lanes)),
 		};
 		thread->runs = NEW_ARRAY(host, int32_t, packed->runs / count + 1);
 		thread->states = copied ? NEW_ALIGNED(host, VertexState, vertices) : anchor->states;
@@ -271,7 +272,8 @@ descent_visit_packs(Descent *self)
 
 		for (int t = 0; t < self->count; t++)
 			shares[t] = self->threads[t].packs;
-		return phases_run(self->phases, self->team, self->anchor->kernel, shares, self->anchor->states);
+		return phases_run(self->phases, self->team, self->anchor->kernel, shares,
+						  self->anchor->states);
 	}
 	team_run(self->team, visit_own_packs, self);
 	for (int t = 0; t < self->count; t++)

@@ -2,11 +2,11 @@
  * phases.c
  *	  Split an epoch among threads in short phases, in which they seldom meet at a vertex.
  *
- * A phase has a "task" of a few runs for each thread.  A vertex that is in just one of them is moved
- * in place.  One that is in Psi of them gets a "ghost" in each, with 1/Psi of its weight, and the
- * ghosts' changes are merged when the phase ends.  That is descent.c's way with whole epochs, but
- * few vertices are shared, so it needs no copy of all the states and hardly any more epochs.  Which
- * thread does a task, and when, cannot change the result.
+ * A phase has a "task" of a few runs for each thread.  A vertex that is in just one of them is
+ *moved in place.  One that is in Psi of them gets a "ghost" in each, with 1/Psi of its weight, and
+ *the ghosts' changes are merged when the phase ends.  That is descent.c's way with whole epochs,
+ *but few vertices are shared, so it needs no copy of all the states and hardly any more epochs.
+ *Which thread does a task, and when, cannot change the result.
  */
 #include "core/solve/methods/phases.h"
 
@@ -55,7 +55,8 @@ struct Phases
 	atomic_int merged; /* phases */
 };
 
-/* The last task that a vertex was seen in, counted from 1, and its place among the shared if any. */
+/* The last task that a vertex was seen in, counted from 1, and its place among the shared if any.
+ */
 typedef struct Sighting
 {
 	int32_t task;
@@ -71,7 +72,8 @@ deal_runs(Phases *self)
 	for (int32_t task = 0; task < self->count * self->threads; task++)
 	{
 		int t = task % self->threads;
-		int64_t turn = (task / self->threads + (int64_t) t * self->count / self->threads) % self->count;
+		int64_t turn =
+			(task / self->threads + (int64_t) t * self->count / self->threads) % self->count;
 
 		self->first_run[task] = next;
 		for (int64_t run = turn * self->threads + t; run < self->packed.runs;
@@ -155,7 +157,8 @@ count_phases(const MethodContext *context, const PackedEdges *packed)
 	int64_t vertices = context->graph->vertices;
 	int others = context->threads - 1;
 
-	if (others == 0 || context->settings->whole_epochs || vertices * context->threads > INT32_MAX / 2)
+	if (others == 0 || context->settings->whole_epochs ||
+		vertices * context->threads > INT32_MAX / 2)
 		return 0;
 
 	int64_t slots = context->settings->split_size > 0
@@ -165,7 +168,8 @@ count_phases(const MethodContext *context, const PackedEdges *packed)
 	/* At worst: the members, as many shared vertices with room to grow, and the solver itself. */
 	int64_t bytes = 16 * packed->slots + solver_estimate_bytes(context->settings, context->graph);
 
-	if (vertices < LEAST_SPARSITY * slots * others || (size_t) bytes > context->host->room(context->host))
+	if (vertices < LEAST_SPARSITY * slots * others ||
+		(size_t) bytes > context->host->room(context->host))
 		return 0;
 	return (int32_t) smaller_count(packed->slots / slots, packed->runs) / context->threads;
 }
@@ -191,7 +195,7 @@ phases_create(const MethodContext *context, const PackedEdges *packed)
 		.first_shared = NEW_ZEROED(host, int64_t, count + 1),
 		.runs = NEW_ARRAY(host, int32_t, packed->runs),
 		.first_run = NEW_ARRAY(host, int32_t, count * threads + 1),
-		.motion = NEW_ARRAY(host, double, count * threads),
+		.motion = NEW_ARRAY(host, double, count *threads),
 		.order = NEW_ARRAY(host, int32_t, count),
 	};
 	self->packed.member = NEW_ZEROED(host, int32_t, packed->slots + LOOKAHEAD_SLOTS);
@@ -232,18 +236,20 @@ run_task(Phases *self, Host *host, int32_t task)
 	VertexState *ghost = self->states + first_ghost(self, task);
 	KernelState share = self->shares[task % self->threads];
 
-	for (int64_t i = self->first_shared[phase]; i < self->first_shared[phase + 1]; poll_at(host, i++))
+	for (int64_t i = self->first_shared[phase]; i < self->first_shared[phase + 1];
+		 poll_at(host, i++))
 	{
 		VertexState state = self->states[shared[i].vertex];
 
-		PREFETCH(&self->states[shared[smaller_count(i + PREFETCH_DISTANCE, self->shared.count - 1)].vertex]);
+		PREFETCH(&self->states[shared[smaller_count(i + PREFETCH_DISTANCE, self->shared.count - 1)]
+								   .vertex]);
 		*ghost++ = (VertexState){state.x, state.mobility * shared[i].holders};
 	}
 	share.host = host;
 	share.edges = &self->packed;
-	self->motion[task] = self->kernel->descend(&share, self->runs + self->first_run[task],
-											   self->first_run[task + 1] - self->first_run[task],
-											   self->states);
+	self->motion[task] =
+		self->kernel->descend(&share, self->runs + self->first_run[task],
+							  self->first_run[task + 1] - self->first_run[task], self->states);
 }
 
 static void
@@ -264,7 +270,8 @@ merge_ghosts(const Phases *self, Host *host, int32_t phase)
 	}
 }
 
-/* A thread waits only for tasks that others have begun, so it never waits for one that is absent. */
+/* A thread waits only for tasks that others have begun, so it never waits for one that is absent.
+ */
 static void
 take_tasks(void *state, int thread)
 {

@@ -87,7 +87,8 @@ add_id(EdgeReader *self, EdgeColumn column, Datum value)
 	IdQueue *queue = column == COLUMN_EDGE ? self->edge_queue : self->vertex_queue;
 
 	if (queue == NULL || (type->type == INT8OID && is_own_token(id_from_datum(type, value))))
-		return id_map_add_value(column == COLUMN_EDGE ? self->edge_ids : self->vertex_ids, type, value);
+		return id_map_add_value(column == COLUMN_EDGE ? self->edge_ids : self->vertex_ids, type,
+								value);
 	return id_queue_add_value(queue, type, value);
 }
 
@@ -105,8 +106,10 @@ settle_tokens(EdgeReader *self)
 	if (self->vertex_queue != NULL)
 	{
 		id_queue_empty(self->vertex_queue);
-		id_queue_settle(self->vertex_queue, rows->vertex.items, &self->settled_members, rows->vertex.count);
-		id_queue_settle(self->vertex_queue, self->loose_vertices.items, &self->settled_loose, self->loose_vertices.count);
+		id_queue_settle(self->vertex_queue, rows->vertex.items, &self->settled_members,
+						rows->vertex.count);
+		id_queue_settle(self->vertex_queue, self->loose_vertices.items, &self->settled_loose,
+						self->loose_vertices.count);
 	}
 	if (self->edge_queue != NULL)
 	{

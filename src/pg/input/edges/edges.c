@@ -78,7 +78,8 @@ edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options, IdMap *vertex_
 		   const TokenArray *others, int other_count)
 {
 	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
-	EdgeReader reader = {.host = host, .options = options, .vertex_ids = vertex_ids, .queues_ids = true};
+	EdgeReader reader = {
+		.host = host, .options = options, .vertex_ids = vertex_ids, .queues_ids = true};
 	EdgeConflict conflict;
 
 	feed.run(feed.argument, &edge_input_reader, &reader);

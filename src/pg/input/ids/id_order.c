@@ -23,7 +23,8 @@ compare_ids(Id a, Id b)
 
 #define SORT_NAME sort_by_comparing
 #define SORT_ITEM int32
-#define SORT_BEFORE(a, b) (compare_ids(id_map_interned(context, a), id_map_interned(context, b)) < 0)
+#define SORT_BEFORE(a, b)                                                                          \
+	(compare_ids(id_map_interned(context, a), id_map_interned(context, b)) < 0)
 #include "core/base/sort_template.h"
 
 /* How many bytes all the texts begin with. */

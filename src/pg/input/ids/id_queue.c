@@ -15,7 +15,8 @@
 
 /* No token of a map is this low. */
 #define FIRST_PROVISIONAL PG_INT32_MIN
-StaticAssertDecl(FIRST_PROVISIONAL + MOST_AT_ONCE < -MAX_IDS, "provisional tokens must be distinct");
+StaticAssertDecl(FIRST_PROVISIONAL + MOST_AT_ONCE < -MAX_IDS,
+				 "provisional tokens must be distinct");
 
 struct IdQueue
 {
@@ -70,7 +71,8 @@ id_queue_add_value(IdQueue *self, IdType *type, Datum value)
 		return id_map_add_value(self->map, type, value);
 	if (self->uuid_index != NULL)
 	{
-		if (self->last >= 0 && memcmp(DatumGetUUIDP(value), &self->uuids[self->last], UUID_LEN) == 0)
+		if (self->last >= 0 &&
+			memcmp(DatumGetUUIDP(value), &self->uuids[self->last], UUID_LEN) == 0)
 			return self->last_token;
 		self->uuids[self->count] = *DatumGetUUIDP(value);
 		return take_place(self);

@@ -72,11 +72,13 @@ uuid_index_release(UuidIndex *self)
 static inline void
 print_hex(const unsigned char *bytes, char *text)
 {
-	uint64 digits = (uint64) bytes[0] << 48 | (uint64) bytes[1] << 32 | (uint64) bytes[2] << 16 | bytes[3];
+	uint64 digits =
+		(uint64) bytes[0] << 48 | (uint64) bytes[1] << 32 | (uint64) bytes[2] << 16 | bytes[3];
 
 	digits = (digits << 4 | digits) & UINT64CONST(0x0f0f0f0f0f0f0f0f);
 
-	uint64 letters = (digits + UINT64CONST(0x0606060606060606)) >> 4 & UINT64CONST(0x0101010101010101);
+	uint64 letters =
+		(digits + UINT64CONST(0x0606060606060606)) >> 4 & UINT64CONST(0x0101010101010101);
 
 	digits = pg_hton64(digits + UINT64CONST(0x3030303030303030) + letters * ('a' - '0' - 10));
 	memcpy(text, &digits, sizeof(digits));
@@ -103,7 +105,8 @@ print_uuid(const pg_uuid_t *uuid, char *text)
 static bool
 is_worth_keeping(const UuidIndex *self)
 {
-	return self->host->room(self->host) / ROOM_NEEDED / sizeof(Slot) > self->slots->size + MOST_AT_ONCE &&
+	return self->host->room(self->host) / ROOM_NEEDED / sizeof(Slot) >
+			   self->slots->size + MOST_AT_ONCE &&
 		   (self->lookups < TRIAL_LOOKUPS || self->lookups > self->slots->members);
 }
 

@@ -1,0 +1,213 @@
+/*
+ * test_lanes.c
+ *	  Problems in vector lanes against the solver in doubles, and the sweep for nearest labels.
+ */
+#include "core/solve/lanes/lane_solver.h"
+#include "core/tasks/labels/evidence/nearest.h"
+#include "harness.h"
+#include "instances.h"
+
+typedef struct Trial
+{
+	Graph *graph;
+	SolverSettings settings;
+	double beta;
+	const double *degree;
+	Problem problems[LANE_COUNT];
+	Solution exact[LANE_COUNT];
+} Trial;
+
+/* Lane 0 has no values at all, and lane 1 has tiny ones, beside the ordinary ones of the rest. */
+static Trial
+pose_trial(Host *host, Random *random, Shape shape, Model model, double beta)
+{
+	Hypergraph edges = random_hypergraph(host, random, shape);
+	Trial trial = {graph_prepare(host, edges), tight_settings(METHOD_AUTO), .beta = beta};
+
+	trial.settings.model = model;
+	CHECK(solver_settings_resolve(&trial.settings, trial.graph) == NULL);
+	CHECK(lanes_can_solve(trial.graph, &trial.settings, beta));
+	trial.degree = solver_degrees(&trial.settings, trial.graph);
+	for (int lane = 0; lane < LANE_COUNT; lane++)
+	{
+		double *value = NEW_ZEROED(host, double, shape.vertices);
+		double *weight = NEW_ARRAY(host, double, shape.vertices);
+
+		for (int32_t v = 0; v < shape.vertices; v++)
+		{
+			if (lane > 0 && random_below(random, lane) == 0)
+				value[v] = (float) ((random_fraction(random) - 0.3) * (lane == 1 ? 1e-6 : 1));
+			weight[v] = trial.degree[v] > 0 ? beta * trial.degree[v] : 1;
+		}
+		trial.problems[lane] = (Problem){value, .weight = weight};
+		trial.exact[lane] = solve_with(host, &edges, trial.problems[lane], trial.settings);
+	}
+	return trial;
+}
+
+static bool
+is_never_good(void *state, const Lanes *x)
+{
+	(void) state;
+	(void) x;
+	return false;
+}
+
+/* x must be where the flows put it, give or take what the gap allows. */
+static void
+check_flows(Host *host, const Trial *trial, const LaneSolve *solve, int lane, const double *x)
+{
+	const Hypergraph *edges = trial->graph->hypergraph;
+	double *flow = NEW_ARRAY(host, double, hypergraph_incidences(edges));
+	double *implied = NEW_ARRAY(host, double, edges->vertices);
+
+	lane_solve_flows(solve, lane, flow);
+	host_copy(host, implied, trial->problems[lane].value, edges->vertices, sizeof(double));
+	for (int64_t i = 0; i < hypergraph_incidences(edges); i++)
+		implied[edges->members[i]] -=
+			trial->graph->strips.unit * flow[i] / trial->problems[lane].weight[edges->members[i]];
+	for (int32_t v = 0; v < edges->vertices; v++)
+		CHECK_NEAR(implied[v], x[v], 1e-2);
+}
+
+/* Returns whether the solve ended by itself. */
+static bool
+check_after(Host *host, Trial *trial, const LaneKernel *kernel, int64_t epochs)
+{
+	int32_t vertices = trial->graph->vertices;
+	LaneSpace space = lane_space_create(host, host, kernel, vertices);
+	double *x = NEW_ARRAY(host, double, vertices);
+	SolveStatus status;
+
+	trial->settings.max_epochs = epochs;
+
+	LaneSolve solve = lane_solve_create(
+		host, lane_solver_create(host, trial->graph, &trial->settings, trial->beta), &space);
+
+	for (int32_t v = 0; v < vertices; v++)
+	{
+		for (int lane = 0; lane < LANE_COUNT; lane++)
+			LANE(space.value[v], lane) =
+				lane < kernel->lanes ? (float) trial->problems[lane].value[v] : 0;
+	}
+	CHECK(lane_solve_run(&solve, (LaneStop){is_never_good, NULL}, &status) <= epochs);
+
+	LaneCertificate found = lane_solve_certify(&solve);
+
+	for (int lane = 0; lane < kernel->lanes; lane++)
+	{
+		Outcome exact = trial->exact[lane].outcome;
+		double objective = trial->graph->strips.unit * found.objective.of[lane];
+		double gap = trial->graph->strips.unit * found.gap.of[lane];
+
+		for (int32_t v = 0; v < vertices; v++)
+			x[v] = LANE(space.x[v], lane);
+		CHECK(objective - gap <= exact.objective && exact.objective - exact.gap <= objective);
+		CHECK(weighted_distance(x, trial->exact[lane].x, trial->problems[lane].weight, vertices) <=
+			  gap);
+		if (status != SOLVE_CONVERGED)
+			continue;
+		CHECK(gap <= 1e-4 * (10 + 1 / trial->beta) * objective);
+		for (int32_t v = 0; v < vertices; v++)
+			CHECK_NEAR(x[v], trial->exact[lane].x[v], 1e-3 * trial->exact[lane].value_range);
+		check_flows(host, trial, &solve, lane, x);
+	}
+	return status == SOLVE_CONVERGED;
+}
+
+static void
+every_kernel_agrees_with_doubles_and_its_gap_is_true(Host *host)
+{
+	const LaneKernel *kernels[] = {&narrow_lane_kernel, choose_lane_kernel(SIMD_PORTABLE),
+								   choose_lane_kernel(SIMD_AVX2), choose_lane_kernel(SIMD_AVX512)};
+	Random random = {1};
+
+	for (int number = 0; number < 24; number++)
+	{
+		int32_t largest = (int32_t[]){2, 4, 11, 90}[number % 4];
+		Shape shape = {100, largest < 20 ? 90 : 12, largest, .weight_spread = number % 3};
+		Trial trial =
+			pose_trial(host, &random, shape, number % 5 == 4 ? MODEL_CLIQUE : MODEL_HYPERGRAPH,
+					   (double[]){0.1, 0.01, 0.1, 10}[number / 6]);
+
+		for (int k = 0; k < LENGTH(kernels); k++)
+		{
+			for (int64_t epochs = 1; epochs < 30; epochs *= 3)
+				check_after(host, &trial, kernels[k], epochs);
+			CHECK(check_after(host, &trial, kernels[k], 10000));
+		}
+	}
+}
+
+/* By relaxing every edge until nothing changes. */
+static int32_t *
+distances_from(Host *host, const Hypergraph *graph, const Labels *labels, int32_t class_id)
+{
+	int32_t *distance = NEW_ARRAY(host, int32_t, graph->vertices);
+
+	for (int32_t v = 0; v < graph->vertices; v++)
+		distance[v] = graph->vertices;
+	for (int32_t i = 0; i < labels->count; i++)
+		distance[labels->items[i].vertex] *= labels->items[i].class_id != class_id;
+	for (bool changed = true; changed;)
+	{
+		changed = false;
+		for (int32_t e = 0; e < graph->edges; e++)
+		{
+			for (int64_t i = graph->start[e]; i < graph->start[e + 1]; i++)
+			{
+				for (int64_t j = graph->start[e]; j < graph->start[e + 1]; j++)
+				{
+					int32_t *own = &distance[graph->members[i]];
+
+					changed |= distance[graph->members[j]] + 1 < *own;
+					*own = (int32_t) smaller_count(*own, distance[graph->members[j]] + 1);
+				}
+			}
+		}
+	}
+	return distance;
+}
+
+/* The sparser graphs are too deep for sweeps alone. */
+static void
+sweeps_find_a_nearest_label(Host *host)
+{
+	static const KnownLabel known[] = {{3, 0, 0}, {50, 1, 0}, {51, 2, 0}, {200, 0, 0}};
+	Labels labels = {3, LENGTH(known), known};
+	Random random = {2};
+
+	for (int trial = 0; trial < 30; trial++)
+	{
+		Hypergraph edges = random_hypergraph(
+			host, &random, (Shape){400, 220 + 10 * trial, .largest_edge = 2 + trial % 3});
+		Graph *graph = graph_prepare(host, edges);
+		int32_t *distance[3];
+
+		graph_strips(graph);
+
+		const int32_t *nearest = sweep_nearest_labels(host, graph, &labels);
+
+		for (int k = 0; k < 3; k++)
+			distance[k] = distances_from(host, &edges, &labels, k);
+		for (int32_t v = 0; v < edges.vertices; v++)
+		{
+			int64_t least =
+				smaller_count(distance[0][v], smaller_count(distance[1][v], distance[2][v]));
+
+			CHECK(least == edges.vertices ? nearest[v] == NO_CLASS
+										  : nearest[v] >= 0 && distance[nearest[v]][v] == least);
+		}
+	}
+}
+
+int
+main(void)
+{
+	static const Test tests[] = {
+		TEST(every_kernel_agrees_with_doubles_and_its_gap_is_true),
+		TEST(sweeps_find_a_nearest_label),
+	};
+
+	return run_tests(tests, LENGTH(tests));
+}
