@@ -103,13 +103,22 @@ def test_a_path_gets_more_epochs_than_a_shop(db):
 
 
 @pytest.mark.parametrize("options", [
-    {"normalize": "none"}, {"beta": 1e-4}, {"beta": 1e3}, {"trace": True}, {"method": "rcd_plain"},
+    {"normalize": "none"}, {"beta": 1e-4}, {"beta": 1e3}, {"method": "rcd_plain"},
 ])
 def test_what_lanes_cannot_take_is_solved_in_doubles(db, options):
     store_planted(db, vertices=440, classes=11, labels=110, noise=0.1)
     assert accuracy(hidden(ssl(db, options)), 11) > 0.8
     assert last_run(db).converged and last_run(db).settings["readout"] == "blend"
-    assert bool(db.rows("SELECT FROM qdsfm_last_trace()")) == ("trace" in options)
+
+
+@pytest.mark.parametrize("sizes", [(2, 2), (2, 6)])
+def test_a_trace_changes_nothing_and_ends_at_the_answer(db, sizes):
+    store_planted(db, vertices=2200, classes=11, labels=220, sizes=sizes)
+    assert ssl(db) == ssl(db, {"trace": True})
+    ends = db.rows("""SELECT DISTINCT ON (solve) epoch, objective, gap FROM qdsfm_last_trace()
+                      ORDER BY solve, epoch DESC""")
+    assert len(ends) == 11 and min(end.epoch for end in ends) >= 3
+    assert np.sum(ends, axis=0)[1:] == pytest.approx([last_run(db).objective, last_run(db).gap])
 
 
 def test_a_hub_and_a_giant_edge(db):

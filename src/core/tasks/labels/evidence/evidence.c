@@ -43,7 +43,7 @@ estimate_later_bytes(const LabelSolver *solver, const Labels *labels, EvidencePl
 	SolverSettings for_clique = settings_for_clique(for_spread);
 	int64_t problems = (int64_t) FOLDS * labels->classes;
 
-	int64_t bytes = 0;
+	int64_t bytes = solver->settings.trace ? (int64_t) sizeof(LanePair) * graph->vertices : 0;
 
 	/* Only the default methods have estimates, and no other needs more than this one. */
 	if (for_spread.method != METHOD_CG)
@@ -87,7 +87,7 @@ evidence_quickest_plan(const LabelSolver *solver, const Labels *labels, LabelSet
 	Graph *graph = solver->graph;
 	SolverSettings for_clique = settings_for_clique(solver->settings);
 	EvidencePlan plan = {
-		(int) larger_count(solver->settings.threads, 1),
+		solver->settings.trace ? 1 : (int) larger_count(solver->settings.threads, 1),
 		choose_lane_kernel(solver->settings.simd),
 		can_spread_in_lanes(graph, &solver->settings, settings),
 		can_spread_in_lanes(graph, &for_clique, clique_spread),

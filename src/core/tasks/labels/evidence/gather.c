@@ -26,6 +26,7 @@ typedef struct Gathering
 	const Evidence *evidence;
 	const EvidenceQuery *query;
 	bool certify;
+	SolveLog *traced; /* the caller's log if it keeps a trace; then there is just one thread */
 	int64_t blocks;
 	BlockWork *work;
 
@@ -169,7 +170,7 @@ take_jobs(void *state, int t)
 		   (work = claim(self, &self->next_spread, &block)) != NULL)
 	{
 		lane_spread_run(&evidence->spread, &thread->spread, &thread->scratch, &block, self->certify,
-						&work->spread_log, &work->spread);
+						self->traced != NULL ? self->traced : &work->spread_log, &work->spread);
 		if (evidence_uses(evidence, EVIDENCE_EDGE_VOTE))
 			find_edge_votes(evidence->graph, &thread->space);
 		deliver_spread(self, thread, &block);
@@ -261,8 +262,13 @@ evidence_gather(Evidence *evidence, const EvidenceQuery *query, SolveLog *log, O
 {
 	Host *scope = evidence->host->open_scope(evidence->host);
 	int64_t blocks = query->end_block - query->first_block;
-	Gathering self = {scope,		 evidence, query,
-					  total != NULL, blocks,   .work = NEW_ZEROED(scope, BlockWork, blocks)};
+	Gathering self = {scope,
+					  evidence,
+					  query,
+					  total != NULL,
+					  log->trace_host != NULL ? log : NULL,
+					  blocks,
+					  .work = NEW_ZEROED(scope, BlockWork, blocks)};
 	Outcome outcome = {0};
 
 	evidence_prepare(evidence, query->columns, blocks);

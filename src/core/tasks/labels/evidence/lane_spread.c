@@ -4,6 +4,8 @@
  */
 #include "core/tasks/labels/evidence/lane_spread.h"
 
+#include "core/solve/lanes/lane_trace.h"
+
 /* A solve stops when an epoch changes the scores by this share.  See watch.c. */
 #define GOOD_CHANGE 0.3
 #define GOOD_LINEAR_CHANGE 0.05
@@ -84,8 +86,10 @@ lane_spread_run(const SpreadSource *source, LaneSolve *solve, SpreadScratch *scr
 	pose_block(source, space, scratch->counts, block);
 	watch_block(source, solve, scratch, block);
 
-	int64_t epochs =
-		lane_solve_run(solve, (LaneStop){watch_is_good, &scratch->watch}, &outcome.status);
+	LaneStop stop = {watch_is_good, &scratch->watch};
+	LaneTrace *trace =
+		log->trace_host != NULL ? lane_trace_begin(solve, graph->vertices, &stop) : NULL;
+	int64_t epochs = lane_solve_run(solve, stop, &outcome.status);
 	LaneCertificate certificate = certify ? lane_solve_certify(solve) : (LaneCertificate){0};
 	double unit = graph->strips.unit * squared(source->unit);
 
@@ -96,8 +100,12 @@ lane_spread_run(const SpreadSource *source, LaneSolve *solve, SpreadScratch *scr
 	{
 		outcome.objective += unit * certificate.objective.of[lane];
 		outcome.gap += unit * certificate.gap.of[lane];
+		if (trace != NULL)
+			lane_trace_keep(trace, lane, unit, log);
 		solve_log_add(log, &(SolveLog){.solves = 1, .epochs = epochs});
 	}
+	if (trace != NULL)
+		lane_trace_end(trace);
 	outcome_add(total, outcome);
 	space->host->report(space->host, &(SolveProgress){.finished = block->count / step});
 }

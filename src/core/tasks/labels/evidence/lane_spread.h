@@ -38,7 +38,7 @@ extern bool can_spread_in_lanes(Graph *graph, const SolverSettings *solver, Labe
 
 /*
  * Leave x in the solve's space, and the block's counts in the scratch.  The total gains the status,
- * and the objective and gap if "certify" is set.
+ * and the objective and gap if "certify" is set.  Only the calling thread may keep a trace.
  */
 extern void lane_spread_run(const SpreadSource *source, LaneSolve *solve, SpreadScratch *scratch,
 							const Block *block, bool certify, SolveLog *log, Outcome *total);
