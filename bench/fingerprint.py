@@ -52,7 +52,7 @@ SHARDED = ["small", "directed", "costly", "large"]
 REPORTS = [
     "SELECT to_jsonb(r) - '{load_ms,solve_ms,memory_bytes}'::text[] FROM qdsfm_last_run() r",
     "SELECT to_jsonb(t) - 'elapsed_ms' FROM qdsfm_last_trace() t",
-    "SELECT to_jsonb(f) FROM qdsfm_last_fit() f",
+    "SELECT to_jsonb(f) FROM qdsfm_last_fit() f, qdsfm_last_run() WHERE settings ? 'blend'",
     "SELECT to_jsonb(s) - 'memory_bytes' FROM qdsfm_last_shards() s",
 ]
 FIXED: dict[str, Any] = {"beta": 0.2, "normalize": "degree", "readout": "vertex"}

@@ -28,9 +28,12 @@ SHAPES = {
     "giant_text": f"SELECT 1 AS edge, 'v' || {SCRAMBLED} AS vertex FROM {SERIES}",
     "graph": f"SELECT i AS source, {SCRAMBLED} AS target FROM {SERIES}",
     "triples": f"SELECT ({SCRAMBLED}) / 3 AS edge, i / 2 AS vertex FROM {SERIES}",
+    "triples_uuid": f"""SELECT md5((i / 3)::text)::uuid AS edge, md5((i / 2)::text)::uuid AS vertex
+                        FROM {SERIES}""",
 }
 FEW = "(VALUES (1, 'a', 3), (2, 'a', 1), (7, 'b', -1), (8, 'b', -2))"
 ALL = f"(SELECT i, i % 2, sin(i) FROM {SERIES})"
+TENTH = f"(SELECT i, i / 10 % 3, 0 FROM {SERIES} WHERE i % 10 = 0 AND i < {MEMBERS // 2})"
 FIXED = {"beta": 1, "normalize": "degree", "readout": "edge_vote"}
 
 
@@ -90,7 +93,11 @@ def case(task, shape, marks=FEW, **options):
     case(SOLVE, "giant_directed", method="rcd_plain"),
     case(SOLVE, "giant_text"),
     case(SOLVE, "graph"),
+    case(SOLVE, "triples_uuid"),
     case(SSL, "giant"),
+    case(SSL, "giant", TENTH, readout="blend"),
+    case(SSL, "triples", TENTH, readout="blend"),
+    case(EXPLAIN, "giant", TENTH, readout="blend"),
     case(SSL, "triples", ALL, **FIXED),
     case(SCORES, "giant_directed"),
     case(EVALUATE, "giant", **FIXED),
