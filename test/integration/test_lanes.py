@@ -169,3 +169,9 @@ def test_a_refresh_publishes_the_default_call(db):
     store_planted(db)
     db.execute("""CALL qdsfm_refresh('predicted', $$SELECT * FROM qdsfm_ssl('edges', 'labels')$$)""")
     assert db.rows("SELECT * FROM predicted ORDER BY vertex::int") == ssl(db)
+
+
+def test_a_solve_stops_when_every_vertex_is_labelled(db):
+    store_planted(db, labels=240)
+    ssl(db, quickly({"spread": 1}, beta=20))
+    assert last_run(db).converged and last_run(db).epochs <= 16 * last_run(db).solves

@@ -76,14 +76,6 @@ lanes_scaled(Lanes a, float factor)
 	return a;
 }
 
-static inline Lanes
-lanes_shifted(Lanes a, float amount)
-{
-	for (int g = 0; g < LANE_GROUPS; g++)
-		a.group[g] += amount;
-	return a;
-}
-
 static inline float
 lanes_total(Lanes a)
 {

@@ -18,9 +18,8 @@ extern Team *team_create(Host *host, int size);
 extern Host *team_host(Team *team, int thread);
 
 /*
- * Call work() once for each thread, at the same time, and wait.  A call may wait only for work
- * that another has begun, and must poll meanwhile.  A
- * NULL team stands for the calling thread alone.
+ * Call work() once for each thread, at the same time, and wait.  A call may wait only for work that
+ * another has begun, and must poll meanwhile.  A NULL team stands for the calling thread alone.
  */
 extern void team_run(Team *team, void (*work)(void *state, int thread), void *state);
 

@@ -2,8 +2,8 @@
  * solver.h
  *	  Minimise sum_i W_i (x_i - a_i)^2 plus a hypergraph's terms, with a certified duality gap.
  *
- * A solver is set up once for a graph, and then solves any number of problems on it, one at a
- * time.  batch.h solves many at once.
+ * A solver is set up once for a graph, and then solves any number of problems on it, one at a time.
+ * batch.h solves many at once.
  */
 #ifndef QDSFM_SOLVER_H
 #define QDSFM_SOLVER_H

@@ -13,9 +13,9 @@
  *		level+ = m+ + t/V+			level- = m- + t/V-
  *
  * (for a linear term, drop 1/weight and cap t at weight/2).  Taking the members above those levels
- * as the next sets is Newton's method on a piecewise linear equation: from any start, t only
- * rises and the levels' sum only falls, and it ends exactly.  The sets that moved last time are
- * nearly always right, so it takes about two passes.
+ * as the next sets is Newton's method on a piecewise linear equation: from any start, t only rises
+ * and the levels' sum only falls, and it ends exactly.  The sets that moved last time are nearly
+ * always right, so it takes about two passes.
  *
  * A narrow pack does this for a different edge in each lane.  A wide pack runs the same code and
  * combines the lanes after each pass.  "wide" is a constant wherever these functions are inlined.
@@ -30,8 +30,7 @@
 /* A wide pack is long enough to need polling by itself. */
 #define ROWS_PER_POLL 8192
 
-/* A sparse pack lists the rows within this many times its levels, which leaves those room to grow.
- */
+/* A sparse pack lists the rows within this many times its levels, so that those can grow. */
 #define REACH 2
 
 /* A pack is sparse if, of so many rows, one in so many or fewer has flow. */

@@ -6,22 +6,21 @@
  *
  * The projection is that of kernel_template.h, with the degrees d as stiffness and the rest of V
  * folded into the edge's "ease", V / (d weight).  Given the sets that move, with stiffness V+ and
- *V- and moments M+ and M- (sums of d * depth), one division gives both levels:
+ * V- and moments M+ and M- (sums of d * depth), one division gives both levels:
  *
  *		level+ = (M+ (1 + ease V-) + spread V- - M-) / (V+ + V- + ease V+ V-)
  *
  * and level- likewise.  The first sets come from the levels of the last visit.  A small edge takes
  * a fixed number of Newton's steps, which leaves the CPU free to overlap it with the next.  If that
  * ends short, the edge's flows do not quite cancel until its next visit, and measure() allows for
- *it.
+ * it.
  */
 
 #ifndef KERNEL_LANES
 #define KERNEL_LANES LANE_COUNT
 #endif
 
-/* Up to this size, the loops over an edge's members are unrolled and its values stay in registers.
- */
+/* Up to this size, loops over an edge's members are unrolled, and its values stay in registers. */
 #define LARGEST_SMALL 8
 
 #define SMALL_STEPS 2

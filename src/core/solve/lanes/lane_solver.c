@@ -3,7 +3,7 @@
  *	  Solve several problems at once, roughly, with one in each vector lane.
  *
  * A linear system goes to conjugate gradients, as in cg.c.  Anything else goes to coordinate
- *descent with the anchor of anchor.c.  Since W = beta d, the best strength of the anchor is known
+ * descent with the anchor of anchor.c.  Since W = beta d, the best strength of the anchor is known
  * beforehand, and so the lanes need not agree on one.
  */
 #include "core/solve/lanes/lane_solver.h"
@@ -25,7 +25,7 @@
 /* An epoch whose steps, squared, are this share of the first one's has only rounding left. */
 #define STILL_SHARE 1e-11
 
-/* Sums of floats are trusted to this share of their size. */
+/* A sum of floats is trusted to this share of its size, plus FLT_EPSILON / 2 for each term. */
 #define ROUNDING_SHARE 1e-5
 
 struct LaneSolver
@@ -34,7 +34,8 @@ struct LaneSolver
 	const EdgeStrips *edges;
 	SolverSettings settings;
 	float beta;
-	float *degree; /* in the model; 0 for a vertex in no edge */
+	double rounding; /* the share by which any sum over an edge or at a vertex may be off */
+	float *degree;	 /* in the model; 0 for a vertex in no edge */
 
 	/* For METHOD_CG, or else for METHOD_RCD. */
 	LaneSystem system;
@@ -87,6 +88,21 @@ pose_system(Host *host, const LaneSolver *self, Graph *graph)
 						.preconditioner = preconditioner};
 }
 
+/* The most members in an edge, or edges at a vertex. */
+static double
+longest_sum(Host *host, Graph *graph)
+{
+	const Hypergraph *edges = graph->hypergraph;
+	const double *degree = graph_degrees(graph);
+	int32_t *count = edges->weight != NULL ? hypergraph_edge_counts(host, edges) : NULL;
+	double longest = edges->largest_edge;
+
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+		longest = larger(longest, count != NULL ? count[v] : degree[v]);
+	host_release(host, count);
+	return longest;
+}
+
 LaneSolver *
 lane_solver_create(Host *host, Graph *graph, const SolverSettings *settings, double beta)
 {
@@ -94,7 +110,11 @@ lane_solver_create(Host *host, Graph *graph, const SolverSettings *settings, dou
 	const double *degree = solver_degrees(settings, graph);
 	LaneSolver *self = NEW_ARRAY(host, LaneSolver, 1);
 
-	*self = (LaneSolver){graph->hypergraph, edges, *settings, (float) beta,
+	*self = (LaneSolver){graph->hypergraph,
+						 edges,
+						 *settings,
+						 (float) beta,
+						 ROUNDING_SHARE + FLT_EPSILON / 2 * longest_sum(host, graph),
 						 .degree = NEW_ARRAY(host, float, graph->vertices)};
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		self->degree[v] = (float) (degree[v] / edges->unit);
@@ -321,7 +341,7 @@ lane_solve_certify(const LaneSolve *self)
 	for (int lane = 0; lane < LANE_COUNT; lane++)
 	{
 		double doubt =
-			ROUNDING_SHARE * (total.objective.of[lane] + total.gap.of[lane] + size.of[lane]);
+			solver->rounding * (total.objective.of[lane] + total.gap.of[lane] + size.of[lane]);
 
 		total.objective.of[lane] += doubt;
 		total.gap.of[lane] += 2 * doubt;
@@ -348,9 +368,10 @@ lane_solve_flows(const LaneSolve *self, int lane, double *flow)
 				-solver->system.factor * (edges->weight != NULL ? edges->weight[e] : 1);
 			double mean = 0;
 
-			for (int32_t i = 0; self->shift == NULL && i < strip->size; i++)
+			for (int32_t i = 0; self->shift == NULL && i < strip->size;
+				 poll_at(self->space->host, i++))
 				mean += (double) LANE(x[member[i]], lane) / strip->size;
-			for (int32_t i = 0; i < strip->size; i++)
+			for (int32_t i = 0; i < strip->size; poll_at(self->space->host, i++))
 				own[i] = self->shift == NULL
 							 ? stiffness * (LANE(x[member[i]], lane) - mean)
 							 : solver->beta * solver->member_degree[first + i] *

@@ -3,8 +3,8 @@
  *	  Solve several problems at once, roughly, with one in each vector lane.
  *
  * The problems share a graph of ordinary undirected edges, and W = beta d.  Floats give a few
- *digits only, so the caller watches x and says when it is good enough.  The gap is measured
- *afterwards.
+ * digits only, so the caller watches x and says when it is good enough.  The gap is measured
+ * afterwards.
  *
  * Weights are taken as multiples of the strips' unit.  So are W, the flows and the certificate.
  */
@@ -47,7 +47,7 @@ extern int64_t lane_solve_estimate_bytes(const Graph *graph, MethodId method, in
 /* Returns the epochs.  The status is SOLVE_CONVERGED unless they ran out. */
 extern int64_t lane_solve_run(LaneSolve *solve, LaneStop stop, SolveStatus *status);
 
-/* The objective at x and the gap, widened by as much as the floats' rounding could hide. */
+/* The objective at x and the gap, both raised by as much as the floats' rounding could hide. */
 extern LaneCertificate lane_solve_certify(const LaneSolve *solve);
 
 /* One lane's flows, indexed like the hypergraph's members. */

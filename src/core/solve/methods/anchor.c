@@ -2,9 +2,9 @@
  * anchor.c
  *	  Speed up coordinate descent by tying each vertex to where it was an epoch ago.
  *
- * Coordinate descent crawls when W is small beside the degrees d.  So each epoch works on a
- * stiffer problem, with the extra term sum E (x - centre)^2, and the centre then moves to the
- * result.  The flows stay feasible for the true problem, so its certificate is unchanged.
+ * Coordinate descent crawls when W is small beside the degrees d.  So each epoch works on a stiffer
+ * problem, with the extra term sum E (x - centre)^2, and the centre then moves to the result.  The
+ * flows stay feasible for the true problem, so its certificate is unchanged.
  *
  * This acts as momentum, with friction W / (W + E).  E starts at zero and grows by a fixed step
  * each epoch, as in Nesterov's method, which needs no knowledge of the problem's scale.  Too little

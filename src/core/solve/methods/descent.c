@@ -5,8 +5,8 @@
  * In an epoch every thread starts from the same x, and works on a copy in which a vertex that Psi
  * threads hold has 1/Psi of its weight.  The changes, each divided by Psi, then add up to a step
  * that cannot overshoot.  No thread reads what another is writing, so the result depends on the
- * number of threads but not on timing.  A lone thread needs no copy, and nor do threads that
- * work in phases.
+ * number of threads but not on timing.  A lone thread needs no copy, and nor do threads that work
+ * in phases.
  */
 #include "core/solve/methods/descent.h"
 

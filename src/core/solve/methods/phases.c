@@ -3,10 +3,10 @@
  *	  Split an epoch among threads in short phases, in which they seldom meet at a vertex.
  *
  * A phase has a "task" of a few runs for each thread.  A vertex that is in just one of them is
- *moved in place.  One that is in Psi of them gets a "ghost" in each, with 1/Psi of its weight, and
- *the ghosts' changes are merged when the phase ends.  That is descent.c's way with whole epochs,
- *but few vertices are shared, so it needs no copy of all the states and hardly any more epochs.
- *Which thread does a task, and when, cannot change the result.
+ * moved in place.  One that is in Psi of them gets a "ghost" in each, with 1/Psi of its weight, and
+ * the ghosts' changes are merged when the phase ends.  That is descent.c's way with whole epochs,
+ * but few vertices are shared, so it needs no copy of all the states and hardly any more epochs.
+ * Which thread does a task, and when, cannot change the result.
  */
 #include "core/solve/methods/phases.h"
 
@@ -55,8 +55,7 @@ struct Phases
 	atomic_int merged; /* phases */
 };
 
-/* The last task that a vertex was seen in, counted from 1, and its place among the shared if any.
- */
+/* The last task that a vertex was seen in, from 1, and its place among the shared, or -1. */
 typedef struct Sighting
 {
 	int32_t task;
@@ -195,7 +194,7 @@ phases_create(const MethodContext *context, const PackedEdges *packed)
 		.first_shared = NEW_ZEROED(host, int64_t, count + 1),
 		.runs = NEW_ARRAY(host, int32_t, packed->runs),
 		.first_run = NEW_ARRAY(host, int32_t, count * threads + 1),
-		.motion = NEW_ARRAY(host, double, count *threads),
+		.motion = NEW_ARRAY(host, double, (int64_t) threads *count),
 		.order = NEW_ARRAY(host, int32_t, count),
 	};
 	self->packed.member = NEW_ZEROED(host, int32_t, packed->slots + LOOKAHEAD_SLOTS);
@@ -270,8 +269,7 @@ merge_ghosts(const Phases *self, Host *host, int32_t phase)
 	}
 }
 
-/* A thread waits only for tasks that others have begun, so it never waits for one that is absent.
- */
+/* A thread waits only for tasks that others have begun, so never for a thread that is absent. */
 static void
 take_tasks(void *state, int thread)
 {

@@ -4,7 +4,7 @@
  *
  * A first pass over the classes finds each kind's mean and length at every row.  It goes in "waves"
  * of as many blocks as fit in memory.  If that is all of them, the evidence is kept; if not, a
- *second pass gathers it again.  Both ways do the same arithmetic, and give the same scores.
+ * second pass gathers it again.  Both ways do the same arithmetic, and give the same scores.
  */
 #include "core/tasks/labels/blend.h"
 
@@ -191,7 +191,7 @@ blender_create(Host *host, const Blend *blend, Evidence *evidence, LabelSet set,
 		.vertex = vertex,
 		.row_kinds = NEW_ARRAY(host, RowKind, cells),
 		.wave = wave,
-		.kept = NEW_ARRAY(host, float, cells *smaller_count(wave * width, classes)),
+		.kept = NEW_ARRAY(host, float, smaller_count(wave * width, classes) * cells),
 	};
 	self->columns = evidence_columns(evidence, &self->set, 1);
 	for (int64_t first = 0; first < count_blocks(self->columns); first += wave)
@@ -270,8 +270,7 @@ odds(double score, double against)
 	return score > against - HOPELESS_SCORE ? exp(score - against) : 0;
 }
 
-/* Let a block's classes compete.  Until the last, runner_up is the others' odds against the best.
- */
+/* Let a block's classes compete.  Until the last, runner_up is the others' odds to the best. */
 static inline void
 enter_classes(Prediction *best, const Block *block, const double *score, bool is_last)
 {

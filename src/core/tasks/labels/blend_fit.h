@@ -20,8 +20,8 @@ typedef struct BlendScore
 } BlendScore;
 
 /*
- * Fill in a blend whose bias array exists.  If fewer than FEWEST_TO_BLEND labels can be tested,
- * the blend is left alone, and the score is all zeros.
+ * Fill in a blend whose bias array exists.  If fewer than FEWEST_TO_BLEND labels can be tested, the
+ * blend is left alone, and the score is all zeros.
  */
 extern BlendScore blend_fit(Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total);
 

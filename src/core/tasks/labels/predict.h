@@ -15,8 +15,7 @@ typedef struct Prediction
 	double score;
 	double tie_break;
 
-	/* The next best score, or in a blend log sum exp of all others.  -infinity if there are none.
-	 */
+	/* The next best score, or in a blend log sum exp of all others; -infinity if none. */
 	double runner_up;
 } Prediction;
 

@@ -15,8 +15,7 @@ find_missing_ids(Host *host, const IdMap *ids, const bool *listed)
 {
 	MissingIds found = {0};
 
-	/* Only texts can look missing, and those are all interned.  Their order of arrival is quickest.
-	 */
+	/* Only texts can look missing.  All are interned, and are quickest to read in that order. */
 	for (int32 position = 0, highest = -1; position < id_map_interned_count(ids);
 		 poll_at(host, position++))
 	{

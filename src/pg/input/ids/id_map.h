@@ -2,8 +2,8 @@
  * id_map.h
  *	  Number ids densely, in an order that does not depend on the order of the rows.
  *
- * While rows stream in, id_map_add() gives each id a token.  id_map_finish() then turns tokens
- * into ranks 0..count-1: integers in numeric order, followed by all other ids in byte order.
+ * While rows stream in, id_map_add() gives each id a token.  id_map_finish() then turns tokens into
+ * ranks 0..count-1: integers in numeric order, followed by all other ids in byte order.
  *
  * Two ids get one rank if their texts are equal, or if they were added as values of one type and
  * that type calls them equal.  Of such spellings, the least in byte order names the rank.

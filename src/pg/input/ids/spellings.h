@@ -21,8 +21,8 @@ extern bool spellings_serve(const Spellings *spellings, const IdType *type);
 extern bool spellings_alike(const IdType *type, const IdType *other);
 
 /*
- * Note a value, and the token of its spelling in the map.  Returns the token of the first
- * spelling seen of an equal value.  *is_new tells whether this spelling had not been seen.
+ * Note a value, and the token of its spelling in the map.  Returns the token of the first spelling
+ * seen of an equal value.  *is_new tells whether this spelling had not been seen.
  */
 extern int32 spellings_add(Spellings *spellings, Datum value, int32 token, bool *is_new);
 

@@ -176,8 +176,7 @@ evidence_create(Host *host, LabelSolver *solver, const Labels *labels, LabelSett
 	self->unit[EVIDENCE_SPREAD] = self->spread.unit * multiple;
 	self->unit[EVIDENCE_EDGE_VOTE] = sqrt(self->unit[EVIDENCE_SPREAD]);
 
-	/* The classes' scores may be nearly equal in the clique, so their differences need more digits.
-	 */
+	/* In the clique the classes' scores may be nearly equal, and so need more digits. */
 	if (evidence_uses_clique(self))
 		self->clique = create_source(host, label_solver_create(host, graph, &for_clique),
 									 clique_spread, PRECISION_SETTLED, 1, plan.clique_in_lanes);

@@ -11,7 +11,7 @@
 #include "core/tasks/labels/evidence/membership.h"
 #include "core/tasks/labels/evidence/vote.h"
 
-/* Plans differ in speed and memory.  The kernel changes the scores a little; the threads do not. */
+/* Plans differ in speed and memory.  In lanes, only the kernel changes the scores. */
 typedef struct EvidencePlan
 {
 	int threads;

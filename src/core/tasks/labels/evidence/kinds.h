@@ -33,8 +33,7 @@ extern const EvidenceTraits evidence_traits[EVIDENCE_KINDS];
 /* Can this kind take the graph's edges? */
 extern bool evidence_is_available(const LabelSolver *solver, EvidenceKind kind);
 
-/* The sums of one kind's scores at a vertex, and of their squares.  Scores have a float's digits.
- */
+/* The sums of one kind's scores at a vertex, and of their squares. */
 typedef struct Moments
 {
 	double sum;
@@ -53,10 +52,9 @@ extern double moments_length(Moments moments, int32_t classes);
 
 /*
  * That length says how much a kind knows about the vertex.  But it may span many powers of ten, and
- * means little without the kind's scale, which is a typical length.  This factor makes the length
- * 2 r / (1 + r), where r is length / scale, or its fourth root if the kind decays.  So a typical
- * length becomes 1, and no kind can
- * make a prediction certain by its length alone.
+ * means little without the kind's scale, which is a typical length.  This factor makes the length 2
+ * r / (1 + r), where r is length / scale, or its fourth root if the kind decays.  So a typical
+ * length becomes 1, and no kind can make a prediction certain by its length alone.
  */
 extern double evidence_factor(EvidenceKind kind, double scale, double length);
 

@@ -28,8 +28,7 @@ extern LabelledEdges find_labelled_edges(Host *host, Graph *graph, const Labels 
 /* An upper bound on what that allocates. */
 extern int64_t labelled_edges_estimate_bytes(const Graph *graph, int64_t labelled_members);
 
-/* The whole of one of the edges.  Prefetches the members' scores for an edge that is soon to come.
- */
+/* The whole of one of the edges.  Also prefetches the scores of an edge that comes soon. */
 static inline Term
 labelled_edge(const LabelledEdges *self, int32_t e, const Lanes *score)
 {

@@ -8,8 +8,7 @@
 #include "core/solve/lanes/lane_solver.h"
 #include "core/tasks/labels/evidence/watch.h"
 
-/* One of the solves that evidence comes from.  Its x is held in lanes, as a multiple of the unit.
- */
+/* One of the solves that evidence comes from.  Its x is held as a multiple of the unit. */
 typedef struct SpreadSource
 {
 	LabelSolver *solver;
@@ -33,7 +32,7 @@ is_scaled_by_component(Targets targets)
 	return targets == TARGETS_BALANCED || targets == TARGETS_SHARE;
 }
 
-/* Without a tolerance, that is; with one, solves need doubles. */
+/* Lanes are used only if no tolerance is set, since meeting one needs doubles. */
 extern bool can_spread_in_lanes(Graph *graph, const SolverSettings *solver, LabelSettings settings);
 
 /*

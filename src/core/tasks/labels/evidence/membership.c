@@ -155,7 +155,7 @@ membership_use_sets(Membership *self, const LabelSet *sets, int count)
 
 		for (int64_t i = cut->start[e]; i < cut->start[e + 1]; i++)
 			found |= in_sets[cut->members[i]];
-		for (int32_t i = 0; i < term.size; i++)
+		for (int32_t i = 0; i < term.size; poll_at(self->host, i++))
 			self->meets_label[term.members[i]] |= found;
 		poll_after(self->host, &work, term.size);
 	}
@@ -252,7 +252,7 @@ membership_scores(const Membership *self, LaneSpace *space, const Block *block)
 		Term term = labelled_edge(self->edges, e, score);
 		Lanes sum = edge_sum(self->edges, e, space->x);
 
-		for (int32_t i = 0; i < term.size; i++)
+		for (int32_t i = 0; i < term.size; poll_at(space->host, i++))
 			score[term.members[i]] = lanes_plus(score[term.members[i]], sum);
 		poll_after(space->host, &work, term.size);
 	}

@@ -3,8 +3,8 @@
  *	  The class of a nearest label, found quickly where most vertices are close to one.
  *
  * A breadth-first search needs an index of each vertex's edges, and reads memory at random.  A
- *sweep over the edges that are not yet crossed takes one step of it with neither.  So we sweep
- *until that has cost about as much as a search, and search only if labels are still on their way.
+ * sweep over the edges that are not yet crossed takes one step of it with neither.  So we sweep
+ * until that has cost about as much as a search, and search only if labels are still on their way.
  */
 #include "core/tasks/labels/evidence/nearest.h"
 

@@ -4,7 +4,7 @@
  *
  * The blend looks at how the classes' scores differ at each vertex, whatever their size.  So we
  * measure an epoch's change at each vertex beside that vertex's own scores, and stop when the mean
- * change is small.  While labels are still arriving somewhere, as along a path, it is not.
+ * change is small.  It stays large while labels are still arriving at a good share of the vertices.
  */
 #include "core/tasks/labels/evidence/watch.h"
 
@@ -18,6 +18,9 @@
 
 /* In fewer, the sample may miss that a small class has yet to reach most of its vertices. */
 #define FEWEST_EPOCHS 3
+
+/* If no watched vertex has a score, as when all are labelled, a solve takes this many. */
+#define UNWATCHED_EPOCHS 16
 
 /* Below this many incidences times classes more epochs are cheap, so scores are held to more. */
 #define NOTICEABLE_WORK 4e6
@@ -96,5 +99,7 @@ watch_is_good(void *watch, const Lanes *x)
 		reached += size > 0;
 		self->scores[i] = now;
 	}
-	return ++self->epochs >= FEWEST_EPOCHS && reached > 0 && change <= self->good_change * reached;
+	self->epochs++;
+	return reached > 0 ? self->epochs >= FEWEST_EPOCHS && change <= self->good_change * reached
+					   : self->epochs >= UNWATCHED_EPOCHS;
 }
