@@ -11,8 +11,8 @@ from pathlib import Path
 
 import datasets
 import pages
-from speed import (baseline, cardinality, cliffs, default_call, labels, large, lookups, pagerank,
-                   shards, shop)
+from speed import (baseline, cardinality, cliffs, default_call, labels, large, lookups, neighbors,
+                   pagerank, shards, shop)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "speed.md"
@@ -29,6 +29,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "threads": shop.run_threads,
     "pagerank": pagerank.run,
     "ssl": labels.run_whole_call,
+    "neighbors": neighbors.run,
     "load": large.run_load,
     "ids": shop.run_id_types,
     "scale": large.run_scale,

@@ -138,7 +138,9 @@ WIDE = "SELECT i AS id, i % 1000 AS a, sin(i) AS b, 'v' || i / 3 AS c FROM {}"
 @pytest.mark.parametrize("call", [
     f"qdsfm_incidence($${WIDE.format(SERIES)} LIMIT 2000000$$, 'id')",
     f"qdsfm_neighbors($${WIDE.format(SERIES)} LIMIT 30000$$, 'id', '{{c}}')",
-], ids=["incidence", "neighbors"])
+    f"""qdsfm_neighbors($${WIDE.format(SERIES)} LIMIT 1000000$$, 'id', '{{c}}', 2,
+                        '{{"search": "approximate"}}')""",
+], ids=["incidence", "neighbors", "approximate"])
 def test_making_edges_polls_throughout(longest_wait, call):
     row, milliseconds, where = longest_wait(f"SELECT count(*) FROM {call}")
     assert row.count > 0 and milliseconds < LONGEST_WAIT_MS, where

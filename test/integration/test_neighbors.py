@@ -120,3 +120,38 @@ def test_mushroom_error(db):
     ]
     assert np.mean([split.error for split in splits]) <= 0.03
     assert np.mean([split.unlabelled for split in splits]) <= 0.05
+
+
+@pytest.mark.parametrize("count, k", [(5000, 1), (9000, 10), (6000, 40)])
+def test_the_approximate_search_against_scikit_learn(db, count, k):
+    points = np.hstack([encode(column) for column in create_items(db, count)])
+    furthest = NearestNeighbors(n_neighbors=k + 1).fit(points).kneighbors(points)[0][:, -1:]
+    rows = np.array(neighbors(db, "items", k, search="approximate")).reshape(count, k + 1, 3)
+    members, distances = rows[:, :, 1].astype(int), rows[:, :, 2]
+    assert members[:, 0].tolist() == list(range(count))
+    assert np.diff(np.sort(members)).min() > 0 and np.diff(distances).min() >= 0
+    assert np.allclose(distances, np.linalg.norm(points[members] - points[:, None], axis=2))
+    assert np.mean(distances[:, 1:] <= furthest + 1e-9) >= 0.9
+
+
+def test_the_approximate_search_repeats_with_nulls_in_any_order(db, simd):
+    create_items(db, 5000, missing=0.2)
+    rows = neighbors(db, "items", 5, search="approximate")
+    furthest = {row.edge: row.distance for row in neighbors(db, "items", 5)}
+    assert 0.9 <= np.mean([row.distance <= furthest[row.edge] for row in rows if row.distance])
+    db.execute("RESET qdsfm.simd")
+    assert neighbors(db, "SELECT * FROM items ORDER BY amount", 5, search="approximate") == rows
+
+
+def test_among_equal_rows_the_approximate_search_makes_no_hubs(db):
+    rows = neighbors(db, "SELECT id, id % 2 AS x FROM generate_series(1, 6000) AS id", 10,
+                     search="approximate")
+    assert {row.distance for row in rows} == {0}
+    assert max(Counter(row.vertex for row in rows).values()) < 40
+
+
+def test_the_approximate_search_warns_when_it_finds_too_few(db):
+    points = np.random.default_rng(0).random((30000, 40))
+    db.create_table("noise", "id int, x float8[]", enumerate(points.round(3).tolist()))
+    neighbors(db, "noise", 1, search="approximate")
+    assert "of the nearest neighbors" in db.connection.notices[-1]

@@ -67,6 +67,8 @@ CALLS = {
     "summary": call("summary", "'named'"),
     "incidence": call("incidence", "'features', 'id'"),
     "neighbors": call("neighbors", "'features', 'id'"),
+    "near": call("neighbors", "'SELECT i, sin(i), cos(3 * i) FROM generate_series(1, 4200) i', 'i'",
+                 search="approximate"),
 }
 
 

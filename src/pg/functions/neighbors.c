@@ -6,14 +6,27 @@
 
 #include <math.h>
 
-#include "core/tasks/neighbors/nearest.h"
+#include "core/tasks/neighbors/approximate.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/input/table/coordinates.h"
 #include "pg/runtime/module.h"
 #include "pg/runtime/options.h"
 
-static const OptionSpec seed_option[] = {
-	{"seed", OPTION_INTEGER, 0, .min = -LARGEST_INTEGER, .max = LARGEST_INTEGER},
+/* An approximate search that finds less than this share of the true neighbours says so. */
+#define FAIR_RECALL 0.9
+
+typedef struct SearchOptions
+{
+	int64 seed;
+	int approximate;
+} SearchOptions;
+
+DEFINE_CHOICES(search_name, "exact", "approximate")
+
+static const OptionSpec search_options[] = {
+	{"seed", OPTION_INTEGER, offsetof(SearchOptions, seed), .min = -LARGEST_INTEGER,
+	 .max = LARGEST_INTEGER},
+	{"search", OPTION_CHOICE, offsetof(SearchOptions, approximate), .choice = search_name},
 	{NULL},
 };
 
@@ -32,7 +45,7 @@ return_member(Call *call, const Table *table, int32 row, Neighbor member)
 }
 
 static Neighbor *
-search_table(Call *call, const Table *table, int32 k, int64 seed)
+search_table(Call *call, const Table *table, int32 k, SearchOptions options)
 {
 	Features *features = table_to_features(call->host, table);
 
@@ -41,7 +54,21 @@ search_table(Call *call, const Table *table, int32 k, int64 seed)
 				errmsg("no column of argument \"source\" tells its rows apart"),
 				errdetail("Every distance is 0, so the neighbors are chosen at random."),
 				errhint("Include a column, other than the id, that has two different values."));
-	return find_nearest(call->host, features, k, (uint64) seed, qdsfm_simd);
+	if (!options.approximate)
+		return find_nearest(call->host, features, k, (uint64) options.seed, qdsfm_simd);
+
+	double recall;
+	Neighbor *near = find_near(call->host, features, k, (uint64) options.seed, qdsfm_simd, &recall);
+
+	if (recall < FAIR_RECALL)
+		ereport(
+			WARNING, errcode(ERRCODE_WARNING),
+			errmsg("the approximate search found about %.0f%% of the nearest neighbors",
+				   floor(100 * recall)),
+			errdetail("With many unrelated columns, all rows are about equally far apart."),
+			errhint(
+				"Exclude columns that say little, raise \"k\", or leave option \"search\" out."));
+	return near;
 }
 
 SQL_FUNCTION(qdsfm_neighbors);
@@ -51,20 +78,20 @@ qdsfm_neighbors(PG_FUNCTION_ARGS)
 {
 	Call *call = call_begin(fcinfo, "qdsfm_neighbors");
 	int32 k = DatumGetInt32(call_argument(call, 3, "k"));
-	int64 seed = 0;
+	SearchOptions options = {0};
 
 	if (k < 1)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("invalid value for \"k\": %d", k),
 				errhint("Valid values are whole numbers from 1 up."));
-	options_read(call, (OptionGroup[]){{seed_option, &seed}, {NULL}});
+	options_read(call, (OptionGroup[]){{search_options, &options}, {NULL}});
 
 	Table *table = table_read(call, TABLE_FOR_DISTANCES);
 
 	check_columns(call, table, NULL);
 	k = Min(k, table->row_count - 1);
 
-	Neighbor *nearest = k > 0 ? search_table(call, table, k, seed) : NULL;
+	Neighbor *nearest = k > 0 ? search_table(call, table, k, options) : NULL;
 
 	for (int32 row = 0; row < table->row_count; row++)
 	{
