@@ -1,6 +1,7 @@
 """Seeded hypergraphs whose vertices have classes. Ids count from 0, and give nothing away."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,8 +29,8 @@ class Labelled:
         return np.sort(np.random.default_rng(seed).choice(present, count, replace=False))
 
 
-def with_shuffled_ids(random: np.random.Generator, edge: NDArray[np.integer],
-                      vertex: NDArray[np.integer], classes: NDArray[np.integer]) -> Labelled:
+def with_shuffled_ids(random: np.random.Generator, edge: NDArray[Any],
+                      vertex: NDArray[Any], classes: NDArray[Any]) -> Labelled:
     ids = random.permutation(len(classes)).astype(np.int32)
     return Labelled(edge.astype(np.int32), ids[vertex], classes[ids.argsort()].astype(np.int32))
 

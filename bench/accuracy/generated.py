@@ -12,7 +12,7 @@ from database import Database, Options
 
 
 def error(database: Database, graph: labelled.Labelled, options: Options) -> float:
-    vertices, labels = map(list, zip(*database.rows(
+    vertices, labels = map(np.array, zip(*database.rows(
         """SELECT vertex::int, label::int FROM qdsfm_ssl('edges', 'labels', options => %s)
            WHERE NOT given AND label IS NOT NULL""", options)))
     return float(np.mean(graph.classes[vertices] != labels))
@@ -26,7 +26,7 @@ def measure(graph: labelled.Labelled, share: float, trials: int) -> list[str]:
         for trial in range(trials):
             known = graph.draw_known(share, trial)
             give_labels(database, known, graph.classes[known])
-            errors.append([error(database, graph, options) for options in ({}, EXACT)])
+            errors.append([error(database, graph, {}), error(database, graph, EXACT)])
     return [f"{share:.0%}", *(f"{100 * mean:.1f}" for mean in np.mean(errors, axis=0))]
 
 

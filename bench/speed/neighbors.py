@@ -53,7 +53,8 @@ def generated_table(bench: Bench, full: int) -> list[str]:
         """SELECT edge::int, array_agg(vertex::int) FROM approximate
            WHERE edge <> vertex AND edge::int < %s GROUP BY edge""", CHECKED_ROWS,
     ):
-        squares = ((numbers - numbers[row]) ** 2).sum(axis=1) + 2 * (codes != codes[row]).sum(axis=1)
+        squares = ((numbers - numbers[row]) ** 2).sum(axis=1)
+        squares += 2 * (codes != codes[row]).sum(axis=1)
         hits.append(squares[found] <= np.partition(squares, K)[K])
     return ["generated", f"{rows:,}", report.figure(near.ms), "", f"{np.mean(hits):.3f}"]
 

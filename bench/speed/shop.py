@@ -11,14 +11,13 @@ from speed.harness import Bench, Inaccurate, Timed, require_same_minimum, timed
 def run_lanes(bench: Bench) -> str:
     """Two calls that differ only in their epochs show what an epoch costs, without the set-up."""
     edges = create_shop(bench, 1, 16)
-    spread = {"beta": 0.1, "normalize": "degree"}
     blend = {"weights": {"spread": 1}, "scales": {"spread": 1}, "biases": {}}
 
     def epoch_ns(**options: object) -> float:
         def measure(epochs: int) -> Timed[Any]:
             bench.database.rows(
                 "SELECT count(*) FROM qdsfm_ssl(%s, 'known', options => %s)",
-                edges, {**spread, **options, "max_epochs": epochs})
+                edges, dict(options, beta=0.1, normalize="degree", max_epochs=epochs))
             run = bench.database.last_run()
             return Timed(run.solve_ms, run)
 
@@ -60,14 +59,18 @@ def run_id_types(bench: Bench) -> str:
         "uuid": "md5('edge' || edge)::uuid AS edge, md5('vertex' || vertex)::uuid AS vertex",
         "short text": "'order-' || edge AS edge, 'sku-' || vertex AS vertex",
     }
+
+    def summarize() -> tuple[int, ...]:
+        query = "SELECT vertices, edges, incidences FROM qdsfm_summary('spelled')"
+        return tuple(bench.database.row(query))
+
     edges = create_shop(bench, 1)
     bench.use_threads(2)
     loads = {}
     for name, columns in spellings.items():
         bench.database.create_table_as("spelled", f"SELECT {columns} FROM {edges}")
         bench.database.rows("VACUUM FREEZE ANALYZE spelled")
-        loads[name] = bench.best(lambda: timed(lambda: bench.database.row(
-            "SELECT vertices, edges, incidences FROM qdsfm_summary('spelled')")))
+        loads[name] = bench.best(lambda: timed(summarize))
     bench.database.rows("DROP TABLE spelled")
     if len({load.result for load in loads.values()}) > 1:
         raise Inaccurate(f"the type of the ids changed the hypergraph: {loads}")

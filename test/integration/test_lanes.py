@@ -18,7 +18,8 @@ def quickly(weights, **options):
 
 def store(db, graph, share):
     known = graph.draw_known(share)
-    db.create_table("edges", "edge int, vertex int", zip(graph.edge.tolist(), graph.vertex.tolist()))
+    db.create_table("edges", "edge int, vertex int",
+                    zip(graph.edge.tolist(), graph.vertex.tolist()))
     db.create_table("labels", "vertex int, label int",
                     zip(known.tolist(), graph.classes[known].tolist()))
 
@@ -167,7 +168,7 @@ def test_less_memory_narrows_the_work(db):
 
 def test_a_refresh_publishes_the_default_call(db):
     store_planted(db)
-    db.execute("""CALL qdsfm_refresh('predicted', $$SELECT * FROM qdsfm_ssl('edges', 'labels')$$)""")
+    db.execute("CALL qdsfm_refresh('predicted', $$SELECT * FROM qdsfm_ssl('edges', 'labels')$$)")
     assert db.rows("SELECT * FROM predicted ORDER BY vertex::int") == ssl(db)
 
 

@@ -10,7 +10,7 @@ SPELLINGS = {
     "text": "'sku-' || {}",
     "long text": "repeat('é', mod({0}, 50)) || {0}",
     "bigint": "({} - 700) * 6000000011",
-    "text and integers": "CASE WHEN mod({0}, 3) = 0 THEN '' ELSE '0' END || ({0} * 1234567::bigint)",
+    "mixed": "CASE WHEN mod({0}, 3) = 0 THEN '' ELSE '0' END || ({0} * 1234567::bigint)",
 }
 SHAPES = {
     "grouped": "SELECT edge, vertex FROM spelled ORDER BY edge",

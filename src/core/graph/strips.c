@@ -67,6 +67,7 @@ strip_edges(Host *host, const Hypergraph *graph, double unit)
 	Bin bins[BINS] = {0};
 	int64_t work = 0;
 
+	VECTOR_RESERVE(host, strips, BINS);
 	place_bins(host, graph, bins);
 	for (int32_t e = 0; e < graph->edges; e++)
 	{

@@ -198,6 +198,7 @@ phases_create(const MethodContext *context, const PackedEdges *packed)
 		.order = NEW_ARRAY(host, int32_t, count),
 	};
 	self->packed.member = NEW_ZEROED(host, int32_t, packed->slots + LOOKAHEAD_SLOTS);
+	VECTOR_RESERVE(host, self->shared, count);
 	deal_runs(self);
 	for (int32_t phase = 0; phase < count; phase++)
 	{

@@ -120,7 +120,7 @@ run_folds(Sample *self, Evidence *evidence, SolveLog *log, Outcome *total)
 	int64_t enough =
 		smaller_count(largest_fold(labels), slow ? ENOUGH_TESTED_SLOWLY : ENOUGH_TESTED);
 	int32_t *fold_of = deal_folds(scope, labels, count, evidence->spread.solver->settings.seed);
-	Fold folds[FOLDS];
+	Fold *folds = NEW_ARRAY(scope, Fold, FOLDS);
 
 	for (int32_t number = 0; number < FOLDS && self->count < enough; number++)
 	{
