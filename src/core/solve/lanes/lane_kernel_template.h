@@ -35,7 +35,7 @@
 /* The slice of a Lanes that starts at this lane. */
 #define SLICE(lanes, lane) (*(Floats *) &LANE(lanes, lane))
 
-/* Call edge_function(..., size, small) with constants for the common sizes. */
+/* Call function(..., size, small) with constants for the common sizes. */
 #define SWITCH_ON_SIZE(function, size, ...)                                                        \
 	switch (size)                                                                                  \
 	{                                                                                              \

@@ -7,8 +7,8 @@
 /*
  * Labels depend on the small scores of unlabelled vertices, of which the objective says little: it
  * is mostly the labelled vertices' own misfit, and a tiny component counts in it for more than a
- * huge one.  So by default a solve stops when the gap is this share of the "signal": the sum of W
- * x^2 over the unlabelled vertices, each weighted by its component's size.
+ * huge one.  So by default a solve stops when the gap is this share of the "signal": the sum of
+ * W x^2 over the unlabelled vertices, each weighted by its component's size.
  */
 static const double gap_share[] = {
 	[PRECISION_SETTLED] = 2e-6, [PRECISION_EVIDENCE] = 1e-3, [PRECISION_ROUGH] = 0.5};
