@@ -1801,3 +1801,15 @@ COMMENT ON FUNCTION @extschema@.qdsfm_upgrade_hypergraph(regclass, jsonb) IS
     'bring the triggers and functions of a stored hypergraph up to date, in place';
 
 SET LOCAL search_path = @extschema@, pg_temp;
+
+CREATE TYPE @extschema@.qdsfm_predict_row AS (
+    vertex text, label text, confidence float8, value float8, low float8, high float8, rank int, given bool);
+
+CREATE FUNCTION @extschema@.qdsfm_predict(source text, id_column text, target_column text,
+                                          edges text DEFAULT NULL, exclude text[] DEFAULT '{}',
+                                          options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_predict_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_predict(text, text, text, text, text[], jsonb) IS
+    'fill in a column of a table, from its other columns and any edges';

@@ -27,9 +27,9 @@ random_features(Host *host)
 		codes[0][row] = random_below(&random, CODES);
 		codes[1][row] = random_below(&random, CODES + 1) - 1;
 	}
-	features_add_categories(host, features, codes[0], CODES);
-	features_add_vectors(host, features, numbers, 1);
-	features_add_categories(host, features, codes[1], CODES);
+	features_add_categories(host, features, codes[0], CODES, CATEGORY_MISMATCH);
+	features_add_vectors(host, features, numbers, 1, SCALE_TO_FIT);
+	features_add_categories(host, features, codes[1], CODES, CATEGORY_MISMATCH);
 	return features;
 }
 

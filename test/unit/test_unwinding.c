@@ -343,8 +343,8 @@ find_neighbors(Host *host)
 		vectors[i] = i % 11 == 5 ? NAN : random_fraction(&random);
 		codes[i / 2] = random_below(&random, 4) - 1;
 	}
-	features_add_vectors(host, features, vectors, 2);
-	features_add_categories(host, features, codes, 3);
+	features_add_vectors(host, features, vectors, 2, SCALE_TO_FIT);
+	features_add_categories(host, features, codes, 3, CATEGORY_MISMATCH);
 	answer = find_nearest(host, features, 5, 0, SIMD_AUTO)[4].squared_distance;
 }
 

@@ -45,6 +45,16 @@ typedef struct LanePair
 static const Lanes zero_lanes;
 
 static inline Lanes
+lanes_of(float value)
+{
+	Lanes all;
+
+	for (int lane = 0; lane < LANE_COUNT; lane++)
+		LANE(all, lane) = value;
+	return all;
+}
+
+static inline Lanes
 lanes_plus(Lanes a, Lanes b)
 {
 	for (int g = 0; g < LANE_GROUPS; g++)

@@ -17,24 +17,25 @@ qdsfm_last_fit(PG_FUNCTION_ARGS)
 	Call *call = call_begin(fcinfo, "qdsfm_last_fit");
 	const FitReport *fit = last_fit();
 
-	for (int i = 0; fit != NULL && i < fit->count; i++)
+	for (int64 i = 0; fit != NULL && i < fit->count; i++)
 	{
 		FitRow row = fit->rows[i];
-		bool untested = row.tested == 0;
 
 		call_begin_row(call);
 
-		/* A blend of classes has no tag to name, and no error in numbers. */
 		Datum values[] = {
-			CStringGetTextDatum(row.evidence),
-			0,
-			Float8GetDatum(row.weight),
-			Float8GetDatum(untested ? 0 : (double) row.correct / row.tested),
-			0,
-			Float8GetDatum(accuracy_standard_error(row.correct, row.tested)),
+			CStringGetTextDatum(row.evidence), row.tag != WHOLE_BLEND ? fit->tags[row.tag] : 0,
+			Float8GetDatum(row.weight),		   Float8GetDatum(row.accuracy),
+			Float8GetDatum(row.error),		   Float8GetDatum(row.standard_error),
 			Int32GetDatum(row.tested),
 		};
-		bool nulls[] = {false, true, isnan(row.weight), untested, true, untested, false};
+		bool nulls[] = {false,
+						row.tag == WHOLE_BLEND,
+						isnan(row.weight),
+						isnan(row.accuracy),
+						isnan(row.error),
+						isnan(row.standard_error),
+						false};
 
 		call_end_row(call, values, nulls, lengthof(values));
 	}

@@ -6,6 +6,7 @@
 
 #include "access/nbtree.h"
 #include "catalog/pg_collation_d.h"
+#include "common/hashfn.h"
 #include "miscadmin.h"
 #include "parser/scansup.h"
 #include "utils/builtins.h"
@@ -189,6 +190,16 @@ id_to_text(Id id)
 	if (id.text != NULL)
 		return PointerGetDatum(cstring_to_text_with_len(id.text, id.length));
 	return PointerGetDatum(cstring_to_text_with_len(digits, pg_lltoa(id.integer, digits)));
+}
+
+uint32
+id_hash_of_text(Id id)
+{
+	char digits[MAXINT8LEN + 1];
+
+	if (id.text == NULL)
+		id = (Id){digits, .length = pg_lltoa(id.integer, digits)};
+	return hash_bytes((const unsigned char *) id.text, id.length);
 }
 
 Datum

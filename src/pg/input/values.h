@@ -37,6 +37,9 @@ extern Id id_from_other(IdType *id_type, Datum value);
 extern char *id_to_cstring(Id id);
 extern Datum id_to_text(Id id);
 
+/* Of the id's text, so that the column's type does not matter. */
+extern uint32 id_hash_of_text(Id id);
+
 static inline bool
 ids_are_equal(Id a, Id b)
 {

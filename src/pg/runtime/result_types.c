@@ -34,6 +34,8 @@ static const struct
 	{"qdsfm_neighbors", {TEXTOID, TEXTOID, FLOAT8OID}},
 	{"qdsfm_pagerank", {TEXTOID, FLOAT8OID}},
 	{"qdsfm_partition", {TEXTOID, INT4OID}},
+	{"qdsfm_predict",
+	 {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID, BOOLOID}},
 	{"qdsfm_running_calls",
 	 {INT4OID, OIDOID, OIDOID, TEXTOID, TIMESTAMPTZOID, TEXTOID, INT8OID, INT8OID, INT8OID,
 	  FLOAT8OID, FLOAT8OID}},

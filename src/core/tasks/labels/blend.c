@@ -8,6 +8,7 @@
  */
 #include "core/tasks/labels/blend.h"
 
+#include "core/tasks/labels/evidence/guesses.h"
 #include "core/tasks/labels/evidence/nearest.h"
 
 /* Threads take this many rows at a time, whose evidence is then read in stretches. */
@@ -35,6 +36,16 @@ static inline int32_t
 classes_of(const Blender *self)
 {
 	return self->set.labels->classes;
+}
+
+static inline const Blend *
+blend_of(const Blender *self, int32_t row)
+{
+	const Blend *edgeless = self->blend->edgeless;
+
+	return edgeless != NULL && evidence_is_edgeless(self->evidence, vertex_of(self, row))
+			   ? edgeless
+			   : self->blend;
 }
 
 /* A kind's scores for a block of the wave, by row and then lane, with no room for spare lanes. */
@@ -125,14 +136,14 @@ row_kinds(const Blender *self, int32_t row)
 }
 
 static inline Adjustment
-find_adjustment(const Blender *self, int position, Moments moments)
+find_adjustment(const Blender *self, int32_t row, int position, Moments moments)
 {
 	EvidenceKind kind = self->evidence->kinds[position];
 	double unit = self->evidence->unit[kind];
 	double length = unit * moments_length(moments, classes_of(self));
 
 	return (Adjustment){moments.sum / classes_of(self),
-						unit * self->blend->weight[kind] *
+						unit * blend_of(self, row)->weight[kind] *
 							evidence_factor(kind, self->blend->scale[kind], length)};
 }
 
@@ -155,7 +166,7 @@ survey_rows(const RowPass *pass, const Block *block, int32_t first_row, int32_t 
 			for (int lane = 0; lane < block->count; lane++)
 				moments_add(&moments, score[lane]);
 			if (is_last)
-				own->adjustment = find_adjustment(self, position, moments);
+				own->adjustment = find_adjustment(self, row, position, moments);
 			else
 				own->moments = moments;
 		}
@@ -193,6 +204,7 @@ blender_create(Host *host, const Blend *blend, Evidence *evidence, LabelSet set,
 		.wave = wave,
 		.kept = NEW_ARRAY(host, float, smaller_count(wave * width, classes) * cells),
 	};
+	guess_classes(host, evidence, &self->set, 1);
 	self->columns = evidence_columns(evidence, &self->set, 1);
 	for (int64_t first = 0; first < count_blocks(self->columns); first += wave)
 	{
@@ -206,7 +218,8 @@ Blender *
 blender_for_all(Host *host, const Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total)
 {
 	const Graph *graph = evidence->graph;
-	LabelSet set = {evidence->labels, sweep_nearest_labels(host, graph, evidence->labels)};
+	LabelSet set = {evidence->labels,
+					.nearest = sweep_nearest_labels(host, graph, evidence->labels)};
 
 	return blender_create(host, blend, evidence, set, NULL, graph->vertices, log, total);
 }
@@ -218,20 +231,22 @@ blender_factor(const Blender *self, int32_t row, int position)
 		   self->evidence->unit[self->evidence->kinds[position]];
 }
 
-/* A row's scores for the classes of a block in the wave. */
-static void
-score_row(const Blender *self, const Block *block, int32_t row, double *score)
+/* A row's scores for the classes in these lanes of a block in the wave. */
+static inline void
+score_row(const Blender *self, const Block *block, int first_lane, int end_lane, int32_t row,
+		  double *score)
 {
 	const RowKind *kinds = row_kinds(self, row);
 	const float *kept = kept_scores(self, block, 0) + (int64_t) row * block->count;
+	const double *bias = blend_of(self, row)->bias + block->first;
 
-	for (int lane = 0; lane < block->count; lane++)
-		score[lane] = self->blend->bias[block->first + lane];
+	for (int lane = first_lane; lane < end_lane; lane++)
+		score[lane] = bias[lane];
 	for (int position = 0; position < self->evidence->count; position++)
 	{
 		Adjustment adjustment = kinds[position].adjustment;
 
-		for (int lane = 0; lane < block->count; lane++)
+		for (int lane = first_lane; lane < end_lane; lane++)
 			score[lane] += adjustment.factor * (kept[lane] - adjustment.mean);
 		kept += (int64_t) self->rows * block->count;
 	}
@@ -240,7 +255,7 @@ score_row(const Blender *self, const Block *block, int32_t row, double *score)
 static inline bool
 is_reached(const Blender *self, int32_t row)
 {
-	return self->set.nearest[vertex_of(self, row)] != NO_CLASS;
+	return self->blend->edgeless != NULL || self->set.nearest[vertex_of(self, row)] != NO_CLASS;
 }
 
 void
@@ -252,12 +267,13 @@ blender_visit_scores(Blender *self, ScoreVisitor visit, void *state, SolveLog *l
 	for (int32_t k = 0; k < classes_of(self); k++)
 	{
 		Block block = block_at(self->columns, k / self->columns.width);
+		int lane = (int) (k - block.first);
 
 		fetch_wave_again(self, k / self->columns.width / self->wave * self->wave, log);
 		for (int32_t row = 0; row < self->rows; poll_at(self->host, row++))
 		{
-			score_row(self, &block, row, score);
-			column[row] = is_reached(self, row) ? score[k - block.first] : 0;
+			score_row(self, &block, lane, lane + 1, row, score);
+			column[row] = is_reached(self, row) ? score[lane] : 0;
 		}
 		visit(state, &(ScoreColumn){k, self->rows, self->vertex, column});
 	}
@@ -304,7 +320,7 @@ predict_rows(const RowPass *pass, const Block *block, int32_t first_row, int32_t
 
 		if (!is_reached(self, row))
 			continue;
-		score_row(self, block, row, score);
+		score_row(self, block, 0, block->count, row, score);
 		if (!best->given)
 			enter_classes(best, block, score, block->first + block->count == classes_of(self));
 		else if (own_lane >= 0 && own_lane < block->count)
@@ -329,11 +345,11 @@ blend_confidence(const Prediction *prediction)
 }
 
 int64_t
-blender_estimate_bytes(const Graph *graph, const Labels *labels, int width)
+blender_estimate_bytes(const LabelSolver *solver, const Labels *labels, int width)
 {
-	int64_t kept = EVIDENCE_KINDS * smaller_count(labels->classes, width) * (int64_t) sizeof(float);
+	int kinds = most_evidence_kinds(solver);
+	int64_t kept = kinds * smaller_count(labels->classes, width) * (int64_t) sizeof(float);
 
-	return (bytes_per_row(EVIDENCE_KINDS) + kept +
-			(int64_t) (sizeof(Prediction) + sizeof(int32_t))) *
-		   graph->vertices;
+	return (bytes_per_row(kinds) + kept + (int64_t) (sizeof(Prediction) + sizeof(int32_t))) *
+		   solver->graph->vertices;
 }

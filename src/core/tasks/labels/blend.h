@@ -20,6 +20,9 @@ typedef struct Blend
 	double weight[EVIDENCE_KINDS]; /* 0 for a kind that is left out */
 	double scale[EVIDENCE_KINDS];  /* see evidence_factor() */
 	double *bias;				   /* per class */
+
+	/* With attributes: the blend for vertices in no edge, which has the same scales. */
+	struct Blend *edgeless;
 } Blend;
 
 /* One class's scores at some vertices.  The arrays last only for the visit. */
@@ -78,7 +81,7 @@ extern Blender *blender_for_all(Host *host, const Blend *blend, Evidence *eviden
 /* What a row's score gains when that of one kind in use gains 1, and its mean stays. */
 extern double blender_factor(const Blender *blender, int32_t row, int position);
 
-/* Visit the classes in order.  A row that no label reaches scores 0 in all of them. */
+/* Visit the classes in order.  A row that cannot be predicted scores 0 in all of them. */
 extern void blender_visit_scores(Blender *blender, ScoreVisitor visit, void *state, SolveLog *log);
 
 /* Set each row's prediction, but keep the class of any that is marked as given. */
@@ -88,6 +91,6 @@ extern void blender_predict(Blender *blender, Prediction *predictions, SolveLog 
 extern double blend_confidence(const Prediction *prediction);
 
 /* The least memory, besides the evidence's, in which a Blender can predict all the vertices. */
-extern int64_t blender_estimate_bytes(const Graph *graph, const Labels *labels, int width);
+extern int64_t blender_estimate_bytes(const LabelSolver *solver, const Labels *labels, int width);
 
 #endif

@@ -4,6 +4,8 @@
  */
 #include "core/tasks/labels/blend_fit.h"
 
+#include "core/tasks/labels/evidence/guesses.h"
+#include "core/tasks/labels/evidence/nearest.h"
 #include "core/tasks/labels/folds.h"
 #include "core/tasks/labels/overfit.h"
 
@@ -53,11 +55,14 @@ largest_fold(const Labels *labels)
 }
 
 static int32_t
-most_examples(const Labels *labels)
+most_examples(const LabelSolver *solver, const Labels *labels)
 {
 	int32_t fold = largest_fold(labels);
+	int32_t most = solver->attributes != NULL
+					   ? (int32_t) larger_count(labels->count, FEWEST_EXAMPLES)
+					   : labels->count;
 
-	return (int32_t) smaller_count(labels->count, fold + smaller_count(fold, ENOUGH_TESTED));
+	return (int32_t) smaller_count(most, fold + smaller_count(fold, ENOUGH_TESTED));
 }
 
 static void
@@ -106,11 +111,23 @@ add_examples(Sample *self, Host *scope, const Fold *fold)
 	}
 	if (self->count == self->first_example[self->set_count])
 		return;
-	self->sets[self->set_count++] = (LabelSet){&fold->training, fold->nearest};
+	self->sets[self->set_count++] = (LabelSet){&fold->training, .nearest = fold->nearest};
 	self->first_example[self->set_count] = self->count;
 }
 
 static void
+gather_sample(Sample *self, Host *scope, Evidence *evidence, SolveLog *log, Outcome *total)
+{
+	Columns columns = evidence_columns(evidence, self->sets, self->set_count);
+
+	guess_classes(scope, evidence, self->sets, self->set_count);
+	evidence_gather(evidence,
+					&(EvidenceQuery){columns, 0, count_blocks(columns), take_scores, self}, log,
+					total);
+}
+
+/* Returns false, and gathers nothing, if there is too little to fit to. */
+static bool
 run_folds(Sample *self, Evidence *evidence, SolveLog *log, Outcome *total)
 {
 	const Labels *labels = evidence->labels;
@@ -124,17 +141,16 @@ run_folds(Sample *self, Evidence *evidence, SolveLog *log, Outcome *total)
 
 	for (int32_t number = 0; number < FOLDS && self->count < enough; number++)
 	{
-		folds[number] = fold_create(scope, evidence->graph, labels, fold_of, number);
+		folds[number] = fold_create(scope, evidence->spread.solver, labels, fold_of, number);
 		add_examples(self, scope, &folds[number]);
 	}
 
-	Columns columns = evidence_columns(evidence, self->sets, self->set_count);
+	bool can_fit = self->count >= FEWEST_TO_BLEND && self->classes > 1;
 
-	if (self->count >= FEWEST_TO_BLEND)
-		evidence_gather(evidence,
-						&(EvidenceQuery){columns, 0, count_blocks(columns), take_scores, self}, log,
-						total);
+	if (can_fit)
+		gather_sample(self, scope, evidence, log, total);
 	scope->close_scope(scope);
+	return can_fit;
 }
 
 /* Centre and scale one kind's scores, as a Blender will.  Returns the scale: the median length. */
@@ -223,41 +239,175 @@ keep_some_weight(Blend *blend, int32_t examples)
 		blend->weight[kind] += blend->scale[kind] > 0 ? lacking / kinds : 0;
 }
 
-static BlendScore
-fit_sample(const Sample *self, Blend *blend, const Labels *labels)
+/* The examples that are in an edge with all the kinds, or else all with the kinds that need none.
+ */
+typedef struct Part
+{
+	const Sample *sample;
+	bool for_edgeless;
+	int kinds;
+	int position[EVIDENCE_KINDS];
+} Part;
+
+static inline bool
+is_edgeless(const Sample *self, int32_t example)
+{
+	return evidence_is_edgeless(self->evidence, self->vertex[example]);
+}
+
+static inline bool
+part_has(const Part *part, int32_t example)
+{
+	return part->for_edgeless || !is_edgeless(part->sample, example);
+}
+
+static Examples
+part_examples(const Part *part)
+{
+	const Sample *self = part->sample;
+	Examples examples = {self->count, self->classes, part->kinds, self->scores,
+						 .truth = self->truth};
+	int64_t work = 0;
+
+	/* Without attributes, only labels in edges are tested. */
+	if (self->evidence->attributes.attributes == NULL)
+		return examples;
+
+	double *scores =
+		NEW_ARRAY(self->host, double, (int64_t) self->count * self->classes * part->kinds);
+	int32_t *truth = NEW_ARRAY(self->host, int32_t, self->count);
+
+	examples = (Examples){0, self->classes, part->kinds, scores, .truth = truth};
+	for (int32_t e = 0; e < self->count; e++)
+	{
+		if (!part_has(part, e))
+			continue;
+		truth[examples.count++] = self->truth[e];
+		for (int32_t k = 0; k < self->classes; k++)
+		{
+			for (int j = 0; j < part->kinds; j++)
+				*scores++ = *score_at(self, e, k, part->position[j]);
+		}
+		poll_after(self->host, &work, self->classes);
+	}
+	return examples;
+}
+
+/* Fit a blend that has its scales.  Returns how many of the examples that it is for it predicts. */
+static int32_t
+fit_part(const Sample *self, Blend *blend, bool for_edgeless)
 {
 	const Evidence *evidence = self->evidence;
-	double *parameters = NEW_ZEROED(self->host, double, evidence->count + self->classes);
+	Part part = {self, .for_edgeless = for_edgeless};
 	WeightPrior priors[EVIDENCE_KINDS];
-	Examples examples = {self->count,  self->classes, evidence->count,
-						 self->scores, self->truth,	  .priors = priors};
-	int32_t guess = commonest_class(self->host, labels);
-	BlendScore score = {.tested = self->count + self->hopeless};
+	int32_t right = 0;
 
 	for (int position = 0; position < evidence->count; position++)
 	{
 		EvidenceKind kind = evidence->kinds[position];
 
+		if (for_edgeless && !evidence_needs_no_edge(kind))
+			continue;
+
 		/* A kind that said nothing of any example has no scale, and must stay out. */
-		blend->scale[kind] = adjust_kind(self, position);
-		priors[position] = evidence_traits[kind].prior;
+		priors[part.kinds] = evidence_traits[kind].prior;
 		if (blend->scale[kind] == 0)
-			priors[position].usual = 0;
-		score.alone[kind] = count_right_alone(self, position, guess);
+			priors[part.kinds].usual = 0;
+		part.position[part.kinds++] = position;
 	}
+
+	Examples examples = part_examples(&part);
+	double *parameters = NEW_ZEROED(self->host, double, part.kinds + self->classes);
+
+	examples.priors = priors;
 	softmax_fit(self->host, &examples, LEAST_GAIN, parameters);
 
 	Overfit overfit = measure_overfit(self->host, &examples, parameters);
 
-	for (int position = 0; position < evidence->count; position++)
-		blend->weight[evidence->kinds[position]] = overfit.shrinkage * parameters[position];
-	keep_some_weight(blend, self->count);
+	for (int j = 0; j < part.kinds; j++)
+		blend->weight[evidence->kinds[part.position[j]]] = overfit.shrinkage * parameters[j];
+	keep_some_weight(blend, (int32_t) larger_count(examples.count, 1));
 	for (int32_t k = 0; k < self->classes; k++)
-		blend->bias[k] = overfit.shrinkage * parameters[evidence->count + k];
-	score.blended = overfit.right;
+		blend->bias[k] = overfit.shrinkage * parameters[part.kinds + k];
+	for (int32_t e = 0, next = 0; e < self->count; e++)
+		right +=
+			part_has(&part, e) && overfit.is_right[next++] && is_edgeless(self, e) == for_edgeless;
+	return right;
+}
+
+static void
+find_scales(const Sample *self, Blend *blend)
+{
+	for (int position = 0; position < self->evidence->count; position++)
+	{
+		EvidenceKind kind = self->evidence->kinds[position];
+
+		blend->scale[kind] = adjust_kind(self, position);
+		if (blend->edgeless != NULL && evidence_needs_no_edge(kind))
+			blend->edgeless->scale[kind] = blend->scale[kind];
+	}
+}
+
+static BlendScore
+fit_sample(const Sample *self, Blend *blend, const Labels *labels)
+{
+	const Evidence *evidence = self->evidence;
+	int32_t guess = commonest_class(self->host, labels);
+	BlendScore score = {.tested = self->count + self->hopeless};
+
+	find_scales(self, blend);
+	for (int position = 0; position < evidence->count; position++)
+		score.alone[evidence->kinds[position]] = count_right_alone(self, position, guess);
+	score.blended = fit_part(self, blend, false);
+	if (blend->edgeless != NULL && any_row_is_edgeless(self->host, evidence->attributes.attributes,
+													   evidence->spread.solver->degree))
+		score.blended += fit_part(self, blend->edgeless, true);
 	for (int32_t e = 0; e < self->count; e++)
 		score.guessed += self->truth[e] == guess;
 	return score;
+}
+
+/* With too few labels to test, take the scales from the first rows that have none. */
+static void
+assume_blend(Sample *self, Evidence *evidence, Blend *blend, SolveLog *log, Outcome *total)
+{
+	const Labels *labels = evidence->labels;
+	const Attributes *attributes = evidence->attributes.attributes;
+	const int32_t *given = given_classes(self->host, evidence->graph, labels);
+	int32_t room = most_examples(evidence->spread.solver, labels);
+
+	self->count = 0;
+	for (int32_t row = 0; row < attributes->rows && self->count < room; poll_at(self->host, row++))
+	{
+		if (given[attributes->vertex_of[row]] == NO_CLASS || labels->count == attributes->rows)
+			self->vertex[self->count++] = attributes->vertex_of[row];
+	}
+	self->sets[0] =
+		(LabelSet){labels, .nearest = sweep_nearest_labels(self->host, evidence->graph, labels)};
+	self->set_count = 1;
+	self->first_example[1] = self->count;
+	gather_sample(self, self->host, evidence, log, total);
+	find_scales(self, blend);
+	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS; kind++)
+	{
+		/* A kind that knows nothing of these rows may yet know something of others. */
+		if (blend->scale[kind] == 0)
+			blend->scale[kind] = 1;
+		blend->weight[kind] = evidence_uses(evidence, kind) ? evidence_traits[kind].prior.usual : 0;
+		blend->edgeless->weight[kind] = evidence_needs_no_edge(kind) ? blend->weight[kind] : 0;
+	}
+}
+
+Blend *
+blend_create(Host *host, const LabelSolver *solver, int32_t classes)
+{
+	int count = solver->attributes != NULL ? 2 : 1;
+	Blend *blends = NEW_ZEROED(host, Blend, count);
+
+	for (int i = 0; i < count; i++)
+		blends[i].bias = NEW_ZEROED(host, double, classes);
+	blends->edgeless = count > 1 ? blends + 1 : NULL;
+	return blends;
 }
 
 BlendScore
@@ -265,7 +415,7 @@ blend_fit(Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total)
 {
 	const Labels *labels = evidence->labels;
 	Host *scope = evidence->host->open_scope(evidence->host);
-	int64_t room = most_examples(labels);
+	int64_t room = most_examples(evidence->spread.solver, labels);
 	Sample sample = {
 		.host = scope,
 		.evidence = evidence,
@@ -274,23 +424,26 @@ blend_fit(Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total)
 		.truth = NEW_ARRAY(scope, int32_t, room),
 		.scores = NEW_ARRAY(scope, double, room * labels->classes * evidence->count),
 	};
+	BlendScore score = {0};
 
-	run_folds(&sample, evidence, log, total);
-
-	BlendScore score =
-		sample.count >= FEWEST_TO_BLEND ? fit_sample(&sample, blend, labels) : (BlendScore){0};
-
+	if (run_folds(&sample, evidence, log, total))
+		score = fit_sample(&sample, blend, labels);
+	else if (blend->edgeless != NULL)
+		assume_blend(&sample, evidence, blend, log, total);
 	scope->close_scope(scope);
 	return score;
 }
 
 int64_t
-blend_fit_estimate_bytes(const Graph *graph, const Labels *labels)
+blend_fit_estimate_bytes(const LabelSolver *solver, const Labels *labels)
 {
+	int copies = solver->attributes != NULL ? 3 : 1; /* see part_examples() */
+
 	/* The evidence, a score and a probability per example and class, and the fit's arrays. */
-	int64_t numbers = (most_examples(labels) + INT64_C(8)) * (labels->classes + INT64_C(2)) *
-					  (EVIDENCE_KINDS + 2);
+	int64_t numbers = (most_examples(solver, labels) + INT64_C(8)) *
+					  (labels->classes + INT64_C(2)) * (most_evidence_kinds(solver) + 2) * copies;
 
 	return numbers * (int64_t) sizeof(double) + INT64_C(48) * labels->count +
-		   FOLDS * (INT64_C(4) * graph->vertices + (int64_t) sizeof(KnownLabel) * labels->count);
+		   FOLDS * (INT64_C(4) * solver->graph->vertices +
+					(int64_t) sizeof(KnownLabel) * labels->count);
 }

@@ -19,13 +19,17 @@ typedef struct BlendScore
 	int32_t guessed;			   /* by the commonest class */
 } BlendScore;
 
+/* A blend of no weight. */
+extern Blend *blend_create(Host *host, const LabelSolver *solver, int32_t classes);
+
 /*
- * Fill in a blend whose bias array exists.  If fewer than FEWEST_TO_BLEND labels can be tested, the
- * blend is left alone, and the score is all zeros.
+ * Fill in such a blend.  If fewer than FEWEST_TO_BLEND labels can be tested, the score is all
+ * zeros, and the blend is left alone.  But with attributes, for which nothing else will do, it then
+ * gets the usual weights.
  */
 extern BlendScore blend_fit(Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total);
 
 /* An upper bound on the memory that a fit needs besides what gathering evidence does. */
-extern int64_t blend_fit_estimate_bytes(const Graph *graph, const Labels *labels);
+extern int64_t blend_fit_estimate_bytes(const LabelSolver *solver, const Labels *labels);
 
 #endif

@@ -299,7 +299,7 @@ evaluate(Evaluation *self, Host *host, LabelSolver *solver, const Labels *labels
 	for (int32_t number = 0; number < FOLDS && self->candidates[0].tested < ENOUGH_TESTED; number++)
 	{
 		Host *scope = host->open_scope(host);
-		Fold fold = fold_create(scope, solver->graph, labels, fold_of, number);
+		Fold fold = fold_create(scope, solver, labels, fold_of, number);
 
 		test_fold(self, scope, solver, &fold, thorough, log, total);
 		scope->close_scope(scope);

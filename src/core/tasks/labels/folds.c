@@ -48,7 +48,7 @@ deal_folds(Host *host, const Labels *labels, int32_t folds, int64_t seed)
 }
 
 Fold
-fold_create(Host *host, const Graph *graph, const Labels *labels, const int32_t *fold_of,
+fold_create(Host *host, const LabelSolver *solver, const Labels *labels, const int32_t *fold_of,
 			int32_t number)
 {
 	KnownLabel *items = NEW_ARRAY(host, KnownLabel, labels->count);
@@ -61,10 +61,11 @@ fold_create(Host *host, const Graph *graph, const Labels *labels, const int32_t 
 	}
 	items += fold.training.count;
 	fold.held_out = (Labels){labels->classes, 0, items};
-	fold.nearest = sweep_nearest_labels(host, graph, &fold.training);
+	fold.nearest = sweep_nearest_labels(host, solver->graph, &fold.training);
 	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
 	{
-		if (fold_of[i] == number && fold.nearest[labels->items[i].vertex] != NO_CLASS)
+		if (fold_of[i] == number &&
+			(solver->attributes != NULL || fold.nearest[labels->items[i].vertex] != NO_CLASS))
 			items[fold.held_out.count++] = labels->items[i];
 	}
 	return fold;

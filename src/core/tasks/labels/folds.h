@@ -16,7 +16,7 @@ typedef struct Fold
 {
 	Labels training;
 
-	/* The fold's own labels, less those that no training label reaches and so none can predict. */
+	/* The fold's own labels, less any that nothing can predict. */
 	Labels held_out;
 	int32_t *nearest; /* as nearest_labels(), from the training labels */
 } Fold;
@@ -25,7 +25,8 @@ typedef struct Fold
  */
 extern int32_t *deal_folds(Host *host, const Labels *labels, int32_t folds, int64_t seed);
 
-extern Fold fold_create(Host *host, const Graph *graph, const Labels *labels,
+/* Without attributes, that is those which no training label reaches. */
+extern Fold fold_create(Host *host, const LabelSolver *solver, const Labels *labels,
 						const int32_t *fold_of, int32_t number);
 
 #endif

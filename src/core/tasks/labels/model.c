@@ -16,12 +16,12 @@ choose_plan(const LabelSolver *solver, const Labels *labels, LabelSettings setti
 	const Graph *graph = solver->graph;
 	int64_t to_search =
 		nearest_estimate_bytes(graph) + (int64_t) sizeof(Prediction) * graph->vertices;
-	int64_t to_fit = blend_fit_estimate_bytes(graph, labels) + nearest_estimate_bytes(graph);
+	int64_t to_fit = blend_fit_estimate_bytes(solver, labels) + nearest_estimate_bytes(graph);
 
 	*plan = evidence_quickest_plan(solver, labels, settings);
 	do
 	{
-		int64_t to_apply = blender_estimate_bytes(graph, labels, plan->kernel->lanes) + reserved;
+		int64_t to_apply = blender_estimate_bytes(solver, labels, plan->kernel->lanes) + reserved;
 		int64_t bytes = evidence_estimate_bytes(solver, labels, *plan) + SLACK_BYTES +
 						larger_count(to_fit, larger_count(to_search, to_apply));
 
@@ -40,9 +40,21 @@ find_obstacle(const LabelModel *model, const LabelSolver *solver, const Labels *
 		return OBSTACLE_READOUT;
 	if (!method_has_gap(solver->settings.method))
 		return OBSTACLE_METHOD;
-	if (model->blend == NULL && (labels->count < FEWEST_TO_BLEND || labels->classes < 2))
+	if (model->blend == NULL && solver->attributes == NULL &&
+		(labels->count < FEWEST_TO_BLEND || labels->classes < 2))
 		return OBSTACLE_LABELS;
 	return OBSTACLE_NONE;
+}
+
+static void
+keep_weighted(Evidence *evidence, const Blend *blend)
+{
+	double weight[EVIDENCE_KINDS];
+
+	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS; kind++)
+		weight[kind] =
+			blend->weight[kind] + (blend->edgeless != NULL ? blend->edgeless->weight[kind] : 0);
+	evidence_keep_weighted(evidence, weight);
 }
 
 BlendObstacle
@@ -69,16 +81,15 @@ model_make_blend(LabelModel *model, LabelSolver *solver, const Labels *labels, i
 									made.blend != NULL ? made.blend->weight : NULL);
 	if (made.blend == NULL)
 	{
-		made.blend = NEW_ZEROED(scope, Blend, 1);
-		made.blend->bias = NEW_ARRAY(scope, double, labels->classes);
+		made.blend = blend_create(scope, solver, labels->classes);
 		made.score = blend_fit(made.blend, made.evidence, log, total);
-		if (made.score.tested == 0)
+		if (made.score.tested == 0 && solver->attributes == NULL)
 		{
 			scope->close_scope(scope);
 			return OBSTACLE_LABELS;
 		}
 	}
-	evidence_keep_weighted(made.evidence, made.blend->weight);
+	keep_weighted(made.evidence, made.blend);
 	*model = made;
 	return OBSTACLE_NONE;
 }
@@ -111,7 +122,7 @@ static HeldOut
 hold_out(LabelSolver *solver, const Labels *labels, const int32_t *fold_of, int32_t number)
 {
 	Host *scope = solver->host->open_scope(solver->host);
-	HeldOut held = {scope, fold_create(scope, solver->graph, labels, fold_of, number), 0,
+	HeldOut held = {scope, fold_create(scope, solver, labels, fold_of, number), 0,
 					NEW_ARRAY(scope, int32_t, labels->count / FOLDS + 1)};
 
 	for (int32_t i = 0; i < labels->count; poll_at(scope, i++))
@@ -125,7 +136,7 @@ hold_out(LabelSolver *solver, const Labels *labels, const int32_t *fold_of, int3
 static Blender *
 blender_for_fold(const LabelModel *model, const HeldOut *held, SolveLog *log, Outcome *total)
 {
-	LabelSet set = {&held->fold.training, held->fold.nearest};
+	LabelSet set = {&held->fold.training, .nearest = held->fold.nearest};
 
 	return blender_create(held->scope, model->blend, model->evidence, set, held->vertex, held->rows,
 						  log, total);

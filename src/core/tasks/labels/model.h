@@ -19,7 +19,7 @@ typedef struct LabelModel
 
 	/* For READOUT_BLEND. */
 	Blend *blend;
-	BlendScore score; /* all zeros if the blend was given */
+	BlendScore score; /* all zeros if the blend was given, or could not be tested */
 	Evidence *evidence;
 } LabelModel;
 

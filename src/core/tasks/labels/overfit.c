@@ -106,9 +106,10 @@ Overfit
 measure_overfit(Host *host, const Examples *examples, const double *fitted)
 {
 	const double *unseen = score_unseen(host, *examples, fitted);
-	Overfit found = {0, find_shrinkage(host, examples, unseen)};
+	Overfit found = {NEW_ARRAY(host, bool, examples->count),
+					 find_shrinkage(host, examples, unseen)};
 
 	for (int32_t e = 0; e < examples->count; e++, unseen += examples->classes)
-		found.right += examples->truth[e] == best_class(unseen, examples->classes);
+		found.is_right[e] = examples->truth[e] == best_class(unseen, examples->classes);
 	return found;
 }

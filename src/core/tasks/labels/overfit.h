@@ -9,7 +9,7 @@
 
 typedef struct Overfit
 {
-	int32_t right;	  /* the examples that a fit to the others predicts */
+	bool *is_right;	  /* per example: does a fit to the others predict it? */
 	double shrinkage; /* the factor that makes the fitted parameters no surer than is fair */
 } Overfit;
 

@@ -60,7 +60,7 @@ label_solver_create(Host *host, Graph *graph, const SolverSettings *settings)
 	if (isnan(settings->tolerance))
 		bounded.tolerance = LAST_RESORT_TOLERANCE;
 	*self = (LabelSolver){host, graph, *settings, solver_degrees(settings, graph),
-						  scheduler_create(host, graph, &bounded)};
+						  .scheduler = scheduler_create(host, graph, &bounded)};
 	return self;
 }
 

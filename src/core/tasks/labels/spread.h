@@ -7,6 +7,7 @@
 
 #include "core/graph/readout.h"
 #include "core/solve/batch.h"
+#include "core/tasks/attributes/attributes.h"
 
 #define NO_CLASS (-1)
 
@@ -97,6 +98,10 @@ typedef struct LabelSolver
 	SolverSettings settings; /* with a tolerance of NaN, solves go on until the labels settle */
 	const double *degree;
 	Scheduler *scheduler;
+
+	/* Optional, for a blend.  Every labelled vertex must then be a row. */
+	const Attributes *attributes;
+	bool edges_are_from_attributes;
 } LabelSolver;
 
 extern LabelSolver *label_solver_create(Host *host, Graph *graph, const SolverSettings *settings);

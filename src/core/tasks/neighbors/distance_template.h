@@ -24,7 +24,7 @@ add_axis(Vec *sums, const double *own, const double *others, double scale)
 }
 
 SIMD_INLINE void
-add_category(Vec *sums, const double *own, const double *others)
+add_category(Vec *sums, const double *own, const double *others, double mismatch)
 {
 	UNROLL_LANES
 	for (int i = 0; i < SUMS; i++)
@@ -33,24 +33,24 @@ add_category(Vec *sums, const double *own, const double *others)
 		Vec difference = vec_load(others + i * LANES) - vec_of(*own);
 		Vec square = difference * difference;
 
-		sums[i] += vec_min(square + square, vec_of(CATEGORY_MISMATCH));
+		sums[i] += vec_min(square + square, vec_of(mismatch));
 	}
 }
 
 SIMD_INLINE void
-add_category_with_missing(Vec *sums, const double *own, const double *others)
+add_category_with_missing(Vec *sums, const double *own, const double *others, double mismatch)
 {
 	UNROLL_LANES
 	for (int i = 0; i < SUMS; i++)
 	{
 		Vec codes = vec_load(others + i * LANES);
-		Vec mismatch = vec_select(vec_differs(codes, vec_of(MISSING_CATEGORY)),
-								  vec_of(CATEGORY_MISMATCH), vec_of(own[TILE_ROWS]));
+		Vec added = vec_select(vec_differs(codes, vec_of(MISSING_CATEGORY)), vec_of(mismatch),
+							   vec_of(own[TILE_ROWS]));
 
 		if (*own == MISSING_CATEGORY)
 			sums[i] += vec_load(others + TILE_ROWS + i * LANES);
 		else
-			sums[i] = vec_add_if(vec_differs(codes, vec_of(*own)), sums[i], mismatch);
+			sums[i] = vec_add_if(vec_differs(codes, vec_of(*own)), sums[i], added);
 	}
 }
 
@@ -84,9 +84,9 @@ measure_tile(const Features *features, int32_t row, int32_t first, const double 
 			int64_t offset = category.slot * TILE_ROWS;
 
 			if (category.has_missing)
-				add_category_with_missing(sums, own + offset, others + offset);
+				add_category_with_missing(sums, own + offset, others + offset, category.mismatch);
 			else
-				add_category(sums, own + offset, others + offset);
+				add_category(sums, own + offset, others + offset, category.mismatch);
 		}
 
 		UNROLL_LANES

@@ -94,7 +94,8 @@ replace_missing(Host *host, Features *features, Axis axis)
 }
 
 void
-features_add_vectors(Host *host, Features *features, const double *vectors, int32_t length)
+features_add_vectors(Host *host, Features *features, const double *vectors, int32_t length,
+					 double scale)
 {
 	Range *ranges = find_ranges(host, vectors, features->rows, length);
 	int exponent = normalizing_exponent(host, ranges, length);
@@ -129,7 +130,8 @@ features_add_vectors(Host *host, Features *features, const double *vectors, int3
 	}
 	for (int64_t i = first_axis; i < features->axes.count; i++)
 	{
-		features->axes.items[i].scale = 1 / (2 * sqrt(farthest));
+		features->axes.items[i].scale =
+			scale == SCALE_TO_FIT ? 1 / (2 * sqrt(farthest)) : ldexp(scale, -exponent);
 		replace_missing(host, features, features->axes.items[i]);
 		poll_after(host, &work, features->rows);
 	}
@@ -138,7 +140,8 @@ features_add_vectors(Host *host, Features *features, const double *vectors, int3
 }
 
 void
-features_add_categories(Host *host, Features *features, const int32_t *codes, int32_t code_count)
+features_add_categories(Host *host, Features *features, const int32_t *codes, int32_t code_count,
+						double mismatch)
 {
 	double *share = NEW_ZEROED(host, double, code_count);
 	double chance_equal = 0; /* of two known values */
@@ -154,7 +157,7 @@ features_add_categories(Host *host, Features *features, const int32_t *codes, in
 	}
 	if (distinct > 1)
 	{
-		Category category = {features->used_slots, .has_missing = known < features->rows};
+		Category category = {features->used_slots, mismatch, .has_missing = known < features->rows};
 
 		for (int32_t code = 0; code < code_count; poll_at(host, code++))
 		{
@@ -166,7 +169,7 @@ features_add_categories(Host *host, Features *features, const int32_t *codes, in
 			double chance = codes[row] == MISSING_CATEGORY ? chance_equal : share[codes[row]];
 
 			*feature_at(features, row, category.slot) = codes[row];
-			*feature_at(features, row, category.slot + 1) = CATEGORY_MISMATCH * (1 - chance);
+			*feature_at(features, row, category.slot + 1) = mismatch * (1 - chance);
 		}
 		features->used_slots += 2;
 		VECTOR_PUSH(host, features->categories, category);

@@ -15,6 +15,8 @@
 #define TILE_ROWS 32
 
 #define MISSING_CATEGORY (-1)
+
+/* What unequal one-hot vectors add, and the most that a category may. */
 #define CATEGORY_MISMATCH 2.0
 
 /*
@@ -30,6 +32,7 @@ typedef struct Axis
 typedef struct Category
 {
 	int64_t slot;
+	double mismatch;
 	bool has_missing; /* then the next slot holds what the row adds against a missing value */
 } Category;
 
@@ -54,15 +57,16 @@ extern Features *features_create(Host *host, int32_t rows, int64_t numbers, int 
 
 /*
  * Add a column of vectors, given row after row; a plain number is a vector of length 1.  All its
- * coordinates get one scale, at which the rows just fit a ball of diameter 1 about the middle of
- * their ranges.  NaN is missing, and an infinity counts as the nearest finite value.
+ * coordinates get one scale.  At SCALE_TO_FIT the rows just fit a ball of diameter 1 about the
+ * middle of their ranges.  NaN is missing, and an infinity counts as the nearest finite value.
  */
+#define SCALE_TO_FIT 0
 extern void features_add_vectors(Host *host, Features *features, const double *vectors,
-								 int32_t length);
+								 int32_t length, double scale);
 
 /* Add a column whose codes are below code_count, or MISSING_CATEGORY. */
 extern void features_add_categories(Host *host, Features *features, const int32_t *codes,
-									int32_t code_count);
+									int32_t code_count, double mismatch);
 
 static inline double *
 feature_at(const Features *features, int32_t row, int64_t slot)

@@ -12,22 +12,22 @@
 static KeptValue kept_fit;
 
 void
-fit_report_keep(const LabelModel *model, const LabelSolver *solver)
+fit_report_keep(FitRows rows, const IdMap *tags)
 {
-	const BlendScore *score = &model->score;
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm last fit", ALLOCSET_SMALL_SIZES);
-	FitReport *self = MemoryContextAllocZero(context, sizeof(FitReport));
+	MemoryContext caller_context = MemoryContextSwitchTo(context);
+	FitReport *self = palloc(sizeof(FitReport));
 
-	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS; kind++)
-	{
-		if (evidence_is_available(solver, kind))
-			self->rows[self->count++] =
-				(FitRow){evidence_traits[kind].name, model->blend->weight[kind], score->alone[kind],
-						 score->tested};
-	}
-	self->rows[self->count++] = (FitRow){"blend", NAN, score->blended, score->tested};
-	self->rows[self->count++] = (FitRow){"guessing", NAN, score->guessed, score->tested};
+	/* The tags come in order, and last. */
+	int32 tag_count = rows.items[rows.count - 1].tag + 1;
+
+	*self = (FitReport){rows.count, MemoryContextAllocHuge(context, rows.count * sizeof(FitRow)),
+						MemoryContextAllocHuge(context, tag_count * sizeof(Datum))};
+	memcpy(self->rows, rows.items, rows.count * sizeof(FitRow));
+	for (int32 tag = 0; tag < tag_count; tag++)
+		self->tags[tag] = id_to_text(id_map_id(tags, tag));
+	MemoryContextSwitchTo(caller_context);
 	connection_keep(&kept_fit, context, self);
 }
 
@@ -35,12 +35,4 @@ const FitReport *
 last_fit(void)
 {
 	return connection_recall(&kept_fit);
-}
-
-double
-accuracy_standard_error(int32 correct, int32 tested)
-{
-	double shrunk = (correct + 2.0) / (tested + 4.0);
-
-	return sqrt(shrunk * (1 - shrunk) / (tested + 4.0));
 }

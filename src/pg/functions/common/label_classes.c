@@ -94,7 +94,7 @@ static void
 check_missing_labels(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
 					 LabelUse use)
 {
-	bool nothing_to_predict = use != LABELS_TO_TEST && labels->count == loaded->graph->vertices &&
+	bool nothing_to_predict = use < LABELS_TO_TEST && labels->count == loaded->graph->vertices &&
 							  loaded->graph->size.edges > 0;
 	int32 marker = find_marker(loaded, rows, labels, nothing_to_predict);
 
@@ -160,11 +160,15 @@ check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Labels *l
 
 	check_missing_labels(loaded, rows, labels, use);
 	if (labels->count >= fewest && labels->classes >= DISTINCT_SHARE * labels->count)
-		ereport(WARNING, errmsg("the labels are nearly all distinct, and each is taken as a class"),
-				errdetail("There are %d classes among %d labels. One is \"%s\".", labels->classes,
-						  labels->count, class_name(rows, 0)),
-				errhint("Check that the right column is the label. Cut measurements into classes "
-						"with width_bucket(), or smooth them with qdsfm_solve()."));
+		ereport(
+			WARNING, errmsg("the labels are nearly all distinct, and each is taken as a class"),
+			errdetail("There are %d classes among %d labels. One is \"%s\".", labels->classes,
+					  labels->count, class_name(rows, 0)),
+			use == LABELS_OF_COLUMN
+				? errhint(
+					  "Check that the right column is the target. For measurements, set option \"task\" to \"number\".")
+				: errhint("Check that the right column is the label. Cut measurements into classes "
+						  "with width_bucket(), or smooth them with qdsfm_solve()."));
 	else if (labels->classes > 1)
 		check_spellings(loaded->graph->host, rows);
 	else if (use != LABELS_TO_SCORE)

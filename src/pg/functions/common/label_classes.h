@@ -12,7 +12,8 @@ typedef enum LabelUse
 {
 	LABELS_TO_PREDICT,
 	LABELS_TO_SCORE, /* one class is enough */
-	LABELS_TO_TEST	 /* every vertex may have one */
+	LABELS_TO_TEST,	 /* every vertex may have one */
+	LABELS_OF_COLUMN /* likewise, and they could be predicted as numbers instead */
 } LabelUse;
 
 extern void check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,

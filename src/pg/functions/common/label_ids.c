@@ -64,8 +64,8 @@ reject_two_labels(const LoadedGraph *loaded, const VertexRows *rows, int32 verte
 }
 
 /* Inputs that share next to no vertex nearly always use different kinds of id. */
-void
-check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels)
+bool
+check_ids_match(const LoadedGraph *loaded, const Labels *labels, int level, const char *hint)
 {
 	int32 shared = 0;
 	int32 absent = 0;
@@ -79,22 +79,27 @@ check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *l
 			absent = labels->items[i].vertex;
 	}
 	if (shared > ACCIDENTAL_OVERLAP * labels->count || loaded->graph->size.edges == 0)
-	{
-		warn_of_absent(loaded, rows);
-		return;
-	}
+		return true;
 	while (!loaded->listed[listed])
 		listed++;
-	ereport(shared > 0 ? WARNING : level_without_usable_labels(rows),
-			errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+	ereport(shared > 0 ? WARNING : level, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			shared > 0 ? errmsg_plural("only %d of %d labelled vertices is in an edge",
 									   "only %d of %d labelled vertices are in an edge", shared,
 									   shared, labels->count)
 					   : errmsg("no labelled vertex is in any edge"),
 			errdetail("The labels have ids like \"%s\", and the edges have ids like \"%s\".",
 					  vertex_name(loaded, absent), vertex_name(loaded, listed)),
-			errhint("Check that both inputs use the same ids, and that the columns of the labels "
-					"are (vertex, label)."));
+			errhint("%s", hint));
+	return false;
+}
+
+void
+check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels)
+{
+	if (check_ids_match(loaded, labels, level_without_usable_labels(rows),
+						"Check that both inputs use the same ids, and that the columns of the "
+						"labels are (vertex, label)."))
+		warn_of_absent(loaded, rows);
 }
 
 void

@@ -14,6 +14,11 @@ extern void require_labels(const VertexRows *rows);
 extern void reject_two_labels(const LoadedGraph *loaded, const VertexRows *rows, int32 vertex,
 							  int32 class_id, int32 other_class);
 
+/* If next to no labelled vertex is in an edge, warn and return false.  If none is, use this level.
+ */
+extern bool check_ids_match(const LoadedGraph *loaded, const Labels *labels, int level,
+							const char *hint);
+
 /* Report the labelled vertices that are in no edge.  It is an error if all are. */
 extern void check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels);
 

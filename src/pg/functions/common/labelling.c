@@ -6,9 +6,6 @@
 
 #include <math.h>
 
-#include "common/hashfn.h"
-#include "utils/builtins.h"
-
 #include "pg/functions/common/fit_report.h"
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/labelling.h"
@@ -44,17 +41,6 @@ static const VertexInput labels_input = {
 	.labelled = true,
 };
 
-/* Of the id's text, so that the column's type does not matter. */
-static uint32
-hash_of_id(Id id)
-{
-	char digits[MAXINT8LEN + 1];
-
-	if (id.text == NULL)
-		id = (Id){digits, .length = pg_lltoa(id.integer, digits)};
-	return hash_bytes((const unsigned char *) id.text, id.length);
-}
-
 /* One label per vertex, in vertex order. */
 static Labels
 distinct_labels(const LoadedGraph *loaded, const VertexRows *rows)
@@ -79,7 +65,7 @@ distinct_labels(const LoadedGraph *loaded, const VertexRows *rows)
 	{
 		if (class_plus_one[v] > 0)
 			items[count++] = (KnownLabel){v, class_plus_one[v] - 1,
-										  hash_of_id(id_map_id(loaded->vertex_ids, v))};
+										  id_hash_of_text(id_map_id(loaded->vertex_ids, v))};
 	}
 	host_release(host, class_plus_one);
 	return (Labels){rows->classes, count, items};
@@ -222,7 +208,7 @@ labelling_end(Labelling *self, const LabelModel *model)
 	Jsonb *settings = labelling_settings(self, self->request->solver, *model);
 
 	if (model->blend != NULL)
-		fit_report_keep(model, self->solver);
+		fit_report_keep(describe_blend(self->request->host, model, self->solver), NULL);
 	return report_end(self->report, settings);
 }
 

@@ -58,7 +58,7 @@ find_kind(const char *name)
 
 	while (strcmp(evidence_traits[kind].name, name) != 0)
 	{
-		if (++kind == EVIDENCE_KINDS)
+		if (++kind == EDGE_EVIDENCE_KINDS)
 			reject_saved_blend(psprintf("There is no kind of evidence \"%s\".", name));
 	}
 	return kind;
@@ -99,7 +99,7 @@ saved_blend_read(Jsonb *saved)
 	read_part(saved, PART_BIASES, NULL);
 	if (JB_ROOT_COUNT(saved) != PART_COUNT)
 		reject_saved_blend("It has keys besides \"weights\", \"scales\" and \"biases\".");
-	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS; kind++)
+	for (EvidenceKind kind = 0; kind < EDGE_EVIDENCE_KINDS; kind++)
 	{
 		if (blend->weight[kind] > 0 && blend->scale[kind] == 0)
 			reject_saved_blend(
@@ -137,7 +137,7 @@ write_by_kind(JsonbParseState **state, BlendPart part, const Blend *blend, const
 {
 	json_push_string(state, WJB_KEY, parts[part].name);
 	pushJsonbValue(state, WJB_BEGIN_OBJECT, NULL);
-	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS; kind++)
+	for (EvidenceKind kind = 0; kind < EDGE_EVIDENCE_KINDS; kind++)
 	{
 		if (blend->weight[kind] == 0)
 			continue;
@@ -173,7 +173,7 @@ warn_of_unavailable_evidence(const Blend *blend, const LabelSolver *solver)
 	StringInfoData names;
 
 	initStringInfo(&names);
-	for (EvidenceKind kind = 0; kind < EVIDENCE_KINDS; kind++)
+	for (EvidenceKind kind = 0; kind < EDGE_EVIDENCE_KINDS; kind++)
 	{
 		if (blend->weight[kind] > 0 && !evidence_is_available(solver, kind))
 			appendStringInfo(&names, "%s%s", names.len > 0 ? ", " : "", evidence_traits[kind].name);

@@ -1,6 +1,6 @@
 /*
  * column_checks.c
- *	  Warn of the columns of a table that would make useless or misleading edges.
+ *	  Warn of the columns of a table that would make useless or misleading edges or predictions.
  *
  * A column has at most one fault, and the columns that share a fault share a warning.
  */
@@ -9,7 +9,6 @@
 #include <math.h>
 
 #include "pg/input/table/column_checks.h"
-#include "pg/input/table/leaks.h"
 #include "pg/input/table/outliers.h"
 
 /* Fewer rows or values than this say little about how a column is distributed. */
@@ -26,6 +25,7 @@
 typedef enum Fault
 {
 	FAULT_LEAK,
+	FAULT_GIVEAWAY,
 	FAULT_EMPTY,
 	FAULT_MOSTLY_NULL,
 	FAULT_DISTINCT_CATEGORIES,
@@ -46,6 +46,11 @@ static const struct
 					"Labelled rows then resemble each other more than the rows to "
 					"predict, so accuracy and confidence are overstated.",
 					"List the label column, and any that marks the labelled rows, in \"exclude\"."},
+	[FAULT_GIVEAWAY] =
+		{"the target is given away by",
+		 "In the known rows, the target follows from this alone. If it is made from "
+		 "the target, or filled in along with it, accuracy and confidence are overstated.",
+		 "List such columns in \"exclude\"."},
 	[FAULT_EMPTY] = {"there are no values in", "A column that is empty in every row adds nothing.",
 					 "Check the source, or list such columns in \"exclude\"."},
 	[FAULT_MOSTLY_NULL] = {"most rows have no value in",
@@ -199,4 +204,23 @@ check_columns(Call *call, const Table *table, const BinSettings *bins)
 	for (Fault fault = 0; fault < NO_FAULT; fault++)
 		warn_of_fault(table, fault_of, fault);
 	scope->close_scope(scope);
+}
+
+void
+check_predictors(Host *host, const Table *table, LabelledRows known, const bool *gives_away)
+{
+	Fault *fault_of = NEW_ARRAY(host, Fault, table->column_count);
+
+	for (int i = 0; i < table->column_count; i++)
+	{
+		const Column *column = &table->columns[i];
+
+		fault_of[i] = count_known_cells(host, column) == 0		 ? FAULT_EMPTY
+					  : gives_away[i]							 ? FAULT_GIVEAWAY
+					  : column_leaks(host, table, column, known) ? FAULT_LEAK
+																 : NO_FAULT;
+		host->poll(host);
+	}
+	for (Fault fault = 0; fault < NO_FAULT; fault++)
+		warn_of_fault(table, fault_of, fault);
 }

@@ -6,8 +6,15 @@
 
 #include <math.h>
 
+#include "catalog/pg_proc_d.h"
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "parser/parse_coerce.h"
+#include "utils/acl.h"
 #include "utils/builtins.h"
+#include "utils/cash.h"
 #include "utils/date.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
@@ -15,9 +22,15 @@
 #include "pg/runtime/backend_host.h"
 
 bool
-reads_as_coordinates(const Column *column)
+reads_as_coordinates(const Column *column, TableUse use)
 {
 	Oid type = column->type.base.type;
+	bool to_predict = use == TABLE_FOR_PREDICTION;
+
+	if (use == TABLE_FOR_GROUPS)
+		return false;
+	if (to_predict && (column->is_array || type == NUMERICOID))
+		return column->type.kind == VALUE_FLOAT || type == NUMERICOID;
 
 	/* An integer array could be a vector or a set of tags, so we do not guess. */
 	if (column->is_array && column->type.kind != VALUE_FLOAT)
@@ -27,7 +40,38 @@ reads_as_coordinates(const Column *column)
 				errhint("Cast it to float8[] if it is a vector. Otherwise exclude it; "
 						"qdsfm_incidence() makes hyperedges from arrays of tags."));
 	return column->type.kind == VALUE_FLOAT || type == TIMEOID || type == TIMETZOID ||
-		   type == INTERVALOID;
+		   type == INTERVALOID || (to_predict && type == MONEYOID);
+}
+
+/* Only a superuser can make a base type, so no other user's function runs unasked. */
+FmgrInfo *
+find_cast_to_array(Oid type)
+{
+	Oid function;
+
+	type = getBaseType(type);
+	if (get_typtype(type) != TYPTYPE_BASE || OidIsValid(get_element_type(type)) ||
+		find_coercion_pathway(FLOAT4ARRAYOID, type, COERCION_EXPLICIT, &function) !=
+			COERCION_PATH_FUNC)
+		return NULL;
+	if (function_aclcheck(function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK)
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
+
+	FmgrInfo *cast = palloc(sizeof(FmgrInfo));
+
+	fmgr_info(function, cast);
+	return cast;
+}
+
+/* A cast may also take a type modifier, and then whether it is explicit. */
+Datum
+cast_to_array(FmgrInfo *cast, Datum value)
+{
+	if (cast->fn_nargs == 1)
+		return FunctionCall1(cast, value);
+	if (cast->fn_nargs == 2)
+		return FunctionCall2(cast, value, Int32GetDatum(-1));
+	return FunctionCall3(cast, value, Int32GetDatum(-1), BoolGetDatum(true));
 }
 
 /* In microseconds, with days and months as long as comparisons take them to be. */
@@ -52,6 +96,8 @@ coordinate(Oid type, Datum value)
 		case TIMETZOID:
 			return (double) (DatumGetTimeTzADTP(value)->time +
 							 DatumGetTimeTzADTP(value)->zone * USECS_PER_SEC);
+		case MONEYOID:
+			return (double) DatumGetCash(value);
 		case INTERVALOID:
 			return interval_length(DatumGetIntervalP(value));
 		default:
@@ -144,35 +190,33 @@ positions_of_values(Host *host, const Column *column)
 	return positions;
 }
 
-static void
-add_quantity(Host *host, Features *features, const Column *column)
+double *
+column_coordinates(Host *host, const Column *column, int32 rows)
 {
 	int64 length = column->length;
-	double *vectors = NEW_ARRAY(host, double, features->rows *length);
+	double *vectors = NEW_ARRAY(host, double, rows *length);
 	double *positions = column->has_coordinates ? NULL : positions_of_values(host, column);
 
-	for (int64 i = 0; i < features->rows * length; poll_at(host, i++))
+	for (int64 i = 0; i < rows * length; poll_at(host, i++))
 		vectors[i] = NAN;
 	for (int64 i = 0; i < column->cell_rows.count * length; poll_at(host, i++))
 		vectors[column->cell_rows.items[i / length] * length + i % length] =
 			positions != NULL ? positions[column->cell_values.items[i]]
 							  : column->coordinates.items[i];
 	host_release(host, positions);
-	features_add_vectors(host, features, vectors, (int32) length);
-	host_release(host, vectors);
+	return vectors;
 }
 
-static void
-add_category(Host *host, Features *features, const Column *column)
+int32 *
+column_codes(Host *host, const Column *column, int32 rows)
 {
-	int32 *codes = NEW_ARRAY(host, int32, features->rows);
+	int32 *codes = NEW_ARRAY(host, int32, rows);
 
-	for (int32 row = 0; row < features->rows; poll_at(host, row++))
+	for (int32 row = 0; row < rows; poll_at(host, row++))
 		codes[row] = MISSING_CATEGORY;
 	for (int64 i = 0; i < column->cell_rows.count; poll_at(host, i++))
 		codes[column->cell_rows.items[i]] = column->cell_values.items[i];
-	features_add_categories(host, features, codes, column->value_count);
-	host_release(host, codes);
+	return codes;
 }
 
 Features *
@@ -193,11 +237,18 @@ table_to_features(Host *host, const Table *table)
 
 	for (int i = 0; i < table->column_count; i++)
 	{
-		host->poll(host);
-		if (column_is_category(&table->columns[i]))
-			add_category(host, features, &table->columns[i]);
+		const Column *column = &table->columns[i];
+		Host *scope = host->open_scope(host);
+
+		if (column_is_category(column))
+			features_add_categories(host, features, column_codes(scope, column, table->row_count),
+									column->value_count, CATEGORY_MISMATCH);
 		else
-			add_quantity(host, features, &table->columns[i]);
+			features_add_vectors(host, features,
+								 column_coordinates(scope, column, table->row_count),
+								 column->length, SCALE_TO_FIT);
+		scope->close_scope(scope);
+		host->poll(host);
 	}
 	return features;
 }

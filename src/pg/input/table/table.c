@@ -1,6 +1,6 @@
 /*
  * table.c
- *	  Read a table of features, a row per vertex, for the functions that build edges from one.
+ *	  Read a table of features, a row per vertex, to build edges from or to predict from.
  */
 #include "pg/runtime/compat.h"
 
@@ -13,30 +13,34 @@
 #include "pg/input/input.h"
 #include "pg/input/snapshot.h"
 #include "pg/input/table/coordinates.h"
+#include "pg/input/table/json_keys.h"
 #include "pg/input/table/table.h"
+#include "pg/input/table/target.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/runtime/progress.h"
 
 typedef struct TableScan
 {
 	Host *host;
+	Host *column_host;
 	TableUse use;
 	const char *id_column;
-	List *excluded; /* of column names */
+	const char *target_column; /* NULL if there is none */
+	List *excluded;			   /* of column names */
 
 	Table *table;
 	int *positions; /* of the table's columns in the source */
 	int id_position;
-	IdType id_type;
+	int target_position;
 	VECTOR(int32) row_ids;
 	int64 null_ids;
 	int64 unpolled;
 } TableScan;
 
 static List *
-read_excluded_names(Call *call)
+read_excluded_names(Call *call, int position)
 {
-	ArrayType *array = DatumGetArrayTypeP(call_argument(call, 2, "exclude"));
+	ArrayType *array = DatumGetArrayTypeP(call_argument(call, position, "exclude"));
 	ArrayIterator iterator = array_create_iterator(array, 0, NULL);
 	List *names = NIL;
 	Datum name;
@@ -87,13 +91,13 @@ find_columns(TupleDesc columns, const char *name, const char *argument)
 }
 
 static int
-find_id_column(TupleDesc columns, const char *name)
+find_one_column(TupleDesc columns, const char *name, const char *argument)
 {
 	int position;
 
-	if (!bms_get_singleton_member(find_columns(columns, name, "id_column"), &position))
+	if (!bms_get_singleton_member(find_columns(columns, name, argument), &position))
 		ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
-				errmsg("column \"%s\" named in argument \"id_column\" is ambiguous", name),
+				errmsg("column \"%s\" named in argument \"%s\" is ambiguous", name, argument),
 				errhint("Leave out all but one column of that name, or rename them with AS."));
 	return position;
 }
@@ -103,18 +107,35 @@ add_column(TableScan *scan, TupleDesc columns, int position)
 {
 	Column *column = &scan->table->columns[scan->table->column_count];
 	Oid type = TupleDescAttr(columns, position)->atttypid;
-	Oid element_type = get_base_element_type(type);
+	bool to_predict = scan->use == TABLE_FOR_PREDICTION;
+
+	column->to_array = to_predict ? find_cast_to_array(type) : NULL;
+	column->is_json = to_predict && (getBaseType(type) == JSONBOID || getBaseType(type) == JSONOID);
+
+	Oid element_type = column->to_array != NULL ? FLOAT4OID : get_base_element_type(type);
 
 	scan->positions[scan->table->column_count++] = position;
 	column->name = pstrdup(name_at(columns, position));
 	for (int i = 0; i < position; i++)
 		column->namesakes += strcmp(name_at(columns, i), column->name) == 0;
-	column->is_array = OidIsValid(element_type);
-	column->keys = id_map_create(scan->host, "values in one column");
-	value_type_init(&column->type, column->is_array ? element_type : type,
+	column->is_array = OidIsValid(element_type) || column->is_json;
+	column->keys = id_map_create(scan->column_host, "values in one column");
+	value_type_init(&column->type, OidIsValid(element_type) ? element_type : type,
 					TupleDescAttr(columns, position)->attcollation);
-	column->has_coordinates = scan->use == TABLE_FOR_DISTANCES && reads_as_coordinates(column);
+	column->has_coordinates = reads_as_coordinates(column, scan->use);
 	column->length = column->has_coordinates ? 0 : 1;
+}
+
+static int
+find_target(TableScan *scan, TupleDesc columns)
+{
+	scan->target_position = find_one_column(columns, scan->target_column, "target_column");
+	if (scan->target_position == scan->id_position)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("column \"%s\" cannot be both the id and the target", scan->target_column),
+				errhint("Name the column to fill in as the third argument."));
+	target_begin(scan->host, scan->table, TupleDescAttr(columns, scan->target_position));
+	return scan->target_position;
 }
 
 static void
@@ -123,15 +144,17 @@ scan_begin(void *state, TupleDesc columns)
 	TableScan *scan = state;
 	ListCell *name;
 
-	scan->id_position = find_id_column(columns, scan->id_column);
-	id_type_of_column(&scan->id_type, TupleDescAttr(columns, scan->id_position));
+	scan->id_position = find_one_column(columns, scan->id_column, "id_column");
+	id_type_of_column(&scan->table->id_type, TupleDescAttr(columns, scan->id_position));
 
 	Bitmapset *left_out = bms_make_singleton(scan->id_position);
 
+	if (scan->target_column != NULL)
+		left_out = bms_add_member(left_out, find_target(scan, columns));
 	foreach (name, scan->excluded)
 		left_out = bms_join(left_out, find_columns(columns, lfirst(name), "exclude"));
 
-	scan->table->columns = NEW_ZEROED(scan->host, Column, columns->natts);
+	scan->table->columns = NEW_ZEROED(scan->column_host, Column, columns->natts);
 	scan->positions = NEW_ARRAY(scan->host, int, columns->natts);
 	for (int i = 0; i < columns->natts; i++)
 	{
@@ -147,8 +170,8 @@ add_cell(TableScan *scan, Column *column, Datum value)
 					  ? id_map_add_value(column->keys, &column->type.base, value)
 					  : id_map_add(column->keys, value_key(&column->type, value));
 
-	VECTOR_PUSH(scan->host, column->cell_rows, (int32) scan->row_ids.count);
-	VECTOR_PUSH(scan->host, column->cell_values, token);
+	VECTOR_PUSH(scan->column_host, column->cell_rows, (int32) scan->row_ids.count);
+	VECTOR_PUSH(scan->column_host, column->cell_values, token);
 }
 
 static void
@@ -168,6 +191,23 @@ add_elements(TableScan *scan, Column *column, Datum array)
 }
 
 static void
+add_coordinates(TableScan *scan, Column *column, Datum value, Id id)
+{
+	if (column->to_array != NULL)
+		value = cast_to_array(column->to_array, value);
+
+	/* An empty array often stands for an embedding that is yet to be made. */
+	if (scan->use == TABLE_FOR_PREDICTION && column->is_array)
+	{
+		value = PointerGetDatum(backend_host_array(value));
+		if (ARR_NDIM(DatumGetArrayTypeP(value)) == 0)
+			return;
+	}
+	coordinates_append(scan->column_host, column, value, id);
+	VECTOR_PUSH(scan->column_host, column->cell_rows, (int32) scan->row_ids.count);
+}
+
+static void
 scan_row(void *state, const Datum *values, const bool *nulls)
 {
 	TableScan *scan = state;
@@ -180,7 +220,7 @@ scan_row(void *state, const Datum *values, const bool *nulls)
 	}
 	id_map_check_count("rows", scan->row_ids.count + 1);
 
-	int32 token = id_map_add_value(table->ids, &scan->id_type, values[scan->id_position]);
+	int32 token = id_map_add_value(table->ids, &table->id_type, values[scan->id_position]);
 	Id id = id_map_token_id(table->ids, token);
 
 	for (int i = 0; i < table->column_count; i++)
@@ -190,15 +230,18 @@ scan_row(void *state, const Datum *values, const bool *nulls)
 		if (nulls[position])
 			continue;
 		if (table->columns[i].has_coordinates)
-		{
-			coordinates_append(scan->host, &table->columns[i], values[position], id);
-			VECTOR_PUSH(scan->host, table->columns[i].cell_rows, (int32) scan->row_ids.count);
-		}
+			add_coordinates(scan, &table->columns[i], values[position], id);
+		else if (table->columns[i].is_json)
+			json_add_cells(scan->column_host, &table->columns[i], (int32) scan->row_ids.count,
+						   values[position]);
 		else if (table->columns[i].is_array)
 			add_elements(scan, &table->columns[i], values[position]);
 		else
 			add_cell(scan, &table->columns[i], values[position]);
 	}
+	if (scan->target_column != NULL && !nulls[scan->target_position])
+		target_add(scan->host, table, (int32) scan->row_ids.count, id,
+				   values[scan->target_position]);
 	VECTOR_PUSH(scan->host, scan->row_ids, token);
 }
 
@@ -240,18 +283,23 @@ finish_column(TableScan *scan, Column *column)
 	}
 }
 
-Table *
-table_read(Call *call, TableUse use)
+static Table *
+read_table(Call *call, TableUse use, Task task)
 {
 	static const InputReader reader = {scan_begin, scan_row};
 	const char *source = call_text_argument(call, 0, "source");
 	Table *table = palloc0(sizeof(Table));
-	TableScan scan = {.host = call->host, .use = use, .table = table};
+	TableScan scan = {call->host, call->host->open_scope(call->host), use, .table = table};
+	bool has_target = use == TABLE_FOR_PREDICTION;
 
 	scan.id_column = call_text_argument(call, 1, "id_column");
-	scan.excluded = read_excluded_names(call);
+	scan.target_column = has_target ? call_text_argument(call, 2, "target_column") : NULL;
+	scan.excluded = read_excluded_names(call, has_target ? 4 : 2);
+	table->task = task;
+	table->column_host = scan.column_host;
 	table->ids = id_map_create(call->host, "rows");
-	snapshot_open_inputs(call);
+	if (call->snapshot == NULL)
+		snapshot_open_inputs(call);
 	input_scan("source", source, &reader, &scan);
 	progress_enter(PHASE_PREPARING);
 	input_warn_of_nulls("source", scan.null_ids);
@@ -263,8 +311,27 @@ table_read(Call *call, TableUse use)
 		reject_repeated_id(&scan);
 	for (int i = 0; i < table->column_count; i++)
 		finish_column(&scan, &table->columns[i]);
+	if (has_target)
+	{
+		finish_column(&scan, &table->target);
+		for (int64 i = 0; i < table->known_rows.count; poll_at(call->host, i++))
+			table->known_rows.items[i] = scan.row_ids.items[table->known_rows.items[i]];
+		json_split_columns(scan.column_host, table);
+	}
 	host_release(call->host, scan.row_ids.items);
 	return table;
+}
+
+Table *
+table_read(Call *call, TableUse use)
+{
+	return read_table(call, use, TASK_AUTO);
+}
+
+Table *
+table_read_with_target(Call *call, Task task)
+{
+	return read_table(call, TABLE_FOR_PREDICTION, task);
 }
 
 ValueRange

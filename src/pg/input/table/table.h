@@ -1,6 +1,6 @@
 /*
  * table.h
- *	  Read a table of features, a row per vertex, for the functions that build edges from one.
+ *	  Read a table of features, a row per vertex, to build edges from or to predict from.
  */
 #ifndef QDSFM_TABLE_H
 #define QDSFM_TABLE_H
@@ -19,7 +19,9 @@ typedef struct Column
 	char *name;
 	int namesakes; /* earlier columns of the source that have the same name */
 	bool is_array;
-	ValueType type; /* of the elements, for an array */
+	bool is_json;		/* then it is an array too; see json_keys.c */
+	ValueType type;		/* of the elements, for an array */
+	FmgrInfo *to_array; /* for a type of vector: its cast to real[] */
 
 	IdMap *keys; /* the distinct values, in order */
 	int32 value_count;
@@ -33,12 +35,28 @@ typedef struct Column
 	VECTOR(double) coordinates; /* NaN for a NULL element */
 } Column;
 
+/* What the values of a column to predict are. */
+typedef enum Task
+{
+	TASK_AUTO,
+	TASK_CLASS,
+	TASK_TAGS,
+	TASK_NUMBER
+} Task;
+
 typedef struct Table
 {
 	IdMap *ids; /* a row's number is the rank of its id */
+	IdType id_type;
 	int32 row_count;
-	Column *columns; /* all but the id and the excluded ones */
+	Column *columns; /* all but the id, the target and the excluded ones */
 	int column_count;
+	Host *column_host; /* a scope that holds them */
+
+	/* Only with a target.  Classes and tags are its keys, and numbers its coordinates. */
+	Task task;
+	Column target;
+	VECTOR(int32) known_rows; /* in the order of the scan, as those numbers are */
 } Table;
 
 /* The ranks of a column's finite values: first up to, but without, end. */
@@ -50,12 +68,16 @@ typedef struct ValueRange
 
 typedef enum TableUse
 {
-	TABLE_FOR_GROUPS,	/* every column has keys */
-	TABLE_FOR_DISTANCES /* floats, arrays of them, times of day and intervals have coordinates */
+	TABLE_FOR_GROUPS,	 /* every column has keys */
+	TABLE_FOR_DISTANCES, /* floats, arrays of them, times of day and intervals have coordinates */
+	TABLE_FOR_PREDICTION /* so have numerics, money and types of vector; JSON is split by key */
 } TableUse;
 
 /* Scan, once, the table given by the call's first three arguments: source, id_column, exclude. */
 extern Table *table_read(Call *call, TableUse use);
+
+/* The same for the arguments source, id_column, target_column and, as the fifth, exclude. */
+extern Table *table_read_with_target(Call *call, Task task);
 
 static inline bool
 column_is_category(const Column *column)

@@ -18,6 +18,7 @@ typedef struct LabelSet
 {
 	const Labels *labels;
 	const int32_t *nearest; /* as nearest_labels() */
+	int32_t *guess;			/* per row of the attributes, from guess_classes() */
 } LabelSet;
 
 typedef struct Block

@@ -10,8 +10,8 @@
 static const LabelSettings clique_spread = {0.1, TARGETS_INDICATOR, NORMALIZE_DEGREE,
 											READOUT_VERTEX};
 
-/* The threads share out a block's spread, its clique, and the rest. */
-#define JOBS_PER_BLOCK 3
+/* The threads share out a block's spread, its clique, its attributes, and the rest. */
+#define JOBS_PER_BLOCK 4
 
 static SolverSettings
 with_threads(SolverSettings settings, int threads)
@@ -69,6 +69,12 @@ evidence_estimate_bytes(const LabelSolver *solver, const Labels *labels, Evidenc
 						 (int64_t) sizeof(EvidenceThread) + LANE_SPACE_SPARE_BYTES;
 	int64_t bytes = estimate_later_bytes(solver, labels, plan) + plan.threads * per_thread;
 
+	/* Per row, each set has its guesses, and the next ones with their scores. */
+	if (solver->attributes != NULL)
+		bytes += plan.threads * ridge_estimate_bytes(solver->attributes) +
+				 INT64_C(16) * graph->vertices +
+				 INT64_C(12) * MOST_LABEL_SETS * solver->attributes->rows *
+					 evidence_is_available(solver, EVIDENCE_REFITTED);
 	if (graph->hypergraph == NULL)
 		return bytes;
 
@@ -97,7 +103,8 @@ evidence_quickest_plan(const LabelSolver *solver, const Labels *labels, LabelSet
 	graph_components(graph);
 	if (plan.spread_in_lanes)
 		plan.threads =
-			(int) smaller_count(plan.threads, JOBS_PER_BLOCK * most_blocks(labels, plan));
+			(int) smaller_count(plan.threads, (JOBS_PER_BLOCK - (solver->attributes == NULL)) *
+												  most_blocks(labels, plan));
 	return plan;
 }
 
@@ -111,6 +118,16 @@ evidence_narrow_plan(EvidencePlan *plan)
 	else
 		return false;
 	return true;
+}
+
+static LabelSolver *
+with_settings(Host *host, const LabelSolver *solver, const SolverSettings *settings)
+{
+	LabelSolver *made = label_solver_create(host, solver->graph, settings);
+
+	made->attributes = solver->attributes;
+	made->edges_are_from_attributes = solver->edges_are_from_attributes;
+	return made;
 }
 
 /* "multiple" is about how many times larger the scores will be than x. */
@@ -144,6 +161,9 @@ create_threads(Evidence *self, int count)
 		thread->scratch.counts = NEW_ARRAY(self->host, LabelCounts, graph->components.count);
 		if (self->clique.lanes != NULL)
 			thread->clique = lane_solve_create(self->host, self->clique.lanes, &thread->space);
+		if (self->attributes.attributes != NULL)
+			thread->ridge =
+				ridge_create(self->host, thread->space.host, self->attributes.attributes);
 	}
 }
 
@@ -167,10 +187,13 @@ evidence_create(Host *host, LabelSolver *solver, const Labels *labels, LabelSett
 	}
 	if (graph->hypergraph != NULL && !graph->traits.directed)
 		graph_strips(graph);
+	if (solver->attributes != NULL)
+		self->attributes = attribute_source_create(host, graph, solver->attributes, labels,
+												   evidence_uses(self, EVIDENCE_SMOOTHED));
 	if (weights != NULL)
 		evidence_keep_weighted(self, weights);
 	if (plan.threads < solver->settings.threads)
-		solver = label_solver_create(host, graph, &for_spread);
+		solver = with_settings(host, solver, &for_spread);
 	self->spread =
 		create_source(host, solver, settings, PRECISION_EVIDENCE, multiple, plan.spread_in_lanes);
 	self->unit[EVIDENCE_SPREAD] = self->spread.unit * multiple;

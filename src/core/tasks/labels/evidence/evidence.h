@@ -6,6 +6,7 @@
 #define QDSFM_EVIDENCE_H
 
 #include "core/base/team.h"
+#include "core/tasks/labels/evidence/from_attributes.h"
 #include "core/tasks/labels/evidence/kinds.h"
 #include "core/tasks/labels/evidence/lane_spread.h"
 #include "core/tasks/labels/evidence/membership.h"
@@ -28,6 +29,7 @@ typedef struct EvidenceThread
 	SpreadScratch scratch;
 	LaneSolve spread; /* large, so a thread has one only once there is a block for it */
 	LaneSolve clique;
+	Ridge *ridge;
 } EvidenceThread;
 
 typedef struct Evidence
@@ -43,6 +45,7 @@ typedef struct Evidence
 	SpreadSource clique;
 	LabelledEdges labelled; /* for the membership and the vote */
 	Membership *membership;
+	AttributeSource attributes; /* all zeros if there are none */
 
 	const LaneKernel *kernel;
 	Team *team; /* NULL for one thread */
@@ -85,6 +88,19 @@ evidence_uses_clique(const Evidence *evidence)
 {
 	return evidence_uses(evidence, EVIDENCE_CLIQUE) ||
 		   evidence_uses(evidence, EVIDENCE_CLIQUE_UNBALANCED);
+}
+
+static inline bool
+evidence_uses_guesses(const Evidence *evidence)
+{
+	return evidence_uses(evidence, EVIDENCE_REFITTED) ||
+		   evidence_uses(evidence, EVIDENCE_SELF_TRAINED);
+}
+
+static inline bool
+evidence_is_edgeless(const Evidence *evidence, int32_t vertex)
+{
+	return evidence->spread.solver->degree[vertex] == 0;
 }
 
 /* Each set must be part of the evidence's labels. */

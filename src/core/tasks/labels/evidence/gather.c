@@ -2,7 +2,7 @@
  * gather.c
  *	  Gather every kind of evidence for some blocks of classes.
  *
- * Each block makes three jobs: its spread, its clique, and the kinds that need no solve.  Threads
+ * Each block makes four jobs: its spread, its clique, its attributes, and the other kinds.  Threads
  * take the longest jobs first.  No job depends on another, so the scores do not depend on the
  * threads.  A solve that cannot be done in lanes goes through spread_labels() beforehand, and its
  * classes are put into lanes as they come.
@@ -33,6 +33,7 @@ typedef struct Gathering
 	/* The next block that each kind of job is due for, counted from the query's first. */
 	atomic_llong next_spread;
 	atomic_llong next_clique;
+	atomic_llong next_regressed;
 	atomic_llong next_counted;
 
 	/* While classes come one by one. */
@@ -143,6 +144,30 @@ gather_counted(const Gathering *self, EvidenceThread *thread, const Block *block
 	deliver(self, space, EVIDENCE_NEAREST, block, space->x);
 }
 
+/* The thread has a regression's scores in space.x. */
+static void
+deliver_regression(const Gathering *self, LaneSpace *space, const Block *block, EvidenceKind plain,
+				   EvidenceKind smoothed)
+{
+	deliver(self, space, plain, block, space->x);
+	if (evidence_uses(self->evidence, smoothed))
+		smooth_scores(&self->evidence->attributes, space);
+	deliver(self, space, smoothed, block, space->value);
+}
+
+static void
+gather_regressed(const Gathering *self, EvidenceThread *thread, const Block *block)
+{
+	const AttributeSource *source = &self->evidence->attributes;
+
+	regress_on_labels(source, thread->ridge, &thread->space, block);
+	deliver_regression(self, &thread->space, block, EVIDENCE_ATTRIBUTES, EVIDENCE_SMOOTHED);
+	if (!evidence_uses_guesses(self->evidence))
+		return;
+	regress_on_guesses(source, thread->ridge, &thread->space, block);
+	deliver_regression(self, &thread->space, block, EVIDENCE_REFITTED, EVIDENCE_SELF_TRAINED);
+}
+
 /* Claim the next block for one kind of job.  Returns NULL if none is left. */
 static BlockWork *
 claim(const Gathering *self, atomic_llong *next, Block *block)
@@ -181,6 +206,8 @@ take_jobs(void *state, int t)
 						&work->clique_log, &work->clique);
 		deliver_clique(self, thread, &block);
 	}
+	while (thread->ridge != NULL && claim(self, &self->next_regressed, &block) != NULL)
+		gather_regressed(self, thread, &block);
 	while (claim(self, &self->next_counted, &block) != NULL)
 	{
 		gather_counted(self, thread, &block);

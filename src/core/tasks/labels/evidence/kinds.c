@@ -16,6 +16,10 @@ const EvidenceTraits evidence_traits[EVIDENCE_KINDS] = {
 	[EVIDENCE_MEMBERSHIP] = {"membership", false, {0.7, 0.1}},
 	[EVIDENCE_VOTE] = {"vote", false, {0, 0.5}},
 	[EVIDENCE_NEAREST] = {"nearest", false, {0, 0.5}},
+	[EVIDENCE_ATTRIBUTES] = {"attributes", false, {0.7, 0.1}},
+	[EVIDENCE_SMOOTHED] = {"smoothed", false, {0.7, 0.1}},
+	[EVIDENCE_REFITTED] = {"refitted", false, {0.7, 0.1}},
+	[EVIDENCE_SELF_TRAINED] = {"self_trained", false, {0.7, 0.1}},
 };
 
 /* Floats that differ by this share of their size differ only by rounding. */
@@ -35,6 +39,15 @@ evidence_is_available(const LabelSolver *solver, EvidenceKind kind)
 		case EVIDENCE_MEMBERSHIP:
 		case EVIDENCE_VOTE:
 			return graph->hypergraph != NULL && !graph->traits.directed;
+		case EVIDENCE_ATTRIBUTES:
+			return solver->attributes != NULL;
+		case EVIDENCE_SMOOTHED:
+			return solver->attributes != NULL && evidence_is_available(solver, EVIDENCE_VOTE);
+		case EVIDENCE_REFITTED:
+		case EVIDENCE_SELF_TRAINED:
+			/* Edges that were made from the attributes have nothing to teach them. */
+			return evidence_is_available(solver, EVIDENCE_SMOOTHED) &&
+				   !solver->edges_are_from_attributes;
 		default:
 			return true;
 	}

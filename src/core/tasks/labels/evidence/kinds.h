@@ -18,8 +18,15 @@ typedef enum EvidenceKind
 	EVIDENCE_MEMBERSHIP,		/* a regression on the edges that a vertex is in */
 	EVIDENCE_VOTE,				/* the labels of the other members of those edges */
 	EVIDENCE_NEAREST,			/* 1 for the class of the nearest label */
+	EVIDENCE_ATTRIBUTES,		/* a regression on the vertex's own attributes */
+	EVIDENCE_SMOOTHED,			/* that, evened out along the edges */
+	EVIDENCE_REFITTED,			/* a regression of the classes that those scores suggest */
+	EVIDENCE_SELF_TRAINED,		/* that, evened out likewise */
 	EVIDENCE_KINDS
 } EvidenceKind;
+
+/* The first so many need no attributes. */
+#define EDGE_EVIDENCE_KINDS EVIDENCE_ATTRIBUTES
 
 typedef struct EvidenceTraits
 {
@@ -30,8 +37,22 @@ typedef struct EvidenceTraits
 
 extern const EvidenceTraits evidence_traits[EVIDENCE_KINDS];
 
-/* Can this kind take the graph's edges? */
+/* Can this kind take the graph's edges, and has it the attributes that it needs? */
 extern bool evidence_is_available(const LabelSolver *solver, EvidenceKind kind);
+
+/* An upper bound on how many are. */
+static inline int
+most_evidence_kinds(const LabelSolver *solver)
+{
+	return solver->attributes != NULL ? EVIDENCE_KINDS : EDGE_EVIDENCE_KINDS;
+}
+
+/* Does it score a vertex that is in no edge?  Smoothing only repeats the scores of such a one. */
+static inline bool
+evidence_needs_no_edge(EvidenceKind kind)
+{
+	return kind == EVIDENCE_ATTRIBUTES || kind == EVIDENCE_REFITTED;
+}
 
 /* The sums of one kind's scores at a vertex, and of their squares. */
 typedef struct Moments

@@ -1,0 +1,29 @@
+/*
+ * ridge.h
+ *	  Ridge regression on attributes, with a problem in each vector lane.
+ */
+#ifndef QDSFM_RIDGE_H
+#define QDSFM_RIDGE_H
+
+#include "core/tasks/attributes/products.h"
+
+typedef struct RidgeProblem
+{
+	RowList rows;
+	const Lanes *target; /* of about size 1 */
+	const Lanes *use;	 /* 1 in the lanes that are to learn from the row, and else 0 */
+	Lanes penalty;		 /* positive */
+	float tolerance;	 /* the share of the squared residual, at the start, that may be left */
+} RidgeProblem;
+
+/* One thread's arrays, and its last fit. */
+typedef struct Ridge Ridge;
+
+/* The memory comes from "host".  The work will poll the other, which is its thread's. */
+extern Ridge *ridge_create(Host *host, Host *thread_host, const Attributes *attributes);
+extern int64_t ridge_estimate_bytes(const Attributes *attributes);
+
+extern void ridge_fit(Ridge *ridge, const RidgeProblem *problem);
+extern void ridge_predict(Ridge *ridge, RowList rows, Lanes *prediction);
+
+#endif

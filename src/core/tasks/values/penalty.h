@@ -1,0 +1,14 @@
+/*
+ * penalty.h
+ *	  Choose a ridge regression's penalty by cross-validation.
+ */
+#ifndef QDSFM_PENALTY_H
+#define QDSFM_PENALTY_H
+
+#include "core/tasks/attributes/answers.h"
+#include "core/tasks/attributes/ridge.h"
+
+/* One for all the outputs.  The ridge must be the calling thread's. */
+extern float choose_penalty(Host *host, Ridge *ridge, const Answers *answers);
+
+#endif

@@ -1,0 +1,114 @@
+/*
+ * row_graph.c
+ *	  The graph on the rows of a table: from an edges input, or else from the rows' attributes.
+ */
+#include "pg/runtime/compat.h"
+
+#include "utils/memutils.h"
+
+#include "core/tasks/attributes/alike.h"
+#include "pg/functions/common/label_ids.h"
+#include "pg/functions/common/row_graph.h"
+#include "pg/source/source.h"
+
+static LoadedGraph *
+load_edges(Request *request, const char *edges, Table *table, int32 *vertex_of)
+{
+	Host *host = request->host;
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "qdsfm id", ALLOCSET_DEFAULT_SIZES);
+	int32 aliases = id_map_alias_count(table->ids);
+	TokenArray tokens[] = {{vertex_of, table->row_count},
+						   {NEW_ARRAY(host, int32, aliases), aliases}};
+
+	/* The edges may have any spelling that the source has, in a type that tells them apart. */
+	for (int32 i = 0; i < table->row_count + aliases; i++)
+	{
+		bool is_alias = i >= table->row_count;
+		Id id =
+			is_alias ? id_map_alias(table->ids, i - table->row_count).id : id_map_id(table->ids, i);
+		MemoryContext caller_context = MemoryContextSwitchTo(scratch);
+
+		tokens[is_alias].tokens[is_alias ? i - table->row_count : i] =
+			id_map_add_as(request->vertex_ids, &table->id_type, id);
+		MemoryContextSwitchTo(caller_context);
+		MemoryContextReset(scratch);
+		poll_at(host, i);
+	}
+	MemoryContextDelete(scratch);
+
+	LoadedGraph *loaded = edges_load(host, edge_feed_from_input(edges), &request->edge_options,
+									 request->vertex_ids, tokens, lengthof(tokens));
+
+	source_adopt(request, loaded);
+	request->call->totals.one_found_none |= loaded->graph->size.edges == 0;
+	return loaded;
+}
+
+static LoadedGraph *
+make_edges(Request *request, const Table *table, const Attributes *attributes, int32 *vertex_of)
+{
+	Host *host = request->host;
+	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
+
+	if (attributes->list.count == 0)
+		ereport(WARNING, errmsg("no column of argument \"source\" tells its rows apart"),
+				errdetail("Every row gets the same prediction."),
+				errhint("Give the argument \"edges\", or include a column whose values differ, and "
+						"yet repeat or are numbers."));
+	for (int32 row = 0; row < table->row_count; poll_at(host, row++))
+		vertex_of[row] = row;
+	loaded->vertex_ids = table->ids;
+	loaded->graph =
+		graph_prepare(host, join_alike_rows(host, attributes, (uint64) request->solver.seed,
+											request->solver.simd));
+	request_resolve_method(request, loaded->graph);
+	return loaded;
+}
+
+static int32 *
+find_rows(Host *host, const Table *table, const int32 *vertex_of, int32 vertices)
+{
+	int32 *row_of = NEW_ARRAY(host, int32, vertices);
+
+	for (int32 v = 0; v < vertices; poll_at(host, v++))
+		row_of[v] = -1;
+	for (int32 row = 0; row < table->row_count; poll_at(host, row++))
+	{
+		if (row_of[vertex_of[row]] >= 0)
+			ereport(ERROR, errcode(ERRCODE_UNIQUE_VIOLATION),
+					errmsg("ids \"%s\" and \"%s\" of argument \"source\" are one vertex",
+						   id_to_cstring(id_map_id(table->ids, row_of[vertex_of[row]])),
+						   id_to_cstring(id_map_id(table->ids, row))),
+					errdetail("The type of the ids in argument \"edges\" calls them equal."),
+					errhint("Cast the ids of both inputs to one type."));
+		row_of[vertex_of[row]] = row;
+	}
+	return row_of;
+}
+
+LoadedGraph *
+row_graph_load(Request *request, const char *edges, Table *table, Attributes *attributes,
+			   const Answers *answers)
+{
+	Host *host = request->host;
+	int32 *vertex_of = NEW_ARRAY(host, int32, table->row_count);
+	LoadedGraph *loaded = edges != NULL ? load_edges(request, edges, table, vertex_of)
+										: make_edges(request, table, attributes, vertex_of);
+
+	attributes->vertices = loaded->graph->vertices;
+	attributes->vertex_of = vertex_of;
+	attributes->row_of = find_rows(host, table, vertex_of, attributes->vertices);
+	if (edges == NULL)
+		return loaded;
+
+	KnownLabel *known = NEW_ARRAY(host, KnownLabel, answers->count);
+
+	for (int32 i = 0; i < answers->count; poll_at(host, i++))
+		known[i] = (KnownLabel){.vertex = vertex_of[answers->row[i]]};
+	check_ids_match(loaded, &(Labels){1, answers->count, known}, ERROR,
+					"Check that \"id_column\" has the same ids as the vertices of the edges, or "
+					"leave \"edges\" out.");
+	host_release(host, known);
+	return loaded;
+}

@@ -1,0 +1,209 @@
+/*
+ * predict.c
+ *	  qdsfm_predict(): fill in a column of a table, from its other columns and any edges.
+ */
+#include "pg/runtime/compat.h"
+
+#include <math.h>
+
+#include "core/tasks/labels/top_classes.h"
+#include "core/tasks/values/predict_tags.h"
+#include "pg/functions/common/fit_report.h"
+#include "pg/functions/common/label_classes.h"
+#include "pg/functions/common/predicted_rows.h"
+#include "pg/functions/common/row_graph.h"
+#include "pg/input/table/readings.h"
+#include "pg/input/table/target.h"
+#include "pg/runtime/report.h"
+
+#define EDGES_POSITION 3
+
+typedef struct PredictOptions
+{
+	int task;
+	bool held_out;
+	int64 top; /* 0 if not set */
+} PredictOptions;
+
+DEFINE_CHOICES(task_name, "auto", "class", "tags", "number")
+
+static const OptionSpec predict_options[] = {
+	{"task", OPTION_CHOICE, offsetof(PredictOptions, task), .choice = task_name},
+	{"held_out", OPTION_BOOL, .offset = offsetof(PredictOptions, held_out)},
+	{NULL},
+};
+
+static const OptionSpec top_option[] = {
+	{"top", OPTION_INTEGER, offsetof(PredictOptions, top), .min = 1, .max = MAX_IDS},
+	{NULL},
+};
+
+typedef struct Predicting
+{
+	Request *request;
+	PredictOptions options;
+	Table *table;
+	Answers answers;
+	NumberScale scale;
+	Attributes *attributes;
+	bool has_edges;
+	LoadedGraph *loaded;
+	Report *report;
+
+	/* What the task finds. */
+	Predicted predicted;
+	FitRows fit;
+	Outcome outcome;
+} Predicting;
+
+static void
+read_options(Predicting *self)
+{
+	Request *request = self->request;
+
+	request->solver.tolerance = NAN;
+	request_allow_shards(request);
+	options_add_group(request->groups, predict_options, &self->options);
+	options_add_group(request->groups, top_option, &self->options);
+	request_read_options(request);
+	if (request->sharded)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("qdsfm_predict cannot take option \"sharded\""),
+				errhint("Leave it out to load the edges here, or use qdsfm_ssl()."));
+	if (request->solver.method != METHOD_AUTO && !method_has_gap(request->solver.method))
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("qdsfm_predict cannot use method \"%s\"", method_name(request->solver.method)),
+			errdetail("It has no duality gap to tell when a solve is done."),
+			errhint("Leave \"method\" out."));
+}
+
+static void
+check_request(const Predicting *self)
+{
+	const Table *table = self->table;
+
+	if (table->task == TASK_NUMBER && self->options.top > 0)
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("option \"top\" is for classes and tags, but column \"%s\" is predicted as a "
+				   "number",
+				   table->target.name),
+			errhint("Leave \"top\" out, or set \"task\" to \"class\"."));
+	if (self->answers.count == table->row_count && !self->options.held_out)
+		ereport(WARNING,
+				errmsg("every row has a value in column \"%s\", so nothing is predicted",
+					   table->target.name),
+				errhint("Make unknown values NULL, as with nullif(). To check the known ones, set "
+						"option \"held_out\"."));
+}
+
+static Shortlist *
+create_list(const Predicting *self, double keep_above)
+{
+	return shortlist_create(self->request->host, self->table->row_count,
+							(int32) Min(Max(self->options.top, 1), self->answers.outputs),
+							keep_above);
+}
+
+static void
+predict_classes(Predicting *self)
+{
+	Host *host = self->request->host;
+	const Column *target = &self->table->target;
+	Labels labels = answers_to_labels(host, &self->answers, self->attributes);
+	LabelSolver *solver = label_solver_create(host, self->loaded->graph, &self->request->solver);
+	LabelModel model = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
+	Shortlist *list = create_list(self, INFINITY);
+	SolveLog of_fit = {0};
+
+	check_classes(self->loaded,
+				  &(VertexRows){.label_type = target->type.base,
+								.class_ids = target->keys,
+								.classes = labels.classes},
+				  &labels, LABELS_OF_COLUMN);
+	solver->attributes = self->attributes;
+	solver->edges_are_from_attributes = !self->has_edges;
+	model_make_blend(&model, solver, &labels, (int64) sizeof(double) * 2 * solver->graph->vertices,
+					 &of_fit, NULL);
+	solve_log_add(&self->report->log, &of_fit);
+	list_top_classes(&model, solver, &labels, self->options.held_out, list, &self->report->log,
+					 &self->outcome);
+	self->fit = describe_blend(host, &model, solver);
+	self->predicted.list = list;
+}
+
+static void
+predict_values(Predicting *self, bool method_was_chosen)
+{
+	Request *request = self->request;
+	SolverSettings linear = clique_settings(request->solver);
+
+	/* A mean of known values is linear in them, and of our models only the clique's is. */
+	if (!method_was_chosen && solver_settings_resolve(&linear, self->loaded->graph) == NULL)
+		request->solver = linear;
+
+	ValueTask task = {request->host,  self->loaded->graph,	  request->solver,	  self->attributes,
+					  &self->answers, self->options.held_out, &self->report->log, &self->outcome};
+
+	if (self->table->task == TASK_NUMBER)
+	{
+		self->predicted.estimates = predict_numbers(&task, &self->scale, &self->fit);
+		return;
+	}
+
+	Shortlist *list = create_list(self, self->options.top > 0 ? INFINITY : LIKELY);
+
+	predict_tags(&task, list, &self->fit);
+	self->predicted.list = list;
+}
+
+/* The options that repeat the call.  "top" has no value that stands for none. */
+static Jsonb *
+settings_used(Predicting *self)
+{
+	OptionGroup *group = self->request->groups;
+
+	self->options.task = self->table->task;
+	while (group->specs != top_option)
+		group++;
+	if (self->options.top == 0)
+		group->specs = NULL;
+	return options_write(self->request->groups);
+}
+
+SQL_FUNCTION(qdsfm_predict);
+
+Datum
+qdsfm_predict(PG_FUNCTION_ARGS)
+{
+	Predicting self = {request_begin(fcinfo, "qdsfm_predict"),
+					   .has_edges = !PG_ARGISNULL(EDGES_POSITION)};
+	Call *call = self.request->call;
+
+	read_options(&self);
+
+	bool method_was_chosen = self.request->solver.method != METHOD_AUTO;
+
+	self.table = table_read_with_target(call, self.options.task);
+	self.answers = target_to_answers(call->host, self.table, &self.scale);
+	check_request(&self);
+	self.attributes = table_to_attributes(call->host, self.table, &self.answers);
+	self.loaded = row_graph_load(
+		self.request, self.has_edges ? call_text_argument(call, EDGES_POSITION, "edges") : NULL,
+		self.table, self.attributes, &self.answers);
+	self.report = report_begin(call, &self.request->solver, self.loaded->graph);
+	self.predicted = (Predicted){self.table, &self.answers, .held_out = self.options.held_out};
+	if (self.table->task == TASK_CLASS)
+		predict_classes(&self);
+	else
+		predict_values(&self, method_was_chosen);
+	report_solved(self.report, self.outcome);
+	self.predicted.has_confidence = self.fit.items->tested > 0;
+	return_predictions(call, &self.predicted);
+
+	Jsonb *settings = settings_used(&self);
+
+	fit_report_keep(self.fit, self.table->task == TASK_TAGS ? self.table->target.keys : NULL);
+	return report_end(self.report, settings);
+}

@@ -1,0 +1,21 @@
+/*
+ * target.h
+ *	  Read the column of a table that is to be predicted.
+ */
+#ifndef QDSFM_TARGET_H
+#define QDSFM_TARGET_H
+
+#include "core/tasks/attributes/answers.h"
+#include "core/tasks/values/number_scale.h"
+#include "pg/input/table/table.h"
+
+/* Set up the table's target for a column of this type, and settle its task. */
+extern void target_begin(Host *host, Table *table, Form_pg_attribute attribute);
+
+/* Add its value in the row at this position of the scan. */
+extern void target_add(Host *host, Table *table, int32 position, Id id, Datum value);
+
+/* An error if no row has a target.  Numbers are standardized, and then the scale is set. */
+extern Answers target_to_answers(Host *host, const Table *table, NumberScale *scale);
+
+#endif
