@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -45,6 +46,12 @@ class Database:
     def row(self, query: str, *parameters: object) -> Any:
         (row,) = self.rows(query, *parameters)
         return row
+
+    def timed(self, query: str, *parameters: object) -> float:
+        """The seconds that a statement takes."""
+        started = time.perf_counter()
+        self.rows(query, *parameters)
+        return time.perf_counter() - started
 
     def create_table(self, name: str, columns: str, rows: Iterable[Iterable[object]]) -> None:
         """Create or replace a table whose values are numbers, or lists of them."""

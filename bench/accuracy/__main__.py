@@ -1,11 +1,12 @@
-"""Measure the errors of qdsfm_ssl beside its rivals', and rewrite docs/accuracy.md."""
+"""Measure the errors of qdsfm_ssl and qdsfm_predict beside their rivals', and rewrite docs/accuracy.md."""
 
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import sklearn
@@ -13,11 +14,14 @@ import sklearn
 import datasets
 import pages
 import plots
-from accuracy import changes, generated
+from accuracy import changes, generated, tables
 from accuracy.cases import CASES, Array, Case
 from accuracy.errors import Tally, measure
+from accuracy.table_cases import TABLE_CASES
 from database import Database
 
+Subject = TypeVar("Subject")
+Found = TypeVar("Found")
 Results = dict[Case, dict[str, Tally]]
 
 PAGE = datasets.CHECKOUT / "docs" / "accuracy.md"
@@ -82,7 +86,7 @@ def plot_reliability(results: Results, path: Path) -> None:
 
 
 def parse_arguments() -> argparse.Namespace:
-    names = list(dict.fromkeys(case.name for case in CASES))
+    names = list(dict.fromkeys([*(case.name for case in CASES), *TABLE_CASES]))
     parser = argparse.ArgumentParser(prog="accuracy", description=__doc__)
     parser.add_argument("sets", nargs="*", help=f"any of {', '.join(names)}")
     parser.add_argument("--splits", type=int, help="run so many trials of each kind")
@@ -95,10 +99,11 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def measure_all(cases: Sequence[Case], most_trials: int | None) -> Results:
+def measure_all(measure_one: Callable[[Subject, int | None], Found], cases: Sequence[Subject],
+                most_trials: int | None) -> dict[Subject, Found]:
     results = {}
-    with ProcessPoolExecutor(min(len(cases), os.cpu_count() or 1)) as pool:
-        for case, run in [(case, pool.submit(measure, case, most_trials)) for case in cases]:
+    with ProcessPoolExecutor(max(min(len(cases), os.cpu_count() or 1), 1)) as pool:
+        for case, run in [(case, pool.submit(measure_one, case, most_trials)) for case in cases]:
             try:
                 results[case] = run.result()
             except datasets.MissingDataset as missing:
@@ -109,15 +114,20 @@ def measure_all(cases: Sequence[Case], most_trials: int | None) -> Results:
 def main() -> None:
     arguments = parse_arguments()
     results = measure_all(
-        [case for case in CASES if not arguments.sets or case.name in arguments.sets],
+        measure, [case for case in CASES if not arguments.sets or case.name in arguments.sets],
         arguments.splits)
-    if not results:
+    predicted = measure_all(
+        tables.measure_table,
+        [name for name in TABLE_CASES if not arguments.sets or name in arguments.sets],
+        arguments.splits)
+    if not results and not predicted:
         raise SystemExit("nothing was measured")
 
     version = Database().row("SHOW server_version").server_version.split()[0]
     blocks = {
-        "errors": "\n\n".join(error_table(results, share) for share in SHARES),
-        "confidence": confidence_table(results),
+        **tables.blocks(predicted),
+        "errors": "\n\n".join(error_table(results, share) for share in SHARES if results),
+        "confidence": confidence_table(results) if results else "",
         "changes": changes.report() if changes.CASE in results else "",
         "generated": "" if arguments.sets else generated.report(arguments.splits),
         "machine": f"Measured on {pages.processor()}, with PostgreSQL {version} and scikit-learn"
@@ -126,7 +136,7 @@ def main() -> None:
     print("\n\n".join(filter(None, blocks.values())))
 
     # A quick look must not change the manual.
-    if len(results) < len(CASES) or arguments.splits:
+    if len(results) + len(predicted) < len(CASES) + len(TABLE_CASES) or arguments.splits:
         print(f"This was a partial run, so {PAGE} is unchanged.", file=sys.stderr)
         return
     for name, text in blocks.items():

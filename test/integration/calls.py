@@ -16,7 +16,8 @@ class Task(NamedTuple):
 
     @property
     def name(self):
-        return self.function.removeprefix("qdsfm_") + "_local" * ("local" in self.options)
+        return self.function.removeprefix("qdsfm_") + "".join(
+            f"_{word}" for word in ("local", "task") if word in self.options)
 
     def second(self, marks):
         return f"SELECT {self.columns} FROM {marks} AS marks(vertex, label, value)"
@@ -28,6 +29,8 @@ class Task(NamedTuple):
             arguments[self.argument] = second or self.second(marks)
         if self.function == "qdsfm_explain":
             arguments["subjects"] = f"SELECT vertex FROM {marks} AS marks(vertex) LIMIT 4"
+        if self.function == "qdsfm_predict":
+            arguments.update(id_column="vertex", target_column=self.columns.split()[-1])
         listed = ", ".join(f"{name} => %({name})s" for name in arguments)
         return db.connection.cursor().mogrify(f"public.{self.function}({listed})",
                                               arguments).decode()
@@ -48,13 +51,15 @@ SWEEP = Task("qdsfm_sweep", "scores", "vertex, value AS score")
 PAGERANK = Task("qdsfm_pagerank", "seeds", "vertex, abs(value) AS weight")
 CLUSTER = PAGERANK._replace(function="qdsfm_cluster")
 PARTITION = Task("qdsfm_partition")
+PREDICT = Task("qdsfm_predict", "source", "vertex, CASE WHEN value <> 1 THEN label END AS label")
+ESTIMATE = Task("qdsfm_predict", "source", "vertex, nullif(value, 1) AS value", {"task": "number"})
 SUMMARY = Task("qdsfm_summary")
 
 LABELLING = [SSL, SCORES, EVALUATE, EXPLAIN]
 LOCAL = [task._replace(options={"local": True}) for task in (PAGERANK, CLUSTER)]
 RANKING = [PAGERANK, CLUSTER, *LOCAL]
 WITH_SECOND_INPUT = [*LABELLING, *RANKING, SOLVE, MINCUT, SWEEP]
-TASKS = [*WITH_SECOND_INPUT, PARTITION, SUMMARY]
+TASKS = [*WITH_SECOND_INPUT, PARTITION, PREDICT, ESTIMATE, SUMMARY]
 GLOBAL = [task for task in TASKS if task not in LOCAL]
 
 EDGES = [[1, 2, 3], [2, 3], [3, 4], [4, 5, 6], [6, 7, 8], [5, 8]]

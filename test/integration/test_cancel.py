@@ -71,3 +71,13 @@ def test_statement_timeout(db, function, edges, second, options):
         SELECT score FROM qdsfm_solve('SELECT 1 AS source, 2 AS target', 'VALUES (1, 0), (2, 3)')
         ORDER BY vertex""")
     assert [row.score for row in scores] == pytest.approx([1, 2], abs=1e-2)
+
+
+@pytest.mark.parametrize("target", ["i % 900", "ARRAY[i % 900]"], ids=["class", "tags"])
+def test_a_prediction_is_cancelled(db, target):
+    source = f"SELECT i, sin(i), {target} AS t FROM generate_series(1, 20000) AS i"
+    db.execute("SET statement_timeout = '300ms'")
+    with pytest.raises(psycopg2.errors.QueryCanceled):
+        db.execute("""SELECT FROM qdsfm_predict(%s, 'i', 't', %s, '{}', '{"held_out": true}')""",
+                   [source, PATH])
+    assert db.rows("SELECT FROM pg_backend_memory_contexts WHERE name ~ '^qdsfm'") == []

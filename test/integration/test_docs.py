@@ -67,6 +67,8 @@ def test_links_lead_somewhere():
 def test_demo_labels_most_products(empty_database, tmp_path):
     demo = (CHECKOUT / "scripts" / "demo.sql").read_text()
     printed = psql("CREATE EXTENSION qdsfm;\n" + demo, empty_database, tmp_path)
-    assert float(re.search(r"Accuracy: ([\d.]+)%", printed)[1]) > 90
+    vote, ssl, predict = (float(re.search(rf"^ {method} +\| +([\d.]+)", printed, re.M)[1])
+                          for method in ("a vote in SQL", "qdsfm_ssl", "qdsfm_predict"))
+    assert vote < ssl < 85 < predict
     confident, right = map(int, re.search(r"0.9 for (\d+) of them, and (\d+)", printed).groups())
     assert right > 0.9 * confident > 500

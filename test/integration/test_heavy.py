@@ -135,12 +135,22 @@ def test_a_large_call_polls_throughout_and_counts_its_memory(db, longest_wait, t
 WIDE = "SELECT i AS id, i % 1000 AS a, sin(i) AS b, 'v' || i / 3 AS c FROM {}"
 
 
+UNTIDY = f"""
+    SELECT i, sin(i) AS x, i % 1000 || ' of ' || i / 7 AS title, ARRAY[cos(i), i % 5] AS place,
+           jsonb_build_object('a', i % 77, 'b' || i % 999, 1) AS more,
+           CASE WHEN i % 2 = 0 THEN {{}} END AS target
+    FROM {SERIES} LIMIT 500000"""
+
+
 @pytest.mark.parametrize("call", [
     f"qdsfm_incidence($${WIDE.format(SERIES)} LIMIT 2000000$$, 'id')",
     f"qdsfm_neighbors($${WIDE.format(SERIES)} LIMIT 30000$$, 'id', '{{c}}')",
     f"""qdsfm_neighbors($${WIDE.format(SERIES)} LIMIT 1000000$$, 'id', '{{c}}', 2,
                         '{{"search": "approximate"}}')""",
-], ids=["incidence", "neighbors", "approximate"])
+    *(f"qdsfm_predict($${UNTIDY.format(target)}$$, 'i', 'target', {edges})" for target, edges in [
+        ("i % 3", "NULL"), ("i % 3", f"$${SHAPES['giant']}$$"), ("sin(i)", "NULL"),
+        ("ARRAY[i % 3]", f"$${SHAPES['triples']}$$")]),
+], ids=["incidence", "neighbors", "approximate", "class", "class_by_edges", "number", "tags"])
 def test_making_edges_polls_throughout(longest_wait, call):
     row, milliseconds, where = longest_wait(f"SELECT count(*) FROM {call}")
     assert row.count > 0 and milliseconds < LONGEST_WAIT_MS, where

@@ -48,7 +48,8 @@ def test_every_refusal_unwinds(db, name, least_step):
     assert limit > LEAST_KB, "the call is too small to be refused"
 
     # In so little memory a blend uses fewer lanes, which changes its scores a little.
-    if db.value("SELECT bool_or(settings ? 'blend') FROM qdsfm_last_run()"):
+    if db.value("""SELECT bool_or(settings ? 'blend' OR settings @> '{"task": "class"}')
+                   FROM qdsfm_last_run()"""):
         assert db.value(query) == found
         db.execute("RESET qdsfm.max_memory")
         found = db.value(query)

@@ -1,8 +1,15 @@
 """Labelling public data sets with the default settings; docs/development.md credits them."""
 
+from contextlib import closing
 from statistics import mean
 
 import pytest
+
+import datasets
+from accuracy.table_cases import give_targets, prepare_sheet
+from accuracy.table_methods import by_default
+from accuracy.tables import score
+from database import Database
 
 MUSHROOM_EDGES = "SELECT * FROM qdsfm_incidence('mushroom', 'id', exclude => '{class,stalk_root}')"
 
@@ -119,3 +126,21 @@ def test_wrong_labels_in_dblp(db):
                                       options => '{"held_out": true}')
             ) AS held_out USING (vertex, label) ORDER BY probability LIMIT 100) AS suspects""",
                     [tables["incidence"]]) >= 93
+
+
+@pytest.mark.parametrize("name, share, measure, worst", [
+    ("cora-cocitation", "few", "error", 27), ("titanic", "half", "error", 22.5),
+    ("movielens-small", "half", "mean AUC", 0.81), ("online-retail", "half", "RMS error", 0.6),
+])
+def test_predicting_a_column(name, share, measure, worst):
+    with closing((database := Database()).connection):
+        try:
+            sheet = prepare_sheet(database, name)
+        except datasets.MissingDataset as missing:
+            pytest.skip(str(missing))
+        given = sheet.trials[share][0]
+        give_targets(database, sheet, given)
+        scores = score(sheet, by_default(database, sheet, given), ~given)
+        assert not any(notice.startswith("WARNING") for notice in database.connection.notices)
+    assert scores[measure] >= worst if measure == "mean AUC" else scores[measure] <= worst
+    assert 85 <= scores.get("% in range", 90) <= 95

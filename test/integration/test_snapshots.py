@@ -27,6 +27,8 @@ CALLS = {
     "local": ("links", """SELECT count(*) FROM qdsfm_pagerank(
         'links', 'SELECT generate_series(1, 10)', options => '{"local": true}')"""),
     "builder": ("points", "SELECT count(DISTINCT vertex) FROM qdsfm_incidence('points', 'id')"),
+    "predict": ("points", """SELECT count(*) FROM qdsfm_predict(
+        'points', 'id', 'x', 'links', options => '{"held_out": true}')"""),
     "nested": ("points", """SELECT count(*) FROM qdsfm_pagerank(
         $$SELECT * FROM qdsfm_neighbors('points', 'id', k => 2)$$)"""),
     "nested_in_view": ("points", "SELECT count(*) FROM qdsfm_pagerank('near')"),

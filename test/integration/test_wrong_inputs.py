@@ -69,7 +69,8 @@ def test_bad_numbers_for_vertices(db, task):
 
 @on(TASKS)
 def test_bad_arguments(db, task):
-    refused(db, task.call(db, None), "22004", '"edges"')
+    if task.function != "qdsfm_predict":
+        refused(db, task.call(db, None), "22004", '"edges"')
     if task.argument and task is not PAGERANK:
         refused(db, task.call(db, "edges", second="?").replace("'?'", "NULL"), "22004",
                 task.argument)

@@ -16,6 +16,11 @@ TABLES = """
     CREATE TABLE features AS
     SELECT i AS id, random() AS x, nullif(i % 7, 0) AS y, md5((i % 9)::text) AS kind
     FROM generate_series(1, 600) AS i;
+    CREATE VIEW items AS
+    SELECT id, x, y, kind, id % 4 + id % 3 || ' of ' || id / 5 AS title, ARRAY[x, sin(id)] AS place,
+           jsonb_build_object('a', id % 5, 'b' || id % 99, 1) AS more,
+           CASE WHEN id % 3 = 0 THEN id % 4 END AS class
+    FROM features;
     CREATE VIEW named AS SELECT md5(edge::text) AS edge, md5(vertex::text) AS vertex FROM edges;
     CREATE VIEW graph AS SELECT min(vertex) AS source, max(vertex) AS target
                          FROM edges GROUP BY edge;
@@ -67,6 +72,10 @@ CALLS = {
     "summary": call("summary", "'named'"),
     "incidence": call("incidence", "'features', 'id'"),
     "neighbors": call("neighbors", "'features', 'id'"),
+    "predict": call("predict", "'items', 'id', 'class', 'edges'", top=2),
+    "predict_number": call("predict", "'items', 'id', 'class'", task="number"),
+    "predict_tags": call("predict", """'SELECT id, x, title, nullif(ARRAY[class], ''{NULL}'') AS t
+                                        FROM items', 'id', 't', 'edges'"""),
     "near": call("neighbors", "'SELECT i, sin(i), cos(3 * i) FROM generate_series(1, 4200) i', 'i'",
                  search="approximate"),
 }

@@ -18,6 +18,9 @@
 
 #define EDGES_POSITION 3
 
+/* More distinct integers than this may well be amounts. */
+#define MANY_CLASSES 50
+
 typedef struct PredictOptions
 {
 	int task;
@@ -98,6 +101,30 @@ check_request(const Predicting *self)
 						"option \"held_out\"."));
 }
 
+static VertexRows
+class_names(const Column *target)
+{
+	return (VertexRows){
+		.label_type = target->type.base, .class_ids = target->keys, .classes = target->value_count};
+}
+
+static void
+check_target_classes(const Predicting *self, const Labels *labels)
+{
+	const Column *target = &self->table->target;
+	VertexRows names = class_names(target);
+
+	check_classes(self->loaded, &names, labels, LABELS_OF_COLUMN);
+	if (self->options.task == TASK_AUTO && is_number_type(target->type.base.type) &&
+		labels->classes > MANY_CLASSES)
+		ereport(
+			NOTICE,
+			errmsg("each of the %d integers in column \"%s\" is taken as a class", labels->classes,
+				   target->name),
+			errhint(
+				"Set option \"task\" to \"number\" if they are amounts, or else to \"class\"."));
+}
+
 static Shortlist *
 create_list(const Predicting *self, double keep_above)
 {
@@ -110,18 +137,13 @@ static void
 predict_classes(Predicting *self)
 {
 	Host *host = self->request->host;
-	const Column *target = &self->table->target;
 	Labels labels = answers_to_labels(host, &self->answers, self->attributes);
 	LabelSolver *solver = label_solver_create(host, self->loaded->graph, &self->request->solver);
 	LabelModel model = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
 	Shortlist *list = create_list(self, INFINITY);
 	SolveLog of_fit = {0};
 
-	check_classes(self->loaded,
-				  &(VertexRows){.label_type = target->type.base,
-								.class_ids = target->keys,
-								.classes = labels.classes},
-				  &labels, LABELS_OF_COLUMN);
+	check_target_classes(self, &labels);
 	solver->attributes = self->attributes;
 	solver->edges_are_from_attributes = !self->has_edges;
 	model_make_blend(&model, solver, &labels, (int64) sizeof(double) * 2 * solver->graph->vertices,
@@ -153,7 +175,9 @@ predict_values(Predicting *self, bool method_was_chosen)
 	}
 
 	Shortlist *list = create_list(self, self->options.top > 0 ? INFINITY : LIKELY);
+	VertexRows names = class_names(&self->table->target);
 
+	check_tags(request->host, &names, self->answers.start[self->answers.count]);
 	predict_tags(&task, list, &self->fit);
 	self->predicted.list = list;
 }

@@ -57,7 +57,7 @@ answers_means(Host *host, const Answers *answers)
 		 poll_at(host, i++))
 		mean[answers->tag[i]]++;
 	for (int32_t output = 0; output < answers->outputs; poll_at(host, output++))
-		mean[output] /= answers->count;
+		mean[output] /= answers->count > 0 ? answers->count : 1;
 	return mean;
 }
 

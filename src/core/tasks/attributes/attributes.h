@@ -37,7 +37,8 @@ typedef struct Attribute
 {
 	AttributeKind kind;
 	int32_t terms;
-	double weight; /* how much it counts beside the others; the weights add up to 1 */
+	double weight;		 /* how much it counts beside the others; by all the answers */
+	bool has_own_weight; /* which is then kept, whatever the answers */
 
 	/* For the caller to set. */
 	int column;

@@ -99,11 +99,11 @@ sorting_key(Host *host, const Attribute *attribute, int32_t row)
 	return hash_terms(host, attribute->term, attribute->start + row);
 }
 
+/* Compare each row with the next in self->order: always, or else only if their keys are equal. */
 static bool
-gives_away(const Sample *self, const Attribute *attribute)
+answers_follow(const Sample *self, bool has_order)
 {
-	bool has_order = attribute->kind == ATTRIBUTE_NUMBER;
-	Keyed *order = self->order;
+	const Keyed *order = self->order;
 	int32_t pairs = 0;
 	double sorted = 0;
 	double shuffled = 0;
@@ -111,10 +111,6 @@ gives_away(const Sample *self, const Attribute *attribute)
 	/* Along a number, the answer must pass through each of its values once. */
 	double needed = !has_order ? 0 : self->answers->number != NULL ? 1 : self->answers->outputs - 1;
 
-	for (int32_t i = 0; i < self->count; i++)
-		order[i] =
-			(Keyed){sorting_key(self->host, attribute, self->answers->row[self->answer[i]]), i};
-	sort_keyed(self->host, order, self->count);
 	for (int32_t i = 1; i < self->count; i++)
 	{
 		if (!has_order && order[i].key != order[i - 1].key)
@@ -126,6 +122,17 @@ gives_away(const Sample *self, const Attribute *attribute)
 	return pairs >= self->count / 2 &&
 		   shuffled >= 2 * needed + (has_order ? LEAST_CHANGE_ALONG_NUMBER : LEAST_CHANGE) &&
 		   sorted <= needed + EXCEPTIONS * shuffled;
+}
+
+static bool
+gives_away(const Sample *self, const Attribute *attribute)
+{
+	for (int32_t i = 0; i < self->count; i++)
+		self->order[i] =
+			(Keyed){sorting_key(self->host, attribute, self->answers->row[self->answer[i]]), i};
+	sort_keyed(self->host, self->order, self->count);
+	return answers_follow(self, false) ||
+		   (attribute->kind == ATTRIBUTE_NUMBER && answers_follow(self, true));
 }
 
 bool *

@@ -22,10 +22,10 @@
 /* The line is level beyond this many standard deviations. */
 #define FARTHEST_ON_LINE 6
 
-/* The intercept can take a curve's height, so a small penalty on it does. */
+/* A curve's height is left nearly free, since it only trades off against the intercept. */
 #define HEIGHT_PENALTY 0.05f
 
-/* A distinct value.  One that fills an interval counts for no more, to leave knots for the rest. */
+/* A distinct value and its rows.  Those are capped, so that a common value takes only one knot. */
 typedef struct Run
 {
 	double value;

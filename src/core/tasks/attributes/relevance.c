@@ -33,9 +33,18 @@ typedef struct Sample
 
 /* Of many outputs, the commonest stand for all. */
 static Sample
-draw_sample(Host *host, const Answers *answers)
+draw_sample(Host *host, const Answers *answers, const bool *held_out)
 {
-	int32_t count = (int32_t) smaller_count(answers->count, SAMPLED_ANSWERS);
+	int32_t *answer = NEW_ARRAY(host, int32_t, answers->count);
+	int32_t usable = 0;
+
+	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
+	{
+		answer[usable] = i;
+		usable += held_out == NULL || !held_out[i];
+	}
+
+	int32_t count = (int32_t) smaller_count(usable, SAMPLED_ANSWERS);
 	int outputs = (int) smaller_count(answers->outputs, MOST_OUTPUTS);
 	int32_t *row = NEW_ARRAY(host, int32_t, count);
 	Ranked *commonest = NEW_ARRAY(host, Ranked, answers->outputs);
@@ -46,7 +55,8 @@ draw_sample(Host *host, const Answers *answers)
 	self.ones = NEW_ZEROED(host, Lanes, count);
 	for (int32_t i = 0; i < count; i++)
 	{
-		row[i] = answers->row[sampled(i, count, answers->count)];
+		answer[i] = answer[sampled(i, count, usable)];
+		row[i] = answers->row[answer[i]];
 		LANE(self.ones[i], 0) = 1;
 	}
 	for (int k = 0; k < outputs; k++)
@@ -55,8 +65,8 @@ draw_sample(Host *host, const Answers *answers)
 		double sum = 0;
 
 		for (int32_t i = 0; i < count; i++)
-			sum += LANE(block[i], k % LANE_COUNT) = to_lane(
-				answer_output(answers, sampled(i, count, answers->count), commonest[k].index));
+			sum += LANE(block[i], k % LANE_COUNT) =
+				to_lane(answer_output(answers, answer[i], commonest[k].index));
 		for (int32_t i = 0; i < count; i++)
 			self.variance +=
 				squared(LANE(block[i], k % LANE_COUNT) -= (float) (sum / count)) / count;
@@ -105,23 +115,39 @@ find_relevance(Sample *self, const Attribute *attribute)
 		(explained / larger(self->variance, SMALLEST_LANE) - by_chance) / self->rows.count, 0, 1);
 }
 
-void
-attributes_weigh(Host *host, Attributes *attributes, const Answers *answers)
+double *
+find_weights(Host *host, const Attributes *attributes, const Answers *answers, const bool *held_out)
 {
+	const Attribute *list = attributes->list.items;
+	double *weight = NEW_ZEROED(host, double, attributes->list.count);
 	Host *scope = host->open_scope(host);
-	Sample sample = draw_sample(scope, answers);
-	Attribute *list = attributes->list.items;
+	Sample sample = draw_sample(scope, answers, held_out);
 	double best = 0;
 	double total = 0;
 
 	for (int64_t a = 0; a < attributes->list.count; a++)
 	{
-		list[a].weight = find_relevance(&sample, &list[a]);
-		best = larger(best, list[a].weight);
+		if (!list[a].has_own_weight && sample.rows.count > 0 && attributes->list.count > 1)
+			weight[a] = find_relevance(&sample, &list[a]);
+		best = larger(best, weight[a]);
 	}
 	for (int64_t a = 0; a < attributes->list.count; a++)
-		total += list[a].weight += LEAST_SHARE * best + DOUBT / sample.rows.count;
+	{
+		weight[a] += LEAST_SHARE * best + DOUBT / larger(sample.rows.count, 1);
+		total += list[a].has_own_weight ? 0 : weight[a];
+	}
 	for (int64_t a = 0; a < attributes->list.count; a++)
-		list[a].weight /= total;
+		weight[a] = list[a].has_own_weight ? list[a].weight : weight[a] / total;
 	scope->close_scope(scope);
+	return weight;
+}
+
+void
+attributes_weigh(Host *host, Attributes *attributes, const Answers *answers)
+{
+	double *weight = find_weights(host, attributes, answers, NULL);
+
+	for (int64_t a = 0; a < attributes->list.count; a++)
+		attributes->list.items[a].weight = weight[a];
+	host_release(host, weight);
 }

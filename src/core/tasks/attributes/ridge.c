@@ -27,6 +27,7 @@ struct Ridge
 	Lanes *direction;
 	Lanes *product;
 	Lanes *preconditioner;
+	Lanes *penalty; /* per attribute, and divided by its weight */
 };
 
 #define RIDGE_ARRAYS 5
@@ -48,15 +49,32 @@ ridge_create(Host *host, Host *thread_host, const Attributes *attributes)
 	Lanes *all = NEW_ALIGNED(host, Lanes, RIDGE_ARRAYS * terms);
 	Ridge *self = NEW_ARRAY(host, Ridge, 1);
 
-	*self = (Ridge){thread_host,	 attributes,	  terms,		  0, all, all + terms,
-					all + 2 * terms, all + 3 * terms, all + 4 * terms};
+	*self = (Ridge){thread_host,
+					attributes,
+					terms,
+					0,
+					all,
+					all + terms,
+					all + 2 * terms,
+					all + 3 * terms,
+					all + 4 * terms,
+					NEW_ARRAY(host, Lanes, attributes->list.count)};
+	for (int64_t a = 0; a < attributes->list.count; a++)
+		self->penalty[a] = lanes_of(1);
 	return self;
+}
+
+void
+ridge_set_penalty(Ridge *self, int lane, double penalty, const double *weight)
+{
+	for (int64_t a = 0; a < self->attributes->list.count; a++)
+		LANE(self->penalty[a], lane) = to_lane(penalty / weight[a]);
 }
 
 int64_t
 ridge_estimate_bytes(const Attributes *attributes)
 {
-	return (RIDGE_ARRAYS * count_terms(attributes) + LANE_STRETCH) * (int64_t) sizeof(Lanes);
+	return ((RIDGE_ARRAYS + 1) * count_terms(attributes) + LANE_STRETCH) * (int64_t) sizeof(Lanes);
 }
 
 /* per_row = X per_term, for a stretch of rows. */
@@ -115,7 +133,7 @@ apply_matrix(Ridge *self, const RidgeProblem *problem)
 	for (int64_t a = 0; a < self->attributes->list.count; a++)
 	{
 		const Attribute *attribute = &self->attributes->list.items[a];
-		Lanes factor = lanes_scaled(problem->penalty, (float) (1 / attribute->weight));
+		Lanes factor = self->penalty[a];
 		int64_t end = first + attribute->terms;
 
 		if (attribute->kind == ATTRIBUTE_NUMBER)
@@ -182,8 +200,7 @@ start_fit(Ridge *self, const RidgeProblem *problem)
 			float own =
 				attribute->kind == ATTRIBUTE_NUMBER ? knots_penalty_diagonal(attribute, t) : 1;
 
-			*diagonal = lanes_plus(
-				*diagonal, lanes_scaled(problem->penalty, (float) (own / attribute->weight)));
+			*diagonal = lanes_plus(*diagonal, lanes_scaled(self->penalty[a], own));
 		}
 	}
 	for (int64_t t = 0; t < self->terms; poll_at(self->host, t++))

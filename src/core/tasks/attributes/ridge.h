@@ -12,7 +12,6 @@ typedef struct RidgeProblem
 	RowList rows;
 	const Lanes *target; /* of about size 1 */
 	const Lanes *use;	 /* 1 in the lanes that are to learn from the row, and else 0 */
-	Lanes penalty;		 /* positive */
 	float tolerance;	 /* the share of the squared residual, at the start, that may be left */
 } RidgeProblem;
 
@@ -22,6 +21,9 @@ typedef struct Ridge Ridge;
 /* The memory comes from "host".  The work will poll the other, which is its thread's. */
 extern Ridge *ridge_create(Host *host, Host *thread_host, const Attributes *attributes);
 extern int64_t ridge_estimate_bytes(const Attributes *attributes);
+
+/* For the next fits in one lane: a positive penalty, and a weight per attribute. */
+extern void ridge_set_penalty(Ridge *ridge, int lane, double penalty, const double *weight);
 
 extern void ridge_fit(Ridge *ridge, const RidgeProblem *problem);
 extern void ridge_predict(Ridge *ridge, RowList rows, Lanes *prediction);

@@ -204,7 +204,7 @@ blender_create(Host *host, const Blend *blend, Evidence *evidence, LabelSet set,
 		.wave = wave,
 		.kept = NEW_ARRAY(host, float, smaller_count(wave * width, classes) * cells),
 	};
-	guess_classes(host, evidence, &self->set, 1);
+	complete_sets(host, evidence, &self->set, 1);
 	self->columns = evidence_columns(evidence, &self->set, 1);
 	for (int64_t first = 0; first < count_blocks(self->columns); first += wave)
 	{

@@ -120,7 +120,7 @@ gather_sample(Sample *self, Host *scope, Evidence *evidence, SolveLog *log, Outc
 {
 	Columns columns = evidence_columns(evidence, self->sets, self->set_count);
 
-	guess_classes(scope, evidence, self->sets, self->set_count);
+	complete_sets(scope, evidence, self->sets, self->set_count);
 	evidence_gather(evidence,
 					&(EvidenceQuery){columns, 0, count_blocks(columns), take_scores, self}, log,
 					total);
@@ -239,7 +239,9 @@ keep_some_weight(Blend *blend, int32_t examples)
 		blend->weight[kind] += blend->scale[kind] > 0 ? lacking / kinds : 0;
 }
 
-/* The examples that are in an edge with all the kinds, or else all with the kinds that need none.
+/*
+ * What one blend is fitted to.  The main one takes every kind, and the examples that are in an
+ * edge. The one for edgeless rows takes every example, and the kinds that need no edge.
  */
 typedef struct Part
 {

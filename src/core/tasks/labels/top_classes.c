@@ -10,7 +10,7 @@ typedef struct Listing
 	const Attributes *attributes;
 	const int32_t *given; /* per vertex; NULL while labelled rows are held out */
 	Shortlist *list;
-	double *odds; /* per row: of all the classes so far, to the best of them */
+	double *odds; /* per row: the sum of exp(score - best score) over the classes so far */
 } Listing;
 
 Labels

@@ -8,33 +8,39 @@
 #include "core/base/sort.h"
 
 /*
- * One price of 999999 would decide a least-squares fit.  So a number is wild if it lies outside all
- * but a hundredth at each end, by this many times their span.  Skewed data seldom does.
+ * One price of 999999 would decide a least-squares fit.  So the numbers at one end are wild if they
+ * are few, and a gap of this many times the span of the rest sets them apart.  Skew leaves no gap.
  */
 #define WILD_SPANS 20
-#define FEWEST_TO_JUDGE 20
+#define NUMBERS_PER_WILD 20
+#define FEWEST_TO_JUDGE 10
+
+/* Going inwards from one end of the sorted numbers, the first that is not wild. */
+static double
+last_tame(Host *host, const Ranked *end, int64_t step, int32_t count)
+{
+	int64_t most = count >= FEWEST_TO_JUDGE ? count / NUMBERS_PER_WILD + 1 : 0;
+	double far_side = end[step * (count - 1 - most)].value;
+
+	for (int64_t wild = most; wild > 0; poll_at(host, wild--))
+	{
+		double tame = end[step * wild].value;
+
+		if (tame != far_side &&
+			fabs(end[step * (wild - 1)].value - tame) > WILD_SPANS * fabs(tame - far_side))
+			return tame;
+	}
+	return end->value;
+}
 
 static void
 find_bounds(Host *host, NumberScale *self, const double *numbers)
 {
 	Ranked *sorted = NEW_ARRAY(host, Ranked, self->count);
-	int32_t tail = self->count >= FEWEST_TO_JUDGE ? self->count / 100 + 1 : 0;
 
 	rank_values(host, sorted, numbers, self->count);
-
-	double high = sorted[tail].value;
-	double low = sorted[self->count - 1 - tail].value;
-	double reach = high > low ? WILD_SPANS * (high - low) : INFINITY;
-
-	self->low = low;
-	self->high = high;
-	for (int32_t i = 0; i < self->count; poll_at(host, i++))
-	{
-		if (sorted[i].value > high + reach || sorted[i].value < low - reach)
-			continue;
-		self->low = smaller(self->low, sorted[i].value);
-		self->high = larger(self->high, sorted[i].value);
-	}
+	self->high = last_tame(host, sorted, 1, self->count);
+	self->low = last_tame(host, sorted + self->count - 1, -1, self->count);
 	host_release(host, sorted);
 }
 
@@ -74,7 +80,7 @@ unscaled_value(const NumberScale *self, double standardized)
 	return clamped(self->mean + self->unit * standardized, self->low, self->high);
 }
 
-/* A few numbers may not show how far others go, but a column with no negative one has none. */
+/* With few known numbers an end may go beyond them, but below 0 only if one of them is. */
 double
 unscaled_end(const NumberScale *self, double standardized)
 {

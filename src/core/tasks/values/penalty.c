@@ -8,6 +8,7 @@
 #include "core/tasks/values/penalty.h"
 
 #include "core/base/sort.h"
+#include "core/tasks/attributes/relevance.h"
 
 #define SAMPLED_ANSWERS 20000
 #define TOLERANCE 1e-5f
@@ -24,6 +25,7 @@ typedef struct Tuning
 {
 	Host *host;
 	Ridge *ridge;
+	const Attributes *attributes;
 	const Answers *answers;
 	RowList rows;
 	Lanes *target;
@@ -40,16 +42,22 @@ run_trial(Tuning *self, uint32_t trial, int32_t output, double mean)
 	LaneSums squares = {0};
 	double variance = 0;
 	int32_t tested = 0;
+	bool *held_out = NEW_ARRAY(self->host, bool, self->answers->count);
+
+	for (int32_t i = 0; i < self->answers->count; poll_at(self->host, i++))
+		held_out[i] = self->answers->id_hash[i] % TRIALS == trial;
+
+	const double *weight = find_weights(self->host, self->attributes, self->answers, held_out);
 
 	for (int32_t i = 0; i < self->rows.count; i++)
 	{
 		int32_t answer = sampled(i, self->rows.count, self->answers->count);
 
 		self->target[i] = lanes_of(to_lane(answer_output(self->answers, answer, output) - mean));
-		self->use[i] = lanes_of((float) (self->answers->id_hash[answer] % TRIALS != trial));
+		self->use[i] = lanes_of(held_out[answer] ? 0 : 1);
 	}
 	for (int lane = 0; lane < LANE_COUNT; lane++)
-		LANE(problem.penalty, lane) = penalties[lane];
+		ridge_set_penalty(self->ridge, lane, penalties[lane], weight);
 	ridge_fit(self->ridge, &problem);
 	ridge_predict(self->ridge, self->rows, self->prediction);
 	for (int32_t i = 0; i < self->rows.count; i++)
@@ -67,12 +75,14 @@ run_trial(Tuning *self, uint32_t trial, int32_t output, double mean)
 								1.0 / LARGEST_FACTOR, LARGEST_FACTOR);
 		double left = variance - factor * (2 * products.of[lane] - factor * squares.of[lane]);
 
-		self->cost.of[lane] += tested / 2.0 * log(larger(left, SMALLEST_LANE));
+		/* As if one more row had been guessed, since the factor alone can fit a few. */
+		self->cost.of[lane] +=
+			tested / 2.0 * log(larger(left + variance / larger(tested, 1), SMALLEST_LANE));
 	}
 }
 
 float
-choose_penalty(Host *host, Ridge *ridge, const Answers *answers)
+choose_penalty(Host *host, Ridge *ridge, const Attributes *attributes, const Answers *answers)
 {
 	Host *scope = host->open_scope(host);
 	int32_t count = (int32_t) smaller_count(answers->count, SAMPLED_ANSWERS);
@@ -80,6 +90,7 @@ choose_penalty(Host *host, Ridge *ridge, const Answers *answers)
 	Ranked *commonest = NEW_ARRAY(scope, Ranked, answers->outputs);
 	Tuning self = {scope,
 				   ridge,
+				   attributes,
 				   answers,
 				   {count, .row = row},
 				   NEW_ARRAY(scope, Lanes, count),

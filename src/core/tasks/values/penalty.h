@@ -8,7 +8,8 @@
 #include "core/tasks/attributes/answers.h"
 #include "core/tasks/attributes/ridge.h"
 
-/* One for all the outputs.  The ridge must be the calling thread's. */
-extern float choose_penalty(Host *host, Ridge *ridge, const Answers *answers);
+/* One for all the outputs.  The ridge must be the calling thread's, for these attributes. */
+extern float choose_penalty(Host *host, Ridge *ridge, const Attributes *attributes,
+							const Answers *answers);
 
 #endif

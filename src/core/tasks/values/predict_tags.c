@@ -12,7 +12,7 @@
 #define INPUTS (VALUE_KINDS + 1)
 #define BASE_RATE VALUE_KINDS
 
-/* Of the weights that a blend of numbers starts from. */
+/* A tag starts from this multiple of usual_value_weights, since its inputs are damped. */
 #define USUAL_MULTIPLE 1.5
 
 #define WEIGHT_FIRMNESS 1.0

@@ -8,6 +8,7 @@
 #include "core/tasks/values/value_evidence.h"
 
 #include "core/base/team.h"
+#include "core/tasks/attributes/relevance.h"
 #include "core/tasks/values/penalty.h"
 #include "core/tasks/values/value_spread.h"
 
@@ -40,7 +41,6 @@ typedef struct Gathering
 	Lanes *use;			/* per answer */
 	int regressions;
 	Attributes regressors[REGRESSIONS];
-	float penalty[REGRESSIONS];
 	ValueSpread spread;
 
 	Team *team; /* NULL for one thread */
@@ -77,7 +77,10 @@ add_memberships(Host *host, const Attributes *attributes, const Hypergraph *grap
 	Attribute *memberships = attributes_add_sets(host, &joint, cells);
 
 	if (memberships != NULL)
+	{
 		memberships->weight = 1;
+		memberships->has_own_weight = true;
+	}
 	host_release(host, weight);
 	host_release(host, edge);
 	host_release(host, row);
@@ -171,7 +174,7 @@ gather_own_block(void *state, int t)
 				  &(RidgeProblem){{answers->count, .row = answers->row},
 								  thread->target,
 								  self->use,
-								  lanes_of(self->penalty[r]),
+
 								  answers->number != NULL ? NUMBER_TOLERANCE : TAG_TOLERANCE});
 		ridge_predict(thread->ridge[r], (RowList){.count = self->regressors[r].rows},
 					  thread->score[r]);
@@ -183,6 +186,34 @@ gather_own_block(void *state, int t)
 		thread->target[i] =
 			lanes_minus(thread->target[i], thread->score[BY_ATTRIBUTES][answers->row[i]]);
 	spread_values(&self->spread, &thread->work, thread->target, lanes, thread->score[BY_RESIDUALS]);
+}
+
+/* The lanes of a set have the same penalties in every block. */
+static void
+set_penalties(const Gathering *self, int r)
+{
+	const ValueFolds *folds = self->folds;
+	const Answers *answers = self->task->answers;
+	const Attributes *attributes = &self->regressors[r];
+	Host *scope = self->host->open_scope(self->host);
+	bool *held_out = NEW_ARRAY(scope, bool, answers->count);
+	double penalty =
+		folds->tested > 0 ? choose_penalty(scope, self->threads->ridge[r], attributes, answers) : 1;
+
+	for (int set = 0; set < folds->sets; set++)
+	{
+		for (int32_t i = 0; i < answers->count; poll_at(scope, i++))
+			held_out[i] = LANE(self->use[i], set) == 0;
+
+		const double *weight = find_weights(scope, attributes, answers, held_out);
+
+		for (int t = 0; t < self->thread_count; t++)
+		{
+			for (int lane = set; lane < LANE_COUNT; lane += folds->sets)
+				ridge_set_penalty(self->threads[t].ridge[r], lane, penalty, weight);
+		}
+	}
+	scope->close_scope(scope);
 }
 
 static void
@@ -203,7 +234,7 @@ prepare(Gathering *self)
 	create_threads(self);
 	value_spread_measure(&self->spread, host, &self->threads->work);
 	for (int r = 0; r < self->regressions; r++)
-		self->penalty[r] = choose_penalty(host, self->threads->ridge[r], task->answers);
+		set_penalties(self, r);
 }
 
 void

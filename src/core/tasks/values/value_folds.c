@@ -11,7 +11,7 @@
 #define ENOUGH_TESTED 2500
 #define MOST_TESTED (FOLDS * MOST_HELD_OUT)
 
-/* With set 0, one fold or three fill a block's lanes exactly.  A single output has lanes to spare.
+/* An output takes a lane per fold, and one more.  With 1 or 3 folds no lane of the 8 is idle.
  */
 static int
 count_folds_to_run(const ValueTask *task, int32_t fold_size)

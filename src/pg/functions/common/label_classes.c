@@ -171,10 +171,26 @@ check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Labels *l
 						  "with width_bucket(), or smooth them with qdsfm_solve()."));
 	else if (labels->classes > 1)
 		check_spellings(loaded->graph->host, rows);
+	else if (use == LABELS_OF_COLUMN)
+		ereport(WARNING, errmsg("all labels are of one class, \"%s\"", class_name(rows, 0)),
+				errdetail("Every row gets that class."),
+				errhint("Fill in the target of some rows of another class."));
 	else if (use != LABELS_TO_SCORE)
 		ereport(WARNING, errmsg("all labels are of one class, \"%s\"", class_name(rows, 0)),
 				errdetail("Every vertex that they reach gets that class, so "
 						  "no accuracy can be measured."),
 				errhint("Label some vertices of another class, or rank the vertices with "
 						"qdsfm_pagerank() or qdsfm_ssl_scores()."));
+}
+
+void
+check_tags(Host *host, const VertexRows *rows, int64 uses)
+{
+	if (uses >= FEWEST_MEASUREMENTS && rows->classes >= DISTINCT_SHARE * (double) uses)
+		ereport(WARNING, errmsg("the tags are nearly all distinct, and so cannot be predicted"),
+				errdetail("There are %d different tags. One is \"%s\".", rows->classes,
+						  class_name(rows, 0)),
+				errhint("To predict a vector, predict each of its elements as a number."));
+	else
+		check_spellings(host, rows);
 }

@@ -19,4 +19,7 @@ typedef enum LabelUse
 extern void check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
 						  LabelUse use);
 
+/* The same for tags, which the rows have so many times in all. */
+extern void check_tags(Host *host, const VertexRows *rows, int64 uses);
+
 #endif

@@ -14,7 +14,7 @@ extern void require_labels(const VertexRows *rows);
 extern void reject_two_labels(const LoadedGraph *loaded, const VertexRows *rows, int32 vertex,
 							  int32 class_id, int32 other_class);
 
-/* If next to no labelled vertex is in an edge, warn and return false.  If none is, use this level.
+/* Warn and return false if few labelled vertices are in an edge.  "level" is for when none is.
  */
 extern bool check_ids_match(const LoadedGraph *loaded, const Labels *labels, int level,
 							const char *hint);

@@ -51,11 +51,6 @@ make_edges(Request *request, const Table *table, const Attributes *attributes, i
 	Host *host = request->host;
 	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
 
-	if (attributes->list.count == 0)
-		ereport(WARNING, errmsg("no column of argument \"source\" tells its rows apart"),
-				errdetail("Every row gets the same prediction."),
-				errhint("Give the argument \"edges\", or include a column whose values differ, and "
-						"yet repeat or are numbers."));
 	for (int32 row = 0; row < table->row_count; poll_at(host, row++))
 		vertex_of[row] = row;
 	loaded->vertex_ids = table->ids;
@@ -99,6 +94,10 @@ row_graph_load(Request *request, const char *edges, Table *table, Attributes *at
 	attributes->vertices = loaded->graph->vertices;
 	attributes->vertex_of = vertex_of;
 	attributes->row_of = find_rows(host, table, vertex_of, attributes->vertices);
+	if (attributes->list.count == 0 && loaded->graph->size.edges == 0)
+		ereport(WARNING, errmsg("no column of argument \"source\" tells its rows apart"),
+				errdetail("There are no edges either, so every row gets the same prediction."),
+				errhint("Give edges, or include columns of numbers, categories or words."));
 	if (edges == NULL)
 		return loaded;
 
@@ -106,9 +105,9 @@ row_graph_load(Request *request, const char *edges, Table *table, Attributes *at
 
 	for (int32 i = 0; i < answers->count; poll_at(host, i++))
 		known[i] = (KnownLabel){.vertex = vertex_of[answers->row[i]]};
-	check_ids_match(loaded, &(Labels){1, answers->count, known}, ERROR,
-					"Check that \"id_column\" has the same ids as the vertices of the edges, or "
-					"leave \"edges\" out.");
+	check_ids_match(
+		loaded, &(Labels){1, answers->count, known}, ERROR,
+		"Check that \"id_column\" has the same ids as the vertices of the edges. If no known row has an edge, leave \"edges\" out.");
 	host_release(host, known);
 	return loaded;
 }

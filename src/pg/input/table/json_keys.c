@@ -19,6 +19,9 @@
 /* A key is common if it has a cell for every so many rows. */
 #define ROWS_PER_CELL 50
 
+#define LARGE_JSON 10000
+#define PARSED_BYTES_PER_BYTE 40
+
 static void
 append_value(StringInfo cell, const JsonbValue *value)
 {
@@ -70,6 +73,17 @@ add_cells(Host *host, Column *column, int32 position, StringInfo cell, const Jso
 		add_cell(host, column, position, cell, &element);
 }
 
+/* The parser knows no limit, so first make sure that there is room for the most that it takes. */
+static Datum
+parse_json(Host *host, const char *json)
+{
+	int64 length = (int64) strlen(json);
+
+	if (length >= LARGE_JSON)
+		host_release(host, NEW_ARRAY(host, char, PARSED_BYTES_PER_BYTE *length));
+	return DirectFunctionCall1(jsonb_in, CStringGetDatum(json));
+}
+
 void
 json_add_cells(Host *host, Column *column, int32 position, Datum value)
 {
@@ -78,7 +92,7 @@ json_add_cells(Host *host, Column *column, int32 position, Datum value)
 
 	backend_host_check_varlena(value);
 	if (column->type.base.type == JSONOID)
-		value = DirectFunctionCall1(jsonb_in, CStringGetDatum(TextDatumGetCString(value)));
+		value = parse_json(host, TextDatumGetCString(value));
 
 	Jsonb *json = DatumGetJsonbP(value);
 	JsonbIterator *iterator = JsonbIteratorInit(&json->root);

@@ -13,7 +13,7 @@
 #include "pg/input/table/readings.h"
 #include "pg/input/table/text_values.h"
 
-/* Numbers may be codes if they repeat this often, and are too many to have a knot each. */
+/* Whole numbers may be codes, such as postcodes, if they are many and yet repeat this often. */
 #define FEWEST_ROWS_PER_CODE 5
 #define FEWEST_CODES 25
 
@@ -70,12 +70,16 @@ static void
 add_text(const Reader *self)
 {
 	const Column *column = self->column;
-	double *numbers = column_text_as_numbers(self->scope, column, self->attributes->rows);
+	int32 strays;
+	double *numbers = column_text_as_numbers(self->scope, column, self->attributes->rows, &strays);
+	bool has_numbers = numbers != NULL && add_numbers(self, numbers);
 
-	if (numbers == NULL)
-		add_categories(self, add_sets(self, column_text_as_words(self->scope, column)));
-	else if (add_numbers(self, numbers) && may_be_codes(column))
-		add_categories(self, true);
+	/* As a number, all stray values are alike. */
+	bool is_more = !has_numbers || strays > 1;
+	bool has_words = is_more && add_sets(self, column_text_as_words(self->scope, column));
+
+	if (is_more || may_be_codes(column))
+		add_categories(self, has_numbers || has_words);
 }
 
 static void
@@ -100,6 +104,17 @@ add_column(const Reader *self)
 		add_text(self);
 	else
 		add_categories(self, false);
+}
+
+/* Not a warning, since names and keys are in most tables, and do no harm. */
+static void
+tell_of_unused(const Column *column)
+{
+	if (column->value_count >= FEWEST_CODES && !column->is_json)
+		ereport(NOTICE,
+				errmsg("column \"%s\" is not used, since its values do not repeat", column->name),
+				errhint("If it holds numbers or a vector, select them as float8 or float8[]. "
+						"Otherwise list it in \"exclude\"."));
 }
 
 static void
@@ -147,6 +162,8 @@ table_to_attributes(Host *host, Table *table, const Answers *answers)
 		add_column(&reader);
 		for (int64 a = first; a < attributes->list.count; a++)
 			attributes->list.items[a].column = c;
+		if (first == attributes->list.count)
+			tell_of_unused(reader.column);
 		reader.scope->close_scope(reader.scope);
 		host->poll(host);
 	}

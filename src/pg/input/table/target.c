@@ -31,7 +31,7 @@ task_of_type(const char *column, Oid type)
 				errmsg("cannot tell how to predict column \"%s\" of type %s", column,
 					   format_type_be(type)),
 				errhint("Set option \"task\" to \"class\" if each value is a class. To predict a "
-						"quantity, cast it to float8, or take extract(epoch FROM ...)."));
+						"quantity, cast it to numeric, or take extract(epoch FROM ...)."));
 	return TASK_CLASS;
 }
 
@@ -55,7 +55,7 @@ target_begin(Host *host, Table *table, Form_pg_attribute attribute)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("task \"number\" cannot take column \"%s\" of type %s", column->name,
 					   format_type_be(type)),
-				errhint("Cast it to numeric, or take extract(epoch FROM ...)."));
+				errhint("Cast it to numeric, or a bool to int, or take extract(epoch FROM ...)."));
 	column->is_array = table->task == TASK_TAGS;
 	column->keys = id_map_create(host, "classes");
 	id_type_init(&column->type.base, column->is_array ? element_type : type,
@@ -168,7 +168,7 @@ warn_of_wild_numbers(const Column *column, const NumberScale *scale)
 				errmsg_plural("%d value of column \"%s\" is far from all the others",
 							  "%d values of column \"%s\" are far from all the others",
 							  scale->pulled_in, scale->pulled_in, column->name),
-				errdetail("In fitting and testing, no value counts as below %g or above %g.",
+				errdetail("For fitting and testing, values are clipped to the range from %g to %g.",
 						  scale->low, scale->high),
 				errhint("Make wrong values NULL. If they are right, predict the logarithm."));
 }
@@ -183,6 +183,7 @@ target_to_answers(Host *host, const Table *table, NumberScale *scale)
 	if (is_number ? count == 0 : column->value_count == 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("no row of argument \"source\" has a value in column \"%s\"", column->name),
+				count > 0 ? errdetail("Every array is empty.") : 0,
 				errhint("Include the rows whose value is known, and leave the others NULL."));
 
 	Keyed *order = NEW_ARRAY(host, Keyed, count);

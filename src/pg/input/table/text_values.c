@@ -22,9 +22,8 @@
 
 #define LONGEST_NUMBER 63
 
-/* Other text counts as missing if it has just this many spellings, or fills this share of cells. */
-#define MOST_MARKERS 2
-#define MOST_STRAY_SHARE 0.1
+/* Fewer distinct numbers than this are as well read as categories. */
+#define FEWEST_NUMBERS 3
 
 /* With no more distinct values than this, a column is one of categories, unless they are rare. */
 #define MOST_CATEGORIES 100
@@ -103,32 +102,47 @@ text_to_days(Id text, double *days)
 	return true;
 }
 
+/* A number that may have a currency sign, commas between its thousands, or a percent sign. */
 static bool
-read_values(Host *host, const Column *column, TextReader *read, double *numbers)
+text_to_amount(Id text, double *number)
 {
-	int32 strays = 0;
-	int64 stray_cells = 0;
+	char plain[LONGEST_NUMBER];
+	int32 length = 0;
 
+	if (text.text == NULL || text.length > LONGEST_NUMBER)
+		return text_to_number(text, number);
+	for (int32 i = 0; i < text.length; i++)
+	{
+		Id rest = {text.text + i, .length = text.length - i};
+		bool is_sign = *rest.text == '$' || *rest.text == '%' || IS_HIGHBIT_SET(*rest.text);
+
+		if (!is_sign && !(starts_like(rest, ",000") && !starts_like(rest, ",0000")))
+			plain[length++] = *rest.text;
+	}
+	return text_to_number((Id){plain, .length = length}, number);
+}
+
+/* Returns whether most distinct values can be read, and counts the rest. */
+static bool
+read_values(Host *host, const Column *column, TextReader *read, double *numbers, int32 *strays)
+{
+	*strays = 0;
 	for (int32 value = 0; value < column->value_count; poll_at(host, value++))
 	{
 		if (!read(id_map_id(column->keys, value), &numbers[value]))
 			numbers[value] = NAN;
-		strays += isnan(numbers[value]) != 0;
+		*strays += isnan(numbers[value]) != 0;
 	}
-	for (int64 i = 0; i < column->cell_values.count; poll_at(host, i++))
-		stray_cells += isnan(numbers[column->cell_values.items[i]]) != 0;
-	return column->value_count - strays > MOST_MARKERS &&
-		   (strays <= MOST_MARKERS ||
-			(double) stray_cells <= MOST_STRAY_SHARE * (double) column->cell_values.count);
+	return column->value_count - *strays >= Max(*strays, FEWEST_NUMBERS);
 }
 
 double *
-column_text_as_numbers(Host *host, const Column *column, int32 rows)
+column_text_as_numbers(Host *host, const Column *column, int32 rows, int32 *strays)
 {
 	double *of_value = NEW_ARRAY(host, double, column->value_count);
 
-	if (!read_values(host, column, text_to_number, of_value) &&
-		!read_values(host, column, text_to_days, of_value))
+	if (!read_values(host, column, text_to_amount, of_value, strays) &&
+		!read_values(host, column, text_to_days, of_value, strays))
 		return NULL;
 
 	double *numbers = NEW_ARRAY(host, double, rows);

@@ -18,7 +18,10 @@ typedef struct LabelSet
 {
 	const Labels *labels;
 	const int32_t *nearest; /* as nearest_labels() */
-	int32_t *guess;			/* per row of the attributes, from guess_classes() */
+
+	/* With attributes, from complete_sets(). */
+	const double *weight; /* per attribute */
+	int32_t *guess;		  /* per row */
 } LabelSet;
 
 typedef struct Block

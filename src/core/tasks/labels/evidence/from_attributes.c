@@ -4,6 +4,8 @@
  */
 #include "core/tasks/labels/evidence/from_attributes.h"
 
+#include "core/tasks/attributes/relevance.h"
+
 /* Guesses are many but often wrong, so they get the larger penalty. */
 #define LABEL_PENALTY 1
 #define GUESS_PENALTY 10
@@ -49,14 +51,38 @@ attribute_source_create(Host *host, Graph *graph, const Attributes *attributes,
 	return self;
 }
 
+double *
+weigh_by_labels(Host *host, const Attributes *attributes, const Labels *set)
+{
+	Host *scope = host->open_scope(host);
+	int32_t *row = NEW_ARRAY(scope, int32_t, set->count);
+	int32_t *tag = NEW_ARRAY(scope, int32_t, set->count);
+	int64_t *start = NEW_ZEROED(scope, int64_t, (int64_t) set->count + 1);
+
+	for (int32_t i = 0; i < set->count; poll_at(scope, i++))
+	{
+		row[i] = attributes->row_of[set->items[i].vertex];
+		tag[i] = set->items[i].class_id;
+		start[i + 1] = i + 1;
+	}
+
+	double *weight = find_weights(
+		host, attributes, &(Answers){set->count, set->classes, row, .start = start, tag}, NULL);
+
+	scope->close_scope(scope);
+	return weight;
+}
+
 /* The targets are in space->value, and which lanes use each row in space->spare. */
 static void
-regress(const AttributeSource *self, Ridge *ridge, LaneSpace *space, RowList rows, float penalty)
+regress(const AttributeSource *self, Ridge *ridge, LaneSpace *space, const Block *block,
+		RowList rows, double penalty)
 {
 	const Attributes *attributes = self->attributes;
 
-	ridge_fit(ridge,
-			  &(RidgeProblem){rows, space->value, space->spare, lanes_of(penalty), TOLERANCE});
+	for (int lane = 0; lane < block->count; lane++)
+		ridge_set_penalty(ridge, lane, penalty, block->sets[block_set(block, lane)].weight);
+	ridge_fit(ridge, &(RidgeProblem){rows, space->value, space->spare, TOLERANCE});
 	ridge_predict(ridge, (RowList){.count = attributes->rows}, space->value);
 	for (int32_t v = 0; v < attributes->vertices; poll_at(space->host, v++))
 		space->x[v] = attributes->row_of[v] >= 0 ? space->value[attributes->row_of[v]] : zero_lanes;
@@ -80,7 +106,7 @@ regress_on_labels(const AttributeSource *self, Ridge *ridge, LaneSpace *space, c
 			LANE(space->spare[i], lane) = 1;
 		}
 	}
-	regress(self, ridge, space, self->labelled, LABEL_PENALTY);
+	regress(self, ridge, space, block, self->labelled, LABEL_PENALTY);
 }
 
 void
@@ -101,7 +127,7 @@ regress_on_guesses(const AttributeSource *self, Ridge *ridge, LaneSpace *space, 
 			LANE(space->spare[row], lane) = 1;
 		}
 	}
-	regress(self, ridge, space, (RowList){.count = rows}, GUESS_PENALTY);
+	regress(self, ridge, space, block, (RowList){.count = rows}, GUESS_PENALTY);
 }
 
 void

@@ -25,6 +25,9 @@ extern AttributeSource attribute_source_create(Host *host, Graph *graph,
 											   const Attributes *attributes, const Labels *labels,
 											   bool smooths);
 
+/* As find_weights(), from a set of the labels alone. */
+extern double *weigh_by_labels(Host *host, const Attributes *attributes, const Labels *set);
+
 /* Regress on each set's labels, or on its guesses, and leave the scores in space->x. */
 extern void regress_on_labels(const AttributeSource *source, Ridge *ridge, LaneSpace *space,
 							  const Block *block);

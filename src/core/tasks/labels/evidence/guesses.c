@@ -97,8 +97,12 @@ guess_once(Host *host, Guessing self, LabelSet *sets)
 }
 
 void
-guess_classes(Host *host, const Evidence *evidence, LabelSet *sets, int set_count)
+complete_sets(Host *host, const Evidence *evidence, LabelSet *sets, int set_count)
 {
+	const Attributes *attributes = evidence->attributes.attributes;
+
+	for (int s = 0; attributes != NULL && s < set_count; s++)
+		sets[s].weight = weigh_by_labels(host, attributes, sets[s].labels);
 	for (int round = 0; evidence_uses_guesses(evidence) && round < ROUNDS; round++)
 		guess_once(host,
 				   (Guessing){evidence, evidence_columns(evidence, sets, set_count), 0, round > 0},

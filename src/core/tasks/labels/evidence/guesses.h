@@ -7,7 +7,7 @@
 
 #include "core/tasks/labels/evidence/evidence.h"
 
-/* Give these sets their guesses, if any kind in use needs them. */
-extern void guess_classes(Host *host, const Evidence *evidence, LabelSet *sets, int set_count);
+/* If there are attributes, give these sets their weights, and any guesses that are needed. */
+extern void complete_sets(Host *host, const Evidence *evidence, LabelSet *sets, int set_count);
 
 #endif
