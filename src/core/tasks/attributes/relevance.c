@@ -14,6 +14,9 @@
 #define SAMPLED_ANSWERS 20000
 #define MOST_OUTPUTS 64
 
+/* In standard deviations. */
+#define LUCK 1.5
+
 /* Each relevance gains this over the number of answers, which is about its error. */
 #define DOUBT 6.0
 
@@ -27,6 +30,7 @@ typedef struct Sample
 	int blocks;
 	Lanes *outputs;	 /* by block, then row; less their means */
 	Lanes *ones;	 /* per row */
+	double freedom;	 /* about how many of the outputs vary independently */
 	double variance; /* summed over the outputs */
 	int64_t unpolled;
 } Sample;
@@ -51,6 +55,7 @@ draw_sample(Host *host, const Answers *answers, const bool *held_out)
 	Sample self = {host, {count, .row = row}, .blocks = (outputs + LANE_COUNT - 1) / LANE_COUNT};
 
 	rank_values(host, commonest, answers_means(host, answers), answers->outputs);
+	self.freedom = larger(outputs - 1, 1);
 	self.outputs = NEW_ZEROED(host, Lanes, (int64_t) self.blocks * count);
 	self.ones = NEW_ZEROED(host, Lanes, count);
 	for (int32_t i = 0; i < count; i++)
@@ -111,6 +116,10 @@ find_relevance(Sample *self, const Attribute *attribute)
 		by_chance += (LANE(squares[t], 0) - squared(LANE(total[t], 0)) / self->rows.count) /
 					 larger(LANE(size[t], 0), SMALLEST_LANE);
 	scope->close_scope(scope);
+
+	/* With many categories, what chance explains varies widely, as chi-squared does. */
+	if (attribute->kind == ATTRIBUTE_CATEGORY)
+		by_chance += LUCK * sqrt(2 * larger(by_chance, 0) / self->freedom);
 	return clamped(
 		(explained / larger(self->variance, SMALLEST_LANE) - by_chance) / self->rows.count, 0, 1);
 }
