@@ -1,4 +1,4 @@
-"""Measure the errors of qdsfm_ssl and qdsfm_predict beside their rivals', and rewrite docs/accuracy.md."""
+"""Measure our errors beside those of rivals, and rewrite docs/accuracy.md."""
 
 import argparse
 import os

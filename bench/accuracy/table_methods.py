@@ -16,7 +16,8 @@ PENALTIES = (0.01, 0.1, 0.3, 1, 3, 10, 100)
 NEIGHBOR_COUNTS = (3, 5, 10, 20, 40)
 
 BASKET_AVERAGE = """
-    WITH means AS (SELECT edge, avg(class) AS mean FROM edges JOIN source ON id = vertex GROUP BY 1),
+    WITH means AS (SELECT edge, avg(class) AS mean
+                   FROM edges JOIN source ON id = vertex GROUP BY 1),
          found AS (SELECT vertex AS id, avg(mean) AS value
                    FROM edges JOIN means USING (edge) GROUP BY 1)
     SELECT id::text, coalesce(value, (SELECT avg(class) FROM source)) AS value

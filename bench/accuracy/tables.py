@@ -38,8 +38,8 @@ def score(sheet: Sheet, filled: Filled, scored: Array) -> dict[str, float]:
         return {"error": 100 * float(np.mean(found != truth))}
     scores = {"RMS error": float(np.sqrt(np.mean((found - truth) ** 2)))}
     if filled.low is not None and filled.high is not None:
-        scores["% in range"] = 100 * np.mean(
-            (filled.low[scored] <= truth) & (truth <= filled.high[scored]))
+        scores["% in range"] = 100 * float(np.mean(
+            (filled.low[scored] <= truth) & (truth <= filled.high[scored])))
     return scores
 
 
@@ -96,7 +96,8 @@ def blocks(results: Mapping[str, Scores]) -> dict[str, str]:
         "predict-edges": class_table(results, table_cases.CORA),
         "predict-plain": class_table(results, table_cases.PLAIN),
         "predict-tags": measure_by_method(
-            results, [table_cases.TAGGED], {"mean AUC": ".3f", "micro-F1": ".3f", "seconds": ".2f"}),
+            results, [table_cases.TAGGED],
+            {"mean AUC": ".3f", "micro-F1": ".3f", "seconds": ".2f"}),
         "predict-numbers": measure_by_method(
             results, [table_cases.PRICED, table_cases.MEASURED],
             {"RMS error": "#.3g", "% in range": ".1f", "seconds": ".2f"}),

@@ -65,7 +65,7 @@ def fit(db):
 
 NEAR_K = "(k + 1.1 * u)"  # tells k in about 94% of the rows
 NOISY_K = "CASE WHEN u < 0.1 THEN id % 3 ELSE k END"
-EMBEDDING = f"ARRAY(SELECT cos(j * {NEAR_K} / 20) + 0.1 * sin(j * id) FROM generate_series(1, 50) j)"
+EMBEDDING = f"ARRAY(SELECT cos(j * {NEAR_K} / 20) + sin(j * id) / 10 FROM generate_series(1, 50) j)"
 COLUMNS = {
     "float": NEAR_K,
     "skewed": f"exp(40 * {NEAR_K})",
@@ -76,9 +76,9 @@ COLUMNS = {
     "large integers": f"(2 ^ 62)::int8 + (1000 * {NEAR_K})::int",
     "integer codes": f"3 * (id / 60) + {NOISY_K}",
     "numbers as text": f"CASE WHEN w < 0.02 THEN 'n/a' ELSE ' ' || 10 ^ {NEAR_K} END",
-    "many markers": f"CASE WHEN w < 0.12 THEN (ARRAY['', '-', '?'])[id % 3 + 1] ELSE '' || {NEAR_K} END",
+    "many markers": f"CASE WHEN w < 0.12 THEN repeat('-', id % 3) ELSE '' || {NEAR_K} END",
     "amounts": f"'$' || to_char(2000 * {NEAR_K}, 'FM9,990.00')",
-    "a few numbers": f"CASE WHEN w < 0.05 THEN (id % 9)::text ELSE 'k' || k END",
+    "a few numbers": "CASE WHEN w < 0.05 THEN (id % 9)::text ELSE 'k' || k END",
     "date": f"date '2020-01-01' + (1000 * {NEAR_K})::int",
     "timestamp": f"timestamptz '2020-01-01' + {NEAR_K} * interval '1 day'",
     "dates as text": f"(timestamp '2020-01-01' + {NEAR_K} * interval '2 days')::text",
@@ -91,11 +91,12 @@ COLUMNS = {
     "booleans": f"{NOISY_K} = 0 AS other, {NOISY_K} = 1",
     "tags": f"ARRAY['t' || {NOISY_K}, 'x' || id % 7, NULL, 'own' || id]",
     "integer tags": f"ARRAY[{NOISY_K}, 10 + id % 7]",
-    "words": f"""format('The %s no. %s', (ARRAY['Kettle', 'hats', 'lamp,', 'kettles', 'HAT', 'lamps'])
-                                         [1 + {NOISY_K} + 3 * known::int], id)""",
+    "words": f"""format('The %s no. %s',
+                        (ARRAY['Kettle', 'hats', 'lamp,', 'kettles', 'HAT', 'lamps'])
+                        [1 + {NOISY_K} + 3 * known::int], id)""",
     "long text": f"repeat('é', 1100 * (id % 100 / 99)) || ' ' || id || ' word' || {NOISY_K}",
     "json number": f"jsonb_build_object('size', {NEAR_K}, 'own' || id, 1, 'none', NULL)",
-    "json text": f"json_build_object('name', 'thing' || {NOISY_K} || ' ' || id, 'deep', '{{}}'::json)",
+    "json text": f"json_build_object('name', 'hat' || {NOISY_K} || ' ' || id, 'o', '{{}}'::json)",
     "json tags": f"jsonb_build_object('tags', ARRAY[{NOISY_K}, 10 + id % 7])",
     "json array": f"jsonb_build_array('t' || {NOISY_K}, id)",
     "json rare keys": f"jsonb_build_object('key' || 3 * (id / 45) + {NOISY_K}, true)",
@@ -251,7 +252,7 @@ def test_tags_are_the_likely_ones_or_else_the_best(db):
     assert report["blend", "big"].accuracy == pytest.approx(
         f1_score([is_true(row) for row in big], [row.confidence > 0.5 for row in big]))
     assert report["blend", None].accuracy > report["guessing", None].accuracy + 0.1
-    assert Counter(label for _, label in report) == dict.fromkeys([None, "big", "k0", "k1", "k2"], 7)
+    assert Counter(tag for _, tag in report) == dict.fromkeys([None, "big", "k0", "k1", "k2"], 7)
 
 
 def test_known_tags_come_back_as_they_are(db):

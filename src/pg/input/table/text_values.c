@@ -227,7 +227,8 @@ column_text_as_words(Host *host, const Column *column)
 		start[value + 1] = reader.words.count;
 	}
 	MemoryContextDelete(reader.scratch);
-	if ((double) reader.words.count < FEWEST_WORDS_PER_VALUE * column->value_count)
+	if (reader.words.items == NULL ||
+		(double) reader.words.count < FEWEST_WORDS_PER_VALUE * column->value_count)
 		return (SetCells){0};
 	for (int64 i = 0; i < column->cell_rows.count; poll_at(host, i++))
 		count += start[value_of[i] + 1] - start[value_of[i]];

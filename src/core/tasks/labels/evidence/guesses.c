@@ -68,7 +68,7 @@ guess_once(Host *host, Guessing self, LabelSet *sets)
 	const Evidence *evidence = self.evidence;
 	const Attributes *attributes = evidence->attributes.attributes;
 	int64_t blocks = count_blocks(self.columns);
-	BestClasses best[MOST_LABEL_SETS];
+	BestClasses best[MOST_LABEL_SETS] = {0};
 
 	for (int s = 0; s < self.columns.set_count; s++)
 		best[s] = (BestClasses){NEW_ARRAY(host, int32_t, attributes->rows),
@@ -101,7 +101,9 @@ complete_sets(Host *host, const Evidence *evidence, LabelSet *sets, int set_coun
 {
 	const Attributes *attributes = evidence->attributes.attributes;
 
-	for (int s = 0; attributes != NULL && s < set_count; s++)
+	if (attributes == NULL)
+		return;
+	for (int s = 0; s < set_count; s++)
 		sets[s].weight = weigh_by_labels(host, attributes, sets[s].labels);
 	for (int round = 0; evidence_uses_guesses(evidence) && round < ROUNDS; round++)
 		guess_once(host,
