@@ -22,6 +22,11 @@ class Labelled:
     vertex: Integers
     classes: Integers
 
+    def members(self) -> list[list[int]]:
+        """Each edge's distinct vertices. The rows of an edge must be adjacent."""
+        return [np.unique(rows).tolist()
+                for rows in np.split(self.vertex, np.flatnonzero(np.diff(self.edge)) + 1)]
+
     def draw_known(self, share: float, seed: int = 0) -> Integers:
         """A share of the vertices that are in an edge, in order."""
         present = np.flatnonzero(np.bincount(self.vertex)).astype(np.int32)

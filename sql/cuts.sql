@@ -16,3 +16,20 @@ RETURNS SETOF qdsfm_mincut_row
 AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
 
 COMMENT ON FUNCTION qdsfm_mincut IS 'the smallest set that minimises its cut less the sum of its values';
+
+CREATE TYPE qdsfm_components_row AS (vertex text, component int, size int);
+
+CREATE FUNCTION qdsfm_components(edges text, options jsonb DEFAULT '{}')
+RETURNS SETOF qdsfm_components_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION qdsfm_components IS 'the sets of vertices that edges connect';
+
+CREATE TYPE qdsfm_communities_row AS (vertex text, community int, size int);
+
+CREATE FUNCTION qdsfm_communities(edges text, resolution float8 DEFAULT 1,
+                                  options jsonb DEFAULT '{}')
+RETURNS SETOF qdsfm_communities_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION qdsfm_communities IS 'divide the vertices into groups of high modularity';

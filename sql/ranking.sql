@@ -19,3 +19,12 @@ RETURNS SETOF qdsfm_cluster_row
 AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
 
 COMMENT ON FUNCTION qdsfm_cluster IS 'the members of the best-separated set around some seeds';
+
+CREATE TYPE qdsfm_similar_row AS (subject text, vertex text, rank int, score float8);
+
+CREATE FUNCTION qdsfm_similar(edges text, subjects text DEFAULT NULL, k int DEFAULT 10,
+                              options jsonb DEFAULT '{}')
+RETURNS SETOF qdsfm_similar_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION qdsfm_similar IS 'the vertices most like each vertex, or each given set';

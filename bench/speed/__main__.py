@@ -11,8 +11,8 @@ from pathlib import Path
 
 import datasets
 import pages
-from speed import (baseline, cardinality, cliffs, default_call, labels, large, lookups, neighbors,
-                   pagerank, shards, shop)
+from speed import (baseline, cardinality, cliffs, communities, default_call, labels, large, lookups,
+                   neighbors, pagerank, shards, shop, similar)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "speed.md"
@@ -30,6 +30,10 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "pagerank": pagerank.run,
     "ssl": labels.run_whole_call,
     "neighbors": neighbors.run,
+    "similar": similar.run_real,
+    "similar-shop": similar.run_shop,
+    "communities": communities.run_communities,
+    "partition": communities.run_partition,
     "load": large.run_load,
     "ids": shop.run_id_types,
     "scale": large.run_scale,

@@ -71,3 +71,15 @@ def class_problem(dataset: Dataset, position: int) -> str:
                    / degree AS value,
                {dataset.beta} * degree AS weight
         FROM truth LEFT JOIN known USING (vertex)"""
+
+
+def load_incidences(bench: Bench, name: str) -> None:
+    """Fill `edges` with a data set's incidences, or with its first edges in a shrunk run."""
+    table = f"{name.replace('-', '_')}_incidence"
+    if not bench.has_table(table):
+        datasets.load(bench.database.connection, name)
+    edges = bench.database.row(f"SELECT max(edge) FROM {table}").max
+    vertex = "vertex" if name == "online-retail" else "vertex::int"  # its ids have letters
+    bench.database.create_table_as(
+        "edges", f"SELECT edge::int, {vertex} FROM {table} WHERE edge <= %s", bench.size(edges, 200))
+    bench.database.rows("VACUUM FREEZE ANALYZE edges")

@@ -1813,3 +1813,32 @@ AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
 
 COMMENT ON FUNCTION @extschema@.qdsfm_predict(text, text, text, text, text[], jsonb) IS
     'fill in a column of a table, from its other columns and any edges';
+
+CREATE TYPE @extschema@.qdsfm_similar_row AS (subject text, vertex text, rank int, score float8);
+
+CREATE FUNCTION @extschema@.qdsfm_similar(edges text, subjects text DEFAULT NULL, k int DEFAULT 10,
+                                          options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_similar_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_similar(text, text, int, jsonb) IS
+    'the vertices most like each vertex, or each given set';
+
+CREATE TYPE @extschema@.qdsfm_components_row AS (vertex text, component int, size int);
+
+CREATE FUNCTION @extschema@.qdsfm_components(edges text, options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_components_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_components(text, jsonb) IS
+    'the sets of vertices that edges connect';
+
+CREATE TYPE @extschema@.qdsfm_communities_row AS (vertex text, community int, size int);
+
+CREATE FUNCTION @extschema@.qdsfm_communities(edges text, resolution float8 DEFAULT 1,
+                                              options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_communities_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_communities(text, float8, jsonb) IS
+    'divide the vertices into groups of high modularity';

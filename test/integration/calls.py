@@ -53,13 +53,17 @@ CLUSTER = PAGERANK._replace(function="qdsfm_cluster")
 PARTITION = Task("qdsfm_partition")
 PREDICT = Task("qdsfm_predict", "source", "vertex, CASE WHEN value <> 1 THEN label END AS label")
 ESTIMATE = Task("qdsfm_predict", "source", "vertex, nullif(value, 1) AS value", {"task": "number"})
+COMPONENTS = Task("qdsfm_components")
+COMMUNITIES = Task("qdsfm_communities")
+SIMILAR = Task("qdsfm_similar", "subjects", "'all' AS subject, vertex, abs(value) AS weight")
 SUMMARY = Task("qdsfm_summary")
 
 LABELLING = [SSL, SCORES, EVALUATE, EXPLAIN]
 LOCAL = [task._replace(options={"local": True}) for task in (PAGERANK, CLUSTER)]
 RANKING = [PAGERANK, CLUSTER, *LOCAL]
-WITH_SECOND_INPUT = [*LABELLING, *RANKING, SOLVE, MINCUT, SWEEP]
-TASKS = [*WITH_SECOND_INPUT, PARTITION, PREDICT, ESTIMATE, SUMMARY]
+WITH_SECOND_INPUT = [*LABELLING, *RANKING, SOLVE, MINCUT, SWEEP, SIMILAR]
+TASKS = [*WITH_SECOND_INPUT, PARTITION, COMPONENTS, COMMUNITIES, PREDICT, ESTIMATE, SUMMARY]
+WITHOUT_SOLVER = [SWEEP, SUMMARY, COMPONENTS, COMMUNITIES, SIMILAR]
 GLOBAL = [task for task in TASKS if task not in LOCAL]
 
 EDGES = [[1, 2, 3], [2, 3], [3, 4], [4, 5, 6], [6, 7, 8], [5, 8]]

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from calls import (CLUSTER, EDGES, EVALUATE, EXPLAIN, GLOBAL, LABELLING, LOCAL, MARKS, MINCUT,
-                   PAGERANK, PARTITION, RANKING, SCORES, SOLVE, SSL, SUMMARY, SWEEP,
-                   TASKS, WITH_SECOND_INPUT, create_example, on)
+                   PAGERANK, PARTITION, RANKING, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SWEEP,
+                   TASKS, WITH_SECOND_INPUT, WITHOUT_SOLVER, create_example, on)
 
 
 @pytest.fixture(autouse=True)
@@ -112,7 +112,7 @@ def test_repeated_members_count_once(db, task):
 
 @on([task for task in TASKS if task not in (EXPLAIN, SUMMARY)])  # they show each edge
 def test_a_repeated_edge_adds_its_weight(db, task):
-    tight = {} if task is SWEEP else {"tolerance": 1e-14}
+    tight = {} if task in WITHOUT_SOLVER else {"tolerance": 1e-14}
     if task in LOCAL:
         tight["max_volume"] = 1000  # its default follows the weight of a typical edge
     twice = task.run(db, arrays([*EDGES, EDGES[0][::-1]]), **tight)
@@ -210,7 +210,7 @@ def test_edges_with_no_rows(db, task):
         if task.function == CLUSTER.function:
             assert vertices and vertices <= given
         else:
-            assert vertices == (set() if task is PARTITION else given)
+            assert vertices == (given if task.argument and task is not SIMILAR else set())
 
 
 @pytest.mark.parametrize("task, value", [(SOLVE, 0), (SOLVE, 5), (MINCUT, 0), (SWEEP, 0)])

@@ -16,7 +16,8 @@ from speed import baseline, binary_copy, report
 from speed.clique import CliqueSystem
 from speed.harness import Bench, Certificate, Inaccurate, require_same_minimum
 
-NEED_DATA = {"default-walmart", "neighbors", "large-edges", "small-edges", "classes", "ssl"}
+NEED_DATA = {"default-walmart", "neighbors", "large-edges", "small-edges", "classes", "ssl",
+             "similar", "communities", "partition"}
 
 
 @pytest.fixture

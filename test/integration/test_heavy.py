@@ -12,8 +12,9 @@ import psycopg2.errors
 import pytest
 
 from backends import MB, Backend, new_cluster, scratch_directory, wait_until
-from calls import (CLUSTER, EVALUATE, EXPLAIN, GLOBAL, LOCAL, MINCUT, PAGERANK, PARTITION, SCORES,
-                   SOLVE, SSL, SUMMARY, SWEEP, answers, create_example)
+from calls import (CLUSTER, COMMUNITIES, COMPONENTS, EVALUATE, EXPLAIN, GLOBAL, LOCAL, MINCUT,
+                   PAGERANK, PARTITION, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SWEEP, WITHOUT_SOLVER,
+                   answers, create_example)
 
 pytestmark = pytest.mark.heavy
 
@@ -110,12 +111,18 @@ def case(task, shape, marks=FEW, **options):
     case(MINCUT, "giant", ALL),
     case(SUMMARY, "triples"),
     case(PARTITION, "giant", starts=1),
+    case(PARTITION, "triples", starts=1),
+    case(COMPONENTS, "graph"),
+    case(COMMUNITIES, "giant"),
+    case(COMMUNITIES, "triples"),
+    case(SIMILAR, "giant", ALL),
+    case(SIMILAR, "triples", TENTH),
 ])
 def test_a_large_call_polls_throughout_and_counts_its_memory(db, longest_wait, task, shape, marks,
                                                              options):
     backend = Backend(db)
     before = backend.bytes("VmRSS")
-    if task not in (SWEEP, SUMMARY):
+    if task not in WITHOUT_SOLVER:
         options = {"max_epochs": 2, **options}
     row, milliseconds, where = longest_wait(
         f"SELECT count(*) FROM {task.call(db, SHAPES[shape], marks, **options)}")
@@ -127,8 +134,6 @@ def test_a_large_call_polls_throughout_and_counts_its_memory(db, longest_wait, t
     assert row.count > 0
     assert task in (SWEEP, SUMMARY) or growth < 1.05 * counted + 64 * MB
     assert backend.threads() == 1 and backend.bytes("VmRSS") < before + 96 * MB
-    if task in LOCAL and milliseconds >= LONGEST_WAIT_MS and where.startswith("backend_close"):
-        pytest.xfail("freeing five million rows, as the call ends, is one step")
     assert milliseconds < LONGEST_WAIT_MS, where
 
 

@@ -413,3 +413,50 @@ def test_lookups_share_one_snapshot(db):
     db.execute("""CREATE FUNCTION wipe() RETURNS bool LANGUAGE sql
                   AS 'DELETE FROM edges; SELECT true'""")
     assert pagerank(db, "SELECT * FROM edges WHERE wipe()", **LOCAL) == expected
+
+
+def store_baskets(db):
+    """Every product is popular, and next to every other."""
+    db.execute("""
+        CREATE TABLE edges AS SELECT DISTINCT i / 5 AS edge, abs(hashint4(i)) % 200 AS vertex
+                              FROM generate_series(0, 49999) AS i;
+        CREATE INDEX ON edges (edge); CREATE INDEX ON edges (vertex);
+        CREATE TABLE seeds AS SELECT 1 AS vertex""")
+
+
+def test_the_default_volume_grows_to_reach_neighbors(db):
+    store_baskets(db)
+    scores = pagerank(db, local=True)
+    assert len(scores) > 10 and db.connection.notices == []
+    volume = last_run(db).settings["max_volume"]
+    assert pagerank(db, local=True, max_volume=volume) == pytest.approx(scores, abs=1e-6)
+
+
+def test_a_volume_that_reaches_no_neighbor_gets_a_warning(db):
+    store_baskets(db)
+    assert list(pagerank(db, local=True, max_volume=10000)) == ["1"]
+    (warning,) = db.connection.notices
+    assert "seeds alone" in warning and "qdsfm_similar" in warning
+    needed = float(re.search(r'"max_volume" to (\S+)', warning)[1])
+    assert len(pagerank(db, local=True, max_volume=needed)) > 10
+    assert len(pagerank(db, local=True, max_volume=needed / 2)) <= 10
+
+
+def test_a_hub_is_not_read_just_to_reach_it(db):
+    db.execute("""
+        CREATE TABLE edges AS SELECT 0 AS source, generate_series(1, 100000) AS target;
+        CREATE INDEX ON edges (source); CREATE INDEX ON edges (target);
+        CREATE TABLE seeds AS SELECT 1 AS vertex""")
+    scores, fetched = rows_fetched(db, local=True)
+    assert list(scores) == ["1"] and fetched < 60_000
+    (warning,) = db.connection.notices
+    assert "seeds alone" in warning
+
+
+def test_seeds_with_nowhere_to_go_get_no_warning(db):
+    db.execute("""
+        CREATE TABLE edges (source, target) AS VALUES (1, 2), (3, 1);
+        CREATE INDEX ON edges (source); CREATE INDEX ON edges (target);
+        CREATE TABLE seeds AS VALUES (1), (2)""")
+    assert set(pagerank(db, local=True, directed=True)) == {"1", "2"}
+    assert db.connection.notices == []

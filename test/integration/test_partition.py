@@ -1,12 +1,13 @@
 """qdsfm_partition recovers known groups."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import igraph
 import numpy as np
 import pytest
 from psycopg2.extras import Json
 
+import labelled
 import synthetic
 from ranking import last_run
 
@@ -97,3 +98,31 @@ def test_seed_decides_the_result_and_row_order_does_not(db):
     assert partition(db, 4, "SELECT * FROM edges ORDER BY md5(members::text)", seed=1) == first
     assert partition(db, 4, **last_run(db).settings) == first
     assert partition(db, 4, seed=2) != first
+
+
+def cut_ratios(edges, part_of):
+    """The sum over parts of cut / volume, and the least volume as a share of an even one."""
+    parts = [[part_of[v] for v in edge] for edge in edges if len(edge) > 1]
+    volume = np.bincount(np.concatenate(parts))[1:]
+    cut = np.bincount(np.concatenate([list(set(p)) for p in parts if len(set(p)) > 1]))[1:]
+    return (cut / volume).sum(), volume.min() / volume.mean()
+
+
+def test_no_single_move_improves_a_small_partition(db):
+    edges = synthetic.random_edges(np.random.default_rng(1), 40, 70, 3).tolist()
+    store(db, edges)
+    part_of = partition(db, 3)
+    found, _ = cut_ratios(edges, part_of)
+    for edge in edges:
+        for v, other in permutations(edge, 2):
+            moved, least = cut_ratios(edges, {**part_of, v: part_of[other]})
+            assert moved > 0.995 * found or least < 0.2
+
+
+@pytest.mark.parametrize("parts, min_share", [(2, 0.2), (5, 0.2), (5, 0.7)])
+def test_a_large_input_is_cut_as_well_through_its_communities(db, parts, min_share):
+    edges = labelled.shop(30_000, 2).members()
+    store(db, edges)
+    found, least = cut_ratios(edges, partition(db, parts, min_share=min_share))
+    direct, _ = cut_ratios(edges, partition(db, parts, min_share=min_share, coarsen=False))
+    assert found < 1.02 * direct and found != direct and least >= min_share

@@ -5,8 +5,8 @@ import uuid
 import psycopg2
 import pytest
 
-from calls import (EVALUATE, GLOBAL, LABELLING, MINCUT, PAGERANK, RANKING, SOLVE, SWEEP, TASKS,
-                   create_example, on, store_example)
+from calls import (EVALUATE, GLOBAL, LABELLING, MINCUT, PAGERANK, RANKING, SIMILAR, SOLVE, SWEEP,
+                   TASKS, create_example, on, store_example)
 
 
 @pytest.fixture(autouse=True)
@@ -71,7 +71,7 @@ def test_bad_numbers_for_vertices(db, task):
 def test_bad_arguments(db, task):
     if task.function != "qdsfm_predict":
         refused(db, task.call(db, None), "22004", '"edges"')
-    if task.argument and task is not PAGERANK:
+    if task.argument and task not in (PAGERANK, SIMILAR):
         refused(db, task.call(db, "edges", second="?").replace("'?'", "NULL"), "22004",
                 task.argument)
     refused(db, task.call(db, "edges", colour=1), "22023", '"colour"', "directed", "theta")
@@ -130,6 +130,19 @@ def test_filling_refuses_what_a_solve_refuses(db):
     ]:
         refused(db, f"qdsfm_fill_hypergraph('kept', $${edges}$$)", sqlstate)
     assert db.rows("TABLE kept") == before
+
+
+def test_bad_arguments_of_similar_and_communities(db):
+    for call, sqlstate, word in [
+        ("qdsfm_similar('edges', k => 0)", "22023", '"k"'),
+        ("qdsfm_similar('edges', k => NULL)", "22004", '"k"'),
+        ("qdsfm_similar('edges', 'VALUES (1, 7, -1)')", "22023", 'vertex "7"'),
+        (SIMILAR.call(db, "edges", discount=1.5), "22023", "discount"),
+        ("qdsfm_communities('edges', -1)", "22023", "resolution"),
+        ("qdsfm_communities('edges', 'NaN')", "22023", "resolution"),
+        ("qdsfm_communities('edges', NULL)", "22004", "resolution"),
+    ]:
+        refused(db, call, sqlstate, word)
 
 
 def test_a_large_edge_is_named_briefly(db):

@@ -68,6 +68,11 @@ CALLS = {
     "local": call("cluster", "'edges', 'VALUES (1)'", local=True),
     "sweep": call("sweep", SOLVE),
     "partition": call("partition", "'edges', 3", starts=1),
+    "coarsened": call("partition", """'SELECT ARRAY[i, i + 1, i + 7] AS members
+                                       FROM generate_series(1, 2100) i'""", starts=1),
+    "components": call("components", "'named'"),
+    "communities": call("communities", "'edges'"),
+    "similar": call("similar", "'edges', 'SELECT label, vertex FROM labels'"),
     "mincut": call("mincut", SOLVE),
     "summary": call("summary", "'named'"),
     "incidence": call("incidence", "'features', 'id'"),

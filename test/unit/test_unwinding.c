@@ -12,6 +12,9 @@
 #include "core/tasks/cuts/mincut.h"
 #include "core/tasks/rank/local.h"
 #include "core/tasks/cuts/partition.h"
+#include "core/tasks/communities/communities.h"
+#include "core/tasks/cuts/coarsen.h"
+#include "core/tasks/similar/similar.h"
 #include "harness.h"
 #include "instances.h"
 
@@ -355,6 +358,34 @@ the_neighbor_search_unwinds(Host *host)
 	give_up_everywhere(find_neighbors);
 }
 
+static void
+add_scores(void *state, int32_t subject, const Ranked *similar, int32_t count)
+{
+	*(double *) state += count > 0 ? subject * similar->value : 0;
+}
+
+static void
+find_similar_and_communities(Host *host)
+{
+	const Hypergraph *graph = make_graph(host)->hypergraph;
+	Hierarchy levels = {.level = {level_of_vertices(host, graph)}};
+	double sum = find_communities(host, graph, 1, 0).modularity;
+	Hypergraph pairs;
+
+	coarsen(host, &levels, levels.level->total_volume / 8, &(Random){0});
+	CHECK(levels.top > 0 && pair_nodes(host, &levels.level[levels.top], 10000, &pairs));
+	find_similar(host, graph, &(SimilarQuery){{.count = 2}, 5, 0.5, THREADS, add_scores, &sum});
+	answer = sum + pairs.edges;
+}
+
+static void
+similar_items_and_communities_unwind(Host *host)
+{
+	(void) host;
+	edges = EDGES_MANY;
+	give_up_everywhere(find_similar_and_communities);
+}
+
 int
 main(void)
 {
@@ -366,6 +397,7 @@ main(void)
 		TEST(partitions_and_minimum_cuts_unwind),
 		TEST(a_shard_unwinds),
 		TEST(the_neighbor_search_unwinds),
+		TEST(similar_items_and_communities_unwind),
 	};
 
 	return run_tests(tests, LENGTH(tests));

@@ -4,10 +4,13 @@
  */
 #include "pg/runtime/compat.h"
 
+#include <math.h>
+
 #include "utils/builtins.h"
 
 #include "pg/runtime/report.h"
 
+#define OBJECTIVE_COLUMN 7
 #define GAP_COLUMN 8
 
 SQL_FUNCTION(qdsfm_last_run);
@@ -23,7 +26,7 @@ qdsfm_last_run(PG_FUNCTION_ARGS)
 	call_begin_row(call);
 
 	Datum values[] = {
-		CStringGetTextDatum(run->function),	 CStringGetTextDatum(method_name(run->method)),
+		CStringGetTextDatum(run->function),	 CStringGetTextDatum(run->method),
 		Int64GetDatum(run->vertices),		 Int64GetDatum(run->size.edges),
 		Int64GetDatum(run->size.incidences), Int64GetDatum(run->log.solves),
 		Int64GetDatum(run->log.epochs),		 Float8GetDatum(run->outcome.objective),
@@ -31,7 +34,8 @@ qdsfm_last_run(PG_FUNCTION_ARGS)
 		Float8GetDatum(run->load_ms),		 Float8GetDatum(run->solve_ms),
 		Int64GetDatum(run->memory_bytes),	 JsonbPGetDatum(run->settings),
 	};
-	bool nulls[lengthof(values)] = {[GAP_COLUMN] = !method_has_gap(run->method)};
+	bool nulls[lengthof(values)] = {
+		[OBJECTIVE_COLUMN] = isnan(run->outcome.objective), [GAP_COLUMN] = !run->has_gap};
 
 	call_end_row(call, values, nulls, lengthof(values));
 	return call_end(call);

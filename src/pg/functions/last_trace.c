@@ -27,7 +27,7 @@ qdsfm_last_trace(PG_FUNCTION_ARGS)
 			Float8GetDatum(point->certificate.objective),
 			Float8GetDatum(point->certificate.gap),
 		};
-		bool nulls[] = {false, false, false, false, !method_has_gap(run->method)};
+		bool nulls[] = {false, false, false, false, !run->has_gap};
 
 		call_end_row(call, values, nulls, lengthof(values));
 	}

@@ -11,6 +11,7 @@
 static const OptionSpec partition_options[] = {
 	{"starts", OPTION_INTEGER, offsetof(PartitionSettings, starts), .min = 1, .max = 1000},
 	{"min_share", OPTION_NUMBER, offsetof(PartitionSettings, min_share), .min = 0, .max = 1},
+	{"coarsen", OPTION_BOOL, .offset = offsetof(PartitionSettings, coarsen)},
 	{NULL},
 };
 

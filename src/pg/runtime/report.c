@@ -4,6 +4,8 @@
  */
 #include "pg/runtime/compat.h"
 
+#include <math.h>
+
 #include "utils/memutils.h"
 
 #include "pg/runtime/backend_host.h"
@@ -19,6 +21,16 @@ report_begin(Call *call, const SolverSettings *solver, const Graph *graph)
 
 	*self = (Report){call, solver, graph, .log = {.trace_host = solver->trace ? call->host : NULL},
 					 .load_ms = call->host->now_ms() - call->started_ms};
+	return self;
+}
+
+Report *
+report_begin_without_solver(Call *call, const char *method, const Graph *graph)
+{
+	Report *self = report_begin(call, &(SolverSettings){0}, graph);
+
+	self->solver = NULL;
+	self->method = method;
 	return self;
 }
 
@@ -55,7 +67,7 @@ Datum
 report_end(Report *self, const Jsonb *settings)
 {
 	Call *call = self->call;
-	MethodId method = self->solver->method;
+	const SolverSettings *solver = self->solver;
 	int64 memory_bytes = (int64) backend_host_peak(call->host);
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm last run", ALLOCSET_SMALL_SIZES);
@@ -63,7 +75,8 @@ report_end(Report *self, const Jsonb *settings)
 
 	*run = (LastRun){
 		.function = call->function,
-		.method = method,
+		.method = solver != NULL ? method_name(solver->method) : self->method,
+		.has_gap = solver != NULL && method_has_gap(solver->method),
 		.vertices = self->graph->vertices,
 		.size = self->graph->size,
 		.log = self->log,
@@ -80,8 +93,9 @@ report_end(Report *self, const Jsonb *settings)
 	for (int64 i = 0; i < self->log.trace.count; i++)
 		run->log.trace.items[i] = self->log.trace.items[i];
 	connection_keep(&kept_run, context, run);
-	call_totals_add(&call->totals, &(CallTotals){1, run->outcome, !method_has_gap(method),
-												 run->load_ms, .solve_ms = run->solve_ms});
+	call_totals_add(&call->totals,
+					&(CallTotals){1, isnan(run->outcome.objective) ? (Outcome){0} : run->outcome,
+								  !run->has_gap, run->load_ms, .solve_ms = run->solve_ms});
 	return call_end(call);
 }
 

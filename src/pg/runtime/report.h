@@ -12,9 +12,10 @@
 typedef struct Report
 {
 	Call *call;
-	const SolverSettings *solver;
+	const SolverSettings *solver; /* NULL for a task that needs none */
 	const Graph *graph;
-	SolveLog log; /* for the tasks to count their work in */
+	const char *method; /* a string constant, for such a task */
+	SolveLog log;		/* for the tasks to count their work in */
 	Outcome outcome;
 	double load_ms;
 	double solve_ms;
@@ -25,11 +26,12 @@ typedef struct Report
 typedef struct LastRun
 {
 	const char *function; /* a string constant */
-	MethodId method;
+	const char *method;	  /* likewise */
+	bool has_gap;
 	int64 vertices;
 	GraphSize size;
 	SolveLog log;
-	Outcome outcome;
+	Outcome outcome; /* its objective is NaN if the task has none */
 	double load_ms;
 	double solve_ms;
 	int64 memory_bytes;
@@ -38,6 +40,8 @@ typedef struct LastRun
 
 /* Start the solve's clock.  The time so far counts as loading. */
 extern Report *report_begin(Call *call, const SolverSettings *solver, const Graph *graph);
+
+extern Report *report_begin_without_solver(Call *call, const char *method, const Graph *graph);
 
 /* Stop the clock, and warn if the task did not converge. */
 extern void report_solved(Report *report, Outcome outcome);

@@ -17,6 +17,8 @@ static const struct
 	Oid columns[MAX_RESULT_COLUMNS];
 } result_types[] = {
 	{"qdsfm_cluster", {TEXTOID, FLOAT8OID, FLOAT8OID}},
+	{"qdsfm_communities", {TEXTOID, INT4OID, INT4OID}},
+	{"qdsfm_components", {TEXTOID, INT4OID, INT4OID}},
 	{"qdsfm_evaluate", {JSONBOID, FLOAT8OID, FLOAT8OID, BOOLOID}},
 	{"qdsfm_explain", {TEXTOID, TEXTOID, TEXTOID, FLOAT8OID}},
 	{"qdsfm_fill_hypergraph",
@@ -41,6 +43,7 @@ static const struct
 	  FLOAT8OID, FLOAT8OID}},
 	{"qdsfm_shard_load", {BYTEAOID}},
 	{"qdsfm_shard_step", {BYTEAOID}},
+	{"qdsfm_similar", {TEXTOID, TEXTOID, INT4OID, FLOAT8OID}},
 	{"qdsfm_solve", {TEXTOID, FLOAT8OID, FLOAT8OID}},
 	{"qdsfm_ssl", {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, BOOLOID}},
 	{"qdsfm_ssl_scores", {TEXTOID, TEXTOID, FLOAT8OID}},

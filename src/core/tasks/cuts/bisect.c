@@ -39,13 +39,13 @@ typedef struct PieceGraph
 	int32_t *best_order;
 
 	/* While a batch runs. */
-	const double *degree; /* in the inner edges */
+	const double *degree; /* in the inner edges, and within the vertex */
 	const double *last_x;
 } PieceGraph;
 
 Bisector
-bisector_create(Host *host, Graph *graph, const SolverSettings *settings, SolveLog *log,
-				int64_t starts)
+bisector_create(Host *host, Graph *graph, const double *volume, const SolverSettings *settings,
+				SolveLog *log, int64_t starts)
 {
 	int32_t *place = NEW_ARRAY(host, int32_t, graph->vertices);
 
@@ -57,6 +57,7 @@ bisector_create(Host *host, Graph *graph, const SolverSettings *settings, SolveL
 		.settings = settings,
 		.log = log,
 		.degree = graph_degrees(graph),
+		.volume = volume,
 		.vertex_edges = hypergraph_vertex_edges(host, graph->hypergraph, ROLE_BOTH),
 		.place = place,
 		.taken = NEW_ZEROED(host, bool, graph->size.edges),
@@ -152,7 +153,7 @@ sweep_piece(PieceGraph *piece, const double *score)
 	for (int32_t j = 0; j < count; poll_at(scope, j++))
 	{
 		reversed[j] = order[count - 1 - j];
-		tail_volume[j] = volume += piece->bisector->degree[piece->vertices[reversed[j]]];
+		tail_volume[j] = volume += piece->bisector->volume[piece->vertices[reversed[j]]];
 	}
 
 	double *head_cut = prefix_cuts(scope, &piece->touching, order, count, 2);
@@ -164,7 +165,7 @@ sweep_piece(PieceGraph *piece, const double *score)
 	{
 		double rest = tail_volume[count - size - 1];
 
-		volume += piece->bisector->degree[piece->vertices[order[size - 1]]];
+		volume += piece->bisector->volume[piece->vertices[order[size - 1]]];
 
 		Bisection cut = {size, larger(piece->bisector->min_volume - smaller(volume, rest), 0),
 						 head_cut[size - 1] / volume + tail_cut[count - size - 1] / rest - before};
@@ -255,6 +256,22 @@ visit_refined(void *piece, int64_t number, double *x)
 	return sweep_piece(piece, x);
 }
 
+/* A vertex that stands for several is as much harder to move as it is larger. */
+static double *
+add_own_volumes(Host *host, const PieceGraph *piece, const double *inner_degree)
+{
+	const Bisector *self = piece->bisector;
+	double *degree = NEW_ARRAY(host, double, piece->count);
+
+	for (int32_t i = 0; i < piece->count; poll_at(host, i++))
+	{
+		int32_t v = piece->vertices[i];
+
+		degree[i] = inner_degree[i] > 0 ? inner_degree[i] * (self->volume[v] / self->degree[v]) : 0;
+	}
+	return degree;
+}
+
 static void
 run_batch(PieceGraph *piece, SolverSettings settings, Batch batch)
 {
@@ -263,10 +280,22 @@ run_batch(PieceGraph *piece, SolverSettings settings, Batch batch)
 
 	batch.state = piece;
 	batch.sequential = true;
-	piece->degree = solver_degrees(&settings, graph);
+	piece->degree = add_own_volumes(scope, piece, solver_degrees(&settings, graph));
 	scheduler_run(scheduler_create(scope, graph, &settings), &batch, piece->bisector->log,
 				  &piece->bisector->outcome);
 	scope->close_scope(scope);
+}
+
+/* Among vertices that stand for communities, the best separated ones make a good side together. */
+static void
+sweep_by_separation(PieceGraph *piece)
+{
+	const Bisector *self = piece->bisector;
+	double *kept = NEW_ARRAY(piece->host, double, piece->count);
+
+	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
+		kept[i] = 1 - self->degree[piece->vertices[i]] / self->volume[piece->vertices[i]];
+	sweep_piece(piece, kept);
 }
 
 Bisection
@@ -288,6 +317,8 @@ bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 	run_batch(
 		&piece, clique_settings(*self->settings),
 		(Batch){self->starts * SMOOTHING_ROUNDS, .pose = pose_smoothing, .visit = visit_smoothed});
+	if (self->volume != self->degree)
+		sweep_by_separation(&piece);
 	run_batch(&piece, *self->settings,
 			  (Batch){MOST_REFINEMENTS, .pose = pose_refinement, .visit = visit_refined});
 

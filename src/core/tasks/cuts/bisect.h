@@ -16,6 +16,7 @@ typedef struct Bisector
 	SolveLog *log;
 	Outcome outcome; /* of all its solves */
 	const double *degree;
+	const double *volume; /* more than the degree, in a vertex that stands for several */
 	VertexEdges vertex_edges;
 	int32_t *place; /* per vertex: its position in the piece being cut, or -1 */
 	bool *taken;	/* per edge; all false between calls */
@@ -35,8 +36,8 @@ typedef struct Bisection
 	double cost;
 } Bisection;
 
-extern Bisector bisector_create(Host *host, Graph *graph, const SolverSettings *settings,
-								SolveLog *log, int64_t starts);
+extern Bisector bisector_create(Host *host, Graph *graph, const double *volume,
+								const SolverSettings *settings, SolveLog *log, int64_t starts);
 
 /* Cut a piece of two or more vertices, all with edges.  The first side is moved to the front. */
 extern Bisection bisect_piece(Bisector *bisector, int32_t *vertices, int32_t count);

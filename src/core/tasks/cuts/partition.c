@@ -2,202 +2,133 @@
  * partition.c
  *	  Divide a hypergraph into parts that few edges join.
  *
- * The components are the first pieces, and whichever piece is cheapest to cut is cut in two until
- * there are enough.  Components too small to be a part are "dust".  Cutting them off is free and
- * tells nothing, so they count as parts only as far as they can fill whole ones, and at the end
- * each joins the lightest part.
+ * A large hypergraph is first shrunk to its communities, and those are divided.  Then on each
+ *level, down to the vertices, nodes move to better parts.  A small one is divided as it is.
  */
 #include "core/tasks/cuts/partition.h"
 
-#include "core/tasks/cuts/bisect.h"
+#include "core/tasks/cuts/coarsen.h"
+#include "core/tasks/cuts/pieces.h"
+#include "core/tasks/cuts/refine.h"
 
-/* A range of the vertex list. */
-typedef struct Piece
+/* Shrinking pays with at least so many vertices in all, and for each part. */
+#define FEWEST_TO_SHRINK 2000
+#define FEWEST_PER_PART 100
+
+/* No node gets more than an even part's volume over this. */
+#define NODES_PER_PART 10
+
+/* With so few parts, much hangs on which communities were found, so we try finer ones as well. */
+#define FEW_PARTS 8
+
+/* A part may not live on its dust: the components that are too small to be a part themselves. */
+static double *
+find_least_volumes(Host *host, Graph *graph, const Hierarchy *levels, const int32_t *part_of,
+				   int32_t parts, double min_share)
 {
-	int32_t first;
-	int32_t count;
-	double volume;
-	bool dust;
-	Bisection cut; /* of size 0 until the piece has been bisected */
-} Piece;
+	const Level *vertices = levels->level;
+	const Components *components = graph_components(graph);
+	double min_volume = min_share * vertices->total_volume / parts;
+	double *volume = NEW_ZEROED(host, double, components->count);
+	double *least = NEW_ARRAY(host, double, parts);
 
-typedef struct Partitioner
-{
-	Host *host;
-	Bisector bisector;
-	int32_t *vertices;
-	VECTOR(Piece) pieces;
-} Partitioner;
-
-/* A part while it is being filled. */
-typedef struct PartLoad
-{
-	double volume;
-	int32_t vertices;
-	int32_t part;
-} PartLoad;
-
-static Piece
-make_piece(const Partitioner *self, int32_t first, int32_t count)
-{
-	Piece piece = {.first = first, .count = count};
-
-	for (int32_t i = first; i < first + count; poll_at(self->host, i++))
-		piece.volume += self->bisector.degree[self->vertices[i]];
-	return piece;
-}
-
-#define SORT_NAME sort_pieces
-#define SORT_ITEM Piece
-#define SORT_BEFORE(a, b)                                                                          \
-	((a).dust != (b).dust		? (b).dust                                                         \
-	 : (a).volume != (b).volume ? (a).volume > (b).volume                                          \
-								: (a).first < (b).first)
-#include "core/base/sort_template.h"
-
-static void
-start_from_components(Partitioner *self, const Graph *graph)
-{
-	Host *host = self->host;
-	Host *scope = host->open_scope(host);
-	const int32_t *component_of = graph_components_in(scope, graph).of;
-	Keyed *keyed = NEW_ARRAY(scope, Keyed, graph->vertices);
-
+	for (int32_t p = 0; p < parts; poll_at(host, p++))
+		least[p] = min_volume;
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
-		keyed[v] = (Keyed){(uint64_t) component_of[v], v};
-	sort_keyed(host, keyed, graph->vertices);
-	for (int32_t i = 0, first = 0; i < graph->vertices; poll_at(host, i++))
+		volume[components->of[v]] += vertices->volume[v];
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 	{
-		self->vertices[i] = keyed[i].index;
-		if (i + 1 == graph->vertices || keyed[i + 1].key != keyed[i].key)
-		{
-			VECTOR_PUSH(host, self->pieces, make_piece(self, first, i + 1 - first));
-			first = i + 1;
-		}
+		int32_t node = v;
+
+		for (int depth = 0; depth < levels->top; depth++)
+			node = levels->parent[depth][node];
+		if (volume[components->of[v]] < min_volume)
+			least[part_of[node]] += vertices->volume[v];
 	}
-	scope->close_scope(scope);
+	return least;
 }
 
-/* Cut the cheapest of the dust pieces, or of the others.  Returns false if none can be cut. */
-static bool
-cut_best_piece(Partitioner *self, bool dust)
+/* Refine the parts of the top level's nodes, and hand them down.  Returns as refine_parts(). */
+static double
+refine_levels(Host *host, const Hierarchy *levels, int32_t parts, const double *least_volume,
+			  int32_t **part_of)
 {
-	Piece *best = NULL;
+	double sum = refine_parts(host, &levels->level[levels->top], parts, least_volume, *part_of);
 
-	for (int64_t i = 0; i < self->pieces.count; poll_at(self->host, i++))
+	for (int depth = levels->top - 1; depth >= 0; depth--)
 	{
-		Piece *piece = &self->pieces.items[i];
+		const Level *level = &levels->level[depth];
+		int32_t *finer = NEW_ARRAY(host, int32_t, level->edges.vertices);
 
-		if (piece->dust != dust || piece->count < 2)
-			continue;
-		if (piece->cut.size == 0)
-			piece->cut = bisect_piece(&self->bisector, self->vertices + piece->first, piece->count);
-		if (best == NULL || bisection_is_better(piece->cut, best->cut))
-			best = piece;
+		for (int32_t node = 0; node < level->edges.vertices; poll_at(host, node++))
+			finer[node] = (*part_of)[levels->parent[depth][node]];
+		*part_of = finer;
+		sum = refine_parts(host, level, parts, least_volume, finer);
 	}
-	if (best == NULL)
-		return false;
-
-	Piece second = make_piece(self, best->first + best->cut.size, best->count - best->cut.size);
-
-	*best = make_piece(self, best->first, best->cut.size);
-	best->dust = second.dust = dust;
-	VECTOR_PUSH(self->host, self->pieces, second);
-	return true;
+	return sum;
 }
 
-static inline bool
-is_lighter(PartLoad a, PartLoad b)
+/* The graph to cut: that of the top level's pairs if shrinking works, or else the one given. */
+static Graph *
+shrink(Host *host, Graph *graph, Hierarchy *levels, int32_t parts, int nodes_per_part,
+	   Random *random)
 {
-	return a.volume != b.volume ? a.volume < b.volume : a.vertices < b.vertices;
+	Hypergraph pairs;
+
+	coarsen(host, levels, levels->level->total_volume / parts / nodes_per_part, random);
+	if (levels->top > 0 && levels->level[levels->top].edges.vertices >= parts &&
+		pair_nodes(host, &levels->level[levels->top], graph->size.incidences, &pairs))
+		return graph_prepare(host, pairs);
+	levels->top = 0;
+	return graph;
 }
 
-/* Restore a heap, lightest first, after its top has become heavier. */
-static void
-sift_down(PartLoad *loads, int32_t count)
+static Partition
+cut_and_refine(Host *host, Graph *graph, int32_t parts, const PartitionSettings *settings,
+			   const SolverSettings *solver, SolveLog *log)
 {
-	PartLoad top = loads[0];
-	int64_t at = 0;
+	bool shrinks =
+		settings->coarsen &&
+		graph->vertices >= larger_count(FEWEST_TO_SHRINK, (int64_t) FEWEST_PER_PART * parts);
+	Partition best = {.part_of = NEW_ARRAY(host, int32_t, graph->vertices)};
+	double best_sum = INFINITY;
+	Random random = {(uint64_t) solver->seed};
 
-	for (int64_t child = 1; child < count; at = child, child = 2 * child + 1)
+	for (int attempt = 1; attempt == 1 || (attempt == 2 && shrinks && parts <= FEW_PARTS);
+		 attempt++)
 	{
-		child += child + 1 < count && is_lighter(loads[child + 1], loads[child]);
-		if (!is_lighter(loads[child], top))
-			break;
-		loads[at] = loads[child];
-	}
-	loads[at] = top;
-}
+		Host *scope = host->open_scope(host);
+		Hierarchy levels = {.level = {level_of_vertices(scope, graph->hypergraph)}};
+		Graph *to_cut =
+			shrinks ? shrink(scope, graph, &levels, parts, attempt * NODES_PER_PART, &random)
+					: graph;
+		const double *volume =
+			to_cut != graph ? levels.level[levels.top].volume : graph_degrees(graph);
+		Partition found = cut_into_parts(scope, to_cut, volume, parts, settings, solver, log);
+		const double *least =
+			find_least_volumes(scope, graph, &levels, found.part_of, parts, settings->min_share);
+		double sum = refine_levels(scope, &levels, parts, least, &found.part_of);
 
-/* Put each piece, heaviest first and dust last, into the lightest part. */
-static int32_t *
-fill_parts(Partitioner *self, int32_t vertices, int32_t parts)
-{
-	PartLoad *loads = NEW_ARRAY(self->host, PartLoad, parts);
-	int32_t *part_of = NEW_ARRAY(self->host, int32_t, vertices);
-	int32_t *number = NEW_ARRAY(self->host, int32_t, parts);
-
-	for (int32_t p = 0; p < parts; p++)
-	{
-		loads[p] = (PartLoad){0, 0, p};
-		number[p] = -1;
+		if (attempt == 1 || sum < best_sum)
+			host_copy(host, best.part_of, found.part_of, graph->vertices, sizeof(int32_t));
+		best_sum = sum;
+		outcome_add(&best.outcome, found.outcome);
+		shrinks = to_cut != graph;
+		scope->close_scope(scope);
 	}
-	sort_pieces(self->host, self->pieces.items, self->pieces.count, NULL);
-	for (int64_t i = 0; i < self->pieces.count; poll_at(self->host, i++))
-	{
-		const Piece *piece = &self->pieces.items[i];
-
-		for (int32_t k = 0; k < piece->count; poll_at(self->host, k++))
-			part_of[self->vertices[piece->first + k]] = loads[0].part;
-		loads[0].volume += piece->volume;
-		loads[0].vertices += piece->count;
-		sift_down(loads, parts);
-	}
-	for (int32_t v = 0, next = 0; v < vertices; poll_at(self->host, v++))
-	{
-		if (number[part_of[v]] < 0)
-			number[part_of[v]] = next++;
-		part_of[v] = number[part_of[v]];
-	}
-	return part_of;
+	return best;
 }
 
 Partition
 partition_vertices(Host *host, Graph *graph, int32_t parts, const PartitionSettings *settings,
 				   const SolverSettings *solver, SolveLog *log)
 {
-	Partitioner self = {host, bisector_create(host, graph, solver, log, settings->starts),
-						.vertices = NEW_ARRAY(host, int32_t, graph->vertices)};
-	double even_volume = 0;
-	double dust_volume = 0;
-	int64_t found = 0;
+	/* Merged nodes and their moves know only edges that cost the same however they are cut. */
+	Partition partition =
+		parts < 2 || graph->traits.has_cardinality || graph->traits.has_set_function
+			? cut_into_parts(host, graph, graph_degrees(graph), parts, settings, solver, log)
+			: cut_and_refine(host, graph, parts, settings, solver, log);
 
-	start_from_components(&self, graph);
-	for (int64_t i = 0; i < self.pieces.count; i++)
-		even_volume += self.pieces.items[i].volume / parts;
-	self.bisector.min_volume = settings->min_share * even_volume;
-	for (int64_t i = 0; i < self.pieces.count; i++)
-	{
-		Piece *piece = &self.pieces.items[i];
-
-		piece->dust = piece->volume < self.bisector.min_volume || piece->volume == 0;
-		dust_volume += piece->dust ? piece->volume : 0;
-		found += !piece->dust;
-	}
-	if (dust_volume > 0)
-		found += (int64_t) (dust_volume / even_volume + 1e-9);
-
-	while (found < parts && cut_best_piece(&self, false))
-		found++;
-
-	/* With nearly as many parts as vertices, even the dust must be cut. */
-	while (self.pieces.count < parts && cut_best_piece(&self, true))
-		;
-
-	Partition partition = {fill_parts(&self, graph->vertices, parts), self.bisector.outcome};
-
-	/* Smoothing a piece that has fallen apart can leave nothing but rounding to solve for. */
-	if (partition.outcome.status == SOLVE_AT_ROUNDING)
-		partition.outcome.status = SOLVE_CONVERGED;
+	renumber_groups(host, partition.part_of, graph->vertices);
 	return partition;
 }

@@ -14,9 +14,11 @@ typedef struct PartitionSettings
 {
 	int64_t starts;	  /* per cut */
 	double min_share; /* no cut leaves a side less than this much of an even part's volume */
+	bool coarsen;	  /* may a large hypergraph be shrunk to its communities first? */
 } PartitionSettings;
 
-#define DEFAULT_PARTITION_SETTINGS ((PartitionSettings){.starts = 4, .min_share = 0.2})
+#define DEFAULT_PARTITION_SETTINGS                                                                 \
+	((PartitionSettings){.starts = 4, .min_share = 0.2, .coarsen = true})
 
 typedef struct Partition
 {

@@ -12,6 +12,9 @@
 #define DEFAULT_INCIDENCES 10000
 #define DEFAULT_SEED_VOLUMES 20
 
+#define SEVERAL_NEIGHBORS 10
+#define MOST_DOUBLINGS 30
+
 double
 typical_edge_degree(const Hypergraph *graph)
 {
@@ -93,4 +96,58 @@ rank_precisely(const LocalGraph *local, const RankSettings *settings, const Solv
 		ranking->outcome = precise.outcome;
 		scope->close_scope(scope);
 	}
+}
+
+static int32_t
+count_scored_others(const LocalGraph *local, const Ranking *ranking)
+{
+	int32_t count = 0;
+
+	for (int32_t v = 0; v < local->graph->vertices; poll_at(local->host, v++))
+		count += ranking->score[v] > 0 && !local->is_seed[v];
+	return count;
+}
+
+bool
+only_seeds_score(const LocalGraph *local, const Ranking *ranking)
+{
+	return count_scored_others(local, ranking) == 0;
+}
+
+/* Which neighbour scores first depends only on the seeds' edges, and on the degrees. */
+NeededVolumes
+find_needed_volumes(const LocalGraph *local, RankSettings settings, SolverSettings solver,
+					SolveLog *log)
+{
+	Host *scope = local->host->open_scope(local->host);
+	LocalGraph part = *local;
+	NeededVolumes needed = {INFINITY, INFINITY};
+	int32_t most = 0;
+
+	part.graph = graph_prepare(
+		scope, hypergraph_touching(scope, local->graph->hypergraph, local->is_seed, ROLE_SOURCE));
+
+	const double *degree = graph_degrees(part.graph);
+	int32_t neighbors = 0;
+
+	for (int32_t v = 0; v < part.graph->vertices; poll_at(scope, v++))
+		neighbors += degree[v] > 0 && !local->is_seed[v];
+	for (int i = 0; i < MOST_DOUBLINGS && most < smaller_count(neighbors, SEVERAL_NEIGHBORS); i++)
+	{
+		part.host = scope->open_scope(scope);
+		settings.max_volume = smaller(2 * settings.max_volume, LARGEST_VOLUME);
+
+		Ranking ranking = rank_roughly(&part, &settings, solver, log);
+		int32_t count = count_scored_others(&part, &ranking);
+
+		if (count > most)
+		{
+			needed =
+				(NeededVolumes){smaller(needed.for_one, settings.max_volume), settings.max_volume};
+			most = count;
+		}
+		part.host->close_scope(part.host);
+	}
+	scope->close_scope(scope);
+	return needed;
 }

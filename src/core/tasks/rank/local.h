@@ -42,4 +42,21 @@ extern Ranking rank_roughly(const LocalGraph *local, const RankSettings *setting
 extern void rank_precisely(const LocalGraph *local, const RankSettings *settings,
 						   const SolverSettings *solver, SolveLog *log, Ranking *ranking);
 
+/* Has no vertex but the seeds a score? */
+extern bool only_seeds_score(const LocalGraph *local, const Ranking *ranking);
+
+/*
+ * Values for max_volume at which the seeds' neighbours begin to score; infinite if none ever does.
+ * They are too low if those neighbours have edges that were not read.
+ */
+typedef struct NeededVolumes
+{
+	double for_one;
+	double for_several;
+} NeededVolumes;
+
+/* Only for when just the seeds score at the settings' volume. */
+extern NeededVolumes find_needed_volumes(const LocalGraph *local, RankSettings settings,
+										 SolverSettings solver, SolveLog *log);
+
 #endif

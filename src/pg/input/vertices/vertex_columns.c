@@ -14,7 +14,19 @@
 static const char *
 expected_name(const VertexInput *input, int c)
 {
-	return c == 0 ? "vertex" : input->labelled ? "label" : input->numbers[c - 1].name;
+	if (c >= number_place(input, 0))
+		return input->numbers[c - number_place(input, 0)].name;
+	return c == 0 ? "vertex" : input->has_subjects ? "subject" : "label";
+}
+
+const VertexInput *
+vertex_columns_choose(const VertexInput *input, TupleDesc columns)
+{
+	if (input->with_subjects != NULL &&
+		(input_column(columns, "subject") >= 0 ||
+		 columns->natts - (input_column(columns, "weight") >= 0) > 1))
+		return input->with_subjects;
+	return input;
 }
 
 static void
@@ -39,7 +51,7 @@ warn_of_guess(const VertexInput *input, TupleDesc columns, const int *position, 
 void
 vertex_columns_find(const VertexInput *input, int number_count, TupleDesc columns, int *position)
 {
-	int count = 1 + (input->labelled ? 1 : number_count);
+	int count = number_place(input, number_count);
 	bool has_spare = columns->natts > count;
 	Bitmapset *taken = NULL;
 	int next = 0;
@@ -50,21 +62,24 @@ vertex_columns_find(const VertexInput *input, int number_count, TupleDesc column
 		if (position[c] >= 0)
 			taken = bms_add_member(taken, position[c]);
 	}
-	for (int c = 0; c < count; c++)
+	for (int turn = 0; turn < count; turn++)
 	{
+		int c = input->has_subjects && turn < 2 ? 1 - turn : turn;
+
 		while (bms_is_member(next, taken))
 			next++;
 		if (position[c] >= 0)
 			continue;
 
-		bool optional = c > 0 && !input->labelled && input->numbers[c - 1].optional;
+		bool optional =
+			c >= number_place(input, 0) && input->numbers[c - number_place(input, 0)].optional;
 
 		/* Someone who names some columns may not expect a stray one to count. */
 		if (next < columns->natts && optional && taken != NULL && !has_spare)
 			ereport(NOTICE,
 					errmsg("column \"%s\" of argument \"%s\" is taken as the %s",
 						   NameStr(TupleDescAttr(columns, next)->attname), input->argument,
-						   input->numbers[c - 1].name),
+						   expected_name(input, c)),
 					errhint("Leave it out if that is not meant, or rename it with AS."));
 		if (next < columns->natts)
 			position[c] = next++;

@@ -29,8 +29,12 @@ static void
 begin_vertices(void *state, TupleDesc columns)
 {
 	VertexReader *self = state;
-	const VertexInput *input = self->rows->input;
+	const VertexInput *input = self->rows->input =
+		vertex_columns_choose(self->rows->input, columns);
 
+	if (input->labelled)
+		self->rows->class_ids =
+			id_map_create(self->host, input->has_subjects ? "subjects" : "classes");
 	while (self->number_count < MAX_NUMBER_COLUMNS &&
 		   input->numbers[self->number_count].name != NULL)
 		self->number_count++;
@@ -41,8 +45,9 @@ begin_vertices(void *state, TupleDesc columns)
 		id_type_of_column(&self->rows->label_type, TupleDescAttr(columns, self->position[1]));
 	for (int n = 0; n < self->number_count; n++)
 	{
-		if (self->position[1 + n] >= 0)
-			self->number_types[n] = number_column_type(columns, self->position[1 + n]);
+		if (self->position[number_place(self->rows->input, n)] >= 0)
+			self->number_types[n] =
+				number_column_type(columns, self->position[number_place(self->rows->input, n)]);
 	}
 }
 
@@ -50,7 +55,7 @@ static double
 read_number(const VertexReader *self, int n, int32 token, const Datum *values, const bool *nulls)
 {
 	const NumberColumn *column = &self->rows->input->numbers[n];
-	int position = self->position[1 + n];
+	int position = self->position[number_place(self->rows->input, n)];
 
 	if (position < 0)
 		return 1;
@@ -85,8 +90,12 @@ read_vertex_row(void *state, const Datum *values, const bool *nulls)
 	VertexRows *rows = self->rows;
 
 	if (rows->input->labelled && nulls[self->position[1]])
+	{
+		self->skipped_nulls += rows->input->has_subjects;
 		return;
-	if (rows->input->labelled && label_is_blank(&rows->label_type, values[self->position[1]]))
+	}
+	if (rows->input->labelled && !rows->input->has_subjects &&
+		label_is_blank(&rows->label_type, values[self->position[1]]))
 	{
 		rows->has_blank_labels = true;
 		return;
@@ -119,11 +128,9 @@ vertex_rows_read(Host *host, const VertexInput *input, const char *text, IdMap *
 
 	rows->input = input;
 	rows->vertex_ids = vertex_ids;
-	if (input->labelled)
-		rows->class_ids = id_map_create(host, "classes");
 	input_scan(input->argument, text, &callbacks, &reader);
 	input_warn_of_nulls(input->argument, reader.skipped_nulls);
-	if (input->labelled)
+	if (rows->input->labelled)
 		rows->classes = id_map_finish(rows->class_ids,
 									  &(TokenArray){rows->class_id.items, rows->class_id.count}, 1);
 	return rows;

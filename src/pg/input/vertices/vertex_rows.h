@@ -25,7 +25,20 @@ typedef struct VertexInput
 	const char *columns; /* for messages */
 	bool labelled;
 	NumberColumn numbers[MAX_NUMBER_COLUMNS];
+
+	/* The labels are those of a column "subject", which comes first, and they may be blank. */
+	bool has_subjects;
+
+	/* Optional: the input to read instead if the columns have such a one. */
+	const struct VertexInput *with_subjects;
 } VertexInput;
+
+/* The place of a number column among the input's columns. */
+static inline int
+number_place(const VertexInput *input, int number)
+{
+	return 1 + input->labelled + number;
+}
 
 typedef struct VertexRows
 {

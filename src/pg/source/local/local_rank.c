@@ -6,6 +6,7 @@
  */
 #include "pg/runtime/compat.h"
 
+#include "core/graph/builder.h"
 #include "core/tasks/rank/local.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/source/local/local_rank.h"
@@ -15,6 +16,10 @@
 /* Bounds on a lookup's row limit: small lookups are mostly planning, and large ones use memory. */
 #define LEAST_HUB_ROWS 2000
 #define MOST_HUB_ROWS 1e6
+
+/* How far the default volume may be raised, in typical edges, and how much may be read for that. */
+#define AFFORDABLE_INCIDENCES 2e6
+#define AFFORDABLE_ROWS 1000000
 
 /* The seeds by id, since each round numbers the vertices anew. */
 typedef struct Seeds
@@ -89,10 +94,30 @@ settle_max_volume(RankSettings *settings, LocalVolumes volumes)
 				errhint("Leave it out, or set it well above %g.", volumes.least_useful));
 }
 
-/* Explore the unexplored vertices that have a score.  Returns whether there were any. */
-static bool
-grow_region(Region *region, const RegionRound *round, RankedGraph *result, HubSize hub)
+typedef struct LocalSearch
 {
+	Request *request;
+	RankSettings *settings;
+	Seeds seeds;
+	Region *region;
+	HubSize hub;
+	RegionRound round;
+	RankedGraph result;
+} LocalSearch;
+
+typedef enum Growth
+{
+	GROWTH_NONE,
+	GROWTH_SOME,
+	GROWTH_TOO_COSTLY /* only at a volume above the first */
+} Growth;
+
+/* Explore the unexplored vertices that have a score, unless the region has too many rows. */
+static Growth
+grow_region(LocalSearch *self, int64 most_rows)
+{
+	const RegionRound *round = &self->round;
+	RankedGraph *result = &self->result;
 	Host *scope = round->local.host;
 	double started_ms = scope->now_ms();
 	VECTOR(Id) scored = {0};
@@ -101,59 +126,157 @@ grow_region(Region *region, const RegionRound *round, RankedGraph *result, HubSi
 	for (int32 v = 0; v < round->loaded->graph->vertices; poll_at(scope, v++))
 	{
 		Id id = id_map_id(round->loaded->vertex_ids, v);
-		VertexStatus status = region_status(region, id);
+		VertexStatus status = region_status(self->region, id);
 
+		if (status == VERTEX_HUB && result->ranking.score[v] > 0 && most_rows != NO_ROW_LIMIT)
+			return GROWTH_TOO_COSTLY;
 		if (status == VERTEX_UNEXPLORED && result->ranking.score[v] > 0)
 			VECTOR_PUSH(scope, scored, id);
 		result->whole_components &= status == VERTEX_COMPLETE || !result->ranking.near_seed[v];
 	}
-	region_explore(region, scored.items, scored.count, hub);
+
+	bool is_whole = region_explore(self->region, scored.items, scored.count, self->hub, most_rows);
+
 	result->report->load_ms += scope->now_ms() - started_ms;
-	return scored.count > 0;
+	return !is_whole ? GROWTH_TOO_COSTLY : scored.count > 0 ? GROWTH_SOME : GROWTH_NONE;
+}
+
+static void
+next_round(LocalSearch *self)
+{
+	Host *host = self->request->host;
+	double started_ms = host->now_ms();
+
+	self->round.local.host->close_scope(self->round.local.host);
+	self->round = begin_round(self->request, self->region, &self->seeds, self->hub.degree);
+	self->result.report->load_ms += host->now_ms() - started_ms;
+}
+
+/* Rank and read in turn until all is read that matters.  Returns false if that is too costly. */
+static bool
+rank_region(LocalSearch *self, int64 most_rows)
+{
+	Request *request = self->request;
+	RankedGraph *result = &self->result;
+	SolveLog *log = &result->report->log;
+	Growth growth;
+
+	do
+	{
+		const LocalGraph *local = &self->round.local;
+
+		result->ranking = rank_roughly(local, self->settings, request->solver, log);
+		growth = grow_region(self, most_rows);
+		if (growth == GROWTH_NONE)
+		{
+			rank_precisely(local, self->settings, &request->solver, log, &result->ranking);
+			growth = grow_region(self, most_rows);
+		}
+		if (growth == GROWTH_NONE)
+			return true;
+		next_round(self);
+	} while (growth != GROWTH_TOO_COSTLY);
+	return false;
+}
+
+/* What it takes for a neighbour to score depends on its degree, so read all its edges. */
+static void
+explore_neighbors(LocalSearch *self)
+{
+	const LocalGraph *local = &self->round.local;
+	Hypergraph near =
+		hypergraph_touching(local->host, local->graph->hypergraph, local->is_seed, ROLE_SOURCE);
+	const int32 *edges = hypergraph_edge_counts(local->host, &near);
+	VECTOR(Id) unexplored = {0};
+
+	for (int32 v = 0; v < near.vertices; poll_at(local->host, v++))
+	{
+		Id id = id_map_id(self->round.loaded->vertex_ids, v);
+
+		if (edges[v] > 0 && region_status(self->region, id) == VERTEX_UNEXPLORED)
+			VECTOR_PUSH(local->host, unexplored, id);
+	}
+	if (unexplored.count == 0)
+		return;
+
+	double started_ms = local->host->now_ms();
+
+	region_explore(self->region, unexplored.items, unexplored.count, self->hub, AFFORDABLE_ROWS);
+	self->result.report->load_ms += local->host->now_ms() - started_ms;
+	next_round(self);
+	rank_region(self, NO_ROW_LIMIT);
+}
+
+static void
+warn_of_seeds_alone(const LocalSearch *self, double needed)
+{
+	ereport(
+		WARNING, errmsg("the local lookup gives a score to the seeds alone"),
+		errdetail("With a \"max_volume\" of %g, their neighbors are too many or too popular.",
+				  self->settings->max_volume),
+		errhint("Raise \"max_volume\" to %g or more, or leave \"local\" out. For the items most "
+				"like these, use qdsfm_similar().",
+				needed));
+}
+
+/* If only the seeds score, raise the volume as far as is affordable, or else say what it takes. */
+static void
+reach_neighbors(LocalSearch *self, double affordable)
+{
+	RankSettings *settings = self->settings;
+
+	if (only_seeds_score(&self->round.local, &self->result.ranking))
+		explore_neighbors(self);
+	while (only_seeds_score(&self->round.local, &self->result.ranking))
+	{
+		double before = settings->max_volume;
+		NeededVolumes needed = find_needed_volumes(
+			&self->round.local, *settings, self->request->solver, &self->result.report->log);
+
+		if (isinf(needed.for_one))
+			return;
+		if (needed.for_one <= affordable)
+		{
+			settings->max_volume =
+				needed.for_several <= affordable ? needed.for_several : needed.for_one;
+			if (rank_region(self, AFFORDABLE_ROWS))
+				continue;
+			settings->max_volume = before;
+			rank_region(self, NO_ROW_LIMIT);
+		}
+		warn_of_seeds_alone(self, needed.for_several);
+		return;
+	}
 }
 
 RankedGraph
 rank_locally(Request *request, VertexRows *rows, RankSettings *settings)
 {
-	Seeds seeds = list_seeds(request, rows);
-	Region *region = region_create(request->host, call_text_argument(request->call, 0, "edges"),
-								   &request->edge_options);
+	LocalSearch self = {request, settings, list_seeds(request, rows),
+						.region = region_create(request->host,
+												call_text_argument(request->call, 0, "edges"),
+												&request->edge_options)};
+	bool may_raise = isnan(settings->max_volume);
 
 	rank_settings_resolve(settings, &request->solver);
-	region_explore(region, seeds.ids, seeds.spellings, NO_HUBS);
+	region_explore(self.region, self.seeds.ids, self.seeds.spellings, NO_HUBS, NO_ROW_LIMIT);
+	self.round = begin_round(request, self.region, &self.seeds, INFINITY);
+	settle_max_volume(settings, local_volumes(&self.round.local));
 
-	RegionRound round = begin_round(request, region, &seeds, INFINITY);
-
-	settle_max_volume(settings, local_volumes(&round.local));
+	double edge_degree = typical_edge_degree(self.round.loaded->hypergraph);
 
 	/* A vertex with this degree would take up more than the whole volume, so it never scores. */
-	HubSize hub = {.degree = 2 * settings->max_volume};
-	RankedGraph result = {.report = report_begin(request->call, &request->solver, NULL)};
-	SolveLog *log = &result.report->log;
-
-	hub.rows = (int64) clamped(1.25 * hub.degree / typical_edge_degree(round.loaded->hypergraph),
-							   LEAST_HUB_ROWS, MOST_HUB_ROWS);
-	for (;;)
-	{
-		result.ranking = rank_roughly(&round.local, settings, request->solver, log);
-		if (!grow_region(region, &round, &result, hub))
-		{
-			rank_precisely(&round.local, settings, &request->solver, log, &result.ranking);
-			if (!grow_region(region, &round, &result, hub))
-				break;
-		}
-
-		double started_ms = request->host->now_ms();
-
-		round.local.host->close_scope(round.local.host);
-		round = begin_round(request, region, &seeds, hub.degree);
-		result.report->load_ms += request->host->now_ms() - started_ms;
-	}
+	self.hub.degree = 2 * settings->max_volume;
+	self.hub.rows =
+		(int64) clamped(1.25 * self.hub.degree / edge_degree, LEAST_HUB_ROWS, MOST_HUB_ROWS);
+	self.result.report = report_begin(request->call, &request->solver, NULL);
+	rank_region(&self, NO_ROW_LIMIT);
+	reach_neighbors(&self, may_raise ? AFFORDABLE_INCIDENCES * edge_degree : 0);
 
 	for (int64 i = 0; i < rows->vertex.count; i++)
-		rows->vertex.items[i] = round.seed_vertex[rows->vertex.items[i]];
-	result.loaded = round.loaded;
-	result.report->graph = round.loaded->graph;
-	source_adopt(request, round.loaded);
-	return result;
+		rows->vertex.items[i] = self.round.seed_vertex[rows->vertex.items[i]];
+	self.result.loaded = self.round.loaded;
+	self.result.report->graph = self.round.loaded->graph;
+	source_adopt(request, self.round.loaded);
+	return self.result;
 }

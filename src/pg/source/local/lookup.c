@@ -177,14 +177,12 @@ static void
 fetch_row(void *state, const Datum *values, const bool *nulls)
 {
 	Fetch *fetch = state;
-	MemoryContext row_context = MemoryContextSwitchTo(backend_host_context(fetch->host));
 
 	/* The row outlives its query, so it must not point into a TOAST table. */
 	HeapTuple row = toast_build_flattened_tuple(fetch->columns, unconstify(Datum *, values),
 												unconstify(bool *, nulls));
 
 	tuple_list_add(fetch->host, &fetch->rows, row);
-	MemoryContextSwitchTo(row_context);
 }
 
 TupleList
@@ -223,12 +221,12 @@ lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit)
 }
 
 void
-lookup_visit_ids(Lookup *lookup, HeapTuple row, void (*visit)(void *state, Id id), void *state)
+lookup_visit_ids(Lookup *lookup, HeapTupleData row, void (*visit)(void *state, Id id), void *state)
 {
 	for (KeyColumn *key = lookup->keys; key < lookup->keys + lookup->key_count; key++)
 	{
 		bool is_null;
-		Datum value = heap_getattr(row, key->position + 1, lookup->columns, &is_null);
+		Datum value = heap_getattr(&row, key->position + 1, lookup->columns, &is_null);
 
 		if (is_null)
 			continue;

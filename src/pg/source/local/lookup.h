@@ -5,22 +5,11 @@
 #ifndef QDSFM_LOOKUP_H
 #define QDSFM_LOOKUP_H
 
-#include "access/htup.h"
-
-#include "core/base/host.h"
 #include "pg/input/values.h"
+#include "pg/source/local/tuple_list.h"
 
 /* The most columns that one lookup searches: members, sources and targets. */
 #define MAX_KEY_COLUMNS 3
-
-typedef VECTOR(HeapTuple) TupleList;
-
-static inline void
-tuple_list_add(Host *host, TupleList *list, HeapTuple row)
-{
-	/* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
-	VECTOR_PUSH(host, *list, row);
-}
 
 /* A column that holds ids, or arrays of them. */
 typedef struct KeyColumn
@@ -54,7 +43,7 @@ extern EdgeLookups *lookups_prepare(const char *input);
 extern TupleList lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit);
 
 /* Call visit() on each id in the key columns of a row. */
-extern void lookup_visit_ids(Lookup *lookup, HeapTuple row, void (*visit)(void *state, Id id),
+extern void lookup_visit_ids(Lookup *lookup, HeapTupleData row, void (*visit)(void *state, Id id),
 							 void *state);
 
 #endif

@@ -101,8 +101,10 @@ replay_rows(void *argument, const InputReader *reader, void *state)
 
 	for (int64 i = 0; i < replay->rows->count; i++)
 	{
+		HeapTupleData row = tuple_list_row(replay->rows, i);
+
 		CHECK_FOR_INTERRUPTS();
-		heap_deform_tuple(replay->rows->items[i], replay->columns, values, nulls);
+		heap_deform_tuple(&row, replay->columns, values, nulls);
 		reader->row(state, values, nulls);
 		MemoryContextReset(row_context);
 	}
@@ -133,7 +135,7 @@ whole_edges(Region *self, Host *scope, TupleList incidences, IdMap *edges)
 	int32 first = id_map_interned_count(edges);
 
 	for (int64 i = 0; i < incidences.count; poll_at(scope, i++))
-		lookup_visit_ids(by_edge, incidences.items[i], note_edge, edges);
+		lookup_visit_ids(by_edge, tuple_list_row(&incidences, i), note_edge, edges);
 
 	int32 end = id_map_interned_count(edges);
 	Id *ids = NEW_ARRAY(scope, Id, end - first);
@@ -167,7 +169,7 @@ note_batch(void *state, Id vertex)
 
 /* A row that is a whole edge comes back for each of its members.  The first batch keeps it. */
 static bool
-is_new_row(Region *self, HeapTuple row)
+is_new_row(Region *self, HeapTupleData row)
 {
 	EarliestBatch earliest = {self, PG_INT32_MAX};
 
@@ -176,12 +178,9 @@ is_new_row(Region *self, HeapTuple row)
 }
 
 static void
-keep_row(Region *self, HeapTuple row)
+keep_row(Region *self, HeapTupleData row)
 {
-	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(self->host));
-
-	tuple_list_add(self->host, &self->rows, heap_copytuple(row));
-	MemoryContextSwitchTo(caller_context);
+	tuple_list_add(self->host, &self->rows, &row);
 }
 
 static void
@@ -197,15 +196,17 @@ keep_rows(Region *self, Host *scope, TupleList rows, const Id *vertices, int64 c
 	/* An incidence with a NULL edge still lists its vertex.  The others come with their edges. */
 	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
 	{
-		if (incidences ? heap_attisnull(rows.items[i], by_edge->keys[0].position + 1, NULL)
-					   : is_new_row(self, rows.items[i]))
-			keep_row(self, rows.items[i]);
+		HeapTupleData row = tuple_list_row(&rows, i);
+
+		if (incidences ? heap_attisnull(&row, by_edge->keys[0].position + 1, NULL)
+					   : is_new_row(self, row))
+			keep_row(self, row);
 	}
 	if (!incidences)
 		return;
 	rows = whole_edges(self, scope, rows, self->edges);
 	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
-		keep_row(self, rows.items[i]);
+		keep_row(self, tuple_list_row(&rows, i));
 }
 
 /* The degree that some of its rows give a vertex. */
@@ -253,7 +254,7 @@ split_batch(Region *self, Host *scope, TupleList rows, Id *vertices, int64 count
 	for (int64 i = 0; i < count; i++)
 		id_map_intern_as(tally.vertices, tally.type, vertices[i]);
 	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
-		lookup_visit_ids(&self->lookups->by_vertex, rows.items[i], tally_vertex, &tally);
+		lookup_visit_ids(&self->lookups->by_vertex, tuple_list_row(&rows, i), tally_vertex, &tally);
 	for (int64 i = 0; i < count; i++)
 	{
 		if (tally.rows[i] > rows.count / 2)
@@ -299,13 +300,14 @@ explore_batch(Region *self, Id *vertices, int64 count, HubSize hub, int64 limit)
 	}
 }
 
-void
-region_explore(Region *self, const Id *vertices, int64 count, HubSize hub)
+bool
+region_explore(Region *self, const Id *vertices, int64 count, HubSize hub, int64 most_rows)
 {
 	/* Small enough that ordinary vertices seldom reach the row limit together. */
 	const int64 batch = 256;
 	Id *queue = NEW_ARRAY(self->host, Id, count);
 	int64 queued = 0;
+	int64 first = 0;
 
 	for (int64 i = 0; i < count; poll_at(self->host, i++))
 	{
@@ -317,7 +319,10 @@ region_explore(Region *self, const Id *vertices, int64 count, HubSize hub)
 			queue[queued++] = vertices[i];
 		}
 	}
-	for (int64 first = 0; first < queued; first += batch)
+	for (; first < queued && self->rows.count <= most_rows; first += batch)
 		explore_batch(self, queue + first, Min(batch, queued - first), hub, hub.rows);
+	for (int64 i = first; i < queued; poll_at(self->host, i++))
+		*batch_of(self, queue[i]) = UNEXPLORED;
 	host_release(self->host, queue);
+	return first >= queued;
 }

@@ -30,8 +30,12 @@ typedef struct Region Region;
 
 extern Region *region_create(Host *host, const char *input, const EdgeOptions *options);
 
-/* Read the edges of those of these vertices that are unexplored, each once. */
-extern void region_explore(Region *region, const Id *vertices, int64 count, HubSize hub);
+/*
+ * Read the edges of those of these vertices that are unexplored, each once.  Returns false if it
+ * left some unread, because the region had more than so many rows.
+ */
+extern bool region_explore(Region *region, const Id *vertices, int64 count, HubSize hub,
+						   int64 most_rows);
 
 extern VertexStatus region_status(Region *region, Id vertex);
 

@@ -1,0 +1,267 @@
+/*
+ * moves.c
+ *	  Move nodes, one at a time, to the groups where they add most to the modularity.
+ *
+ * Joining a group is worth 2 * the node's volume / the total volume, times
+ *
+ *		the share of the node's volume that ties it to the group
+ *		- resolution * the group's volume / the total volume.
+ */
+#include "core/tasks/communities/moves.h"
+
+/* A move must gain more than this, in those shares, which the links hold only as floats. */
+#define LEAST_GAIN 1e-7
+
+/* The passes end once one raises the modularity by less than this. */
+#define LEAST_RISE 1e-4
+
+/* With more nodes than this, their groups are worth prefetching. */
+#define CACHED_NODES 200000
+
+#define NO_GROUP (-1)
+
+struct Mover
+{
+	Host *host;
+	const Level *level;
+	Links links;
+	MoveRules rules;
+	int32_t *order;
+	int64_t unpolled;
+
+	/* Per group. */
+	double *volume;
+	int32_t *size;
+
+	/* The node in hand: its tie to each group, and the groups for which that is not 0. */
+	float *tie;
+	int32_t *tied;
+	int32_t tied_count;
+};
+
+typedef struct Move
+{
+	int32_t group;
+	double gain;
+} Move;
+
+Mover *
+mover_create(Host *host, Level *level, MoveRules rules, Random *random)
+{
+	int32_t nodes = level->edges.vertices;
+	Mover *self = NEW_ARRAY(host, Mover, 1);
+
+	*self = (Mover){
+		host,
+		level,
+		level_links(host, level, random),
+		rules,
+		level_singletons(host, level),
+		.volume = NEW_ARRAY(host, double, nodes),
+		.size = NEW_ARRAY(host, int32_t, nodes),
+		.tie = NEW_ZEROED(host, float, nodes),
+		.tied = NEW_ARRAY(host, int32_t, (int64_t) nodes + 1),
+	};
+	random_shuffle(host, random, self->order, nodes);
+	return self;
+}
+
+static void
+measure_groups(Mover *self, const int32_t *group_of)
+{
+	int32_t nodes = self->level->edges.vertices;
+
+	host_clear(self->host, self->volume, nodes, sizeof(double));
+	host_clear(self->host, self->size, nodes, sizeof(int32_t));
+	for (int32_t node = 0; node < nodes; poll_at(self->host, node++))
+	{
+		self->volume[group_of[node]] += self->level->volume[node];
+		self->size[group_of[node]]++;
+	}
+}
+
+/* The nodes come in random order, so ask early for what the next ones will read. */
+static inline int32_t
+node_in_order(const Mover *self, int32_t position)
+{
+	if (position + 2 < self->level->edges.vertices)
+	{
+		PREFETCH(&self->links.start[self->order[position + 2]]);
+		PREFETCH(&self->links.link[self->links.start[self->order[position + 1]]]);
+	}
+	return self->order[position];
+}
+
+/* This loop takes most of the time, and so has no branch that depends on a member. */
+static void
+find_ties(Mover *self, int32_t node, const int32_t *group_of)
+{
+	const int32_t *members = self->level->edges.members;
+	const int32_t *count = self->level->count;
+	const Link *link = self->links.link + self->links.start[node];
+	const Link *end = self->links.link + self->links.start[node + 1];
+	float *restrict tie = self->tie;
+	int32_t *restrict tied = self->tied;
+	bool is_large = self->level->edges.vertices > CACHED_NODES;
+	int32_t found = 0;
+
+	for (const Link *ahead = link; ahead < end && ahead < link + 8; ahead++)
+		PREFETCH(&members[ahead->first]);
+	for (; link < end; link++)
+	{
+		const Link *next = link + 1 < end ? link + 1 : link;
+
+		PREFETCH(&members[link[link + 8 < end ? 8 : 0].first]);
+		for (int64_t i = next->first; is_large && i < next->first + next->size; i++)
+			PREFETCH(&group_of[members[i]]);
+		for (int64_t i = link->first; i < link->first + link->size; i++)
+		{
+			int32_t group = group_of[members[i]];
+			float strength =
+				link->strength * (float) ((members[i] != node) * (count != NULL ? count[i] : 1));
+
+			tied[found] = group;
+			found += tie[group] == 0;
+			tie[group] += strength + FLT_MIN;
+		}
+		poll_after(self->host, &self->unpolled, link->size);
+	}
+	self->tied_count = found;
+}
+
+/* The node must be in no group's volume.  If "within" is given, a group must have the node's. */
+static Move
+best_move(Mover *self, int32_t node, int32_t own_group, const int32_t *within)
+{
+	double per_volume = self->rules.resolution / self->level->total_volume;
+	double room = self->rules.largest_volume - self->level->volume[node];
+	double staying = self->tie[own_group] - per_volume * self->volume[own_group];
+	Move best = {own_group, LEAST_GAIN};
+
+	for (int32_t i = 0; i < self->tied_count; poll_at(self->host, i++))
+	{
+		int32_t group = self->tied[i];
+		double gain = self->tie[group] - per_volume * self->volume[group] - staying;
+
+		self->tie[group] = 0;
+		if (gain > best.gain && self->volume[group] <= room &&
+			(within == NULL || within[group] == within[node]))
+			best = (Move){group, gain};
+	}
+
+	/* Alone, a node has no tie and pays nothing. */
+	return -staying > best.gain && self->size[own_group] > 0 ? (Move){NO_GROUP, -staying} : best;
+}
+
+static inline void
+leave_group(Mover *self, int32_t node, int32_t group)
+{
+	self->volume[group] =
+		--self->size[group] > 0 ? self->volume[group] - self->level->volume[node] : 0;
+}
+
+static inline void
+join_group(Mover *self, int32_t node, int32_t group)
+{
+	self->size[group]++;
+	self->volume[group] += self->level->volume[node];
+}
+
+static void
+wake_neighbors(Mover *self, int32_t node, const int32_t *group_of, bool *awake)
+{
+	const int32_t *members = self->level->edges.members;
+
+	for (int64_t k = self->links.start[node]; k < self->links.start[node + 1]; k++)
+	{
+		Link link = self->links.link[k];
+
+		for (int64_t i = link.first; i < link.first + link.size; i++)
+			awake[members[i]] |= group_of[members[i]] != group_of[node];
+		poll_after(self->host, &self->unpolled, link.size);
+	}
+}
+
+/* There are as many groups as nodes, so one is empty whenever a node is not alone. */
+static int32_t
+find_empty_group(const Mover *self, int32_t *last_found)
+{
+	while (self->size[*last_found] > 0)
+	{
+		poll_at(self->host, *last_found);
+		*last_found = (*last_found + 1) % self->level->edges.vertices;
+	}
+	return *last_found;
+}
+
+static double
+run_pass(Mover *self, int32_t *group_of, bool *awake)
+{
+	double rise = 0;
+	int32_t empty = 0;
+
+	for (int32_t i = 0; i < self->level->edges.vertices; poll_at(self->host, i++))
+	{
+		int32_t node = node_in_order(self, i);
+		int32_t group = group_of[node];
+
+		if (!awake[node] || self->level->volume[node] == 0)
+			continue;
+		awake[node] = false;
+		find_ties(self, node, group_of);
+		leave_group(self, node, group);
+
+		Move move = best_move(self, node, group, NULL);
+
+		group_of[node] = move.group != NO_GROUP ? move.group : find_empty_group(self, &empty);
+		join_group(self, node, group_of[node]);
+		if (group_of[node] == group)
+			continue;
+		rise += 2 * move.gain * self->level->volume[node] / self->level->total_volume;
+		wake_neighbors(self, node, group_of, awake);
+	}
+	return rise;
+}
+
+double
+move_nodes(Mover *self, int32_t *group_of)
+{
+	int32_t nodes = self->level->edges.vertices;
+	bool *awake = NEW_ARRAY(self->host, bool, nodes);
+	double total = 0;
+
+	measure_groups(self, group_of);
+	for (int32_t node = 0; node < nodes; poll_at(self->host, node++))
+		awake[node] = true;
+	for (int pass = 0; pass < self->rules.most_passes; pass++)
+	{
+		double rise = run_pass(self, group_of, awake);
+
+		total += rise;
+		if (rise < LEAST_RISE)
+			break;
+	}
+	host_release(self->host, awake);
+	return total;
+}
+
+/* Only a node that is alone moves, so a small group keeps the number of the node that began it. */
+int32_t *
+split_groups(Mover *self, const int32_t *group_of)
+{
+	int32_t *small_of = level_singletons(self->host, self->level);
+
+	measure_groups(self, small_of);
+	for (int32_t i = 0; i < self->level->edges.vertices; poll_at(self->host, i++))
+	{
+		int32_t node = node_in_order(self, i);
+
+		if (self->size[node] > 1 || self->level->volume[node] == 0)
+			continue;
+		find_ties(self, node, small_of);
+		leave_group(self, node, node);
+		small_of[node] = best_move(self, node, node, group_of).group;
+		join_group(self, node, small_of[node]);
+	}
+	return small_of;
+}

@@ -1,0 +1,28 @@
+/*
+ * moves.h
+ *	  Move nodes, one at a time, to the groups where they add most to the modularity.
+ */
+#ifndef QDSFM_MOVES_H
+#define QDSFM_MOVES_H
+
+#include "core/tasks/communities/level.h"
+
+typedef struct MoveRules
+{
+	double resolution;
+	double largest_volume; /* that a group may grow to */
+	int most_passes;
+} MoveRules;
+
+/* A level, ready for moves.  Groups are numbered below its count of nodes. */
+typedef struct Mover Mover;
+
+extern Mover *mover_create(Host *host, Level *level, MoveRules rules, Random *random);
+
+/* Go on until few nodes want to move.  Returns about how much the modularity rose. */
+extern double move_nodes(Mover *mover, int32_t *group_of);
+
+/* Divide each of these groups into small ones, which are joined within. */
+extern int32_t *split_groups(Mover *mover, const int32_t *group_of);
+
+#endif

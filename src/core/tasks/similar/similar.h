@@ -1,0 +1,34 @@
+/*
+ * similar.h
+ *	  The vertices where a short random walk from each subject most likely ends.
+ */
+#ifndef QDSFM_SIMILAR_H
+#define QDSFM_SIMILAR_H
+
+#include "core/base/sort.h"
+#include "core/graph/hypergraph.h"
+
+/* A subject is some distinct vertices, each with its share of the walks that start there. */
+typedef struct Subjects
+{
+	int32_t count;
+	const int64_t *start; /* NULL if subject v is just vertex v */
+	const Ranked *member; /* from member[start[s]] up to member[start[s + 1]] */
+} Subjects;
+
+typedef struct SimilarQuery
+{
+	Subjects subjects;
+	int32_t k;
+	double discount; /* scores are divided by the degree to this power */
+	int threads;
+
+	/* On the calling thread, and in the subjects' order.  The best comes first. */
+	void (*visit)(void *state, int32_t subject, const Ranked *similar, int32_t count);
+	void *state;
+} SimilarQuery;
+
+/* A subject's result depends neither on the other subjects nor on the threads. */
+extern void find_similar(Host *host, const Hypergraph *graph, const SimilarQuery *query);
+
+#endif

@@ -1,0 +1,47 @@
+/*
+ * communities.c
+ *	  qdsfm_communities(): divide the vertices into groups, and find out how many.
+ */
+#include "pg/runtime/compat.h"
+
+#include "core/tasks/communities/communities.h"
+#include "pg/functions/common/group_rows.h"
+#include "pg/runtime/report.h"
+#include "pg/source/source.h"
+
+typedef struct CommunityOptions
+{
+	double resolution;
+	int64 seed;
+} CommunityOptions;
+
+static const OptionSpec community_options[] = {
+	{"resolution", OPTION_NUMBER, offsetof(CommunityOptions, resolution), .min = 0,
+	 .max = LARGEST_BETA},
+	{"seed", OPTION_INTEGER, offsetof(CommunityOptions, seed), .min = -LARGEST_INTEGER,
+	 .max = LARGEST_INTEGER},
+	{NULL},
+};
+
+SQL_FUNCTION(qdsfm_communities);
+
+Datum
+qdsfm_communities(PG_FUNCTION_ARGS)
+{
+	Request *request = request_begin_without_solver(fcinfo, "qdsfm_communities");
+	CommunityOptions options = {0};
+
+	options_add_group(request->groups, community_options, &options);
+	call_argument(request->call, 1, "resolution");
+	options_read_argument(request->call, 1, "resolution", request->groups);
+	request_read_options(request);
+
+	LoadedGraph *loaded = source_load(request);
+	Report *report = report_begin_without_solver(request->call, "leiden", loaded->graph);
+	Communities found = find_communities(request->host, loaded->hypergraph, options.resolution,
+										 (uint64) options.seed);
+
+	report_solved(report, (Outcome){.objective = found.modularity});
+	return_groups(request->call, loaded, found.groups);
+	return report_end(report, options_write(request->groups));
+}

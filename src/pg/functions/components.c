@@ -1,0 +1,29 @@
+/*
+ * components.c
+ *	  qdsfm_components(): the sets of vertices that edges connect.
+ */
+#include "pg/runtime/compat.h"
+
+#include <math.h>
+
+#include "pg/functions/common/group_rows.h"
+#include "pg/runtime/report.h"
+#include "pg/source/source.h"
+
+SQL_FUNCTION(qdsfm_components);
+
+Datum
+qdsfm_components(PG_FUNCTION_ARGS)
+{
+	Request *request = request_begin_without_solver(fcinfo, "qdsfm_components");
+
+	request_read_options(request);
+
+	LoadedGraph *loaded = source_load(request);
+	Report *report = report_begin_without_solver(request->call, "union_find", loaded->graph);
+	const Components *components = graph_components(loaded->graph);
+
+	report_solved(report, (Outcome){.objective = NAN});
+	return_groups(request->call, loaded, *components);
+	return report_end(report, options_write(request->groups));
+}

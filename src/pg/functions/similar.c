@@ -1,0 +1,156 @@
+/*
+ * similar.c
+ *	  qdsfm_similar(): the vertices most like each vertex, or each given set of them.
+ */
+#include "pg/runtime/compat.h"
+
+#include <math.h>
+
+#include "core/tasks/similar/similar.h"
+#include "pg/runtime/report.h"
+#include "pg/source/source.h"
+
+static const VertexInput sets_input = {
+	.argument = "subjects",
+	.columns = "(vertex) or (subject, vertex [, weight])",
+	.labelled = true,
+	.numbers = {{"weight", 0, LARGEST_INPUT, .optional = true}},
+	.has_subjects = true,
+};
+
+static const VertexInput subjects_input = {
+	.argument = "subjects",
+	.columns = "(vertex) or (subject, vertex [, weight])",
+	.with_subjects = &sets_input,
+};
+
+static const OptionSpec discount_option[] = {
+	{"discount", OPTION_NUMBER, 0, .min = 0, .max = 1},
+	{NULL},
+};
+
+typedef struct Output
+{
+	Report *report;
+	const LoadedGraph *loaded;
+	const VertexRows *rows; /* NULL if every vertex is a subject */
+	Subjects subjects;
+} Output;
+
+/* The rows in order of subject, then vertex, then weight, so that row order changes no sum. */
+static Keyed *
+sort_rows(Host *host, const VertexRows *rows)
+{
+	int64 count = rows->vertex.count;
+	bool are_sets = rows->input->has_subjects;
+	Ranked *by_weight = NEW_ARRAY(host, Ranked, count);
+	Keyed *order = NEW_ARRAY(host, Keyed, count);
+
+	id_map_check_count("rows of subjects", count);
+	for (int32 i = 0; i < count; poll_at(host, i++))
+		by_weight[i] = (Ranked){are_sets ? rows->numbers[0].items[i] : 1, i};
+	if (are_sets)
+		sort_ranked(host, by_weight, count);
+	for (int32 i = 0; i < count; poll_at(host, i++))
+	{
+		int32 row = by_weight[i].index;
+		uint32 vertex = (uint32) rows->vertex.items[row];
+
+		order[i] = (Keyed){
+			(uint64) (are_sets ? (uint32) rows->class_id.items[row] : vertex) << 32 | vertex, row};
+	}
+	host_release(host, by_weight);
+	sort_keyed(host, order, count);
+	return order;
+}
+
+/* A vertex's rows add up, and a subject's weights are scaled to sum to 1. */
+static Subjects
+list_subjects(Host *host, const VertexRows *rows)
+{
+	int64 count = rows->vertex.count;
+	Keyed *order = sort_rows(host, rows);
+	int64 *start = NEW_ZEROED(host, int64, count + 1);
+	Ranked *member = NEW_ARRAY(host, Ranked, count);
+	Subjects subjects = {0, start, member};
+
+	for (int64 i = 0, members = 0; i < count; start[++subjects.count] = members)
+	{
+		double total = 0;
+
+		for (uint64 subject = order[i].key >> 32; i < count && order[i].key >> 32 == subject;
+			 poll_at(host, i++))
+		{
+			double weight = rows->input->has_subjects ? rows->numbers[0].items[order[i].index] : 1;
+
+			if (i == 0 || order[i].key != order[i - 1].key)
+				member[members++] = (Ranked){0, (int32) order[i].key};
+			member[members - 1].value += weight;
+			total += weight;
+		}
+		for (int64 m = start[subjects.count]; total > 0 && m < members; poll_at(host, m++))
+			member[m].value /= total;
+	}
+	host_release(host, order);
+	return subjects;
+}
+
+static Id
+subject_id(const Output *self, int32 subject)
+{
+	if (self->rows != NULL && self->rows->input->has_subjects)
+		return id_map_id(self->rows->class_ids, subject);
+	return id_map_id(self->loaded->vertex_ids,
+					 self->rows != NULL ? self->subjects.member[subject].index : subject);
+}
+
+static void
+return_similar(void *state, int32 subject, const Ranked *similar, int32 count)
+{
+	const Output *self = state;
+	Call *call = self->report->call;
+	double started_ms = call->host->now_ms();
+
+	for (int32 i = 0; i < count; i++)
+	{
+		call_begin_row(call);
+
+		Datum values[] = {id_to_text(subject_id(self, subject)),
+						  vertex_text(self->loaded, similar[i].index), Int32GetDatum(i + 1),
+						  Float8GetDatum(similar[i].value)};
+
+		call_end_row(call, values, NULL, lengthof(values));
+	}
+	self->report->output_ms += call->host->now_ms() - started_ms;
+}
+
+SQL_FUNCTION(qdsfm_similar);
+
+Datum
+qdsfm_similar(PG_FUNCTION_ARGS)
+{
+	Request *request = request_begin_without_solver(fcinfo, "qdsfm_similar");
+	Output output = {0};
+	SimilarQuery query = {.k = DatumGetInt32(call_argument(request->call, 2, "k")),
+						  .threads = request->solver.threads,
+						  .visit = return_similar,
+						  .state = &output};
+
+	if (query.k < 1)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("invalid value for \"k\": %d", query.k),
+				errhint("Valid values are whole numbers from 1 up."));
+	options_add_group(request->groups, discount_option, &query.discount);
+	request_read_options(request);
+	output.rows = PG_ARGISNULL(1) ? NULL : request_read_vertices(request, 1, &subjects_input);
+	output.loaded = source_load(request);
+	output.report = report_begin_without_solver(request->call, "push", output.loaded->graph);
+	query.subjects = output.subjects = output.rows != NULL
+										   ? list_subjects(request->host, output.rows)
+										   : (Subjects){.count = output.loaded->graph->vertices};
+	if (output.rows != NULL)
+		warn_of_absent(output.loaded, output.rows);
+	find_similar(request->host, output.loaded->hypergraph, &query);
+	report_solved(output.report, (Outcome){.objective = NAN});
+	return report_end(output.report, options_write(request->groups));
+}

@@ -1,0 +1,154 @@
+"""qdsfm_similar against the walk itself, solved with SciPy."""
+
+from collections import defaultdict
+
+import numpy as np
+import pytest
+from psycopg2.extras import Json
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+import labelled
+
+
+def similar(db, subjects=None, k=10, edges="edges", **options):
+    """Each subject's (vertex, score) pairs, best first."""
+    found = defaultdict(list)
+    for row in db.rows("SELECT * FROM qdsfm_similar(%s, %s, %s, %s) ORDER BY subject, rank",
+                       [edges, subjects, k, Json(options)]):
+        found[row.subject].append((int(row.vertex), row.score))
+        assert row.rank == len(found[row.subject]) and row.score > 0
+    for pairs in found.values():
+        assert pairs == sorted(pairs, key=lambda pair: -pair[1])
+    return found
+
+
+def store(db, edges, weights=None):
+    """Create `edges`, and return the weights of the clique expansion."""
+    weights = np.ones(len(edges)) if weights is None else weights
+    db.create_table("edges", "members int[], weight float8",
+                    [([int(v) for v in edge], float(w)) for edge, w in zip(edges, weights)])
+    sizes = np.array([len(edge) for edge in edges])
+    incidence = sparse.csr_matrix(
+        (np.ones(sizes.sum()), (np.repeat(np.arange(len(edges)), sizes), np.concatenate(edges))))
+    pairs = incidence.T @ sparse.diags(weights / np.sqrt(np.maximum(sizes - 1, 1))) @ incidence
+    return (pairs - sparse.diags(pairs.diagonal())).tocsr()
+
+
+def walk(pairs, starts):
+    """Where walks end, with a column for each column of starts."""
+    degrees = np.maximum(pairs.sum(axis=1).A, 1e-300)
+    ends = np.zeros_like(starts)
+    for _ in range(45):
+        ends = 0.5 * starts + 0.5 * (pairs @ (ends / degrees))
+    return ends
+
+
+def small(db, seed):
+    """Two components, with uneven sizes and weights."""
+    random = np.random.default_rng(seed)
+    edges = [random.choice(60, random.integers(2, 9), replace=False) for _ in range(70)]
+    return store(db, [*edges, [60, 61, 62], [62, 63]], 10 ** random.uniform(-2, 2, 72))
+
+
+def assert_best(found, scores, own, k):
+    scores = np.where(np.isin(np.arange(len(scores)), own), 0, scores)
+    best = np.sort(scores[scores > 0])[::-1][:k]
+    assert [score for _, score in found] == pytest.approx(best, rel=1e-5, abs=1e-11)
+    assert [scores[vertex] for vertex, _ in found] == pytest.approx(best, rel=1e-5, abs=1e-11)
+
+
+@pytest.mark.parametrize("discount", [0, 0.5, 1])
+@pytest.mark.parametrize("seed, k", [(0, 1), (1, 10), (2, 1000)])
+def test_a_small_input_gets_the_walk_itself(db, seed, k, discount):
+    pairs = small(db, seed)
+    scores = walk(pairs, np.eye(64)) / np.maximum(pairs.sum(axis=1).A, 1e-300) ** discount
+    found = similar(db, k=k, discount=discount)
+    for vertex in range(64):
+        assert_best(found[str(vertex)], scores[:, vertex], [vertex], k)
+    run = db.row("SELECT * FROM qdsfm_last_run()")
+    assert (run.method, run.objective, run.gap, run.converged) == ("push", None, None, True)
+
+
+def test_sets_with_weights(db):
+    pairs = small(db, 3)
+    found = similar(db, """VALUES ('a', 1, 2), ('a', 2, 1), ('a', 1, 3), ('a', 60, 4), ('a', 5, 0),
+                                  ('', 7, 1e-9), ('nothing', 8, 0), ('absent', 999, 1)""", 12)
+    starts = np.zeros((64, 2))
+    starts[[1, 2, 60, 7], [0, 0, 0, 1]] = 0.5, 0.1, 0.4, 1
+    assert_best(found["a"], walk(pairs, starts)[:, 0], [1, 2, 60, 5], 12)
+    assert_best(found[""], walk(pairs, starts)[:, 1], [7], 12)
+    assert set(found) == {"a", ""}
+    (warning,) = [notice for notice in db.connection.notices if "WARNING" in notice]
+    assert '"999"' in warning and "Nothing is similar" in warning
+
+
+@pytest.mark.parametrize("subjects", [
+    "VALUES (7), (9), (7)", "VALUES (7, 7), (9, 9)", "VALUES (7, 7, 2.5), (9, 9, 1)",
+    "SELECT i AS vertex, 2 AS weight FROM unnest('{7,9}'::int[]) i",
+    "SELECT 3 AS weight, i AS vertex, i::text AS subject FROM unnest('{7,9}'::int[]) i",
+    "SELECT i AS vertex, i AS customer FROM unnest('{7,9}'::int[]) i",
+])
+def test_forms_of_subjects(db, subjects):
+    small(db, 0)
+    every = similar(db)
+    assert similar(db, subjects) == {"7": every["7"], "9": every["9"]}
+
+
+def test_no_subjects_give_no_rows(db):
+    small(db, 0)
+    assert similar(db, "SELECT 1 WHERE false") == similar(db, "SELECT 1, 2 WHERE false") == {}
+
+
+def test_a_large_input_comes_close_on_any_threads(db):
+    shop = labelled.shop(100_000, 2)
+    pairs = store(db, shop.members())
+    chosen = np.flatnonzero(pairs.sum(axis=1))[::200]
+    scores = walk(pairs, sparse.eye(pairs.shape[0], format="csc")[:, chosen].toarray())
+    scores[chosen, np.arange(len(chosen))] = 0
+    db.execute("SET qdsfm.threads = 3")
+    every = similar(db)
+    among_best, errors = [], []
+    for column, subject in zip(scores.T, chosen):
+        for vertex, score in every[str(subject)]:
+            among_best.append(column[vertex] >= np.sort(column)[-10])
+            errors.append(abs(score / column[vertex] - 1))
+    assert len(errors) == 10 * len(chosen) and np.mean(among_best) > 0.9 and np.mean(errors) < 0.06
+    db.execute("SET qdsfm.threads = 1")
+    assert similar(db, f"SELECT unnest(ARRAY{chosen.tolist()})") == {
+        str(subject): every[str(subject)] for subject in chosen}
+
+
+def test_each_item_gets_all_that_it_can_reach(db):
+    """A long path, a clique that fills every list but has a way out, and a popular stranger."""
+    edges = [[i, i + 1] for i in range(39_999)] + [range(40_000, 40_040)] * 9 + [[40_039, 0]]
+    edges += [[50_000, 50_001 + i % 3] for i in range(2000)]
+    _, component = connected_components(store(db, [list(edge) for edge in edges]))
+    found = similar(db, "VALUES (20000), (40000), (50001)", 1500)
+    assert {subject: len(pairs) for subject, pairs in found.items()} == {
+        "20000": 1500, "40000": 1500, "50001": 3}
+    assert all(component[v] == component[int(s)] for s, pairs in found.items() for v, _ in pairs)
+    assert {v for v, _ in found["20000"][:10]} == set(range(19_995, 20_006)) - {20_000}
+
+
+def test_hubs_and_giant_edges(db):
+    """Unbounded work would take 10^10 steps. The hub's one heavy edge must survive its sampling."""
+    edges = """
+        SELECT 0 AS edge, generate_series(1, 100000) AS vertex, 1 AS weight
+        UNION ALL SELECT i, unnest(ARRAY[0, i, i + 1 - 2 * (i % 2 = 0)::int]), 1
+                  FROM generate_series(1, 100000) AS i
+        UNION ALL SELECT -1, unnest(ARRAY[0, 777777]), 5000"""
+    row = db.row("""
+        SELECT count(*), max(score) FILTER (WHERE subject = '0' AND vertex = '777777') AS heavy,
+               count(*) FILTER (WHERE rank = 1 AND vertex::int = subject::int + 1) AS twins
+        FROM qdsfm_similar(%s, k => 3, options => '{"discount": 1}')""", [edges])
+    assert row.count == 3 * 100_002 and row.twins == 50_000
+    heavy = similar(db, "VALUES (0)", 1, edges)["0"]
+    assert heavy == [(777777, pytest.approx(0.25 * 5000 / (5000 + 1e5 * 2 ** 0.5), rel=0.1))]
+
+
+def test_direction_and_costs_are_ignored(db):
+    graph = "SELECT i AS source, 7 * i % 30 AS target FROM generate_series(1, 29) AS i"
+    assert similar(db, edges=graph, directed=True) == similar(db, edges=graph)
+    small(db, 0)
+    assert similar(db, theta=0.5) == similar(db)
