@@ -432,14 +432,26 @@ def test_the_default_volume_grows_to_reach_neighbors(db):
     assert pagerank(db, local=True, max_volume=volume) == pytest.approx(scores, abs=1e-6)
 
 
-def test_a_volume_that_reaches_no_neighbor_gets_a_warning(db):
+def test_a_given_volume_that_reaches_no_neighbor_gets_a_warning(db):
     store_baskets(db)
-    assert list(pagerank(db, local=True, max_volume=10000)) == ["1"]
+    assert list(pagerank(db, local=True, max_volume=500)) == ["1"]
     (warning,) = db.connection.notices
-    assert "seeds alone" in warning and "qdsfm_similar" in warning
-    needed = float(re.search(r'"max_volume" to (\S+)', warning)[1])
-    assert len(pagerank(db, local=True, max_volume=needed)) > 10
-    assert len(pagerank(db, local=True, max_volume=needed / 2)) <= 10
+    assert "only the seeds" in warning and "qdsfm_similar" in warning
+
+
+@pytest.mark.parametrize("weight", [1e7, 1e15])
+def test_the_warning_gives_the_volume_if_it_is_known(db, weight):
+    db.execute(f"""
+        CREATE TABLE edges (source, target, weight) AS VALUES (1, 2, 1), (2, 3, {weight});
+        CREATE INDEX ON edges (source); CREATE INDEX ON edges (target);
+        CREATE TABLE seeds AS SELECT 1 AS vertex""")
+    assert list(pagerank(db, local=True)) == ["1"]
+    (warning,) = db.connection.notices
+    needed = re.findall(r'"max_volume" to (\S+),', warning)
+    assert len(needed) == (weight == 1e7)
+    for volume in map(float, needed):
+        assert "2" in pagerank(db, local=True, max_volume=volume)
+        assert "2" not in pagerank(db, local=True, max_volume=volume / 2)
 
 
 def test_a_hub_is_not_read_just_to_reach_it(db):
@@ -450,7 +462,7 @@ def test_a_hub_is_not_read_just_to_reach_it(db):
     scores, fetched = rows_fetched(db, local=True)
     assert list(scores) == ["1"] and fetched < 60_000
     (warning,) = db.connection.notices
-    assert "seeds alone" in warning
+    assert "only the seeds" in warning and '"max_volume" to' not in warning
 
 
 def test_seeds_with_nowhere_to_go_get_no_warning(db):

@@ -80,7 +80,7 @@ def test_sets_with_weights(db):
     assert_best(found[""], walk(pairs, starts)[:, 1], [7], 12)
     assert set(found) == {"a", ""}
     (warning,) = [notice for notice in db.connection.notices if "WARNING" in notice]
-    assert '"999"' in warning and "Nothing is similar" in warning
+    assert '"999"' in warning and "adds no results" in warning
 
 
 @pytest.mark.parametrize("subjects", [
@@ -93,6 +93,28 @@ def test_forms_of_subjects(db, subjects):
     small(db, 0)
     every = similar(db)
     assert similar(db, subjects) == {"7": every["7"], "9": every["9"]}
+
+
+def test_a_member_in_no_edge_only_dilutes_its_set(db):
+    small(db, 0)
+    diluted = similar(db, "VALUES (1, 7, 1), (1, 999, 9)")["1"]
+    assert diluted == [(v, pytest.approx(score / 10)) for v, score in similar(db)["7"]]
+
+
+def test_absent_subjects_change_no_others(db):
+    edges = "SELECT 1 AS edge, generate_series(2, 6000, 2) AS vertex"
+    assert similar(db, "VALUES (100), (1)", 2, edges) == similar(db, "VALUES (100)", 2, edges)
+
+
+def test_neighbors_behind_a_heavy_edge_or_a_large_set_are_reached(db):
+    hub = """SELECT ARRAY[0, 1] AS members, 1e9 AS weight UNION ALL
+             SELECT 0 || ARRAY(SELECT generate_series(2, 2000)), 1 FROM generate_series(1, 101)"""
+    assert len(similar(db, "VALUES (0)", edges=hub)["0"]) == 10
+
+    # A look at the whole edge from each member would take 10^10 steps.
+    giant = "SELECT 1 AS edge, generate_series(1, 100000) AS vertex"
+    found = similar(db, "SELECT 1, generate_series(6, 100000)", edges=giant)
+    assert {vertex for vertex, _ in found["1"]} == {1, 2, 3, 4, 5}
 
 
 def test_no_subjects_give_no_rows(db):

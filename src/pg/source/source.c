@@ -52,7 +52,7 @@ warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows)
 			errdetail("One is \"%s\".", vertex_name(loaded, example)),
 			rows->input->has_subjects || rows->input->with_subjects != NULL
 				? errhint(
-					  "Nothing is similar to it. If that is unexpected, check that both inputs use the same ids.")
+					  "It adds no results. If that is unexpected, check that both inputs use the same ids.")
 				: errhint("Each gets a row of its own. If that is unexpected, check that both "
 						  "inputs use the same ids."));
 }

@@ -24,7 +24,7 @@ typedef struct Link
 {
 	int64_t first;
 	int32_t size;
-	float strength; /* of its tie to each vertex in the other members, over its own volume */
+	float strength; /* the node's tie to one other vertex of the edge, over its volume */
 } Link;
 
 /* Those of a node are from link[start[node]] up to link[start[node + 1]]. */

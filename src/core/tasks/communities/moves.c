@@ -129,7 +129,8 @@ find_ties(Mover *self, int32_t node, const int32_t *group_of)
 	self->tied_count = found;
 }
 
-/* The node must be in no group's volume.  If "within" is given, a group must have the node's. */
+/* The node must be in no group's volume.  If given, "within" has larger groups that it may not
+ * leave. */
 static Move
 best_move(Mover *self, int32_t node, int32_t own_group, const int32_t *within)
 {

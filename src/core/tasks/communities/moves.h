@@ -22,7 +22,7 @@ extern Mover *mover_create(Host *host, Level *level, MoveRules rules, Random *ra
 /* Go on until few nodes want to move.  Returns about how much the modularity rose. */
 extern double move_nodes(Mover *mover, int32_t *group_of);
 
-/* Divide each of these groups into small ones, which are joined within. */
+/* Divide each of these groups into small connected ones. */
 extern int32_t *split_groups(Mover *mover, const int32_t *group_of);
 
 #endif

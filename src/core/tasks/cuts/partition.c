@@ -2,8 +2,8 @@
  * partition.c
  *	  Divide a hypergraph into parts that few edges join.
  *
- * A large hypergraph is first shrunk to its communities, and those are divided.  Then on each
- *level, down to the vertices, nodes move to better parts.  A small one is divided as it is.
+ * A large hypergraph is first shrunk to its communities, and those are divided.  Then, level by
+ * level down to the vertices, nodes move to better parts.  A small one is divided as it is.
  */
 #include "core/tasks/cuts/partition.h"
 
@@ -15,13 +15,16 @@
 #define FEWEST_TO_SHRINK 2000
 #define FEWEST_PER_PART 100
 
-/* No node gets more than an even part's volume over this. */
+/* Per incidence.  With less room than this, the levels might not fit where a plain cut would. */
+#define BYTES_TO_SHRINK 300
+
+/* A merged node has at most a tenth of an even part's volume. */
 #define NODES_PER_PART 10
 
 /* With so few parts, much hangs on which communities were found, so we try finer ones as well. */
 #define FEW_PARTS 8
 
-/* A part may not live on its dust: the components that are too small to be a part themselves. */
+/* What each part must keep: min_share, besides any components that are too small to be parts. */
 static double *
 find_least_volumes(Host *host, Graph *graph, const Hierarchy *levels, const int32_t *part_of,
 				   int32_t parts, double min_share)
@@ -88,7 +91,7 @@ cut_and_refine(Host *host, Graph *graph, int32_t parts, const PartitionSettings 
 			   const SolverSettings *solver, SolveLog *log)
 {
 	bool shrinks =
-		settings->coarsen &&
+		settings->coarsen && host->room(host) / BYTES_TO_SHRINK > (size_t) graph->size.incidences &&
 		graph->vertices >= larger_count(FEWEST_TO_SHRINK, (int64_t) FEWEST_PER_PART * parts);
 	Partition best = {.part_of = NEW_ARRAY(host, int32_t, graph->vertices)};
 	double best_sum = INFINITY;

@@ -133,7 +133,8 @@ meet_parts(Refiner *self, int32_t node, int32_t *count)
 			if (part->spared == 0)
 				self->met[(*count)++] = share->part;
 
-			/* The edge is in the part's cut already, and leaves it if the node was all it lacked.
+			/* The edge is in the part's cut already.  If all its other members are there, it leaves
+			 * it.
 			 */
 			part->spared += others == term.size - 1 ? 2 * term.weight : term.weight;
 		}

@@ -121,29 +121,32 @@ find_needed_volumes(const LocalGraph *local, RankSettings settings, SolverSettin
 {
 	Host *scope = local->host->open_scope(local->host);
 	LocalGraph part = *local;
-	NeededVolumes needed = {INFINITY, INFINITY};
+	NeededVolumes needed = {false, INFINITY, INFINITY};
 	int32_t most = 0;
 
 	part.graph = graph_prepare(
 		scope, hypergraph_touching(scope, local->graph->hypergraph, local->is_seed, ROLE_SOURCE));
 
-	const double *degree = graph_degrees(part.graph);
+	const double *degree = graph_target_weights(part.graph);
 	int32_t neighbors = 0;
 
 	for (int32_t v = 0; v < part.graph->vertices; poll_at(scope, v++))
 		neighbors += degree[v] > 0 && !local->is_seed[v];
+	needed.has_neighbors = neighbors > 0;
 	for (int i = 0; i < MOST_DOUBLINGS && most < smaller_count(neighbors, SEVERAL_NEIGHBORS); i++)
 	{
 		part.host = scope->open_scope(scope);
 		settings.max_volume = smaller(2 * settings.max_volume, LARGEST_VOLUME);
 
-		Ranking ranking = rank_roughly(&part, &settings, solver, log);
+		/* A rough solve leaves small scores at vertices that should have none. */
+		Ranking ranking = rank_vertices(part.host, part.graph, part.seed, part.least_degree,
+										&settings, &solver, log);
 		int32_t count = count_scored_others(&part, &ranking);
 
 		if (count > most)
 		{
-			needed =
-				(NeededVolumes){smaller(needed.for_one, settings.max_volume), settings.max_volume};
+			needed = (NeededVolumes){true, smaller(needed.for_one, settings.max_volume),
+									 settings.max_volume};
 			most = count;
 		}
 		part.host->close_scope(part.host);

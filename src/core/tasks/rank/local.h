@@ -46,11 +46,12 @@ extern void rank_precisely(const LocalGraph *local, const RankSettings *settings
 extern bool only_seeds_score(const LocalGraph *local, const Ranking *ranking);
 
 /*
- * Values for max_volume at which the seeds' neighbours begin to score; infinite if none ever does.
+ * Values for max_volume at which the seeds' neighbours begin to score; infinite if none was found.
  * They are too low if those neighbours have edges that were not read.
  */
 typedef struct NeededVolumes
 {
+	bool has_neighbors;
 	double for_one;
 	double for_several;
 } NeededVolumes;

@@ -22,15 +22,19 @@
 #define STEPS_TO_SPARE 1e11 /* over the number of vertices, squared */
 #define MOST_SPARE_STEPS 1e6
 
-/* The first step goes along the edges themselves if that visits no more members than this. */
+/*
+ * The first step goes along the edges themselves if that visits no more members than this, or if
+ * a list would be too short for the results.
+ */
 #define FIRST_VISITS 4096
+#define MANY_RESULTS 50
 
 /* Each pass carries on the amounts that are at least this share of the largest. */
 #define PASS_SHARE 0.25
 #define AT_ONCE 8
 #define NEGLIGIBLE 1e-13
 
-/* Of the steps' chances, which are floats. */
+/* A remainder below this may come from the rounding of the steps' chances to floats. */
 #define ROUNDING 1e-5
 
 /* Threads work out about this many results between two turns of the caller. */
@@ -41,7 +45,8 @@ typedef struct Search
 {
 	const SimilarQuery *query;
 	Steps steps;
-	Tally *tallies; /* per thread */
+	Tally *tallies;	  /* per thread */
+	int32_t *seen_by; /* by thread, then edge */
 	int32_t k;
 	int64_t allowance;
 
@@ -76,8 +81,9 @@ take_first_step(const Search *self, Tally *tally, const Ranked *member, int32_t 
 		tally->reached[i].carried = member[i].value;
 		if (moving == 0)
 			continue;
-		if (self->steps.list[v].cost <= FIRST_VISITS / members)
-			step_along_edges(&self->steps, tally, v, moving, self->k + INT64_C(1), 0);
+		if (self->steps.list[v].cost <= FIRST_VISITS / members ||
+			(members == 1 && self->k > MANY_RESULTS))
+			step_along_edges(&self->steps, tally, v, moving, self->k + INT64_C(1));
 		else
 			step_along_list(&self->steps, tally, v, moving, INT32_MAX);
 	}
@@ -147,23 +153,48 @@ walk_on(const Search *self, Tally *tally)
 	}
 }
 
-/*
- * If that reached too few vertices, search outwards for more.  Amounts may have been carried along
- * these edges before, so only a vertex that is new gets any.
+/* Give the edge's members that are new their amount, until there are enough. */
+static void
+reach_members(const Steps *steps, Tally *tally, int32_t edge, double amount, int64_t enough)
+{
+	Term term = hypergraph_term(steps->graph, edge);
+
+	for (int32_t i = 0; i < term.size && tally->count < enough; i++)
+	{
+		if (tally->place[term.members[i]] == 0)
+			tally_add(tally, term.members[i], amount);
+		poll_after(tally->host, &tally->unpolled, 1);
+	}
+}
+
+/* If the walk reached too few vertices, search outwards.  "seen_by" keeps it to one look per edge.
  */
 static void
-reach_enough(const Search *self, Tally *tally, int32_t members)
+reach_enough(const Search *self, Tally *tally, int32_t members, int32_t *seen_by, int32_t mark)
 {
+	const Steps *steps = &self->steps;
 	int64_t enough = (int64_t) members + self->k;
 
 	for (int32_t i = 0; i < tally->count && tally->count < enough; poll_at(tally->host, i++))
 	{
 		Reached from = tally->reached[i];
+		const int64_t *bounds = steps->edges_of.start + from.vertex;
 
 		/* A member of no weight starts no walk. */
-		if (i >= members || from.amount > 0)
-			step_along_edges(&self->steps, tally, from.vertex, ALPHA * from.amount, enough,
-							 tally->count);
+		if (i < members && from.amount == 0)
+			continue;
+		for (int64_t k = bounds[0]; k < bounds[1] && tally->count < enough; k++)
+		{
+			int32_t e = steps->edges_of.edges[k];
+
+			if (seen_by[e] != mark)
+				reach_members(steps, tally, e,
+							  ALPHA * from.amount *
+								  (steps->strength[e] / steps->degree[from.vertex]),
+							  enough);
+			seen_by[e] = mark;
+			poll_after(tally->host, &tally->unpolled, 1);
+		}
 	}
 }
 
@@ -178,14 +209,26 @@ total_arrived(const Tally *tally)
 }
 
 /*
- * What was not followed went many ways, and a walk that has lost its way is at each vertex in
- * proportion to its degree.  Only vertices that were reached get their share, so this orders them
- * better and adds none.
+ * Estimate what the steps that were left out would have brought.  After many steps, a walk is at
+ * each vertex of its component in proportion to the degree.  Only vertices that were reached get
+ * their share, so this orders them better and adds none.
  */
 static void
-add_remainder(const Steps *steps, Tally *tally, double remainder)
+add_remainder(const Steps *steps, Tally *tally, const Ranked *member, int32_t members,
+			  double after_first_step)
 {
-	double per_degree = remainder / larger(steps->total_degree, DBL_MIN);
+	double walking = 0;
+	double volume = DBL_MIN;
+
+	for (int32_t i = 0; i < members; poll_at(tally->host, i++))
+	{
+		walking += steps->degree[member[i].index] > 0 ? member[i].value : 0;
+		volume = larger(volume, member[i].value > 0 ? steps->volume[member[i].index] : 0);
+	}
+
+	/* The first term is what the second step and all later ones bring. */
+	double remainder = walking * ALPHA * ALPHA / (1 - ALPHA) - after_first_step;
+	double per_degree = remainder / volume;
 
 	for (int32_t i = 0; remainder > ROUNDING && i < tally->count; poll_at(tally->host, i++))
 	{
@@ -196,7 +239,7 @@ add_remainder(const Steps *steps, Tally *tally, double remainder)
 }
 
 static void
-search_subject(const Search *self, Tally *tally, int64_t subject)
+search_subject(const Search *self, Tally *tally, int32_t *seen_by, int64_t subject)
 {
 	const Subjects *subjects = &self->query->subjects;
 	Ranked itself = {1, (int32_t) subject};
@@ -212,12 +255,8 @@ search_subject(const Search *self, Tally *tally, int64_t subject)
 	double at_first = total_arrived(tally);
 
 	walk_on(self, tally);
-	reach_enough(self, tally, members);
-
-	/* The second step and those after it would bring ALPHA^2 / (1 - ALPHA) in all. */
-	if (at_first > 0)
-		add_remainder(&self->steps, tally,
-					  ALPHA * ALPHA / (1 - ALPHA) - (total_arrived(tally) - at_first));
+	reach_enough(self, tally, members, seen_by, (int32_t) subject + 1);
+	add_remainder(&self->steps, tally, member, members, total_arrived(tally) - at_first);
 
 	int32_t count = tally_best(tally, members, self->steps.factor, self->k, found);
 
@@ -236,14 +275,14 @@ search_own_subjects(void *state, int t)
 	for (int64_t first; (first = atomic_fetch_add(&self->next, SUBJECTS_PER_JOB)) < self->end;)
 	{
 		for (int64_t s = first; s < smaller_count(first + SUBJECTS_PER_JOB, self->end); s++)
-			search_subject(self, &tally, s);
+			search_subject(self, &tally, self->seen_by + (int64_t) t * self->steps.graph->edges, s);
 	}
 }
 
 static int64_t
-find_allowance(const Hypergraph *graph, int32_t k)
+find_allowance(const Steps *steps, int32_t k)
 {
-	double spare = STEPS_TO_SPARE / squared(graph->vertices + 1.0);
+	double spare = STEPS_TO_SPARE / squared(steps->connected + 1.0);
 
 	return (int64_t) larger(smaller(spare, MOST_SPARE_STEPS),
 							STEPS_PER_RESULT * larger(k, FEWEST_RESULTS));
@@ -265,7 +304,8 @@ find_similar(Host *host, const Hypergraph *graph, const SimilarQuery *query)
 		self.tallies[t] =
 			tally_create(scope, team != NULL ? team_host(team, t) : scope, graph->vertices);
 	self.steps = steps_create(scope, graph, query->discount, team, self.tallies);
-	self.allowance = find_allowance(graph, self.k);
+	self.allowance = find_allowance(&self.steps, self.k);
+	self.seen_by = NEW_ZEROED(scope, int32_t, (int64_t) threads * graph->edges);
 	self.found = NEW_ARRAY(scope, Ranked, wave * self.k);
 	self.found_count = NEW_ARRAY(scope, int32_t, wave);
 	for (; self.first < query->subjects.count; self.first = self.end)

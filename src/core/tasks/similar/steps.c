@@ -9,9 +9,9 @@
 
 #include <stdatomic.h>
 
-#include "core/base/random.h"
+#include "core/graph/components.h"
 
-/* A list has at least so many steps, if there are as many, and one more for so many members. */
+/* A list has room for a step per 16 members of the vertex's edges, within these bounds. */
 #define SHORTEST_LIST 24
 #define MEMBERS_PER_STEP 16
 #define LONGEST_LIST 256
@@ -61,10 +61,27 @@ sampling_strength(const Steps *self, Host *host, int32_t vertex, int64_t of_gian
 	return sum / MOST_VISITS;
 }
 
-/* Each vertex sees its own stretch of a giant edge, so that no few members get all the visits. */
+/* Each vertex sees the stretch of a giant edge around it, so no few members get all the visits. */
+static const int32_t *
+stretch_around(const int32_t *member, int64_t size, int64_t count, int32_t vertex)
+{
+	int64_t low = 0;
+
+	for (int64_t high = size; low < high;)
+	{
+		int64_t middle = (low + high) / 2;
+
+		if (member[middle] < vertex)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return member + smaller_count(larger_count(low - count / 2, 0), size - count);
+}
+
 static inline void
 visit_edge(const Steps *self, Tally *tally, int32_t vertex, int32_t edge, double amount,
-		   int64_t of_giant, int32_t settled)
+		   int64_t of_giant)
 {
 	const int32_t *member = self->graph->members + self->graph->start[edge];
 	int64_t size = self->graph->start[edge + 1] - self->graph->start[edge];
@@ -72,23 +89,17 @@ visit_edge(const Steps *self, Tally *tally, int32_t vertex, int32_t edge, double
 	Tally own = *tally;
 
 	if (count < size)
-		member += random_below(&(Random){(uint64_t) vertex}, (int32_t) (size - count + 1));
+		member = stretch_around(member, size, count, vertex);
 	for (int64_t i = 0; i < count && i < PREFETCH_DISTANCE; i++)
 		PREFETCH(&own.place[member[i]]);
 	for (int64_t i = 0; i < count; poll_at(own.host, i++))
-	{
-		/* A vertex that is new has a place of 0, which wraps around. */
-		bool is_open = (uint32_t) own.place[member[i]] - 1 >= (uint32_t) settled;
-
-		tally_add(&own, member[i], amount * (is_open & (member[i] != vertex)));
-	}
+		tally_add(&own, member[i], amount * (member[i] != vertex));
 	tally->count = own.count;
 	poll_after(tally->host, &tally->unpolled, count);
 }
 
 void
-step_along_edges(const Steps *self, Tally *tally, int32_t vertex, double amount, int64_t of_giant,
-				 int32_t settled)
+step_along_edges(const Steps *self, Tally *tally, int32_t vertex, double amount, int64_t of_giant)
 {
 	double least = sampling_strength(self, tally->host, vertex, of_giant);
 	const int32_t *edge = self->edges_of.edges + self->edges_of.start[vertex];
@@ -111,8 +122,8 @@ step_along_edges(const Steps *self, Tally *tally, int32_t vertex, double amount,
 				continue;
 			owed -= strength = least;
 		}
-		visit_edge(self, tally, vertex, *edge, amount * (strength / self->degree[vertex]), of_giant,
-				   settled);
+		visit_edge(self, tally, vertex, *edge, amount * (strength / self->degree[vertex]),
+				   of_giant);
 	}
 }
 
@@ -126,7 +137,6 @@ weigh_edges(Host *host, Steps *self)
 		Term term = hypergraph_term(graph, e);
 
 		self->strength[e] = term.weight / sqrt(term.size - 1);
-		self->total_degree += self->strength[e] * (term.size - 1) * term.size;
 		for (int64_t i = graph->start[e]; i < graph->start[e + 1]; poll_at(host, i++))
 		{
 			StepList *list = &self->list[graph->members[i]];
@@ -138,6 +148,23 @@ weigh_edges(Host *host, Steps *self)
 	}
 }
 
+static void
+measure_components(Host *host, Steps *self)
+{
+	Host *scope = host->open_scope(host);
+	Components components = hypergraph_components(scope, self->graph);
+	double *volume = NEW_ZEROED(scope, double, components.count);
+
+	for (int32_t v = 0; v < self->graph->vertices; poll_at(host, v++))
+	{
+		volume[components.of[v]] += self->degree[v];
+		self->connected += self->degree[v] > 0;
+	}
+	for (int32_t v = 0; v < self->graph->vertices; poll_at(host, v++))
+		self->volume[v] = volume[components.of[v]];
+	scope->close_scope(scope);
+}
+
 /* Set each list's count to the room that it has.  Returns the longest. */
 static int32_t
 make_room(Host *host, Steps *self)
@@ -146,7 +173,8 @@ make_room(Host *host, Steps *self)
 	int64_t total = 0;
 	int64_t longest = 0;
 
-	self->usual_length = (int32_t) larger_count(SHORTEST_LIST, STEPS_TO_SPARE / (vertices + 1));
+	self->usual_length =
+		(int32_t) larger_count(SHORTEST_LIST, STEPS_TO_SPARE / (self->connected + 1));
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		StepList *list = &self->list[v];
@@ -168,7 +196,7 @@ list_steps(const Steps *self, Tally *tally, int32_t vertex, Ranked *best)
 	StepList *list = &self->list[vertex];
 
 	tally_add(tally, vertex, 0);
-	step_along_edges(self, tally, vertex, 1, SHORTEST_LIST, 0);
+	step_along_edges(self, tally, vertex, 1, SHORTEST_LIST);
 	list->count = tally_best(tally, 1, self->factor, list->count, best);
 	for (int32_t i = 0; i < list->count; i++)
 		self->step[list->first + i] =
@@ -198,9 +226,11 @@ steps_create(Host *host, const Hypergraph *graph, double discount, Team *team, T
 				  NEW_ARRAY(host, double, graph->edges),
 				  NEW_ZEROED(host, double, graph->vertices),
 				  .factor = discount > 0 ? NEW_ARRAY(host, double, graph->vertices) : NULL,
+				  .volume = NEW_ARRAY(host, double, graph->vertices),
 				  .list = NEW_ZEROED(host, StepList, graph->vertices)};
 
 	weigh_edges(host, &self);
+	measure_components(host, &self);
 	for (int32_t v = 0; self.factor != NULL && v < graph->vertices; poll_at(host, v++))
 		self.factor[v] = self.degree[v] > 0 ? pow(self.degree[v], -discount) : 0;
 

@@ -30,10 +30,11 @@ typedef struct Steps
 {
 	const Hypergraph *graph;
 	VertexEdges edges_of;
-	double *strength; /* per edge: the weight of each of its pairs */
-	double *degree;	  /* per vertex: the sum of its pairs' weights */
-	double total_degree;
-	double *factor; /* per vertex: degree ^ -discount; NULL if there is no discount */
+	double *strength;  /* per edge: the weight of each of its pairs */
+	double *degree;	   /* per vertex: the sum of its pairs' weights */
+	double *factor;	   /* per vertex: degree ^ -discount; NULL if there is no discount */
+	double *volume;	   /* per vertex: the sum of the degrees in its component */
+	int32_t connected; /* the vertices that are in an edge */
 
 	int32_t usual_length; /* of a list.  Those of popular vertices are longer. */
 	StepList *list;
@@ -46,10 +47,10 @@ extern Steps steps_create(Host *host, const Hypergraph *graph, double discount, 
 
 /*
  * Carry an amount one step along a vertex's edges themselves.  A hub's edges are sampled, and of a
- * giant edge only "of_giant" members are visited.  The first "settled" of the tally get nothing.
+ * giant edge only "of_giant" members are visited.
  */
 extern void step_along_edges(const Steps *steps, Tally *tally, int32_t vertex, double amount,
-							 int64_t of_giant, int32_t settled);
+							 int64_t of_giant);
 
 /* Carry it along the first so many steps of its list.  Returns how many there were. */
 static inline int32_t

@@ -75,7 +75,8 @@ vertex_columns_find(const VertexInput *input, int number_count, TupleDesc column
 			c >= number_place(input, 0) && input->numbers[c - number_place(input, 0)].optional;
 
 		/* Someone who names some columns may not expect a stray one to count. */
-		if (next < columns->natts && optional && taken != NULL && !has_spare)
+		if (next < columns->natts && (optional || (input->has_subjects && c == 1)) &&
+			taken != NULL && !has_spare)
 			ereport(NOTICE,
 					errmsg("column \"%s\" of argument \"%s\" is taken as the %s",
 						   NameStr(TupleDescAttr(columns, next)->attname), input->argument,

@@ -20,6 +20,7 @@
 /* How far the default volume may be raised, in typical edges, and how much may be read for that. */
 #define AFFORDABLE_INCIDENCES 2e6
 #define AFFORDABLE_ROWS 1000000
+#define AFFORDABLE_BYTES 500000000
 
 /* The seeds by id, since each round numbers the vertices anew. */
 typedef struct Seeds
@@ -179,8 +180,11 @@ rank_region(LocalSearch *self, int64 most_rows)
 	return false;
 }
 
-/* What it takes for a neighbour to score depends on its degree, so read all its edges. */
-static void
+/*
+ * What it takes for a neighbour to score depends on its degree, so read its edges.  Returns
+ * whether all of them were read.
+ */
+static bool
 explore_neighbors(LocalSearch *self)
 {
 	const LocalGraph *local = &self->round.local;
@@ -188,6 +192,7 @@ explore_neighbors(LocalSearch *self)
 		hypergraph_touching(local->host, local->graph->hypergraph, local->is_seed, ROLE_SOURCE);
 	const int32 *edges = hypergraph_edge_counts(local->host, &near);
 	VECTOR(Id) unexplored = {0};
+	bool is_whole = true;
 
 	for (int32 v = 0; v < near.vertices; poll_at(local->host, v++))
 	{
@@ -196,46 +201,58 @@ explore_neighbors(LocalSearch *self)
 		if (edges[v] > 0 && region_status(self->region, id) == VERTEX_UNEXPLORED)
 			VECTOR_PUSH(local->host, unexplored, id);
 	}
-	if (unexplored.count == 0)
-		return;
-
 	double started_ms = local->host->now_ms();
 
 	region_explore(self->region, unexplored.items, unexplored.count, self->hub, AFFORDABLE_ROWS);
+	for (int32 v = 0; v < near.vertices; poll_at(local->host, v++))
+		is_whole &= edges[v] == 0 ||
+					region_status(self->region, id_map_id(self->round.loaded->vertex_ids, v)) ==
+						VERTEX_COMPLETE;
 	self->result.report->load_ms += local->host->now_ms() - started_ms;
-	next_round(self);
-	rank_region(self, NO_ROW_LIMIT);
+	if (unexplored.count > 0)
+	{
+		next_round(self);
+		rank_region(self, NO_ROW_LIMIT);
+	}
+	return is_whole;
 }
 
+/* "needed" is infinite if it is not known. */
 static void
-warn_of_seeds_alone(const LocalSearch *self, double needed)
+warn_of_seeds_alone(const LocalSearch *self, double needed, bool was_given)
 {
 	ereport(
-		WARNING, errmsg("the local lookup gives a score to the seeds alone"),
-		errdetail("With a \"max_volume\" of %g, their neighbors are too many or too popular.",
+		WARNING, errmsg("only the seeds got a score from the local lookup"),
+		errdetail("For a \"max_volume\" of %g, their neighbors are too many or too popular.",
 				  self->settings->max_volume),
-		errhint("Raise \"max_volume\" to %g or more, or leave \"local\" out. For the items most "
-				"like these, use qdsfm_similar().",
-				needed));
+		was_given ? errhint("Leave \"max_volume\" out to have it raised as needed. For the items "
+							"most like these, use qdsfm_similar().")
+		: isinf(needed)
+			? errhint("Leave \"local\" out. For the items most like these, use qdsfm_similar().")
+			: errhint("Set \"max_volume\" to %g, or leave \"local\" out. For the items most like "
+					  "these, use qdsfm_similar().",
+					  needed));
 }
 
-/* If only the seeds score, raise the volume as far as is affordable, or else say what it takes. */
+/* If only the seeds score, raise a default volume as far as is affordable, or else warn. */
 static void
-reach_neighbors(LocalSearch *self, double affordable)
+reach_neighbors(LocalSearch *self, bool was_given, double affordable)
 {
 	RankSettings *settings = self->settings;
+	Host *host = self->request->host;
+	bool may_raise = !was_given && host->room(host) >= AFFORDABLE_BYTES;
+	bool knows_degrees = may_raise && only_seeds_score(&self->round.local, &self->result.ranking) &&
+						 explore_neighbors(self);
 
-	if (only_seeds_score(&self->round.local, &self->result.ranking))
-		explore_neighbors(self);
 	while (only_seeds_score(&self->round.local, &self->result.ranking))
 	{
 		double before = settings->max_volume;
 		NeededVolumes needed = find_needed_volumes(
 			&self->round.local, *settings, self->request->solver, &self->result.report->log);
 
-		if (isinf(needed.for_one))
+		if (!needed.has_neighbors)
 			return;
-		if (needed.for_one <= affordable)
+		if (may_raise && needed.for_one <= affordable)
 		{
 			settings->max_volume =
 				needed.for_several <= affordable ? needed.for_several : needed.for_one;
@@ -244,7 +261,7 @@ reach_neighbors(LocalSearch *self, double affordable)
 			settings->max_volume = before;
 			rank_region(self, NO_ROW_LIMIT);
 		}
-		warn_of_seeds_alone(self, needed.for_several);
+		warn_of_seeds_alone(self, knows_degrees ? needed.for_several : INFINITY, was_given);
 		return;
 	}
 }
@@ -256,7 +273,7 @@ rank_locally(Request *request, VertexRows *rows, RankSettings *settings)
 						.region = region_create(request->host,
 												call_text_argument(request->call, 0, "edges"),
 												&request->edge_options)};
-	bool may_raise = isnan(settings->max_volume);
+	bool was_given = !isnan(settings->max_volume);
 
 	rank_settings_resolve(settings, &request->solver);
 	region_explore(self.region, self.seeds.ids, self.seeds.spellings, NO_HUBS, NO_ROW_LIMIT);
@@ -271,7 +288,7 @@ rank_locally(Request *request, VertexRows *rows, RankSettings *settings)
 		(int64) clamped(1.25 * self.hub.degree / edge_degree, LEAST_HUB_ROWS, MOST_HUB_ROWS);
 	self.result.report = report_begin(request->call, &request->solver, NULL);
 	rank_region(&self, NO_ROW_LIMIT);
-	reach_neighbors(&self, may_raise ? AFFORDABLE_INCIDENCES * edge_degree : 0);
+	reach_neighbors(&self, was_given, AFFORDABLE_INCIDENCES * edge_degree);
 
 	for (int64 i = 0; i < rows->vertex.count; i++)
 		rows->vertex.items[i] = self.round.seed_vertex[rows->vertex.items[i]];
