@@ -35,6 +35,7 @@ SHAPES = {
 FEW = "(VALUES (1, 'a', 3), (2, 'a', 1), (7, 'b', -1), (8, 'b', -2))"
 ALL = f"(SELECT i, i % 2, sin(i) FROM {SERIES})"
 TENTH = f"(SELECT i, i / 10 % 3, 0 FROM {SERIES} WHERE i % 10 = 0 AND i < {MEMBERS // 2})"
+MOST = f"(SELECT i, 0, 1 FROM {SERIES} WHERE i % 100000 > 0)"
 FIXED = {"beta": 1, "normalize": "degree", "readout": "edge_vote"}
 
 
@@ -115,8 +116,8 @@ def case(task, shape, marks=FEW, **options):
     case(COMPONENTS, "graph"),
     case(COMMUNITIES, "giant"),
     case(COMMUNITIES, "triples"),
-    case(SIMILAR, "giant", ALL),
-    case(SIMILAR, "triples", TENTH),
+    case(SIMILAR, "giant", MOST),
+    case(SIMILAR, "triples", MOST),
 ])
 def test_a_large_call_polls_throughout_and_counts_its_memory(db, longest_wait, task, shape, marks,
                                                              options):

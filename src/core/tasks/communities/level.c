@@ -138,8 +138,10 @@ Links
 level_links(Host *host, Level *self, Random *random)
 {
 	const Hypergraph *edges = &self->edges;
+
+	/* Scattered writes to fresh memory would fault in all its huge pages between two polls. */
 	Links links = {NEW_ZEROED(host, int64_t, (int64_t) edges->vertices + 2),
-				   NEW_ARRAY(host, Link, hypergraph_incidences(edges))};
+				   NEW_ZEROED(host, Link, hypergraph_incidences(edges))};
 
 	for (int64_t i = 0; i < hypergraph_incidences(edges); poll_at(host, i++))
 		links.start[edges->members[i] + 2]++;

@@ -188,6 +188,10 @@ static bool
 explore_neighbors(LocalSearch *self)
 {
 	const LocalGraph *local = &self->round.local;
+
+	if (local->graph->vertices > AFFORDABLE_ROWS)
+		return false;
+
 	Hypergraph near =
 		hypergraph_touching(local->host, local->graph->hypergraph, local->is_seed, ROLE_SOURCE);
 	const int32 *edges = hypergraph_edge_counts(local->host, &near);
