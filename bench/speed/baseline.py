@@ -9,7 +9,7 @@ import synthetic
 from speed import real, report
 from speed.harness import Bench, require_same_minimum
 
-SYNTHETIC_TARGETS = {0.02: 25, 0.001: 60}
+SYNTHETIC_BETAS = (0.02, 0.001)
 LABELS_PER_HALF = 3
 # With a hundred edges, either method's epochs vary twofold with the order in which it draws them.
 LARGE_EDGE_SEEDS = 5
@@ -25,44 +25,40 @@ def run_synthetic(bench: Bench) -> str:
 
     rows = []
     image = report.image_path("synthetic")
-    titles = [f"synthetic, beta {beta}" for beta in SYNTHETIC_TARGETS]
+    titles = [f"synthetic, beta {beta}" for beta in SYNTHETIC_BETAS]
     with plots.panels(bench.folder / image, titles, GAP_LABEL) as panels:
-        for (beta, target), title, axes in zip(SYNTHETIC_TARGETS.items(), titles, panels):
+        for beta, title, axes in zip(SYNTHETIC_BETAS, titles, panels):
             bench.database.create_table(
                 "vertices", "vertex int, value float8, weight float8",
                 zip(range(len(value)), value.tolist(), (beta * degree).tolist()),
             )
-            rows.append(race(bench, title, 1e-9, target))
+            rows.append(race(bench, title, 1e-9))
             plot_convergence(bench, axes, 1e-9)
     return f"{report.comparisons(rows)}\n\n![Gap against time]({image})"
 
 
 def run_large_edges(bench: Bench) -> str:
-    targets = {real.MUSHROOM: 50, real.NEWS: 100, real.COVERTYPE: 5}
+    chosen = (real.MUSHROOM, real.NEWS, real.COVERTYPE)
     rows = []
     image = report.image_path("large-edges")
-    with plots.panels(bench.folder / image, [data.name for data in targets], GAP_LABEL) as panels:
-        for (dataset, target), axes in zip(targets.items(), panels):
-            rows.append(race_on_dataset(bench, dataset, target, LARGE_EDGE_SEEDS))
+    with plots.panels(bench.folder / image, [data.name for data in chosen], GAP_LABEL) as panels:
+        for dataset, axes in zip(chosen, panels):
+            rows.append(race_on_dataset(bench, dataset, LARGE_EDGE_SEEDS))
             plot_convergence(bench, axes, 1e-6)
     return f"{report.comparisons(rows)}\n\n![Gap against time]({image})"
 
 
 def run_small_edges(bench: Bench) -> str:
-    return report.comparisons([race_on_dataset(bench, d, 20) for d in (real.DBLP, real.WALMART)])
+    return report.comparisons([race_on_dataset(bench, d) for d in (real.DBLP, real.WALMART)])
 
 
-def race_on_dataset(
-    bench: Bench, dataset: real.Dataset, target: float, seeds: int = 1
-) -> report.Comparison:
+def race_on_dataset(bench: Bench, dataset: real.Dataset, seeds: int = 1) -> report.Comparison:
     real.load(bench, dataset)
     bench.database.create_table_as("vertices", real.class_problem(dataset, 0))
-    return race(bench, f"{dataset.name}, beta {dataset.beta}", 1e-6, target, seeds)
+    return race(bench, f"{dataset.name}, beta {dataset.beta}", 1e-6, seeds)
 
 
-def race(
-    bench: Bench, work: str, tolerance: float, target: float, seeds: int = 1
-) -> report.Comparison:
+def race(bench: Bench, work: str, tolerance: float, seeds: int = 1) -> report.Comparison:
     """Each method's best time for a seed, averaged over the seeds."""
     bench.use_threads(1)
     default, plain = (
@@ -83,7 +79,7 @@ def race(
             for time, count in zip(ms, epochs)
         ),
     }
-    return report.Comparison(work, ms[0], "`rcd_plain`", ms[1], target, details)
+    return report.Comparison(work, ms[0], "`rcd_plain`", ms[1], details)
 
 
 def plot_convergence(bench: Bench, axes: Any, tolerance: float) -> None:

@@ -10,7 +10,6 @@ EDGES = 100
 EDGE_SIZES = (10, 50)
 MEAN_DEGREE = 10
 THETAS = (0.25, 0.5, 1)
-TARGET = 10
 
 
 def run(bench: Bench) -> str:
@@ -35,4 +34,4 @@ def race(bench: Bench, work: str, theta: float) -> report.Comparison:
     mnp = bench.best(lambda: bench.solve({**options, "projection": "mnp"}), seconds=2)
     require_same_minimum(work, exact.result, mnp.result)
     epochs = f"{exact.result.epochs} / {mnp.result.epochs}"
-    return report.Comparison(work, exact.ms, "`mnp`", mnp.ms, TARGET, {"epochs": epochs})
+    return report.Comparison(work, exact.ms, "`mnp`", mnp.ms, {"epochs": epochs})

@@ -14,7 +14,6 @@ from speed.harness import Bench, require_consistent
 INCIDENCES = 20_000
 BETAS = (1e-4, 1e-3, 1e-2, 0.1, 1, 10, 100, 1000)
 TOLERANCE = 1e-6
-WORST_SLOWDOWN = 1.5
 
 # rcd_plain may stop once it has had twice the default's time, and at least this many milliseconds.
 LEAST_ALLOWANCE_MS = 100
@@ -28,15 +27,10 @@ class Outcome:
     converged: bool
     epochs: int
 
-    @property
-    def met(self) -> bool:
-        return self.converged and self.speed_up * WORST_SLOWDOWN >= 1
-
     def __str__(self) -> str:
         if not self.converged:
             return "**no convergence**"
-        text = f"{'>' if self.capped else ''}{pages.significant(self.speed_up)}"
-        return text if self.met else f"**{text}**"
+        return f"{'>' if self.capped else ''}{pages.significant(self.speed_up)}"
 
 
 def run_shapes(bench: Bench) -> str:
@@ -55,10 +49,10 @@ def survey(bench: Bench, section: str, chosen: Mapping[str, families.Family]) ->
         for name, family in chosen.items():
             edges = create_tables(bench, family)
             outcomes = [race(bench, name, edges, beta) for beta in BETAS]
-            rows.append([name, *outcomes, report.verdict(all(each.met for each in outcomes))])
+            rows.append([name, *outcomes])
             axes.plot(BETAS, [max(each.epochs, 1) for each in outcomes], marker=".", label=name)
         axes.set_xlabel("beta")
-    table = pages.table(["speed-up at beta", *map(pages.significant, BETAS), "target"], rows)
+    table = pages.table(["speed-up at beta", *map(pages.significant, BETAS)], rows)
     return f"{table}\n\n![Epochs against beta]({image})"
 
 

@@ -55,11 +55,9 @@ def run_classes(bench: Bench) -> str:
     require_same_minimum(work, one_thread.result, two_threads.result)
     return report.comparisons([
         report.Comparison(
-            f"{work}, one thread", one_thread.ms, f"{classes} single solves", singles.ms, 2
+            f"{work}, one thread", one_thread.ms, f"{classes} single solves", singles.ms
         ),
-        report.Comparison(
-            "the same on two threads", two_threads.ms, "one thread", one_thread.ms, 1.7
-        ),
+        report.Comparison("the same on two threads", two_threads.ms, "one thread", one_thread.ms),
     ])
 
 
@@ -71,7 +69,7 @@ def run_whole_call(bench: Bench) -> str:
         rival = bench.best_into_table("predicted", partial(label_with_scipy, bench, dataset.beta))
         rival_error = label_error(bench)
 
-        for model, target in (("hypergraph", 1), ("clique", None)):
+        for model in "hypergraph", "clique":
             work = f"{dataset.name}, model {model}"
             options: Options = {**fixed_settings(dataset), "model": model}
             ours = bench.best_into_table("predicted", partial(label_with_qdsfm, bench, options))
@@ -79,7 +77,7 @@ def run_whole_call(bench: Bench) -> str:
             # The hypergraph model has another minimum, and only its own certificate to go by.
             require_same_minimum(work, run, rival.result() if model == "clique" else run)
             errors = {"label error": f"{label_error(bench):.1%} / {rival_error:.1%}"}
-            rows.append(report.Comparison(work, ours.ms, "SciPy", rival.ms, target, errors))
+            rows.append(report.Comparison(work, ours.ms, "SciPy", rival.ms, errors))
     return report.comparisons(rows)
 
 

@@ -17,10 +17,7 @@ from speed.harness import Bench, Inaccurate, Timed, timed
 MILLION = 1_000_000
 INCIDENCES_PER_VERTEX = 10
 SMALLEST_EDGE, LARGEST_EDGE = 3, 7
-LOAD_TARGETS = {"grouped by edge": 3, "shuffled": 6}
 SCALE_EPOCHS = 20
-GROWTH_TARGET = 15
-BYTES_PER_INCIDENCE, BYTES_PER_VERTEX = 24, 120
 
 
 class RandomHypergraph:
@@ -57,18 +54,17 @@ def run_load(bench: Bench) -> str:
     )
 
     rows, outcomes = [], set()
-    for (name, target), table in zip(LOAD_TARGETS.items(), (graph.table, "shuffled")):
+    for name, table in ("grouped by edge", graph.table), ("shuffled", "shuffled"):
         scan, load = time_serial_scan(bench, table), time_load(bench, table)
         outcomes.add((load.result.incidences, load.result.objective))
-        ratio = load.ms / scan.ms
         rows.append([
             f"{len(order):,}, {name}", report.figure(load.ms), report.figure(scan.ms),
-            report.times(ratio), f"within {target}x: {report.verdict(ratio <= target)}",
+            report.times(load.ms / scan.ms),
         ])
     bench.database.rows("DROP TABLE shuffled")
     if len(outcomes) > 1:
         raise Inaccurate(f"the order of the rows changed the incidences or objective: {outcomes}")
-    return pages.table(["rows", "load ms", "serial sum ms", "ratio", "target"], rows)
+    return pages.table(["rows", "load ms", "serial sum ms", "ratio"], rows)
 
 
 def time_serial_scan(bench: Bench, table: str) -> Timed[Any]:
@@ -101,21 +97,16 @@ def measure_growth(bench: Bench, sizes: Sequence[int]) -> str:
         gather_ns = 1e6 * time_gather(bench, graph.vertex, graph.vertices) / len(graph.vertex)
         run = bench.best_solve({"tolerance": 0, "max_epochs": SCALE_EPOCHS}, graph.table).result
         epoch_ms = run.solve_ms / run.epochs
-        allowed = BYTES_PER_INCIDENCE * run.incidences + BYTES_PER_VERTEX * run.vertices
-        growth = ""
-        if previous_ms is not None:
-            ratio = epoch_ms / previous_ms
-            growth = f"{report.times(ratio)}: {report.verdict(ratio <= GROWTH_TARGET)}"
+        growth = "" if previous_ms is None else report.times(epoch_ms / previous_ms)
         rows.append([
             f"{run.incidences:,}", report.figure(epoch_ms), growth,
             report.figure(1e6 * epoch_ms / run.incidences), report.figure(gather_ns),
             report.figure(run.memory_bytes / 1e6),
-            f"{report.figure(allowed / 1e6)}: {report.verdict(run.memory_bytes <= allowed)}",
         ])
         previous_ms = epoch_ms
     header = [
-        "incidences", "ms per epoch", f"growth, at most {GROWTH_TARGET}x",
-        "ns per incidence per epoch", "bare gather, ns", "memory, MB", "allowed, MB",
+        "incidences", "ms per epoch", "growth",
+        "ns per incidence per epoch", "bare gather, ns", "memory, MB",
     ]
     return pages.table(header, rows)
 

@@ -17,8 +17,7 @@ EDGES = 5_000_000
 EDGES_PER_VERTEX = 10
 ALPHA = 0.85
 
-# Threads, in figures and in words, and the targets for the solve and for the whole call.
-CASES = ((2, "two threads", 1, 3), (1, "one thread", None, None))
+THREADS = {2: "two threads", 1: "one thread"}
 
 # PRPACK's tolerance is fixed at 1e-10. An error far above that means another problem was solved.
 LARGEST_RIVAL_ERROR = 1e-8
@@ -57,19 +56,18 @@ def run(bench: Bench) -> str:
         return Timed(call.ms, min(solves))
 
     rows = []
-    for threads, name, solve_target, call_target in CASES:
+    for threads, name in THREADS.items():
         ours, error = rank(threads), error_of_table()
         if not error <= rival_error:
             raise Inaccurate(f"qdsfm's L1 error is {error}, and igraph's only {rival_error}")
         errors = {"L1 error": f"{pages.significant(error)} / {pages.significant(rival_error)}"}
         rows += [
             report.Comparison(
-                f"the solve, {name}", ours.result, "igraph's solve", min(rival_solves),
-                solve_target, errors,
+                f"the solve, {name}", ours.result, "igraph's solve", min(rival_solves), errors,
             ),
             report.Comparison(
                 f"the whole call, {name}", ours.ms, "COPY out, igraph, COPY back",
-                min(rival_calls), call_target, errors,
+                min(rival_calls), errors,
             ),
         ]
     database.rows("DROP TABLE links, ranks")

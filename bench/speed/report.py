@@ -8,18 +8,13 @@ import pages
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two times for the same work. The target, if any, is the least speed-up."""
+    """Two times for the same work."""
 
     work: str
     ms: float
     against: str
     against_ms: float
-    target: float | None = None
     details: Mapping[str, str] = field(default_factory=dict)
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
 
 
 def figure(number: float) -> str:
@@ -32,18 +27,10 @@ def times(ratio: float) -> str:
 
 def comparisons(items: Sequence[Comparison]) -> str:
     """A table. All items have the same keys in their details, which become further columns."""
-    targets = int(any(item.target for item in items))
-    header = ["work", "ms", "against", "its ms", "speed-up", *["target"] * targets,
-              *items[0].details]
-    rows = []
-    for item in items:
-        speed_up = item.against_ms / item.ms
-        target = f"{times(item.target)}: {verdict(speed_up >= item.target)}" if item.target else ""
-        rows.append([
-            item.work, figure(item.ms), item.against, figure(item.against_ms), times(speed_up),
-            *[target] * targets, *item.details.values(),
-        ])
-    return pages.table(header, rows)
+    return pages.table(
+        ["work", "ms", "against", "its ms", "speed-up", *items[0].details],
+        ([item.work, figure(item.ms), item.against, figure(item.against_ms),
+          times(item.against_ms / item.ms), *item.details.values()] for item in items))
 
 
 def image_path(section: str) -> str:

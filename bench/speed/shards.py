@@ -10,8 +10,6 @@ from speed import report
 from speed.harness import Bench, require_same_minimum
 
 COUNTS = (1, 2, 4)
-MOST_EPOCHS = 3  # times those of one server
-MOST_SHARE = 0.3  # of one shard's memory for edges, with four
 
 # A view, so that no server has to store the rows or be sent them.
 INCIDENCES = """
@@ -99,8 +97,6 @@ def run(bench: Bench) -> str:
     slowdown, share = epochs[4] / single.epochs, for_edges[4] / for_edges[1]
     return (
         f"{pages.table(header, rows)}\n\n"
-        f"Four shards take {report.times(slowdown)} the epochs of one server "
-        f"(at most {MOST_EPOCHS}x: {report.verdict(slowdown <= MOST_EPOCHS)}).\n"
-        f"Each needs {pages.significant(share)} of a lone shard's memory for edges "
-        f"(near a quarter, at most {MOST_SHARE}: {report.verdict(share <= MOST_SHARE)})."
+        f"Four shards take {report.times(slowdown)} the epochs of one server, and each needs "
+        f"{pages.significant(share)} of a lone shard's memory for edges."
     )

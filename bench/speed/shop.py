@@ -50,7 +50,7 @@ def run_threads(bench: Bench) -> str:
     work = f"{one.result.incidences:,} incidences on two threads"
     require_same_minimum(work, one.result, two.result)
     epochs = {"epochs": f"{two.result.epochs} / {one.result.epochs}"}
-    return report.comparisons([report.Comparison(work, two.ms, "one thread", one.ms, None, epochs)])
+    return report.comparisons([report.Comparison(work, two.ms, "one thread", one.ms, epochs)])
 
 
 def run_id_types(bench: Bench) -> str:

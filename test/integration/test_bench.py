@@ -12,7 +12,7 @@ import pytest
 import datasets
 import synthetic
 from speed import __main__ as speed
-from speed import baseline, binary_copy, report
+from speed import baseline, binary_copy
 from speed.clique import CliqueSystem
 from speed.harness import Bench, Certificate, Inaccurate, require_same_minimum
 
@@ -70,11 +70,6 @@ def test_unknown_section(tmp_path):
     result = run_speed(tmp_path, "load,lode")
     assert result.returncode != 0
     assert "unknown section lode" in result.stderr
-
-
-def test_targets_are_marked():
-    table = report.comparisons([report.Comparison("w", 2, "r", ms, 5) for ms in (10, 9.9)])
-    assert re.findall("met|missed", table) == ["met", "missed"]
 
 
 @pytest.mark.parametrize(
