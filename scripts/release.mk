@@ -1,6 +1,6 @@
 # Targets for packages and releases; docs/development.md describes them.
 
-.PHONY: deb dist freeze test-packages
+.PHONY: deb dist freeze test-packages test-versions
 
 deb:
 	@scripts/install-packages server deb
@@ -19,3 +19,8 @@ freeze: $(DATA_built)
 test-packages:
 	@scripts/install-packages server deb archive
 	@scripts/test-packages $(ONLY)
+
+# ONLY=trixie picks a release of Debian.
+test-versions:
+	@scripts/install-packages server history roots
+	@scripts/test-versions $(ONLY)

@@ -3,7 +3,7 @@
 import random
 from typing import Any
 
-import igraph
+import igraph  # type: ignore[import]
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse

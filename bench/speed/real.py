@@ -78,8 +78,9 @@ def load_incidences(bench: Bench, name: str) -> None:
     table = f"{name.replace('-', '_')}_incidence"
     if not bench.has_table(table):
         datasets.load(bench.database.connection, name)
-    edges = bench.database.row(f"SELECT max(edge) FROM {table}").max
+    first, last = bench.database.row(f"SELECT min(edge), max(edge) FROM {table}")
     vertex = "vertex" if name == "online-retail" else "vertex::int"  # its ids have letters
     bench.database.create_table_as(
-        "edges", f"SELECT edge::int, {vertex} FROM {table} WHERE edge <= %s", bench.size(edges, 200))
+        "edges", f"SELECT edge::int, {vertex} FROM {table} WHERE edge <= %s",
+        first + bench.size(last - first, 200))
     bench.database.rows("VACUUM FREEZE ANALYZE edges")

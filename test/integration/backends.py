@@ -46,13 +46,13 @@ def wait_until(condition, seconds=60):
 class Cluster:
     """A data directory beside that of scripts/with-server, using the same copy of qdsfm."""
 
-    def __init__(self, admin, directory):
+    def __init__(self, directory):
+        self.pg_ctl = "pg_ctl"  # the server is the one beside it
         self.directory = directory
         self.data = directory / "data"
         self.settings = f"""
             listen_addresses = ''
             unix_socket_directories = '{directory}'
-            extension_destdir = '{admin.value("SHOW extension_destdir")}'
             fsync = off
             jit = off
         """
@@ -77,7 +77,7 @@ class Cluster:
         self.configure()
 
     def start(self, *wrapper):
-        self.run(*wrapper, "pg_ctl", "start", "-D", self.data, "-l", self.directory / "log")
+        self.run(*wrapper, self.pg_ctl, "start", "-D", self.data, "-l", self.directory / "log")
 
     def stop(self, mode="fast"):
         if (self.data / "postmaster.pid").exists():
@@ -101,9 +101,9 @@ def scratch_directory():
 
 
 @contextmanager
-def new_cluster(admin):
+def new_cluster():
     with scratch_directory() as directory:
-        cluster = Cluster(admin, directory)
+        cluster = Cluster(directory)
         try:
             yield cluster
         finally:

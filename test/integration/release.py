@@ -53,8 +53,16 @@ def installed_root():
     return root
 
 
-def install(root, destination):
-    """Replace the extension's files, as a package manager would."""
-    shutil.rmtree(destination, ignore_errors=True)
+def stage(root, destination):
+    """Make a PostgreSQL that has this build of the extension. Returns its folder of programs."""
     shutil.copytree(root, destination)
-    output("chmod", "-R", "a+rX", destination)
+    return Path(output(CHECKOUT / "scripts" / "stage-server", os.environ["PG_CONFIG"],
+                       destination).decode().strip())
+
+
+def install(root, destination):
+    """Replace the extension's files in such a PostgreSQL, as a package manager would."""
+    for old in list(destination.rglob("qdsfm*")):
+        old.unlink()
+    for new in root.rglob("qdsfm*"):
+        shutil.copy(new, destination / new.relative_to(root))

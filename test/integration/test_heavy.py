@@ -250,7 +250,7 @@ def test_unwinding_a_giant_edge_is_quick(admin, db, phase, stop):
 
 def test_refusal_under_a_real_memory_cap(admin):
     endless = "SELECT 1 AS edge, generate_series(1, 1e12::int8) << 32 AS vertex"
-    with new_cluster(admin) as cluster:
+    with new_cluster() as cluster:
         cluster.initdb()
         cluster.start("prlimit", f"--as={512 * MB}")
         db = cluster.connect()
@@ -280,7 +280,7 @@ def test_refusal_under_a_real_memory_cap(admin):
 @pytest.mark.parametrize("cpu, simd_level", [("qemu64", "portable"), ("Haswell", "avx2")])
 def test_an_older_cpu(admin, cpu, simd_level):
     """The emulator stops at any instruction that the CPU lacks; the first has not even SSE4."""
-    with new_cluster(admin) as cluster:
+    with new_cluster() as cluster:
         cluster.initdb()
         cluster.start()
         db = cluster.connect()

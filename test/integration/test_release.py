@@ -9,6 +9,7 @@ The release itself runs release_site.sql. The database then reaches this version
 
 import json
 import uuid
+import os
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -100,13 +101,12 @@ def start_with_site(cluster, script):
 
 
 @pytest.fixture(scope="module")
-def servers(admin):
+def servers():
     """Two servers that run this version, each with the release's database as `site`."""
     old_root = release.installed_root()
-    with new_cluster(admin) as swapped, new_cluster(admin) as restored:
+    with new_cluster() as swapped, new_cluster() as restored:
         files = swapped.directory / "files"
-        swapped.settings += f"extension_destdir = '{files}'\n"
-        release.install(old_root, files)
+        swapped.pg_ctl = release.stage(old_root, files) / "pg_ctl"
         start_with_site(swapped, Path(__file__).with_name("release_site.sql").read_text())
         with connect(swapped, "site") as db:
             assert version(db) == release.VERSION
@@ -115,7 +115,7 @@ def servers(admin):
         start_with_site(restored, swapped.run("pg_dump", "-h", swapped.directory, "site"))
 
         # No restart, since the manual asks only for new connections.
-        release.install(admin.value("SHOW extension_destdir"), files)
+        release.install(Path(os.environ["QDSFM_STAGE"]), files)
         yield Servers(swapped, restored, released)
 
 

@@ -1,6 +1,7 @@
 """Every function gives the same answers in unusual sessions and on other kinds of server."""
 
 import os
+import shutil
 
 import pytest
 
@@ -39,7 +40,7 @@ def test_foreign_tables(db, empty_database):
 @pytest.fixture
 def primary(admin):
     """A running cluster that holds the example, in every form that can be kept."""
-    with new_cluster(admin) as cluster:
+    with new_cluster() as cluster:
         cluster.initdb()
         cluster.start()
         db = cluster.connect()
@@ -61,7 +62,7 @@ def everything(db):
 
 
 def test_hot_standby(admin, primary):
-    with new_cluster(admin) as standby:
+    with new_cluster() as standby:
         standby.run("pg_basebackup", "-D", standby.data, "-h", primary.directory, "--no-sync",
                     "--checkpoint=fast", "--write-recovery-conf")
         standby.configure()
@@ -71,12 +72,12 @@ def test_hot_standby(admin, primary):
         assert everything(db) == everything(primary.connect())
 
 
-def test_pg_upgrade(admin, primary):
+def test_pg_upgrade(primary):
     before = everything(primary.connect())
     primary.stop()
-    with new_cluster(admin) as new:
+    with new_cluster() as new:
         new.initdb()
-        binaries = new.run(os.environ["PG_CONFIG"], "--bindir").strip()
+        binaries = os.path.dirname(shutil.which("postgres"))
         new.run("pg_upgrade", "--no-sync", "-b", binaries, "-B", binaries, "-d", primary.data,
                 "-D", new.data)
         new.start()

@@ -227,7 +227,7 @@ def test_a_copy_of_the_schema_alone_works(db, empty_database):
 
 
 def test_a_subscriber_catches_up(admin):
-    with new_cluster(admin) as cluster:
+    with new_cluster() as cluster:
         cluster.settings += "wal_level = logical\nwal_retrieve_retry_interval = 50ms\n"
         cluster.initdb()
         cluster.start()

@@ -76,9 +76,8 @@ class Installation:
 
     def __init__(self, database):
         self.db = Database(dbname=database)
-        self.directory = Path(self.db.value("""
-            SELECT current_setting('extension_destdir') || setting || '/extension'
-            FROM pg_config WHERE name = 'SHAREDIR'"""))
+        self.directory = Path(self.db.value(
+            "SELECT setting || '/extension' FROM pg_config WHERE name = 'SHAREDIR'"))
         self.script = (self.directory / f"qdsfm--{VERSION}.sql").read_text()
         self.added = []
 
@@ -163,8 +162,9 @@ def test_every_upgrade_equals_a_fresh_extension(installation, old):
 def test_a_forgotten_step_is_noticed(installation, fault):
     installation.add_old_version(unrepaired=fault)
     (members,) = installation.differences("old").values()
-    (member,) = members
-    assert FAULTS[fault][0] in member
+
+    # From PostgreSQL 17, a view's row type is a member too.
+    assert members and all(FAULTS[fault][0] in member for member in members)
 
 
 def test_a_faulty_shortcut_is_told_from_the_sound_path(installation):

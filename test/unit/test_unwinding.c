@@ -217,8 +217,8 @@ static void
 partition(Host *host)
 {
 	Graph *graph = make_graph(host);
-	int32_t *part = partition_vertices(host, graph, 3, &(PartitionSettings){1, 0.2}, &settings,
-									   NEW_ZEROED(host, SolveLog, 1))
+	int32_t *part = partition_vertices(host, graph, 3, &(PartitionSettings){1, 0.2, true},
+									   &settings, NEW_ZEROED(host, SolveLog, 1))
 						.part_of;
 
 	answer = 0;

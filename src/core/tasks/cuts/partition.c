@@ -101,7 +101,10 @@ cut_and_refine(Host *host, Graph *graph, int32_t parts, const PartitionSettings 
 		 attempt++)
 	{
 		Host *scope = host->open_scope(host);
-		Hierarchy levels = {.level = {level_of_vertices(scope, graph->hypergraph)}};
+		Hierarchy levels = {0};
+
+		levels.level[0] = level_of_vertices(scope, graph->hypergraph);
+
 		Graph *to_cut =
 			shrinks ? shrink(scope, graph, &levels, parts, attempt * NODES_PER_PART, &random)
 					: graph;

@@ -68,7 +68,7 @@ guess_once(Host *host, Guessing self, LabelSet *sets)
 	const Evidence *evidence = self.evidence;
 	const Attributes *attributes = evidence->attributes.attributes;
 	int64_t blocks = count_blocks(self.columns);
-	BestClasses best[MOST_LABEL_SETS] = {0};
+	BestClasses *best = NEW_ARRAY(host, BestClasses, self.columns.set_count);
 
 	for (int s = 0; s < self.columns.set_count; s++)
 		best[s] = (BestClasses){NEW_ARRAY(host, int32_t, attributes->rows),
