@@ -2,10 +2,13 @@
 
 Each page gets a new database and directory, and its fenced blocks are taken in order:
 `sql` runs in psql, `output` is what the block before it must print, and `csv NAME` is a file.
+A `python` block runs after all of those, and must print the `printed` block.
 """
 
+import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -28,6 +31,11 @@ def psql(script, database, directory):
     assert [warning for warning in re.findall("WARNING: .*", result.stderr)
             if not warning.endswith(DESERVED_WARNING)] == []
     return result.stdout
+
+
+def python(script, database):
+    return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True,
+                          env={**os.environ, "PGDATABASE": database})
 
 
 def lines(text):
@@ -56,6 +64,15 @@ def test_examples(page, empty_database, tmp_path):
     printed = psql(script, empty_database, tmp_path).split(SEPARATOR)
     for position, output in outputs.items():
         assert lines(printed[position]) == lines(output), examples[position]
+
+    others = {language: body for language, _, body in BLOCK.findall(page.read_text())}
+    if "python" in others:
+        assert python(others["python"], empty_database).stdout == others["printed"]
+
+        # The page warns that a plain connection loses the refresh.
+        plain = re.sub(r"\.execution_options\(.*?\)", "", others["python"])
+        assert '"lost" does not exist' in python(plain.replace("from_python", "lost"),
+                                                 empty_database).stderr
 
 
 def test_links_lead_somewhere():
