@@ -81,10 +81,15 @@ test-load:
 	@QDSFM_LOAD_SECONDS=$(or $(DURATION),300) scripts/with-server \
 		$(PYTHON3) -m pytest -s test/integration/test_load.py
 
+# The sweep calls every function, and stops it at many points.
+SANITIZED_TESTS = memory_sweep predict similar communities local stored stored_changes refresh \
+	exchange_hif exchange_hmetis
+
 .PHONY: test-sanitize
 test-sanitize:
-	@scripts/install-packages server
+	@scripts/install-packages server python
 	@scripts/sanitize-regress
+	@scripts/sanitize-regress $(PYTHON3) -m pytest $(SANITIZED_TESTS:%=test/integration/test_%.py)
 	@TSAN_OPTIONS=halt_on_error=1 $(MAKE) --no-print-directory test-unit UNIT_BUILD=build/tsan \
 		UNIT_SANITIZERS=thread UNIT_TESTS='test/unit/test_threads.c test/unit/test_unwinding.c'
 

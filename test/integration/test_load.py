@@ -9,7 +9,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from workload import CALLS, TABLES, digest
+from workload import ALL_CALLS, TABLES, WRAPPERS, digest
 
 SECONDS = float(os.environ.get("QDSFM_LOAD_SECONDS", 5))
 CLIENTS = 8
@@ -17,22 +17,40 @@ LASTING = 4  # so many are never terminated, and so would pile up any leak
 FEWEST_CALLS = 12
 MOST_GROWTH_KB = {"contexts_kb": 768, "resident_kb": 4096}
 
-# pgbench gives up at an error, so a cancel must arrive inside the block that catches it. Hence the
-# lock, which keeps a client in that block while it is being signalled.
+# PostgreSQL keeps the compiled form of a dropped PL/pgSQL function until the connection ends, and
+# each stored hypergraph has some. So the lasting clients leave these calls to the others.
+DROPPING = ["store", "exchange"]
+NAMES = sorted(ALL_CALLS, key=DROPPING.__contains__)
+
+# The first call of each kind fills caches, so the lasting clients make those before any counts.
+SCRIPT = r"""
+    \if :cold
+        SELECT answer_to(query) FROM calls WHERE number < :calls;
+        \set cold 0
+    \endif
+    \set chosen random(0, :calls - 1)
+    SELECT make_call(:chosen);
+"""
+
+# pgbench gives up at an error, so a cancel must arrive inside the block that catches it. Hence two
+# locks: (pid, 0) shows that a client is in that block, and (pid) keeps it there to be signalled.
 FUNCTIONS = r"""
     CREATE TABLE outcomes (
         id serial, client text, name text, outcome text, contexts_kb int, resident_kb int);
     CREATE TABLE signalled (pid int, started timestamptz, PRIMARY KEY (pid, started));
 
+    CREATE FUNCTION answer_to(query text, OUT answer text) LANGUAGE plpgsql
+    AS 'BEGIN EXECUTE query INTO answer; END';
+
     CREATE FUNCTION make_call(chosen int) RETURNS void LANGUAGE plpgsql AS $$
     DECLARE
         wanted calls := (SELECT calls FROM calls WHERE number = chosen);
-        answer text;
         outcome text;
     BEGIN
         BEGIN
-            EXECUTE wanted.query INTO answer;
-            outcome := CASE WHEN answer = wanted.answer THEN 'right' ELSE 'wrong' END;
+            PERFORM pg_advisory_xact_lock(pg_backend_pid(), 0);
+            outcome := CASE answer_to(wanted.query) WHEN wanted.answer THEN 'right'
+                       ELSE 'wrong' END;
             PERFORM pg_advisory_xact_lock(pg_backend_pid());
             PERFORM pg_sleep(0.001);
         EXCEPTION WHEN query_canceled THEN
@@ -40,7 +58,8 @@ FUNCTIONS = r"""
         END;
         INSERT INTO outcomes VALUES (
             DEFAULT, current_setting('application_name'), wanted.name, outcome,
-            (SELECT sum(total_bytes) / 1024 FROM pg_backend_memory_contexts),
+            (SELECT sum(total_bytes) / 1024 FROM pg_backend_memory_contexts
+             WHERE name <> 'LocalBufferContext'),
             substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\s*(\d+)')::int);
     END $$;
 
@@ -54,7 +73,10 @@ FUNCTIONS = r"""
             RETURN false;
         END IF;
         PERFORM pg_stat_clear_snapshot();
-        INSERT INTO signalled SELECT pid, started FROM qdsfm_progress WHERE pid = backend
+        INSERT INTO signalled
+        SELECT pid, xact_start FROM pg_stat_activity JOIN pg_locks USING (pid)
+        WHERE pid = backend AND locktype = 'advisory' AND objsubid = 2 AND classid = backend
+          AND xact_start IS NOT NULL
         ON CONFLICT DO NOTHING;
         RETURN CASE WHEN NOT FOUND THEN false
                     WHEN terminate THEN pg_terminate_backend(backend)
@@ -74,7 +96,7 @@ class Client:
         self.environment = {
             **os.environ,
             "PGAPPNAME": self.name,
-            "PGOPTIONS": f"-c search_path={schema},public -c qdsfm.threads=3",
+            "PGOPTIONS": f"-c search_path={schema},public -c qdsfm.threads=3 -c temp_buffers=100",
         }
         self.seeds = random.Random(number)
         self.start()
@@ -84,6 +106,8 @@ class Client:
         with self.errors.open("w") as errors:
             self.process = subprocess.Popen(
                 ["pgbench", "--no-vacuum", "--time=1000000", f"--file={self.script}",
+                 f"--define=cold={int(self.lasting)}",
+                 f"--define=calls={len(NAMES) - self.lasting * len(DROPPING)}",
                  f"--random-seed={self.seeds.getrandbits(31)}"],
                 env=self.environment, stdout=subprocess.DEVNULL, stderr=errors)
 
@@ -130,14 +154,14 @@ def growth(db, client, column):
 
 
 def test_no_crash_no_wrong_answer_and_flat_memory(db, tmp_path):
-    db.execute(TABLES)
+    db.execute(TABLES + WRAPPERS)
     db.execute("SET qdsfm.threads = 3")
     db.create_table("calls", "number int, name text, query text, answer text", [
-        (number, name, digest(call), db.value(digest(call)))
-        for number, (name, call) in enumerate(CALLS.items())])
+        (number, name, digest(ALL_CALLS[name]), db.value(digest(ALL_CALLS[name])))
+        for number, name in enumerate(NAMES)])
     db.execute(FUNCTIONS)
     script = tmp_path / "script"
-    script.write_text(f"\\set chosen random(0, {len(CALLS) - 1})\nSELECT make_call(:chosen);\n")
+    script.write_text(SCRIPT)
     log = Path(os.environ["QDSFM_SERVER_LOG"])
     log_start = log.stat().st_size
 
@@ -157,5 +181,10 @@ def test_no_crash_no_wrong_answer_and_flat_memory(db, tmp_path):
     for sign in [b"terminated by signal", b"exited with exit code 2", b"PANIC", b"leak"]:
         assert sign not in log.read_bytes()[log_start:]
     assert db.rows("SELECT DISTINCT name FROM outcomes WHERE outcome = 'wrong'") == []
+    assert db.rows("SELECT hypergraph::text FROM qdsfm_hypergraphs WHERE "
+                   "pg_table_is_visible(hypergraph)") == [("shared_graph",)]
+    assert db.value("SELECT count(*) FROM shared_graph_incidences") == db.value(
+        "SELECT count(DISTINCT edges) FROM edges")
+    assert db.value("SELECT count(*) % 2 FROM qdsfm_refresh_log") == 1  # one, and whole pairs
     assert outcomes["right"] > 0
     assert all(grown[column] <= most for column, most in MOST_GROWTH_KB.items()), grown

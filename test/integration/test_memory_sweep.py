@@ -7,7 +7,7 @@ import time
 import psycopg2.errors
 import pytest
 
-from workload import CALLS, TABLES, digest
+from workload import ALL_CALLS, TABLES, WRAPPED_CALLS, WRAPPERS, digest
 
 LEAST_KB = 64
 
@@ -21,12 +21,19 @@ def runs_alone(db):
     return False
 
 
+def test_the_workload_calls_every_function(db):
+    public = db.rows("""SELECT proname FROM pg_proc WHERE proname ~ '^qdsfm_'
+                        AND obj_description(oid, 'pg_proc') !~ '^internal'""")
+    called = re.findall(r"(qdsfm_\w+)\(", " ".join([WRAPPERS, *ALL_CALLS.values()]))
+    assert set(called) == {name for name, in public}
+
+
 @pytest.mark.parametrize("least_step", [1.4, pytest.param(1, marks=pytest.mark.heavy)])
-@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("name", ALL_CALLS)
 def test_every_refusal_unwinds(db, name, least_step):
-    db.execute(TABLES)
+    db.execute(TABLES + (WRAPPERS if name in WRAPPED_CALLS else ""))
     db.execute("SET qdsfm.threads = 3")
-    query = digest(CALLS[name])
+    query = digest(ALL_CALLS[name])
     expected = db.value(query)
     assert expected is not None
 

@@ -37,6 +37,65 @@ TABLES = """
     ANALYZE edges;
 """
 
+# What writes tables, or reports on another call, is wrapped in a function that returns rows. The
+# tables named shared_* are written by all clients of the load test, and the others by one.
+WRAPPERS = """
+    SELECT qdsfm_create_hypergraph('shared_graph');
+    CALL qdsfm_refresh('shared_ranks', $$SELECT * FROM qdsfm_cluster('edges', 'VALUES (1)')$$);
+    CREATE FUNCTION own_name(kind text) RETURNS text RETURN kind || pg_backend_pid();
+
+    CREATE FUNCTION store() RETURNS SETOF text LANGUAGE plpgsql AS $$
+    DECLARE
+        own regclass := qdsfm_create_hypergraph(own_name('graph'), 'text');
+    BEGIN
+        RETURN NEXT qdsfm_fill_hypergraph(own, 'named');
+        PERFORM qdsfm_upgrade_hypergraph(own);
+        RETURN QUERY SELECT r::text FROM qdsfm_components(own::text) AS r;
+        RETURN QUERY SELECT id_type::text FROM qdsfm_hypergraphs WHERE hypergraph = own;
+        SET CONSTRAINTS ALL IMMEDIATE;
+        PERFORM qdsfm_drop_hypergraph(own);
+    END $$;
+
+    CREATE FUNCTION refill() RETURNS SETOF text LANGUAGE sql AS $$
+        SELECT qdsfm_fill_hypergraph('shared_graph', 'SELECT * FROM edges WHERE edge > 50',
+                                     '{"replace": true}');
+        SELECT qdsfm_fill_hypergraph('shared_graph', 'edges');
+        SELECT r::text FROM qdsfm_pagerank('shared_graph') AS r;
+    $$;
+
+    CREATE FUNCTION exchange() RETURNS SETOF text LANGUAGE plpgsql AS $$
+    DECLARE
+        content text := E'300 900\\n' || string_agg(concat_ws(' ', i, 2 * i, 3 * i), E'\\n')
+                        FROM generate_series(1, 300) AS i;
+        read regclass := qdsfm_import_hmetis(own_name('hmetis'), content);
+        copied regclass := qdsfm_import_hif(own_name('hif'), qdsfm_export_hif(read)::text);
+    BEGIN
+        RETURN NEXT qdsfm_export_hmetis(copied);
+        RETURN QUERY SELECT r::text FROM qdsfm_pagerank(copied::text) AS r;
+        SET CONSTRAINTS ALL IMMEDIATE;
+        PERFORM qdsfm_drop_hypergraph(read), qdsfm_drop_hypergraph(copied);
+    END $$;
+
+    CREATE FUNCTION refresh() RETURNS SETOF text LANGUAGE plpgsql AS $$
+    BEGIN
+        FOR seed IN 1..2 LOOP
+            CALL qdsfm_refresh('shared_ranks', format(
+                $query$SELECT * FROM qdsfm_cluster('edges', 'VALUES (%s)')$query$, seed));
+            RETURN QUERY SELECT r::text FROM shared_ranks AS r;
+        END LOOP;
+    END $$;
+
+    CREATE FUNCTION report() RETURNS SETOF text LANGUAGE sql AS $$
+        SELECT FROM qdsfm_predict('items', 'id', 'class', options => '{"task": "number"}');
+        SELECT FROM qdsfm_solve('parts', 'vertices', '{"sharded": true, "trace": true}');
+        SELECT (evidence, error)::text FROM qdsfm_last_fit()
+        UNION ALL SELECT (epochs, gap)::text FROM qdsfm_last_run()
+        UNION ALL SELECT (epoch, gap)::text FROM qdsfm_last_trace()
+        UNION ALL SELECT (edges, rounds)::text FROM qdsfm_last_shards()
+        UNION ALL SELECT phase FROM qdsfm_running_calls() WHERE pid = pg_backend_pid();
+    $$;
+"""
+
 
 def call(function, arguments, **options):
     return f"qdsfm_{function}({arguments}, options => '{json.dumps(options)}')"
@@ -84,6 +143,8 @@ CALLS = {
     "near": call("neighbors", "'SELECT i, sin(i), cos(3 * i) FROM generate_series(1, 4200) i', 'i'",
                  search="approximate"),
 }
+WRAPPED_CALLS = {name: f"{name}()" for name in ["store", "refill", "exchange", "refresh", "report"]}
+ALL_CALLS = {**CALLS, **WRAPPED_CALLS}
 
 
 def digest(function_call):
