@@ -3,10 +3,17 @@
 A block of a page lies between the lines `<!-- begin NAME -->` and `<!-- end NAME -->`.
 """
 
+import os
 import platform
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+import datasets
+from database import Database
+
+SETUP = datasets.CHECKOUT / "docs" / "benchmarks" / "setup.md"
 
 
 def rewrite_block(page: Path, name: str, text: str) -> None:
@@ -31,7 +38,19 @@ def significant(number: float, digits: int = 2) -> str:
 
 
 def processor() -> str:
-    """The processor's name, for stating beside a time."""
     cpuinfo = Path("/proc/cpuinfo")
     found = cpuinfo.exists() and re.search(r"^model name\s*: (.+)", cpuinfo.read_text(), re.M)
     return found[1] if found else platform.machine()
+
+
+def state_machine(database: Database, in_manual: bool) -> None:
+    """Name this machine, which the manual does once for all its figures."""
+    version = database.row("SHOW server_version").server_version.split()[0]
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    machine = (f"{processor()} ({len(os.sched_getaffinity(0))} cores, {memory:.0f} GB), "
+               f"with PostgreSQL {version}.")
+    print(f"Measuring on {machine}", file=sys.stderr)
+    if in_manual and machine not in SETUP.read_text(encoding="utf-8"):
+        rewrite_block(SETUP, "machine", machine)
+        print("The manual's other figures are from another machine. Run all of make bench, "
+              "make accuracy and make reproduce before you commit.", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""Rerun the paper's experiments through SQL, and rewrite the figures and plots of docs/paper.md."""
+"""Rerun the paper's experiments through SQL, and rewrite docs/theory/paper.md."""
 
 import argparse
 import shutil
@@ -11,7 +11,7 @@ from database import Database
 from paper import cardinality, clusters, real, sensitivity, ties
 from paper.study import Study
 
-PAGE = datasets.CHECKOUT / "docs" / "paper.md"
+PAGE = datasets.CHECKOUT / "docs" / "theory" / "paper.md"
 PAPER_TRIALS = 100
 EXPERIMENTS = {
     "clusters": clusters.run,
@@ -60,7 +60,7 @@ def main() -> None:
     database = Database()
     page = blank_copy(arguments.output) if arguments.output else PAGE
     study = Study(database, arguments.trials, page.parent / "images", arguments.epoch_limit)
-    version = database.row("SHOW server_version").server_version.split()[0]
+    pages.state_machine(database, in_manual=page == PAGE)
 
     for name in dict.fromkeys(arguments.experiments or EXPERIMENTS):
         print(f"Running {name}", file=sys.stderr)
@@ -69,7 +69,6 @@ def main() -> None:
         except datasets.MissingDataset as missing:
             print(f"Skipped, so its figures are not rewritten: {missing}", file=sys.stderr)
             continue
-        figures += f"\n\nMeasured on one core of {pages.processor()}, with PostgreSQL {version}."
         pages.rewrite_block(page, name, figures)
         print(f"\n{figures}\n", flush=True)
     print(f"See {page}", file=sys.stderr)

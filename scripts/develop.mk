@@ -1,4 +1,4 @@
-# Targets for trying out and developing qdsfm; docs/development.md describes them.
+# Targets for trying out and developing qdsfm; docs/development/workflow.md describes them.
 # None of them needs PostgreSQL to be present when make starts.
 
 PYTHON3 = /usr/bin/python3

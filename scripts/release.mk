@@ -1,4 +1,4 @@
-# Targets for packages and releases; docs/development.md describes them.
+# Targets for packages and releases; docs/development/workflow.md describes them.
 
 .PHONY: deb dist freeze test-packages test-versions
 

@@ -1,5 +1,5 @@
 
--- Importing HIF.  docs/exchange.md lists what is kept under "_file".
+-- Importing HIF.  docs/advanced/files.md lists what is kept under "_file".
 
 -- So that nothing in the extension's schema can be bound in place of a built-in.
 SET LOCAL search_path = pg_catalog, pg_temp;

@@ -1,4 +1,4 @@
-"""Measure our errors beside those of rivals, and rewrite docs/accuracy.md."""
+"""Measure our errors beside those of rivals, and rewrite docs/benchmarks/accuracy.md."""
 
 import argparse
 import os
@@ -24,7 +24,7 @@ Subject = TypeVar("Subject")
 Found = TypeVar("Found")
 Results = dict[Case, dict[str, Tally]]
 
-PAGE = datasets.CHECKOUT / "docs" / "accuracy.md"
+PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "accuracy.md"
 SHARES = {"few": "With few labels", "half": "With half of the vertices labelled"}
 CONFIDENT = 0.9
 VARIANTS = ("exact solves", "without RCD")  # of the default, and so not its rivals
@@ -123,15 +123,13 @@ def main() -> None:
     if not results and not predicted:
         raise SystemExit("nothing was measured")
 
-    version = Database().row("SHOW server_version").server_version.split()[0]
     blocks = {
         **tables.blocks(predicted),
         "errors": "\n\n".join(error_table(results, share) for share in SHARES if results),
         "confidence": confidence_table(results) if results else "",
         "changes": changes.report() if changes.CASE in results else "",
         "generated": "" if arguments.sets else generated.report(arguments.splits),
-        "machine": f"Measured on {pages.processor()}, with PostgreSQL {version} and scikit-learn"
-                   f" {sklearn.__version__}.",
+        "rivals": f"The rivals are from scikit-learn {sklearn.__version__}.",
     }
     print("\n\n".join(filter(None, blocks.values())))
 
@@ -139,6 +137,7 @@ def main() -> None:
     if len(results) + len(predicted) < len(CASES) + len(TABLE_CASES) or arguments.splits:
         print(f"This was a partial run, so {PAGE} is unchanged.", file=sys.stderr)
         return
+    pages.state_machine(Database(), in_manual=True)
     for name, text in blocks.items():
         pages.rewrite_block(PAGE, name, text)
     plot_reliability(results, PAGE.parent / "images" / "reliability.png")

@@ -1,4 +1,4 @@
-"""The experiments of Li, He and Milenkovic (NeurIPS 2018); docs/paper.md describes them.
+"""The experiments of Li, He and Milenkovic (NeurIPS 2018); see docs/theory/paper.md.
 
 Each module has a function `run(study)` that draws its plot, if any, and returns Markdown.
 """

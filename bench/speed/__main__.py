@@ -1,7 +1,6 @@
-"""Measure speed through SQL, and rewrite the figures and plots of docs/speed.md."""
+"""Measure speed through SQL, and rewrite the figures and plots of docs/benchmarks/speed.md."""
 
 import argparse
-import os
 import shutil
 import sys
 import time
@@ -15,7 +14,7 @@ from speed import (baseline, cardinality, cliffs, communities, default_call, lab
                    neighbors, pagerank, shards, shop, similar)
 from speed.harness import Bench, Inaccurate
 
-PAGE = datasets.CHECKOUT / "docs" / "speed.md"
+PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "speed.md"
 SECTIONS: dict[str, Callable[[Bench], str]] = {
     "default": default_call.run_shop,
     "default-walmart": default_call.run_walmart,
@@ -77,20 +76,12 @@ def blank_copy(folder: Path) -> Path:
     return page
 
 
-def describe_machine(bench: Bench) -> str:
-    version = bench.database.row("SHOW server_version").server_version.split()[0]
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
-    shrunk = f" Inputs are 1/{bench.shrink} of their stated size." if bench.shrink > 1 else ""
-    return (
-        f"Measured on {pages.processor()} ({len(os.sched_getaffinity(0))} cores, {memory:.0f} GB), "
-        f"with PostgreSQL {version}.{shrunk}"
-    )
-
-
 def main() -> None:
     arguments = parse_arguments()
     page = blank_copy(arguments.output) if arguments.output else PAGE
+    shrunk = f"\n\nInputs are 1/{arguments.shrink} of their stated size." * (arguments.shrink > 1)
     with closing(Bench(page.parent, arguments.runs, arguments.shrink)) as bench:
+        pages.state_machine(bench.database, in_manual=page == PAGE)
         for name in arguments.sections:
             print(f"Running {name}", file=sys.stderr)
             started = time.monotonic()
@@ -101,7 +92,7 @@ def main() -> None:
                 continue
             except Inaccurate as failure:
                 raise SystemExit(f"FAILED, so {name} is not rewritten: {failure}")
-            pages.rewrite_block(page, name, f"{figures}\n\n{describe_machine(bench)}")
+            pages.rewrite_block(page, name, figures + shrunk)
             print(f"\n{figures}\n", flush=True)
             print(f"Finished {name} in {time.monotonic() - started:.0f} s", file=sys.stderr)
     print(f"See {page}", file=sys.stderr)

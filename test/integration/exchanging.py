@@ -36,7 +36,8 @@ def leaves_nothing(db, error, match=None):
 
 def run_psql_lines(format_name, database, directory):
     """Run the manual's lines that read and write files of a format."""
-    blocks = re.findall(r"```sql\n(.*?)```", (CHECKOUT / "docs/exchange.md").read_text(), re.DOTALL)
+    page = (CHECKOUT / "docs/advanced/files.md").read_text()
+    blocks = re.findall(r"```sql\n(.*?)```", page, re.DOTALL)
     reading = next(b for b in blocks if f"qdsfm_import_{format_name}" in b and "`cat" in b)
     writing = next(b for b in blocks if f"qdsfm_export_{format_name}" in b and "\\g" in b)
     subprocess.run(

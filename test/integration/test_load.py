@@ -15,7 +15,9 @@ SECONDS = float(os.environ.get("QDSFM_LOAD_SECONDS", 5))
 CLIENTS = 8
 LASTING = 4  # so many are never terminated, and so would pile up any leak
 FEWEST_CALLS = 12
-MOST_GROWTH_KB = {"contexts_kb": 768, "resident_kb": 4096}
+
+# The C library keeps freed memory, in steps of a few megabytes.
+MOST_GROWTH_KB = {"contexts_kb": 768, "resident_kb": 8192}
 
 # PostgreSQL keeps the compiled form of a dropped PL/pgSQL function until the connection ends, and
 # each stored hypergraph has some. So the lasting clients leave these calls to the others.

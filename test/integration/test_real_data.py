@@ -1,4 +1,4 @@
-"""Labelling public data sets with the default settings; docs/development.md credits them."""
+"""Labelling public data sets with the default settings; docs/benchmarks/setup.md credits them."""
 
 from contextlib import closing
 from statistics import mean

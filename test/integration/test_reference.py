@@ -120,24 +120,24 @@ def test_settings(db):
 
 def test_manual_names_no_function_that_is_gone(db):
     existing = {name for name, in db.rows("SELECT proname FROM pg_proc")}
-    for page in [CHECKOUT / "README.md", *CHECKOUT.glob("docs/*.md")]:
+    for page in [CHECKOUT / "README.md", *CHECKOUT.glob("docs/**/*.md")]:
         assert set(re.findall(r"\b(qdsfm_\w+)\(", page.read_text())) <= existing, page.name
 
 
 def test_readme_lists_every_page():
     manual = (CHECKOUT / "README.md").read_text().split("\n## Manual\n")[1]
-    listed = set(re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", manual, re.MULTILINE))
-    assert listed == {page.name for page in CHECKOUT.glob("docs/*.md")}
+    listed = {CHECKOUT / path for path in re.findall(r"\]\((docs/.*?)\)", manual)}
+    assert listed == set(CHECKOUT.glob("docs/**/*.md"))
 
 
 def test_architecture_lists_every_source_folder():
-    page = (CHECKOUT / "docs/architecture.md").read_text()
+    page = (CHECKOUT / "docs/development/architecture.md").read_text()
     folders = {str(file.parent.relative_to(CHECKOUT)) for file in CHECKOUT.glob("src/**/*.[ch]")}
     assert set(re.findall(r"^\| `(src/[\w/]+)`", page, re.MULTILINE)) == folders
 
 
 def test_architecture_names_files_and_functions_that_exist():
-    page = (CHECKOUT / "docs/architecture.md").read_text()
+    page = (CHECKOUT / "docs/development/architecture.md").read_text()
     sources = [str(file) for file in CHECKOUT.glob("src/**/*.[ch]")]
     for name in re.findall(r"[\w/]+\.[ch]\b", page):
         assert any(source.endswith("/" + name) for source in sources), name

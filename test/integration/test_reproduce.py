@@ -1,4 +1,4 @@
-"""`make reproduce` runs, and its instances and measurements are what docs/paper.md says."""
+"""`make reproduce` runs, and its instances and measurements are what the manual says."""
 
 import os
 import re
@@ -15,7 +15,7 @@ import synthetic
 from paper import clusters, real, ties
 from paper.study import Study
 
-PAGE = datasets.CHECKOUT / "docs" / "paper.md"
+PAGE = datasets.CHECKOUT / "docs" / "theory" / "paper.md"
 SOLVERS = {solver.name: solver for solver in clusters.SOLVERS}
 
 
@@ -53,7 +53,7 @@ def test_smoke_run_without_data(tmp_path):
         assert blocks["clusters"].count(f"\n| {name} |") == 4
     assert "over 1 trials" in blocks["ties"]
     for name in ("sensitivity", "cardinality"):
-        assert "Measured on" in blocks[name]
+        assert "\n| " in blocks[name]
         assert (tmp_path / "images" / f"paper-{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
