@@ -14,7 +14,7 @@ DATA = $(sort $(wildcard sql/upgrades/qdsfm--*--*.sql))
 REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))
 REGRESS_OPTS = --inputdir=test --load-extension=qdsfm --encoding=UTF8 --no-locale
 
-EXTRA_CLEAN = build/unit build/sanitize build/tsan
+EXTRA_CLEAN = build/built-for build/unit build/sanitize build/tsan
 
 # No -march flag: the kernels for wider instruction sets are chosen at run time.
 PG_CPPFLAGS = -Isrc -DQDSFM_VERSION='"$(EXTVERSION)"'
@@ -33,7 +33,16 @@ all install installcheck:
 	$(error PostgreSQL's development files are missing: set PG_CONFIG, or run scripts/install-packages server)
 endif
 
-$(OBJS): $(HEADER_FILES)
+$(OBJS): $(HEADER_FILES) build/built-for
+
+# A library loads only into the server that it was built for, so another PG_CONFIG means a new build.
+BUILT_FOR = $(MAJORVERSION) $(includedir_server)
+ifneq ($(BUILT_FOR),$(shell cat build/built-for 2>/dev/null))
+.PHONY: build/built-for
+endif
+build/built-for:
+	@mkdir -p $(@D)
+	@echo '$(BUILT_FOR)' > $@
 
 $(DATA_built): $(SQL_PARTS)
 	{ printf '%s\n' '\echo Use "CREATE EXTENSION qdsfm" to load this file. \quit'; cat $^; } < /dev/null > $@

@@ -72,6 +72,8 @@ def restart(host, database):
 @pytest.mark.parametrize("background_workers", ["off", "on"])
 def test_dashboard_sees_only_whole_results(host, background_workers):
     db = Database(host=host)
+    if not db.rows("SELECT FROM pg_available_extensions WHERE name = 'pg_cron'"):
+        pytest.skip("this build of PostgreSQL has no pg_cron")
     db.execute("ALTER SYSTEM SET shared_preload_libraries = pg_cron")
     with open(Path(db.value("SHOW data_directory")) / "postgresql.conf", "a") as settings:
         # By default pg_cron connects to localhost, which would be some other server.
