@@ -167,7 +167,8 @@ GROWING = {
     "text_ids": f"qdsfm_summary($$SELECT 'e' || i AS edge, 'v' || i AS vertex FROM {ENDLESS}$$)",
     "costs": f"""qdsfm_summary($$SELECT ARRAY[1, 2] AS members, array_fill(i, '{{20}}') AS cut_costs
                                  FROM {ENDLESS}$$)""",
-    "labels": f"qdsfm_ssl('edges', $$SELECT i, 'class ' || i FROM {ENDLESS}$$)",
+    "labels": f"""qdsfm_ssl('SELECT 1 AS edge, 1 AS vertex',
+                            $$SELECT i, 'class ' || i FROM {ENDLESS}$$)""",
     "cut_functions": """qdsfm_summary($$SELECT i / 50 AS edge, i AS vertex, 'free' AS cut_function
                                         FROM generate_series(1, 1000000) AS i$$)""",
     "local": f"""qdsfm_cluster($${SHAPES["giant"]}$$, 'VALUES (1)', 0.85, '{{"local": true}}')""",

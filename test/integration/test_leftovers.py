@@ -124,7 +124,8 @@ def lateral_growth(db, task, calls):
                CASE WHEN i IN ({calls // 5}, {calls}) THEN substring(
                    pg_read_file('/proc/self/status') FROM 'RssAnon:\\s*(\\d+)')::int8 END AS kb
         FROM generate_series(1, {calls}) AS i""")
-    once = db.value(f"SELECT md5(string_agg(r::text, '')) FROM {task.call(db, 'edges')} AS r")
+    once = db.value(
+        f"SELECT md5(string_agg(r::text, '')) FROM {task.call(db, 'TABLE edges')} AS r")
     assert expected and {row.digest for row in rows} == {once}
     return 1024 * (rows[-1].kb - rows[calls // 5 - 1].kb)
 

@@ -24,3 +24,15 @@ DROP DOMAIN pair;
 
 -- An array may well name an edge, and as text a vertex.
 SELECT vertex FROM qdsfm_pagerank('SELECT ARRAY[1, 2] AS edge, ARRAY[3, 4]::text AS vertex');
+
+-- Integer division makes weights 0.  The cure works, and zeros of another type are meant.
+CREATE VIEW triples AS SELECT i / 3 AS edge, i AS vertex FROM generate_series(0, 30) AS i;
+SELECT edges FROM qdsfm_summary('SELECT *, 1 / count(*) OVER (PARTITION BY edge) AS weight FROM triples');
+SELECT edges FROM qdsfm_summary('SELECT *, 1.0 / count(*) OVER (PARTITION BY edge) AS weight FROM triples');
+SELECT edges FROM qdsfm_summary('SELECT *, (edge = 0)::int::float8 AS weight FROM triples');
+SELECT edges FROM qdsfm_summary('SELECT *, (edge > 4)::int AS weight FROM triples');
+
+-- An id, or an array of them, where a query for them belongs.
+SELECT * FROM qdsfm_similar('triples', 'tent');
+SELECT * FROM qdsfm_pagerank('triples', '{1,2}');
+DROP VIEW triples;

@@ -52,3 +52,9 @@ SELECT count(*) FROM qdsfm_predict(
   'id', 'kind');
 RESET client_min_messages;
 DROP TABLE goods;
+
+-- So many integers are not taken as classes unasked.
+CREATE VIEW sizes AS SELECT i AS id, i % 7 AS x, nullif(i, 1) AS bytes FROM generate_series(1, 1002) AS i;
+SELECT count(*) FROM qdsfm_predict('sizes', 'id', 'bytes');
+SELECT count(value) FROM qdsfm_predict('sizes', 'id', 'bytes', options => '{"task": "number"}');
+DROP VIEW sizes;

@@ -21,6 +21,9 @@
 /* More distinct integers than this may well be amounts. */
 #define MANY_CLASSES 50
 
+/* More than this would take so long as classes that the caller must ask for it. */
+#define MOST_UNASKED_CLASSES 1000
+
 typedef struct PredictOptions
 {
 	int task;
@@ -113,16 +116,21 @@ check_target_classes(const Predicting *self, const Labels *labels)
 {
 	const Column *target = &self->table->target;
 	VertexRows names = class_names(target);
+	bool may_be_amounts = self->options.task == TASK_AUTO && is_number_type(target->type.base.type);
+	const char *hint =
+		"Set option \"task\" to \"number\" if they are amounts, or else to \"class\".";
 
+	if (may_be_amounts && labels->classes > MOST_UNASKED_CLASSES)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("column \"%s\" has %d different integers, which may be amounts or classes",
+					   target->name, labels->classes),
+				errhint("%s", hint));
 	check_classes(self->loaded, &names, labels, LABELS_OF_COLUMN);
-	if (self->options.task == TASK_AUTO && is_number_type(target->type.base.type) &&
-		labels->classes > MANY_CLASSES)
-		ereport(
-			NOTICE,
-			errmsg("each of the %d integers in column \"%s\" is taken as a class", labels->classes,
-				   target->name),
-			errhint(
-				"Set option \"task\" to \"number\" if they are amounts, or else to \"class\"."));
+	if (may_be_amounts && labels->classes > MANY_CLASSES)
+		ereport(NOTICE,
+				errmsg("each of the %d integers in column \"%s\" is taken as a class",
+					   labels->classes, target->name),
+				errhint("%s", hint));
 }
 
 static Shortlist *

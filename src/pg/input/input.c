@@ -143,6 +143,13 @@ statement_may_have_with(void)
 	return false;
 }
 
+/* Such an argument is often a few ids, and so is easily mistaken for one that takes an id. */
+static bool
+lists_ids(const char *argument)
+{
+	return strcmp(argument, "seeds") == 0 || strcmp(argument, "subjects") == 0;
+}
+
 static void
 name_the_argument(void *receiver)
 {
@@ -150,7 +157,10 @@ name_the_argument(void *receiver)
 
 	/* The usual causes are an outer WITH, and a restore, which has an empty search_path. */
 	if (self->planning && geterrcode() == ERRCODE_UNDEFINED_TABLE)
-		errhint("If the table exists, qualify its name with its schema.%s",
+		errhint("If the table exists, qualify its name with its schema.%s%s",
+				lists_ids(self->argument)
+					? " To list ids, write a query, as in $$VALUES ('a'), ('b')$$."
+					: "",
 				statement_may_have_with() ? " An input cannot see a WITH query of the calling "
 											"statement: write that inside the input."
 										  : "");

@@ -40,14 +40,18 @@ edge_doubts_add(EdgeDoubts *total, const EdgeDoubts *part)
 	const MissingIds *edges = &part->edges;
 	size_t length = strnlen(edges->example, sizeof(edges->example));
 
-	if (part->skipped_nulls < 0 || edges->count < 0 || edges->count > MAX_IDS ||
-		length == sizeof(edges->example) ||
+	if (part->skipped_nulls < 0 || part->zero_weights < 0 ||
+		part->zero_weights > part->integer_weights ||
+		part->integer_weights > PG_INT64_MAX - total->integer_weights || edges->count < 0 ||
+		edges->count > MAX_IDS || length == sizeof(edges->example) ||
 		!id_looks_missing(id_from_text(edges->example, (int32) length)))
 		return false;
 	if (total->edges.count == 0)
 		strlcpy(total->edges.example, edges->example, sizeof(total->edges.example));
 	total->edges.count += edges->count;
 	total->skipped_nulls += part->skipped_nulls;
+	total->integer_weights += part->integer_weights;
+	total->zero_weights += part->zero_weights;
 	total->array_columns |= part->array_columns;
 	return true;
 }
@@ -87,10 +91,28 @@ warn_of_array_columns(int64 columns)
 	}
 }
 
+/* Integer division, as in 1 / count(*), makes most weights 0. */
+static void
+warn_of_zero_weights(const EdgeDoubts *doubts)
+{
+	const int64 fewest_rows = 20;
+
+	if (doubts->integer_weights < fewest_rows ||
+		doubts->zero_weights <= doubts->integer_weights / 2)
+		return;
+	ereport(
+		WARNING, errmsg("most weights in argument \"edges\" are the integer 0"),
+		errdetail("That is so in %lld of %lld rows, whose edges join nothing.",
+				  (long long) doubts->zero_weights, (long long) doubts->integer_weights),
+		errhint(
+			"If they come from a division, write 1.0 / n, not 1 / n. Otherwise cast them to float8."));
+}
+
 void
 edge_doubts_warn(const EdgeDoubts *doubts)
 {
 	input_warn_of_nulls("edges", doubts->skipped_nulls);
 	warn_of_missing_ids(&doubts->vertices, &doubts->edges);
 	warn_of_array_columns(doubts->array_columns);
+	warn_of_zero_weights(doubts);
 }

@@ -18,6 +18,8 @@ typedef struct MissingIds
 typedef struct EdgeDoubts
 {
 	int64 skipped_nulls;
+	int64 integer_weights; /* rows whose weight is of an integer type */
+	int64 zero_weights;	   /* those of them in which it is 0 */
 	MissingIds vertices;
 	MissingIds edges;
 	int64 array_columns; /* a bit per EdgeColumn that has an array where one vertex belongs */
