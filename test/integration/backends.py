@@ -77,6 +77,8 @@ class Cluster:
         self.configure()
 
     def start(self, *wrapper):
+        if preload := os.environ.get("QDSFM_SERVER_PRELOAD"):
+            wrapper = ["env", f"LD_PRELOAD={preload}", *wrapper]
         self.run(*wrapper, self.pg_ctl, "start", "-D", self.data, "-l", self.directory / "log")
 
     def stop(self, mode="fast"):
