@@ -24,4 +24,5 @@ if [[ -d $unpacked/usr ]]; then
 	export PATH=$PATH:$unpacked/usr/bin:$unpacked/usr/sbin
 	export LD_LIBRARY_PATH=$libraries:$libraries/blas:$libraries/lapack:${libraries/\/usr\/lib\//\/lib\/}${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
 	export PYTHONPATH=$unpacked/usr/lib/python3/dist-packages${PYTHONPATH:+:$PYTHONPATH}
+	export MATPLOTLIBRC=$unpacked/etc
 fi

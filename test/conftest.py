@@ -26,9 +26,18 @@ def refuse_skip(report):
         report.longrepr = f"QDSFM_NO_SKIPS forbids this skip. {reason}"
 
 
+def skip_without_icu(report, call):
+    """Many tests need a collation that ignores case, which only ICU provides."""
+    if call.excinfo and "ICU is not supported in this build" in str(call.excinfo.value):
+        report.outcome = "skipped"
+        report.longrepr = (report.location[0], 0, "this build of PostgreSQL has no ICU")
+
+
 @pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport():
-    refuse_skip((yield).get_result())
+def pytest_runtest_makereport(call):
+    report = (yield).get_result()
+    skip_without_icu(report, call)
+    refuse_skip(report)
 
 
 @pytest.hookimpl(hookwrapper=True)
