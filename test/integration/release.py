@@ -60,9 +60,14 @@ def stage(root, destination):
                        destination).decode().strip())
 
 
+def own_files(root):
+    """A folder on the way may bear the name too, where PostgreSQL is unpacked in the checkout."""
+    return [path for path in root.rglob("qdsfm*") if not path.is_dir()]
+
+
 def install(root, destination):
     """Replace the extension's files in such a PostgreSQL, as a package manager would."""
-    for old in list(destination.rglob("qdsfm*")):
+    for old in own_files(destination):
         old.unlink()
-    for new in root.rglob("qdsfm*"):
+    for new in own_files(root):
         shutil.copy(new, destination / new.relative_to(root))
