@@ -301,11 +301,16 @@ array_column_element_type(Form_pg_attribute column)
 }
 
 bool
+is_integer_type(Oid base_type)
+{
+	return base_type == INT2OID || base_type == INT4OID || base_type == INT8OID;
+}
+
+bool
 is_number_type(Oid type)
 {
 	type = getBaseType(type);
-	return type == INT2OID || type == INT4OID || type == INT8OID || type == FLOAT4OID ||
-		   type == FLOAT8OID || type == NUMERICOID;
+	return is_integer_type(type) || type == FLOAT4OID || type == FLOAT8OID || type == NUMERICOID;
 }
 
 Oid

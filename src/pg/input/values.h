@@ -83,6 +83,8 @@ id_from_datum(IdType *id_type, Datum value)
 	return id_from_other(id_type, value);
 }
 
+extern bool is_integer_type(Oid base_type);
+
 /* Is this, below any domains, a type that number_from_datum() takes? */
 extern bool is_number_type(Oid type);
 

@@ -44,15 +44,13 @@ warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows)
 
 	host_release(host, seen);
 	if (absent > 0)
-		ereport(
-			WARNING,
-			errmsg_plural("%d vertex of argument \"%s\" is in no edge",
-						  "%d vertices of argument \"%s\" are in no edge", absent, absent,
-						  rows->input->argument),
-			errdetail("One is \"%s\".", vertex_name(loaded, example)),
-			rows->input->has_subjects || rows->input->with_subjects != NULL
-				? errhint(
-					  "It adds no results. If that is unexpected, check that both inputs use the same ids.")
-				: errhint("Each gets a row of its own. If that is unexpected, check that both "
-						  "inputs use the same ids."));
+		ereport(WARNING,
+				errmsg_plural("%d vertex of argument \"%s\" is in no edge",
+							  "%d vertices of argument \"%s\" are in no edge", absent, absent,
+							  rows->input->argument),
+				errdetail("One is \"%s\".", vertex_name(loaded, example)),
+				errhint("%s If that is unexpected, check that both inputs use the same ids.",
+						rows->input->has_subjects || rows->input->with_subjects != NULL
+							? "It adds no results."
+							: "Each gets a row of its own."));
 }

@@ -172,8 +172,7 @@ read_weight(EdgeReader *self, const Datum *values, const bool *nulls, int64 firs
 			self, values, first_row,
 			(CostFault){"weight", double_to_shortest_decimal(weight),
 						.hint = "Weights must be from 0 to 1e60; below 1e-60 they count as 0."});
-	if (self->weight_type == INT2OID || self->weight_type == INT4OID ||
-		self->weight_type == INT8OID)
+	if (is_integer_type(self->weight_type))
 	{
 		self->doubts.integer_weights++;
 		self->doubts.zero_weights += weight == 0;

@@ -45,9 +45,10 @@ begin_vertices(void *state, TupleDesc columns)
 		id_type_of_column(&self->rows->label_type, TupleDescAttr(columns, self->position[1]));
 	for (int n = 0; n < self->number_count; n++)
 	{
-		if (self->position[number_place(self->rows->input, n)] >= 0)
-			self->number_types[n] =
-				number_column_type(columns, self->position[number_place(self->rows->input, n)]);
+		int position = self->position[number_place(input, n)];
+
+		if (position >= 0)
+			self->number_types[n] = number_column_type(columns, position);
 	}
 }
 
