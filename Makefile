@@ -35,8 +35,8 @@ endif
 
 $(OBJS): $(HEADER_FILES) build/built-for
 
-# A library loads only into the server that it was built for, so another PG_CONFIG means a new build.
-BUILT_FOR = $(MAJORVERSION) $(includedir_server)
+# A library holds its version, and loads only into the server that it was built for.
+BUILT_FOR = $(EXTVERSION) $(MAJORVERSION) $(includedir_server)
 ifneq ($(BUILT_FOR),$(shell cat build/built-for 2>/dev/null))
 .PHONY: build/built-for
 endif

@@ -1,4 +1,4 @@
-"""Build release 1.0.0 from the git history, and put a build where a server loads it."""
+"""Build a release from the git history, and put a build where a server loads it."""
 
 import os
 import shutil
@@ -10,8 +10,10 @@ import pytest
 
 from datasets import CHECKOUT
 
-VERSION = "1.0.0"
-COMMIT = "e28cc155542770368d994d10f6e8a5334f7a88a9"
+COMMITS = {
+    "1.0.0": "e28cc155542770368d994d10f6e8a5334f7a88a9",
+    "1.1.0": "3f8e70d3204bb19974352991036bc9c8fa055ebc",
+}
 
 
 def output(*command, **arguments):
@@ -20,25 +22,26 @@ def output(*command, **arguments):
     return result.stdout
 
 
-def sources():
+def sources(version):
     """The release as a tar file. Skips the test if git cannot provide it."""
-    absent = f"release {VERSION} is built from the git history, which lacks commit {COMMIT[:7]}"
+    commit = COMMITS[version]
+    absent = f"release {version} is built from the git history, which lacks commit {commit[:7]}"
     if not shutil.which("git"):
         pytest.skip(f"{absent}: git is not installed")
     # Root may be testing another user's checkout.
     git = ["git", "-C", CHECKOUT, "-c", f"safe.directory={CHECKOUT}"]
-    found = subprocess.run([*git, "cat-file", "-t", COMMIT], capture_output=True, text=True)
+    found = subprocess.run([*git, "cat-file", "-t", commit], capture_output=True, text=True)
     if found.returncode != 0:
         pytest.skip(f"{absent}: {found.stderr.strip()}")
-    return output(*git, "archive", COMMIT)
+    return output(*git, "archive", commit)
 
 
-def installed_root():
+def installed_root(version):
     """A DESTDIR that holds the release. It is kept in build/, for each version of PostgreSQL."""
-    archive = sources()
+    archive = sources(version)
     pg_config = os.environ["PG_CONFIG"]
     server = output(pg_config, "--version").decode().split()[1]
-    root = CHECKOUT / "build" / "releases" / f"{COMMIT[:7]}-{server}"
+    root = CHECKOUT / "build" / "releases" / f"{COMMITS[version][:7]}-{server}"
     if not root.exists():
         root.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as work:

@@ -1,6 +1,7 @@
-"""What a user made with release 1.0.0 is whole and works with this version.
+"""What a user made with each release is whole and works with this version.
 
-The release itself runs release_site.sql. The database then reaches this version in three ways:
+The release itself runs its script in release_sites, after those of the releases before it. The
+database then reaches this version in three ways:
 
     restored  by pg_dump, onto a new server
     swapped   by replacing the extension's files under the same data directory
@@ -20,6 +21,7 @@ import pytest
 import release
 from backends import Cluster, new_cluster
 from catalog import describe_members, describe_schema
+from test_upgrade import RELEASED, VERSION
 
 ROLES = "CREATE ROLE keeper LOGIN; CREATE ROLE reader LOGIN"
 SHOP = "-c search_path=shop,public"
@@ -41,6 +43,7 @@ SHARDED = """SELECT vertex, score FROM qdsfm_solve('items', 'VALUES (3, 100), (4
 class Released(NamedTuple):
     """What the release said about its database."""
 
+    version: str
     rows: dict
     objects: dict
     listing: list
@@ -100,18 +103,28 @@ def start_with_site(cluster, script):
     psql(cluster, "site", script)
 
 
-@pytest.fixture(scope="module")
-def servers():
+def site_script(last):
+    versions = list(release.COMMITS)
+    return "".join((Path(__file__).with_name("release_sites") / f"{version}.sql").read_text()
+                   for version in versions[:versions.index(last) + 1])
+
+
+def test_every_release_is_built():
+    assert RELEASED.keys() - {VERSION} == release.COMMITS.keys() - {VERSION}
+
+
+@pytest.fixture(scope="module", params=release.COMMITS)
+def servers(request):
     """Two servers that run this version, each with the release's database as `site`."""
-    old_root = release.installed_root()
+    old_root = release.installed_root(request.param)
     with new_cluster() as swapped, new_cluster() as restored:
         files = swapped.directory / "files"
         swapped.pg_ctl = release.stage(old_root, files) / "pg_ctl"
-        start_with_site(swapped, Path(__file__).with_name("release_site.sql").read_text())
+        start_with_site(swapped, site_script(request.param))
         with connect(swapped, "site") as db:
-            assert version(db) == release.VERSION
-            released = Released(contents(db), describe_schema(db, "shop"), db.rows(LISTING),
-                                scores(db), dict(db.rows(SHARDED)), exports(db))
+            assert version(db) == request.param
+            released = Released(request.param, contents(db), describe_schema(db, "shop"),
+                                db.rows(LISTING), scores(db), dict(db.rows(SHARDED)), exports(db))
         start_with_site(restored, swapped.run("pg_dump", "-h", swapped.directory, "site"))
 
         # No restart, since the manual asks only for new connections.
@@ -134,7 +147,7 @@ def copy_of_site(servers, route):
             if route == "updated":
                 psql(cluster, "copy", "ALTER EXTENSION qdsfm UPDATE")
             with connect(cluster, "copy", "keeper") as db:
-                assert (version(db) == release.VERSION) == (route == "swapped")
+                assert version(db) == (servers.released.version if route == "swapped" else VERSION)
                 yield db
         finally:
             admin.execute("DROP DATABASE copy WITH (FORCE)")
@@ -211,18 +224,39 @@ def test_saved_settings_give_the_released_labels_and_confidence(site):
     assert [row.confidence for row in new] == pytest.approx([r.confidence for r in old], abs=1e-9)
 
 
+@pytest.mark.parametrize("servers", list(release.COMMITS)[1:], indirect=True)
+def test_what_came_with_1_1_0_still_works(site):
+    assert site.value("SELECT settings ? 'blend' FROM saved WHERE name = 'last run'")
+    site.execute("""
+        INSERT INTO guesses SELECT p.* FROM guess_settings,
+            qdsfm_predict('products', 'id', 'label', 'baskets', options => settings) AS p;
+        INSERT INTO fits SELECT * FROM qdsfm_last_fit();
+        CREATE TABLE pieces_again AS SELECT * FROM qdsfm_components('trips')""")
+    assert site.value("""SELECT avg(agree::int) FROM (
+        SELECT count(*) = 2 AND min(label) = max(label) AS agree FROM guesses GROUP BY vertex) v
+        """) > 0.95
+    assert site.rows("TABLE pieces_again ORDER BY 1") == site.rows("TABLE pieces ORDER BY 1")
+    site.execute("""
+        CALL qdsfm_refresh('alike', $$SELECT * FROM qdsfm_similar('baskets', k => 3)$$,
+                           '{subject,rank}');
+        CALL qdsfm_refresh('segments', $$SELECT * FROM qdsfm_communities('baskets')$$)""")
+    assert site.rows("""SELECT published, inserted, deleted FROM qdsfm_refresh_log
+                        ORDER BY run DESC LIMIT 2""") == [(True, 0, 0)] * 2
+
+
 def test_hypergraphs_can_be_written_and_dropped(site):
     assert_writes_work(site)
     assert_drops_work(site)
 
 
 def test_results_can_be_refreshed(site):
+    last_run = site.value("SELECT max(run) FROM qdsfm_refresh_log")
     site.execute("CALL qdsfm_refresh('predictions', 'predict')")
     site.execute("INSERT INTO baskets_incidences (edge, vertex) VALUES (5000, 3), (5000, 5000)")
     site.execute("CALL qdsfm_refresh('predictions', 'predict')")
     log = site.rows("""SELECT run, published, inserted, updated > 0 FROM qdsfm_refresh_log
-                       WHERE run > 2 ORDER BY run""")
-    assert log == [(3, True, 0, False), (4, True, 1, True)]
+                       WHERE run > %s ORDER BY run""", [last_run])
+    assert log == [(last_run + 1, True, 0, False), (last_run + 2, True, 1, True)]
 
     site.execute("REFRESH MATERIALIZED VIEW CONCURRENTLY categories")
     expected = site.rows("TABLE predict ORDER BY vertex")
@@ -277,7 +311,7 @@ def test_upgrading_hypergraphs_keeps_owners_rights_and_data(site, released, user
     with reconnect(site, user) as db:
         upgrade_all(db)
         objects = describe_schema(site, "shop")
-        assert objects != released.objects
+        assert objects != released.objects or released.version == "1.1.0"
         upgrade_all(db)
     assert describe_schema(site, "shop") == objects
 
@@ -310,8 +344,9 @@ def test_an_upgraded_hypergraph_equals_a_new_one(site, name, prefix, id_type):
 
 
 @with_new_catalog
+@pytest.mark.parametrize("servers", ["1.0.0"], indirect=True)
 def test_upgrading_mends_the_trigger(site):
-    """The release's trigger inserts even the vertices that exist, and so trips over NOT NULL."""
+    """That release's trigger inserts even the vertices that exist, and so trips over NOT NULL."""
     insert = "INSERT INTO named_incidences (edge, vertex) VALUES (2, 1), (2, 2)"
     with pytest.raises(psycopg2.errors.NotNullViolation):
         site.execute(insert)

@@ -10,7 +10,7 @@ import pytest
 from psycopg2.errors import ConfigurationLimitExceeded, InsufficientPrivilege
 
 from conftest import Database
-from test_upgrade import RELEASED, Installation
+from test_upgrade import RELEASED, VERSION, Installation
 
 MODES = pytest.mark.parametrize("options", ["{}", '{"local": true}'], ids=["global", "local"])
 LINKS = """CREATE TABLE links AS SELECT i AS source, i + 1 AS target, 'x' AS secret
@@ -212,7 +212,8 @@ def test_planted_objects_change_nothing(bare_site, pytestconfig):
     assert use_everything(owner) == expected
 
 
-def test_an_update_by_another_role_among_planted_objects(bare_site, pytestconfig):
+@pytest.mark.parametrize("old", sorted(RELEASED.keys() - {VERSION}))
+def test_an_update_by_another_role_among_planted_objects(bare_site, pytestconfig, old):
     owner, superuser = bare_site.owner, bare_site.superuser
     owner.execute("CREATE EXTENSION qdsfm")
     expected = use_everything(owner)
@@ -223,8 +224,8 @@ def test_an_update_by_another_role_among_planted_objects(bare_site, pytestconfig
     superuser.execute(f"DROP FUNCTION {', '.join(name for _, name in planted)};"
                       "DROP EXTENSION qdsfm")
     with closing(Installation(bare_site.name)) as installation:
-        installation.add_script("1.0.0", RELEASED["1.0.0"].read_text())
-        owner.execute("CREATE EXTENSION qdsfm VERSION '1.0.0'")
+        installation.add_script(old, RELEASED[old].read_text())
+        owner.execute("CREATE EXTENSION qdsfm VERSION %s", [old])
     bare_site.guest.execute(";".join(definition for definition, _ in planted))
     plant_built_ins(bare_site.guest, "".join(
         path.read_text() for path in pytestconfig.rootpath.glob("sql/upgrades/*.sql")))

@@ -14,7 +14,7 @@ NEED_DATA = [
     "test_exchange_hmetis.py::test_files_import_and_round_trip",
     "test_reproduce.py::test_smoke_run_on_real_data",
 ]
-NEEDS_HISTORY = "test_release.py::test_rows_are_whole[swapped]"
+NEEDS_HISTORY = "test_release.py::test_rows_are_whole[1.0.0-swapped]"
 
 
 def run_tests(tests, switch, **environment):

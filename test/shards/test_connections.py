@@ -10,6 +10,8 @@ from pathlib import Path
 import psycopg2.errors
 import pytest
 
+from datasets import CHECKOUT
+
 from cluster import wait_until
 
 
@@ -74,11 +76,14 @@ def test_a_server_that_never_answers(small, option):
     assert open_links(small) is None
 
 
-def test_catalog_that_is_not_yet_updated(bare_database, small):
+@pytest.mark.parametrize("script", sorted(CHECKOUT.glob("sql/released/*.sql")),
+                         ids=lambda script: script.stem)
+def test_catalog_that_is_not_yet_updated(bare_database, small, script):
     bare_database.rows(
-        """
+        f"""
         CREATE EXTENSION qdsfm;
-        UPDATE pg_extension SET extversion = '1.0.0' WHERE extname = 'qdsfm';
+        UPDATE pg_extension SET extversion = '{script.stem.split("--")[1]}'
+        WHERE extname = 'qdsfm';
         CREATE SCHEMA work; CREATE TABLE work.part1 (edge int, vertex int)"""
     )
     small.rows("ALTER SERVER s1 OPTIONS (SET dbname 'bare')")

@@ -20,9 +20,6 @@
 #include "pg/source/shards/sharded.h"
 #include "pg/source/shards/vertex_list.h"
 
-/* This library also works with the SQL of this version, before ALTER EXTENSION UPDATE. */
-#define OLDER_VERSION "1.0.0"
-
 /* How the coordinator reaches one shard: either "here" or "link" is set. */
 typedef struct Peer
 {
@@ -151,6 +148,20 @@ configure_connection(Peer *peer)
 		shard_reject_reply(peer->partition);
 }
 
+/* The library also works with the SQL of each release, before ALTER EXTENSION UPDATE. */
+static bool
+is_known_version(const char *version)
+{
+	static const char *const known[] = {"1.0.0", "1.1.0", QDSFM_VERSION};
+
+	for (size_t i = 0; i < lengthof(known); i++)
+	{
+		if (strcmp(version, known[i]) == 0)
+			return true;
+	}
+	return false;
+}
+
 /* Connect, find the extension, and start the load. */
 static void
 start_foreign_shard(Host *host, Peer *peer, const char *options)
@@ -175,7 +186,7 @@ start_foreign_shard(Host *host, Peer *peer, const char *options)
 		shard_reject_reply(peer->partition);
 	peer->schema = space + 1;
 	version = pnstrdup(version, space - version);
-	if (strcmp(version, QDSFM_VERSION) != 0 && strcmp(version, OLDER_VERSION) != 0)
+	if (!is_known_version(version))
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 			errmsg("%s: the extension qdsfm is version %s, not %s", shard_name(peer->partition),

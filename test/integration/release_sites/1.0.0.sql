@@ -1,4 +1,5 @@
--- What a user of release 1.0.0 keeps in a database. test_release.py runs this on that release.
+-- What a user of release 1.0.0 keeps in a database. test_release.py runs this on that release,
+-- and on each later one.
 CREATE EXTENSION qdsfm;
 CREATE SCHEMA shop AUTHORIZATION keeper;
 GRANT USAGE ON SCHEMA shop TO reader;

@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION qdsfm UPDATE" to load this file. \quit

@@ -1,0 +1,16 @@
+-- What release 1.1.0 adds to the database of 1.0.0.sql, where "saved" now holds blends too.
+SET ROLE keeper;
+SET search_path = shop, public;
+
+CREATE TABLE products AS
+SELECT vertex AS id, vertex % 3 + abs(hashint4(vertex)) % 100 / 60.0 AS size, label
+FROM (SELECT DISTINCT vertex FROM items) AS sold LEFT JOIN known USING (vertex);
+
+-- The settings of a prediction hold no fitted numbers, and need only stay valid.
+CREATE TABLE guesses AS SELECT * FROM qdsfm_predict('shop.products', 'id', 'label', 'shop.baskets');
+CREATE TABLE guess_settings AS SELECT settings FROM qdsfm_last_run();
+
+CREATE TABLE fits AS SELECT * FROM qdsfm_last_fit();
+CALL qdsfm_refresh('alike', $$SELECT * FROM qdsfm_similar('shop.baskets', k => 3)$$, '{subject,rank}');
+CALL qdsfm_refresh('segments', $$SELECT * FROM qdsfm_communities('shop.baskets')$$);
+CREATE MATERIALIZED VIEW pieces AS SELECT * FROM qdsfm_components('shop.trips');
