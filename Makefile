@@ -14,7 +14,7 @@ DATA = $(sort $(wildcard sql/upgrades/qdsfm--*--*.sql))
 REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))
 REGRESS_OPTS = --inputdir=test --load-extension=qdsfm --encoding=UTF8 --no-locale
 
-EXTRA_CLEAN = build/built-for build/unit build/sanitize build/tsan
+EXTRA_CLEAN = build/built-for build/extended.so build/unit build/sanitize build/tsan
 
 # No -march flag: the kernels for wider instruction sets are chosen at run time.
 PG_CPPFLAGS = -Isrc -DQDSFM_VERSION='"$(EXTVERSION)"'

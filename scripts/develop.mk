@@ -3,7 +3,8 @@
 
 PYTHON3 = /usr/bin/python3
 
-.PHONY: demo shell test test-unit test-regress test-integration test-shards unit-programs lint format reproduce
+.PHONY: demo shell test test-unit test-regress test-integration test-extended test-shards
+.PHONY: unit-programs lint format reproduce
 
 demo:
 	@scripts/install-packages server
@@ -17,7 +18,8 @@ shell:
 # One suite at a time, since they share a build; and all of them, even if one fails.
 test:
 	@scripts/install-packages server python history pooler
-	@$(MAKE) --no-print-directory -j1 --keep-going test-unit test-regress test-integration test-shards
+	@$(MAKE) --no-print-directory -j1 --keep-going test-unit test-regress test-integration \
+		test-extended test-shards
 
 test-regress:
 	@scripts/install-packages server
@@ -27,6 +29,22 @@ test-regress:
 test-integration:
 	@scripts/install-packages server python history pooler
 	@scripts/with-server $(PYTHON3) -m pytest $(PYTEST_ARGS)
+
+# The tests in which the protocol could matter most.  EXTENDED_TESTS='*' runs all.
+EXTENDED_TESTS = snapshots refresh stored_changes error_context
+
+test-extended: build/extended.so
+	@scripts/install-packages server python history pooler
+	@rm -f regression.diffs
+	@scripts/with-server env LD_PRELOAD='$(CURDIR)/$<' make -s installcheck || \
+		{ cat regression.diffs; false; }
+	@scripts/with-server env LD_PRELOAD='$(CURDIR)/$<' $(PYTHON3) -m pytest test/protocol \
+		$(EXTENDED_TESTS:%=test/integration/test_%.py) $(PYTEST_ARGS)
+
+build/extended.so: test/protocol/extended.c
+	@scripts/install-packages compiler
+	@mkdir -p $(@D)
+	@$(CC) -shared -fPIC $< -ldl -o $@
 
 test-shards:
 	@scripts/install-packages server python

@@ -77,9 +77,8 @@ class Cluster:
         self.configure()
 
     def start(self, *wrapper):
-        if preload := os.environ.get("QDSFM_SERVER_PRELOAD"):
-            wrapper = ["env", f"LD_PRELOAD={preload}", *wrapper]
-        self.run(*wrapper, self.pg_ctl, "start", "-D", self.data, "-l", self.directory / "log")
+        self.run("env", f"LD_PRELOAD={os.environ.get('QDSFM_SERVER_PRELOAD', '')}", *wrapper,
+                 self.pg_ctl, "start", "-D", self.data, "-l", self.directory / "log")
 
     def stop(self, mode="fast"):
         if (self.data / "postmaster.pid").exists():
@@ -110,3 +109,16 @@ def new_cluster():
             yield cluster
         finally:
             cluster.stop("immediate")
+
+
+@contextmanager
+def compiled(source):
+    """A C file of this folder, as a library that the server can load."""
+    headers = subprocess.check_output([os.environ["PG_CONFIG"], "--includedir-server"], text=True)
+    with scratch_directory() as directory:
+        library = (directory / source).with_suffix(".so")
+        subprocess.run(["gcc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-I", headers.strip(),
+                        "-I", Path(__file__).parents[2] / "src", "-o", library,
+                        Path(__file__).with_name(source)], check=True)
+        library.chmod(0o755)
+        yield library

@@ -1,17 +1,15 @@
 """Inputs too large, and servers too slow, for every run.  `make test-heavy` runs these."""
 
-import os
 import platform
 import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import psycopg2.errors
 import pytest
 
-from backends import MB, Backend, new_cluster, scratch_directory, wait_until
+from backends import compiled, MB, Backend, new_cluster, wait_until
 from calls import (CLUSTER, COMMUNITIES, COMPONENTS, EVALUATE, EXPLAIN, GLOBAL, LOCAL, MINCUT,
                    PAGERANK, PARTITION, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SWEEP, WITHOUT_SOLVER,
                    answers, create_example)
@@ -41,12 +39,7 @@ FIXED = {"beta": 1, "normalize": "degree", "readout": "edge_vote"}
 
 @pytest.fixture(scope="module")
 def watch_library():
-    headers = subprocess.check_output([os.environ["PG_CONFIG"], "--includedir-server"], text=True)
-    with scratch_directory() as directory:
-        library = directory / "poll_watch.so"
-        subprocess.run(["gcc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-I", headers.strip(), "-o",
-                        library, Path(__file__).with_name("poll_watch.c")], check=True)
-        library.chmod(0o755)
+    with compiled("poll_watch.c") as library:
         yield library
 
 

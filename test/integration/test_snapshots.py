@@ -1,5 +1,7 @@
 """An input sees at least what a plain SELECT would have seen, or the call fails."""
 
+import subprocess
+
 import pytest
 from psycopg2.errors import SerializationFailure, UndefinedTable
 
@@ -31,6 +33,9 @@ CALLS = {
         'points', 'id', 'x', 'links', options => '{"held_out": true}')"""),
     "nested": ("points", """SELECT count(*) FROM qdsfm_pagerank(
         $$SELECT * FROM qdsfm_neighbors('points', 'id', k => 2)$$)"""),
+    "nested_by_name": ("links", """SELECT count(*) FROM qdsfm_pagerank($$SELECT 1 AS edge, vertex
+        FROM qdsfm_predict(edges => 'links', id_column => 'id', target_column => 'x',
+                           source => 'points', options => '{"held_out": true}')$$)"""),
     "nested_in_view": ("points", "SELECT count(*) FROM qdsfm_pagerank('near')"),
     "stored": ("g_incidences", "SELECT vertices - isolated_vertices FROM qdsfm_summary('g')"),
     "hif": ("g_incidences", """SELECT count(DISTINCT i -> 'node')
@@ -73,7 +78,36 @@ def test_a_snapshot_that_would_miss_the_rows_is_refused(db, call, level, change)
     assert db.value(query) == 10
 
 
-@pytest.mark.parametrize("change", ["VACUUM FULL links", "DELETE FROM links"])
+@pytest.mark.parametrize("change, own", [
+    ("ALTER TABLE parts ALTER target TYPE bigint", "INSERT INTO part VALUES (1, 3)"),
+    (CHANGES["reload"].format("part"), "INSERT INTO part VALUES (1, 3)"),
+    (CHANGES["reload"].format("part"), "CREATE INDEX ON part (source)"),
+    (CHANGES["reload"].format("part"), "GRANT SELECT ON part TO PUBLIC"),
+    (CHANGES["reload"].format("part"), "CLUSTER part USING by_target"),
+    ("TRUNCATE part; COPY part FROM PROGRAM 'echo 1,2' (FORMAT csv, FREEZE);"
+     "INSERT INTO part VALUES (2, 3)", "SELECT"),
+    ("DROP TABLE part; CREATE TABLE part (LIKE links)", "INSERT INTO part VALUES (1, 3)"),
+], ids=["retyped", "reloaded", "indexed", "granted", "clustered", "frozen", "replaced"])
+def test_nothing_hides_that_a_table_was_rewritten(db, change, own):
+    db.execute("CREATE INDEX by_target ON part (target)")
+    with beside(db) as other:
+        db.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
+        other.execute(change)
+    db.execute(own)
+    with pytest.raises(SerializationFailure, match='"part" was truncated'):
+        db.execute("SELECT * FROM qdsfm_components('part')")
+
+
+def test_a_refreshed_materialized_view_is_read_whole(db):
+    db.execute("CREATE MATERIALIZED VIEW copied AS TABLE links")
+    with beside(db) as other:
+        db.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
+        other.execute("REFRESH MATERIALIZED VIEW copied")
+    assert db.value("SELECT count(*) FROM qdsfm_components('copied')") == 10
+
+
+@pytest.mark.parametrize("change", [
+    "VACUUM FULL links", "CLUSTER links USING links_source_idx", "DELETE FROM links"])
 def test_a_transaction_keeps_its_snapshot_through_harmless_changes(db, change):
     with beside(db) as other:
         db.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
@@ -150,6 +184,89 @@ def test_a_cursor_sees_the_tables_that_it_creates(db):
     db.execute("""BEGIN; DECLARE c CURSOR FOR
         SELECT incidences FROM qdsfm_summary(qdsfm_import_hmetis('h', E'1 2\\n1 2')::text)""")
     assert db.value("FETCH c") == 2
+
+
+# Each row adds an edge to "links", and then counts its vertices.
+WRITES_THEN_READS = """SELECT (SELECT count(*) FROM qdsfm_components(add_link(n)))
+                       FROM generate_series(11, {last}) AS n"""
+
+
+@pytest.fixture
+def add_link(db):
+    db.execute("""CREATE FUNCTION add_link(n int) RETURNS text LANGUAGE sql
+                  AS $$INSERT INTO links VALUES (n - 1, n) RETURNING 'links'$$""")
+
+
+@pytest.mark.parametrize("level", ["read committed", "repeatable read"])
+def test_a_cursor_sees_its_own_writes(db, add_link, level):
+    db.execute(f"BEGIN ISOLATION LEVEL {level}")
+    db.execute(f"DECLARE c CURSOR FOR {WRITES_THEN_READS.format(last=12)} "
+               f"UNION ALL {CALLS['table'][1]}")
+    db.execute("DELETE FROM known")
+    assert [db.value("FETCH c") for _ in range(3)] == [11, 12, 12]
+
+
+def test_a_loop_sees_what_its_query_writes_but_not_its_body(db, add_link):
+    db.execute("""
+        CREATE FUNCTION counts(query text, body text) RETURNS SETOF bigint LANGUAGE plpgsql AS $$
+        DECLARE n bigint;
+        BEGIN FOR n IN EXECUTE query LOOP RETURN NEXT n; EXECUTE body; END LOOP; END $$""")
+    counts = "SELECT ARRAY(SELECT counts(%s, %s))"
+    reads = """SELECT (SELECT count(*) FROM qdsfm_components(left('links', 9 + n)))
+               FROM generate_series(1, 70) AS n"""
+    assert db.value(counts, [reads, "INSERT INTO links VALUES (1, 11)"]) == [10] * 70
+    assert db.value(counts, [WRITES_THEN_READS.format(last=80), "SELECT"]) == [*range(11, 81)]
+
+
+def test_a_cursor_sees_what_it_wrote_in_an_earlier_fetch(db, add_link):
+    db.execute(f"""BEGIN; DECLARE c CURSOR FOR
+                   SELECT length(add_link(11)) UNION ALL {CALLS['table'][1]}""")
+    assert [db.value("FETCH c") for _ in range(2)] == [5, 11]
+
+
+def test_a_call_does_not_see_the_rows_so_far_of_its_own_insert(db):
+    db.execute("""INSERT INTO links SELECT 2, 1000 + c.count FROM generate_series(1, 3) AS n,
+                      LATERAL (SELECT count(*) FROM qdsfm_components(left('links', 9 + n))) AS c""")
+    assert db.rows("SELECT target FROM links WHERE target > 1000") == [(1010,)] * 3
+
+
+def test_a_prepared_statement_sees_what_its_arguments_wrote(db, add_link):
+    db.execute("PREPARE counted (text) AS SELECT count(*) FROM qdsfm_components($1)")
+    assert db.value("EXECUTE counted (add_link(11))") == 11
+
+
+@pytest.mark.parametrize("protocol", ["simple", "extended", "prepared"])
+def test_a_statement_with_parameters_sees_its_own_writes(db, add_link, protocol):
+    db.execute("CREATE TABLE seen (vertices int)")
+    script = f"""{WRITES_THEN_READS.format(last=":last::int")} OFFSET 1 \\gset
+                 INSERT INTO seen VALUES (:count);"""
+    subprocess.run(["pgbench", "-n", "-t1", "-M", protocol, "-Dlast=12", "-f-",
+                    f"options=-csearch_path={db.value('SHOW search_path')}"],
+                   input=script, text=True, capture_output=True, check=True)
+    assert db.rows("TABLE seen") == [(12,)]
+
+
+def test_an_input_in_a_cursor_may_stage_a_table_for_a_nested_call(db):
+    db.execute("""
+        CREATE FUNCTION staged(n int) RETURNS TABLE (edge int, vertex text) LANGUAGE plpgsql AS $$
+        BEGIN
+            CREATE TEMP TABLE few AS SELECT * FROM links WHERE source <= n;
+            RETURN QUERY SELECT component, c.vertex FROM qdsfm_components('few') AS c;
+            DROP TABLE few;
+        END $$;
+        BEGIN; DECLARE c CURSOR FOR
+        SELECT (SELECT count(*) FROM qdsfm_components(format('SELECT * FROM staged(%s)', n)))
+        FROM generate_series(1, 3) AS n;
+        DELETE FROM known""")
+    assert [db.value("FETCH c") for _ in range(3)] == [2, 3, 4]
+
+
+@pytest.mark.parametrize("call", [
+    "qdsfm_stored_lock_query(NULL)", "(SELECT count(*) FROM qdsfm_pagerank(seeds => NULL, "
+    "edges => 'links'))", "qdsfm_id_text(NULL)"])
+def test_an_input_may_hold_any_call_of_ours(db, call):
+    assert db.value("SELECT count(*) FROM qdsfm_components(%s)",
+                    [f"SELECT *, {call} IS NULL AS unused FROM links"]) == 10
 
 
 def test_a_nested_call_that_never_runs_raises_nothing(db):

@@ -36,16 +36,21 @@ notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const 
 						"\"min_size\" gives a larger cluster."));
 }
 
-SQL_FUNCTION(qdsfm_cluster);
+SQL_FUNCTION(qdsfm_cluster) = {
+	.name = "qdsfm_cluster",
+	.inputs = {"edges", "seeds"},
+	.options = {edge_option_specs, solver_option_specs, cluster_options, rank_options},
+	.columns = {TEXTOID, FLOAT8OID, FLOAT8OID},
+};
 
 Datum
 qdsfm_cluster(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin(fcinfo, "qdsfm_cluster");
+	Request *request = request_begin(fcinfo, &qdsfm_cluster_descriptor);
 	ClusterBounds bounds = {1, MAX_IDS};
 	RankSettings settings;
 
-	options_add_group(request->groups, cluster_options, &bounds);
+	call_bind_options(request->call, cluster_options, &bounds);
 	ranking_read_options(request, &settings);
 	if (bounds.min_size > bounds.max_size)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -77,5 +82,5 @@ qdsfm_cluster(PG_FUNCTION_ARGS)
 
 		call_end_row(request->call, values, nulls, lengthof(values));
 	}
-	return report_end(found.report, options_write(request->groups));
+	return report_end(found.report, options_write(request->call->options));
 }

@@ -23,17 +23,22 @@ static const OptionSpec community_options[] = {
 	{NULL},
 };
 
-SQL_FUNCTION(qdsfm_communities);
+SQL_FUNCTION(qdsfm_communities) = {
+	.name = "qdsfm_communities",
+	.inputs = {"edges"},
+	.options = {edge_option_specs, community_options},
+	.columns = {TEXTOID, INT4OID, INT4OID},
+};
 
 Datum
 qdsfm_communities(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin_without_solver(fcinfo, "qdsfm_communities");
+	Request *request = request_begin(fcinfo, &qdsfm_communities_descriptor);
 	CommunityOptions options = {0};
 
-	options_add_group(request->groups, community_options, &options);
+	call_bind_options(request->call, community_options, &options);
 	call_argument(request->call, 1, "resolution");
-	options_read_argument(request->call, 1, "resolution", request->groups);
+	call_read_option_argument(request->call, 1, "resolution");
 	request_read_options(request);
 
 	LoadedGraph *loaded = source_load(request);
@@ -43,5 +48,5 @@ qdsfm_communities(PG_FUNCTION_ARGS)
 
 	report_solved(report, (Outcome){.objective = found.modularity});
 	return_groups(request->call, loaded, found.groups);
-	return report_end(report, options_write(request->groups));
+	return report_end(report, options_write(request->call->options));
 }

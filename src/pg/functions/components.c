@@ -10,12 +10,17 @@
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
 
-SQL_FUNCTION(qdsfm_components);
+SQL_FUNCTION(qdsfm_components) = {
+	.name = "qdsfm_components",
+	.inputs = {"edges"},
+	.options = {edge_option_specs},
+	.columns = {TEXTOID, INT4OID, INT4OID},
+};
 
 Datum
 qdsfm_components(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin_without_solver(fcinfo, "qdsfm_components");
+	Request *request = request_begin(fcinfo, &qdsfm_components_descriptor);
 
 	request_read_options(request);
 
@@ -25,5 +30,5 @@ qdsfm_components(PG_FUNCTION_ARGS)
 
 	report_solved(report, (Outcome){.objective = NAN});
 	return_groups(request->call, loaded, *components);
-	return report_end(report, options_write(request->groups));
+	return report_end(report, options_write(request->call->options));
 }

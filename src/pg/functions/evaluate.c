@@ -40,12 +40,17 @@ return_candidates(const Labelling *labelling, const Evaluation *evaluation, bool
 					 can_be_chosen && c == evaluation->chosen);
 }
 
-SQL_FUNCTION(qdsfm_evaluate);
+SQL_FUNCTION(qdsfm_evaluate) = {
+	.name = "qdsfm_evaluate",
+	.inputs = {"edges", "labels"},
+	.options = {LABEL_OPTIONS},
+	.columns = {JSONBOID, FLOAT8OID, FLOAT8OID, BOOLOID},
+};
 
 Datum
 qdsfm_evaluate(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_evaluate", NO_BETA_ARGUMENT, false);
+	Labelling *labelling = labelling_begin(fcinfo, &qdsfm_evaluate_descriptor, NO_BETA_ARGUMENT);
 	Request *request = labelling->request;
 
 	/* Without a gap, each of the many solves would run for all its epochs. */

@@ -31,12 +31,17 @@ return_row(Labelling *labelling, int32 vertex, int32 class_id, const Contributio
 	call_end_row(request->call, values, nulls, lengthof(values));
 }
 
-SQL_FUNCTION(qdsfm_explain);
+SQL_FUNCTION(qdsfm_explain) = {
+	.name = "qdsfm_explain",
+	.inputs = {"edges", "labels", "subjects"},
+	.options = {LABEL_OPTIONS},
+	.columns = {TEXTOID, TEXTOID, TEXTOID, FLOAT8OID},
+};
 
 Datum
 qdsfm_explain(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_explain", 3, false);
+	Labelling *labelling = labelling_begin(fcinfo, &qdsfm_explain_descriptor, 3);
 	Request *request = labelling->request;
 
 	if (request->solver.method == METHOD_SUBGRADIENT)
@@ -51,7 +56,7 @@ qdsfm_explain(PG_FUNCTION_ARGS)
 				"qdsfm_explain needs the edges themselves, which a sharded solve leaves on their servers"),
 			errhint("Leave option \"sharded\" out."));
 
-	VertexRows *subjects = request_read_vertices(request, 2, &subjects_input);
+	VertexRows *subjects = request_read_vertices(request, &subjects_input);
 
 	labelling_load(labelling, LABELS_TO_PREDICT);
 	warn_of_absent(labelling->loaded, subjects);

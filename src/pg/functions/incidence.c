@@ -13,7 +13,6 @@
 #include "pg/input/table/bins.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/runtime/backend_host.h"
-#include "pg/runtime/options.h"
 
 typedef struct Incidence
 {
@@ -173,19 +172,25 @@ return_column(Incidence *incidence, Column *column)
 	scope->close_scope(scope);
 }
 
-SQL_FUNCTION(qdsfm_incidence);
+SQL_FUNCTION(qdsfm_incidence) = {
+	.name = "qdsfm_incidence",
+	.inputs = {"source"},
+	.options = {incidence_options},
+	.columns = {TEXTOID, TEXTOID},
+};
 
 Datum
 qdsfm_incidence(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_incidence");
+	Call *call = call_begin(fcinfo, &qdsfm_incidence_descriptor);
 	BinSettings bins = {DatumGetInt32(call_argument(call, 3, "bins")), BINNING_EQUAL_WIDTH};
 
 	if (bins.wanted < 1)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("invalid value for \"bins\": %d", bins.wanted),
 				errhint("Valid values are whole numbers from 1 up."));
-	options_read(call, (OptionGroup[]){{incidence_options, &bins}, {NULL}});
+	call_bind_options(call, incidence_options, &bins);
+	call_read_options(call);
 
 	Table *table = table_read(call, TABLE_FOR_GROUPS);
 

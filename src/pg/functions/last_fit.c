@@ -9,12 +9,15 @@
 #include "pg/functions/common/fit_report.h"
 #include "pg/runtime/call.h"
 
-SQL_FUNCTION(qdsfm_last_fit);
+SQL_FUNCTION(qdsfm_last_fit) = {
+	.name = "qdsfm_last_fit",
+	.columns = {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID},
+};
 
 Datum
 qdsfm_last_fit(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_last_fit");
+	Call *call = call_begin(fcinfo, &qdsfm_last_fit_descriptor);
 	const FitReport *fit = last_fit();
 
 	for (int64 i = 0; fit != NULL && i < fit->count; i++)

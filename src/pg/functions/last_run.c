@@ -13,12 +13,16 @@
 #define OBJECTIVE_COLUMN 7
 #define GAP_COLUMN 8
 
-SQL_FUNCTION(qdsfm_last_run);
+SQL_FUNCTION(qdsfm_last_run) = {
+	.name = "qdsfm_last_run",
+	.columns = {TEXTOID, TEXTOID, INT8OID, INT8OID, INT8OID, INT8OID, INT8OID, FLOAT8OID, FLOAT8OID,
+				BOOLOID, FLOAT8OID, FLOAT8OID, INT8OID, JSONBOID},
+};
 
 Datum
 qdsfm_last_run(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_last_run");
+	Call *call = call_begin(fcinfo, &qdsfm_last_run_descriptor);
 	const LastRun *run = last_run();
 
 	if (run == NULL)

@@ -8,12 +8,15 @@
 
 #include "pg/source/shards/sharded.h"
 
-SQL_FUNCTION(qdsfm_last_shards);
+SQL_FUNCTION(qdsfm_last_shards) = {
+	.name = "qdsfm_last_shards",
+	.columns = {TEXTOID, TEXTOID, INT8OID, INT8OID, INT8OID, INT8OID, INT8OID, INT8OID, INT8OID},
+};
 
 Datum
 qdsfm_last_shards(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_last_shards");
+	Call *call = call_begin(fcinfo, &qdsfm_last_shards_descriptor);
 	ListCell *cell;
 
 	foreach (cell, last_shards())

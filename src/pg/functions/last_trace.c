@@ -6,12 +6,15 @@
 
 #include "pg/runtime/report.h"
 
-SQL_FUNCTION(qdsfm_last_trace);
+SQL_FUNCTION(qdsfm_last_trace) = {
+	.name = "qdsfm_last_trace",
+	.columns = {INT8OID, INT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID},
+};
 
 Datum
 qdsfm_last_trace(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_last_trace");
+	Call *call = call_begin(fcinfo, &qdsfm_last_trace_descriptor);
 	const LastRun *run = last_run();
 
 	for (int64 i = 0; run != NULL && i < run->log.trace.count; i++)

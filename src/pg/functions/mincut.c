@@ -14,12 +14,17 @@ static const VertexInput vertices_input = {
 	.numbers = {{"value", .min = -LARGEST_INPUT, .max = LARGEST_INPUT}},
 };
 
-SQL_FUNCTION(qdsfm_mincut);
+SQL_FUNCTION(qdsfm_mincut) = {
+	.name = "qdsfm_mincut",
+	.inputs = {"edges", "vertices"},
+	.options = {edge_option_specs, solver_option_specs},
+	.columns = {TEXTOID, BOOLOID},
+};
 
 Datum
 qdsfm_mincut(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin(fcinfo, "qdsfm_mincut");
+	Request *request = request_begin(fcinfo, &qdsfm_mincut_descriptor);
 
 	request->solver.tolerance = DEFAULT_MINCUT_TOLERANCE;
 	request_read_options(request);
@@ -30,7 +35,7 @@ qdsfm_mincut(PG_FUNCTION_ARGS)
 				errmsg("method \"subgradient\" cannot prove that a cut is minimal"),
 				errhint("Leave \"method\" out."));
 
-	VertexRows *rows = request_read_vertices(request, 1, &vertices_input);
+	VertexRows *rows = request_read_vertices(request, &vertices_input);
 	LoadedGraph *loaded = source_load(request);
 	Report *report = report_begin(request->call, &request->solver, loaded->graph);
 	int32 vertices = loaded->graph->vertices;
@@ -47,5 +52,5 @@ qdsfm_mincut(PG_FUNCTION_ARGS)
 
 		call_end_row(request->call, values, NULL, lengthof(values));
 	}
-	return report_end(report, options_write(request->groups));
+	return report_end(report, options_write(request->call->options));
 }

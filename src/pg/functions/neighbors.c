@@ -10,7 +10,6 @@
 #include "pg/input/table/column_checks.h"
 #include "pg/input/table/coordinates.h"
 #include "pg/runtime/module.h"
-#include "pg/runtime/options.h"
 
 /* An approximate search that finds less than this share of the true neighbours says so. */
 #define FAIR_RECALL 0.9
@@ -71,12 +70,17 @@ search_table(Call *call, const Table *table, int32 k, SearchOptions options)
 	return near;
 }
 
-SQL_FUNCTION(qdsfm_neighbors);
+SQL_FUNCTION(qdsfm_neighbors) = {
+	.name = "qdsfm_neighbors",
+	.inputs = {"source"},
+	.options = {search_options},
+	.columns = {TEXTOID, TEXTOID, FLOAT8OID},
+};
 
 Datum
 qdsfm_neighbors(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_neighbors");
+	Call *call = call_begin(fcinfo, &qdsfm_neighbors_descriptor);
 	int32 k = DatumGetInt32(call_argument(call, 3, "k"));
 	SearchOptions options = {0};
 
@@ -84,7 +88,8 @@ qdsfm_neighbors(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("invalid value for \"k\": %d", k),
 				errhint("Valid values are whole numbers from 1 up."));
-	options_read(call, (OptionGroup[]){{search_options, &options}, {NULL}});
+	call_bind_options(call, search_options, &options);
+	call_read_options(call);
 
 	Table *table = table_read(call, TABLE_FOR_DISTANCES);
 

@@ -6,18 +6,24 @@
 
 #include "pg/functions/common/ranking.h"
 
-SQL_FUNCTION(qdsfm_pagerank);
+SQL_FUNCTION(qdsfm_pagerank) = {
+	.name = "qdsfm_pagerank",
+	.inputs = {"edges", "seeds"},
+	.options = {edge_option_specs, solver_option_specs, sharded_option, rank_options},
+	.columns = {TEXTOID, FLOAT8OID},
+};
 
 Datum
 qdsfm_pagerank(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin(fcinfo, "qdsfm_pagerank");
+	Request *request = request_begin(fcinfo, &qdsfm_pagerank_descriptor);
 	RankSettings settings;
 
-	request_allow_shards(request);
 	ranking_read_options(request, &settings);
 
-	VertexRows *seeds = settings.local || !PG_ARGISNULL(1) ? ranking_read_seeds(request) : NULL;
+	VertexRows *seeds = settings.local || call_has_input(request->call, "seeds")
+							? ranking_read_seeds(request)
+							: NULL;
 	RankedGraph found = ranking_run(request, &settings, seeds);
 	const double *score = found.ranking.score;
 
@@ -33,5 +39,5 @@ qdsfm_pagerank(PG_FUNCTION_ARGS)
 
 		call_end_row(request->call, values, NULL, lengthof(values));
 	}
-	return report_end(found.report, options_write(request->groups));
+	return report_end(found.report, options_write(request->call->options));
 }

@@ -15,12 +15,17 @@ static const OptionSpec partition_options[] = {
 	{NULL},
 };
 
-SQL_FUNCTION(qdsfm_partition);
+SQL_FUNCTION(qdsfm_partition) = {
+	.name = "qdsfm_partition",
+	.inputs = {"edges"},
+	.options = {edge_option_specs, solver_option_specs, partition_options},
+	.columns = {TEXTOID, INT4OID},
+};
 
 Datum
 qdsfm_partition(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin(fcinfo, "qdsfm_partition");
+	Request *request = request_begin(fcinfo, &qdsfm_partition_descriptor);
 	PartitionSettings settings = DEFAULT_PARTITION_SETTINGS;
 	int32 parts = DatumGetInt32(call_argument(request->call, 1, "parts"));
 
@@ -29,7 +34,7 @@ qdsfm_partition(PG_FUNCTION_ARGS)
 				errmsg("invalid value for \"parts\": %d", parts),
 				errhint("Valid values are from 1 to the number of vertices."));
 	request->solver.tolerance = DEFAULT_PARTITION_TOLERANCE;
-	options_add_group(request->groups, partition_options, &settings);
+	call_bind_options(request->call, partition_options, &settings);
 	request_read_options(request);
 
 	LoadedGraph *loaded = source_load(request);
@@ -54,5 +59,5 @@ qdsfm_partition(PG_FUNCTION_ARGS)
 
 		call_end_row(request->call, values, NULL, lengthof(values));
 	}
-	return report_end(report, options_write(request->groups));
+	return report_end(report, options_write(request->call->options));
 }

@@ -16,8 +16,6 @@
 #include "pg/input/table/target.h"
 #include "pg/runtime/report.h"
 
-#define EDGES_POSITION 3
-
 /* More distinct integers than this may well be amounts. */
 #define MANY_CLASSES 50
 
@@ -68,9 +66,8 @@ read_options(Predicting *self)
 	Request *request = self->request;
 
 	request->solver.tolerance = NAN;
-	request_allow_shards(request);
-	options_add_group(request->groups, predict_options, &self->options);
-	options_add_group(request->groups, top_option, &self->options);
+	call_bind_options(request->call, predict_options, &self->options);
+	call_bind_options(request->call, top_option, &self->options);
 	request_read_options(request);
 	if (request->sharded)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
@@ -194,25 +191,31 @@ predict_values(Predicting *self, bool method_was_chosen)
 static Jsonb *
 settings_used(Predicting *self)
 {
-	OptionGroup *group = self->request->groups;
+	OptionGroup *group = self->request->call->options;
 
 	self->options.task = self->table->task;
 	while (group->specs != top_option)
 		group++;
 	if (self->options.top == 0)
 		group->specs = NULL;
-	return options_write(self->request->groups);
+	return options_write(self->request->call->options);
 }
 
-SQL_FUNCTION(qdsfm_predict);
+SQL_FUNCTION(qdsfm_predict) = {
+	.name = "qdsfm_predict",
+	.inputs = {"source", [3] = "edges"},
+	.options = {edge_option_specs, solver_option_specs, sharded_option, predict_options,
+				top_option},
+	.columns = {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID, BOOLOID},
+};
 
 Datum
 qdsfm_predict(PG_FUNCTION_ARGS)
 {
-	Predicting self = {request_begin(fcinfo, "qdsfm_predict"),
-					   .has_edges = !PG_ARGISNULL(EDGES_POSITION)};
+	Predicting self = {.request = request_begin(fcinfo, &qdsfm_predict_descriptor)};
 	Call *call = self.request->call;
 
+	self.has_edges = call_has_input(call, "edges");
 	read_options(&self);
 
 	bool method_was_chosen = self.request->solver.method != METHOD_AUTO;
@@ -221,9 +224,8 @@ qdsfm_predict(PG_FUNCTION_ARGS)
 	self.answers = target_to_answers(call->host, self.table, &self.scale);
 	check_request(&self);
 	self.attributes = table_to_attributes(call->host, self.table, &self.answers);
-	self.loaded = row_graph_load(
-		self.request, self.has_edges ? call_text_argument(call, EDGES_POSITION, "edges") : NULL,
-		self.table, self.attributes, &self.answers);
+	self.loaded = row_graph_load(self.request, self.has_edges ? call_input(call, "edges") : NULL,
+								 self.table, self.attributes, &self.answers);
 	self.report = report_begin(call, &self.request->solver, self.loaded->graph);
 	self.predicted = (Predicted){self.table, &self.answers, .held_out = self.options.held_out};
 	if (self.table->task == TASK_CLASS)

@@ -124,12 +124,17 @@ return_similar(void *state, int32 subject, const Ranked *similar, int32 count)
 	self->report->output_ms += call->host->now_ms() - started_ms;
 }
 
-SQL_FUNCTION(qdsfm_similar);
+SQL_FUNCTION(qdsfm_similar) = {
+	.name = "qdsfm_similar",
+	.inputs = {"edges", "subjects"},
+	.options = {edge_option_specs, discount_option},
+	.columns = {TEXTOID, TEXTOID, INT4OID, FLOAT8OID},
+};
 
 Datum
 qdsfm_similar(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin_without_solver(fcinfo, "qdsfm_similar");
+	Request *request = request_begin(fcinfo, &qdsfm_similar_descriptor);
 	Output output = {0};
 	SimilarQuery query = {.k = DatumGetInt32(call_argument(request->call, 2, "k")),
 						  .threads = request->solver.threads,
@@ -140,9 +145,11 @@ qdsfm_similar(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("invalid value for \"k\": %d", query.k),
 				errhint("Valid values are whole numbers from 1 up."));
-	options_add_group(request->groups, discount_option, &query.discount);
+	call_bind_options(request->call, discount_option, &query.discount);
 	request_read_options(request);
-	output.rows = PG_ARGISNULL(1) ? NULL : request_read_vertices(request, 1, &subjects_input);
+	output.rows = call_has_input(request->call, "subjects")
+					  ? request_read_vertices(request, &subjects_input)
+					  : NULL;
 	output.loaded = source_load(request);
 	output.report = report_begin_without_solver(request->call, "push", output.loaded->graph);
 	query.subjects = output.subjects = output.rows != NULL
@@ -152,5 +159,5 @@ qdsfm_similar(PG_FUNCTION_ARGS)
 		warn_of_absent(output.loaded, output.rows);
 	find_similar(request->host, output.loaded->hypergraph, &query);
 	report_solved(output.report, (Outcome){.objective = NAN});
-	return report_end(output.report, options_write(request->groups));
+	return report_end(output.report, options_write(request->call->options));
 }

@@ -14,18 +14,22 @@ static const VertexInput vertices_input = {
 				{"weight", SMALLEST_WEIGHT, LARGEST_INPUT, .optional = true}},
 };
 
-SQL_FUNCTION(qdsfm_solve);
+SQL_FUNCTION(qdsfm_solve) = {
+	.name = "qdsfm_solve",
+	.inputs = {"edges", "vertices"},
+	.options = {edge_option_specs, solver_option_specs, sharded_option},
+	.columns = {TEXTOID, FLOAT8OID, FLOAT8OID},
+};
 
 Datum
 qdsfm_solve(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin(fcinfo, "qdsfm_solve");
+	Request *request = request_begin(fcinfo, &qdsfm_solve_descriptor);
 	Host *host = request->host;
 
-	request_allow_shards(request);
 	request_read_options(request);
 
-	VertexRows *rows = request_read_vertices(request, 1, &vertices_input);
+	VertexRows *rows = request_read_vertices(request, &vertices_input);
 	LoadedGraph *loaded = source_load(request);
 	Report *report = report_begin(request->call, &request->solver, loaded->graph);
 	int32 vertices = loaded->graph->vertices;
@@ -51,5 +55,5 @@ qdsfm_solve(PG_FUNCTION_ARGS)
 
 		call_end_row(request->call, values, nulls, lengthof(values));
 	}
-	return report_end(report, options_write(request->groups));
+	return report_end(report, options_write(request->call->options));
 }

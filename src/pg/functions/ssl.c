@@ -29,12 +29,17 @@ return_prediction(const Labelling *labelling, const LabelModel *model, int32 ver
 	call_end_row(call, values, nulls, lengthof(values));
 }
 
-SQL_FUNCTION(qdsfm_ssl);
+SQL_FUNCTION(qdsfm_ssl) = {
+	.name = "qdsfm_ssl",
+	.inputs = {"edges", "labels"},
+	.options = {LABEL_OPTIONS, held_out_option},
+	.columns = {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, BOOLOID},
+};
 
 Datum
 qdsfm_ssl(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_ssl", 2, true);
+	Labelling *labelling = labelling_begin(fcinfo, &qdsfm_ssl_descriptor, 2);
 
 	labelling_load(labelling, labelling->held_out ? LABELS_TO_TEST : LABELS_TO_PREDICT);
 

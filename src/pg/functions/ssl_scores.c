@@ -38,12 +38,17 @@ return_column(void *state, const ScoreColumn *column)
 	labelling->report->output_ms += call->host->now_ms() - started_ms;
 }
 
-SQL_FUNCTION(qdsfm_ssl_scores);
+SQL_FUNCTION(qdsfm_ssl_scores) = {
+	.name = "qdsfm_ssl_scores",
+	.inputs = {"edges", "labels"},
+	.options = {LABEL_OPTIONS, held_out_option},
+	.columns = {TEXTOID, TEXTOID, FLOAT8OID},
+};
 
 Datum
 qdsfm_ssl_scores(PG_FUNCTION_ARGS)
 {
-	Labelling *labelling = labelling_begin(fcinfo, "qdsfm_ssl_scores", 2, true);
+	Labelling *labelling = labelling_begin(fcinfo, &qdsfm_ssl_scores_descriptor, 2);
 
 	labelling_load(labelling, labelling->held_out ? LABELS_TO_TEST : LABELS_TO_SCORE);
 

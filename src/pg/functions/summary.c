@@ -72,12 +72,18 @@ describe_edges(Host *host, const Hypergraph *graph, int64 *directed)
 	return result;
 }
 
-SQL_FUNCTION(qdsfm_summary);
+SQL_FUNCTION(qdsfm_summary) = {
+	.name = "qdsfm_summary",
+	.inputs = {"edges"},
+	.options = {edge_option_specs},
+	.columns = {INT8OID, INT8OID, INT8OID, INT8OID, INT8OID, INT4OID, FLOAT8OID, FLOAT8OID, INT4OID,
+				FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT8OID, INT8OID, INT8OID},
+};
 
 Datum
 qdsfm_summary(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin_without_solver(fcinfo, "qdsfm_summary");
+	Request *request = request_begin(fcinfo, &qdsfm_summary_descriptor);
 	Host *host = request->host;
 
 	request_read_options(request);

@@ -28,19 +28,24 @@ divide_by_degree(Host *host, const double *score, const double *degree, int32 ve
 	return quotient;
 }
 
-SQL_FUNCTION(qdsfm_sweep);
+SQL_FUNCTION(qdsfm_sweep) = {
+	.name = "qdsfm_sweep",
+	.inputs = {"edges", "scores"},
+	.options = {edge_option_specs, sweep_options},
+	.columns = {TEXTOID, FLOAT8OID, INT4OID, FLOAT8OID, BOOLOID},
+};
 
 Datum
 qdsfm_sweep(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin_without_solver(fcinfo, "qdsfm_sweep");
+	Request *request = request_begin(fcinfo, &qdsfm_sweep_descriptor);
 	Host *host = request->host;
 	bool per_degree = false;
 
-	options_add_group(request->groups, sweep_options, &per_degree);
+	call_bind_options(request->call, sweep_options, &per_degree);
 	request_read_options(request);
 
-	VertexRows *rows = request_read_vertices(request, 1, &scores_input);
+	VertexRows *rows = request_read_vertices(request, &scores_input);
 	LoadedGraph *loaded = source_load(request);
 	int32 vertices = loaded->graph->vertices;
 	double *score = vertex_rows_numbers(host, rows, 0, vertices, 0);

@@ -30,8 +30,10 @@ const OptionSpec solver_option_specs[] = {
 	{NULL},
 };
 
+const OptionSpec sharded_option[] = {{"sharded", OPTION_BOOL, .offset = 0}, {NULL}};
+
 Request *
-request_begin_without_solver(FunctionCallInfo fcinfo, const char *function)
+request_begin(FunctionCallInfo fcinfo, const Descriptor *function)
 {
 	Call *call = call_begin(fcinfo, function);
 	Request *self = palloc0(sizeof(Request));
@@ -46,25 +48,10 @@ request_begin_without_solver(FunctionCallInfo fcinfo, const char *function)
 		.threads = thread_limit(),
 	};
 	self->vertex_ids = id_map_create(call->host, "vertices");
-	options_add_group(self->groups, edge_option_specs, &self->edge_options);
+	call_bind_options(call, edge_option_specs, &self->edge_options);
+	call_bind_options(call, solver_option_specs, &self->solver);
+	call_bind_options(call, sharded_option, &self->sharded);
 	return self;
-}
-
-Request *
-request_begin(FunctionCallInfo fcinfo, const char *function)
-{
-	Request *self = request_begin_without_solver(fcinfo, function);
-
-	options_add_group(self->groups, solver_option_specs, &self->solver);
-	return self;
-}
-
-void
-request_allow_shards(Request *self)
-{
-	static const OptionSpec sharded_option[] = {{"sharded", OPTION_BOOL, .offset = 0}, {NULL}};
-
-	options_add_group(self->groups, sharded_option, &self->sharded);
 }
 
 void
@@ -80,7 +67,7 @@ request_require_rcd(Request *self, const char *option)
 void
 request_read_options(Request *self)
 {
-	options_read(self->call, self->groups);
+	call_read_options(self->call);
 	if (self->sharded)
 		request_require_rcd(self, "sharded");
 	if (self->solver.model == MODEL_CLIQUE && self->solver.method != METHOD_AUTO &&
@@ -109,9 +96,9 @@ request_resolve_method(Request *self, const Graph *graph)
 }
 
 VertexRows *
-request_read_vertices(Request *self, int position, const VertexInput *input)
+request_read_vertices(Request *self, const VertexInput *input)
 {
-	char *text = call_text_argument(self->call, position, input->argument);
+	char *text = call_input(self->call, input->argument);
 	VertexRows *rows = vertex_rows_read(self->host, input, text, self->vertex_ids);
 
 	Assert(self->input_count < MAX_VERTEX_INPUTS);

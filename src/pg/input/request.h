@@ -2,7 +2,7 @@
  * request.h
  *	  What a call on a graph asks for: its options, and its inputs about vertices.
  *
- * In order: begin, add the function's own options, read the options, and read the inputs about
+ * In order: begin, bind the function's own options, read the options, and read the inputs about
  * vertices.  source_load() then gives the graph, and a Report follows the solve.
  */
 #ifndef QDSFM_REQUEST_H
@@ -10,7 +10,7 @@
 
 #include "pg/input/edges/edges.h"
 #include "pg/input/vertices/vertex_rows.h"
-#include "pg/runtime/options.h"
+#include "pg/runtime/call.h"
 
 #define MAX_VERTEX_INPUTS 2
 
@@ -22,7 +22,6 @@ typedef struct Request
 	EdgeOptions edge_options;
 	SolverSettings solver;
 	bool sharded; /* for source_load(), and for refusing what shards cannot do */
-	OptionGroup groups[MAX_OPTION_GROUPS + 1];
 
 	/* The vertices that the inputs have named so far.  Loading the graph numbers them. */
 	IdMap *vertex_ids;
@@ -30,16 +29,12 @@ typedef struct Request
 	TokenArray input_tokens[MAX_VERTEX_INPUTS];
 } Request;
 
+/* The options that a request binds, for descriptors to list. */
 extern const OptionSpec edge_option_specs[];
 extern const OptionSpec solver_option_specs[];
+extern const OptionSpec sharded_option[]; /* if the function can do without the edges themselves */
 
-extern Request *request_begin(FunctionCallInfo fcinfo, const char *function);
-
-/* For a function that only reads the graph, and so has no report. */
-extern Request *request_begin_without_solver(FunctionCallInfo fcinfo, const char *function);
-
-/* Add the option "sharded", for a function that can do without the edges themselves. */
-extern void request_allow_shards(Request *request);
+extern Request *request_begin(FunctionCallInfo fcinfo, const Descriptor *function);
 
 /* Select method "rcd" for an option that needs it.  An error if the user chose otherwise. */
 extern void request_require_rcd(Request *request, const char *option);
@@ -47,7 +42,7 @@ extern void request_require_rcd(Request *request, const char *option);
 /* This also locks the inputs, and takes their snapshot. */
 extern void request_read_options(Request *request);
 
-extern VertexRows *request_read_vertices(Request *request, int position, const VertexInput *input);
+extern VertexRows *request_read_vertices(Request *request, const VertexInput *input);
 
 /* Settle the method for this graph, or refuse one that cannot take its edges. */
 extern void request_resolve_method(Request *request, const Graph *graph);

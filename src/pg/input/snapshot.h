@@ -7,10 +7,7 @@
 
 #include "pg/runtime/call.h"
 
-/*
- * Lock the tables behind the call's inputs, and then make their snapshot the active one until the
- * call ends.  The inputs are known by the names of their arguments, such as "edges".
- */
+/* Lock the tables behind the call's inputs, and make their snapshot active until the call ends. */
 extern void snapshot_open_inputs(Call *call);
 
 /* For an input that our SQL will read in a later statement: lock it, and check the snapshot. */

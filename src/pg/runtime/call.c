@@ -14,7 +14,6 @@
 
 #include "pg/runtime/backend_host.h"
 #include "pg/runtime/call.h"
-#include "pg/runtime/result_types.h"
 
 /* Innermost first. */
 static dlist_head running_calls = DLIST_STATIC_INIT(running_calls);
@@ -71,15 +70,15 @@ call_watch_aborts(void)
 
 /* Start a call.  Until call_end(), palloc takes from the call's own memory. */
 Call *
-call_begin(FunctionCallInfo fcinfo, const char *function)
+call_begin(FunctionCallInfo fcinfo, const Descriptor *function)
 {
 	InitMaterializedSRF(fcinfo, 0);
-	check_result_type(function, ((ReturnSetInfo *) fcinfo->resultinfo)->setDesc);
+	descriptor_check_result(function, ((ReturnSetInfo *) fcinfo->resultinfo)->setDesc);
 	return call_begin_without_rows(fcinfo, function);
 }
 
 Call *
-call_begin_without_rows(FunctionCallInfo fcinfo, const char *function)
+call_begin_without_rows(FunctionCallInfo fcinfo, const Descriptor *function)
 {
 	Host *host = backend_host_create();
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
@@ -90,13 +89,15 @@ call_begin_without_rows(FunctionCallInfo fcinfo, const char *function)
 		.function = function,
 		.host = host,
 		.started_ms = host->now_ms(),
-		.progress = progress_begin(function),
+		.progress = progress_begin(function->name),
 		.result = (ReturnSetInfo *) fcinfo->resultinfo,
 		.row_context =
 			AllocSetContextCreate(CurrentMemoryContext, "qdsfm result row", ALLOCSET_SMALL_SIZES),
 		.caller_context = caller_context,
 		.nest_level = GetCurrentTransactionNestLevel(),
 	};
+	for (int i = 0; function->options[i] != NULL; i++)
+		call->options[i].specs = function->options[i];
 	host->before_close(host, forget_call, call);
 	dlist_push_head(&running_calls, &call->link);
 	return call;
@@ -146,7 +147,7 @@ call_argument(Call *call, int position, const char *name)
 
 	if (PG_ARGISNULL(position))
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-				errmsg("argument \"%s\" of %s must not be null", name, call->function),
+				errmsg("argument \"%s\" of %s must not be null", name, call->function->name),
 				errhint("Pass a value, or leave the argument out if it has a default."));
 	return PG_GETARG_DATUM(position);
 }
@@ -155,6 +156,60 @@ char *
 call_text_argument(Call *call, int position, const char *name)
 {
 	return TextDatumGetCString(call_argument(call, position, name));
+}
+
+char *
+call_input(Call *call, const char *name)
+{
+	return call_text_argument(call, descriptor_input_position(call->function, name), name);
+}
+
+bool
+call_has_input(Call *call, const char *name)
+{
+	return !call->fcinfo->args[descriptor_input_position(call->function, name)].isnull;
+}
+
+void
+call_bind_options(Call *call, const OptionSpec *specs, void *values)
+{
+	for (OptionGroup *group = call->options; group->specs != NULL; group++)
+	{
+		if (group->specs == specs)
+			group->values = values;
+	}
+}
+
+void
+call_read_option_argument(Call *call, int position, const char *name)
+{
+	FunctionCallInfo fcinfo = call->fcinfo;
+
+	if (!PG_ARGISNULL(position))
+		options_set_number(call->options, name, PG_GETARG_FLOAT8(position));
+}
+
+void
+call_read_options(Call *call)
+{
+	static const OptionSpec progress_option[] = {{"progress", OPTION_BOOL, .offset = 0}, {NULL}};
+	OptionGroup all[MAX_OPTION_GROUPS + 2] = {{NULL}};
+	int count = 0;
+
+	for (; call->options[count].specs != NULL; count++)
+	{
+		all[count] = call->options[count];
+		if (all[count].values == NULL)
+			elog(ERROR, "option \"%s\" is not bound", all[count].specs->name);
+	}
+	all[count] = (OptionGroup){progress_option, &call->progress.wants_notices};
+
+	/* JSON's null keeps the default, so that jsonb_build_object() can pass a nullable column. */
+	OptionFault fault = options_parse(
+		DatumGetJsonbP(call_argument(call, call->fcinfo->nargs - 1, "options")), all, true);
+
+	if (fault.key != NULL)
+		options_reject(call->function->name, fault, all);
 }
 
 void
@@ -171,7 +226,7 @@ call_end_row(Call *call, Datum *values, bool *nulls, int columns)
 	static bool no_nulls[MAX_RESULT_COLUMNS];
 
 	if (call->result->setDesc->natts > columns || columns > MAX_RESULT_COLUMNS)
-		reject_result_type(call->function);
+		descriptor_reject_result(call->function);
 	tuplestore_putvalues(call->result->setResult, call->result->setDesc, values,
 						 nulls != NULL ? nulls : no_nulls);
 	MemoryContextSwitchTo(backend_host_context(call->host));

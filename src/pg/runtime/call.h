@@ -10,6 +10,7 @@
 #include "utils/snapshot.h"
 
 #include "core/solve/solver.h"
+#include "pg/runtime/descriptor.h"
 #include "pg/runtime/progress.h"
 
 /* Totals over a call and the calls that have ended inside it, which qdsfm_refresh checks. */
@@ -29,13 +30,14 @@ typedef struct CallTotals
 typedef struct Call
 {
 	FunctionCallInfo fcinfo;
-	const char *function; /* its SQL name */
-	Host *host;			  /* for all working memory; call_end() drops it */
+	const Descriptor *function;
+	OptionGroup options[MAX_OPTION_GROUPS + 1]; /* the descriptor's, and where their values are */
+	Host *host;									/* for all working memory; call_end() drops it */
 	double started_ms;
 
 	Snapshot snapshot; /* of its inputs; NULL until they are opened, then active to its end */
 	bool inputs_may_see_more; /* may a nested call take a newer snapshot if it must? */
-	bool in_older_cursor;	  /* the snapshot hides the transaction's latest writes */
+	CommandId began_at;		  /* the transaction's command counter when the snapshot was taken */
 
 	CallProgress progress;
 	CallTotals totals;
@@ -57,11 +59,11 @@ typedef struct Call
 /* Once per process: from then on, an abort ends the calls that it interrupted. */
 extern void call_watch_aborts(void);
 
-extern Call *call_begin(FunctionCallInfo fcinfo, const char *function);
+extern Call *call_begin(FunctionCallInfo fcinfo, const Descriptor *function);
 extern Datum call_end(Call *call);
 
 /* Begin a call that returns no set.  It ends with call_end() too. */
-extern Call *call_begin_without_rows(FunctionCallInfo fcinfo, const char *function);
+extern Call *call_begin_without_rows(FunctionCallInfo fcinfo, const Descriptor *function);
 
 /* The running call, and the one that a call runs inside.  NULL if there is none. */
 extern Call *call_innermost(void);
@@ -72,6 +74,22 @@ extern void call_totals_add(CallTotals *totals, const CallTotals *more);
 /* A required argument.  NULL is an error that names it. */
 extern Datum call_argument(Call *call, int position, const char *name);
 extern char *call_text_argument(Call *call, int position, const char *name);
+
+/* The text of one of the descriptor's inputs.  NULL is an error, so ask first if it may be. */
+extern char *call_input(Call *call, const char *name);
+extern bool call_has_input(Call *call, const char *name);
+
+/*
+ * Say where the values of a table of options go.  Do so for each of the descriptor's tables; any
+ * other is ignored, so code that several functions share can bind all that it knows.
+ */
+extern void call_bind_options(Call *call, const OptionSpec *specs, void *values);
+
+/* Set a number option from the argument of the same name, unless that is NULL. */
+extern void call_read_option_argument(Call *call, int position, const char *name);
+
+/* Overwrite the bound values with those of the last argument, which may also set "progress". */
+extern void call_read_options(Call *call);
 
 /*
  * Return one row.  Build its values between the two calls: what is palloc'd there is freed with

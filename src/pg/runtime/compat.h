@@ -41,6 +41,15 @@
 #define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, false)
 #endif
 
+/* Of ExecutorRun_hook. */
+#if PG_VERSION_NUM >= 180000
+#define EXECUTOR_RUN_PARAMETERS QueryDesc *query, ScanDirection direction, uint64 count
+#define EXECUTOR_RUN_ARGUMENTS query, direction, count
+#else
+#define EXECUTOR_RUN_PARAMETERS QueryDesc *query, ScanDirection direction, uint64 count, bool once
+#define EXECUTOR_RUN_ARGUMENTS query, direction, count, once
+#endif
+
 /* Has the client's pipeline run an earlier statement in this transaction, without a BEGIN? */
 #ifdef XACT_FLAGS_PIPELINING
 #define follows_in_pipeline() ((MyXactFlags & XACT_FLAGS_PIPELINING) != 0)
@@ -48,8 +57,7 @@
 #define follows_in_pipeline() false /* such statements form a transaction block */
 #endif
 
-/* Declares a function that SQL can call. */
-#define SQL_FUNCTION(name)                                                                         \
+#define EXPORT_FUNCTION(name)                                                                      \
 	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \
 	PG_FUNCTION_INFO_V1(name)
 

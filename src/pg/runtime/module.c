@@ -13,6 +13,7 @@
 #include "core/base/simd_level.h"
 #include "core/base/team.h"
 #include "pg/runtime/call.h"
+#include "pg/runtime/commands.h"
 #include "pg/runtime/connection.h"
 #include "pg/runtime/module.h"
 
@@ -110,4 +111,5 @@ _PG_init(void)
 	MarkGUCPrefixReserved("qdsfm");
 	call_watch_aborts();
 	connection_watch_discard();
+	commands_watch();
 }

@@ -48,14 +48,6 @@ options_list(const OptionGroup *groups)
 	return names.data;
 }
 
-void
-options_add_group(OptionGroup *groups, const OptionSpec *specs, void *values)
-{
-	while (groups->specs != NULL)
-		groups++;
-	*groups = (OptionGroup){specs, values};
-}
-
 static char *
 describe_valid_values(const OptionSpec *spec)
 {
@@ -226,40 +218,25 @@ options_parse(Jsonb *options, const OptionGroup *groups, bool null_keeps_default
 }
 
 void
-options_read(Call *call, const OptionGroup *groups)
+options_reject(const char *function, OptionFault fault, const OptionGroup *groups)
 {
-	static const OptionSpec progress_option[] = {{"progress", OPTION_BOOL, .offset = 0}, {NULL}};
-	OptionGroup all[MAX_OPTION_GROUPS + 2] = {{NULL}};
-
-	for (; groups->specs != NULL; groups++)
-		options_add_group(all, groups->specs, groups->values);
-	options_add_group(all, progress_option, &call->progress.wants_notices);
-
-	/* JSON's null keeps the default, so that jsonb_build_object() can pass a nullable column. */
-	OptionFault fault = options_parse(
-		DatumGetJsonbP(call_argument(call, call->fcinfo->nargs - 1, "options")), all, true);
-
 	if (fault.spec != NULL)
 		reject_value(fault.spec, fault.value);
-	if (fault.key != NULL)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("%s has no option \"%s\"", call->function, fault.key),
-				errhint("Valid options are: %s.", options_list(all)));
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("%s has no option \"%s\"", function, fault.key),
+			errhint("Valid options are: %s.", options_list(groups)));
 }
 
 void
-options_read_argument(Call *call, int position, const char *name, const OptionGroup *groups)
+options_set_number(const OptionGroup *groups, const char *name, double number)
 {
-	FunctionCallInfo fcinfo = call->fcinfo;
 	Option option = find_option(groups, name);
 
 	if (option.spec == NULL)
-		elog(ERROR, "argument \"%s\" has no option to set", name);
-	if (PG_ARGISNULL(position))
-		return;
-	if (!in_range(option.spec, PG_GETARG_FLOAT8(position)))
-		reject_value(option.spec, double_to_shortest_decimal(PG_GETARG_FLOAT8(position)));
-	*(double *) option.field = PG_GETARG_FLOAT8(position);
+		elog(ERROR, "there is no option \"%s\" to set", name);
+	if (!in_range(option.spec, number))
+		reject_value(option.spec, double_to_shortest_decimal(number));
+	*(double *) option.field = number;
 }
 
 void

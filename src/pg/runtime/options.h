@@ -7,8 +7,6 @@
 
 #include "utils/jsonb.h"
 
-#include "pg/runtime/call.h"
-
 /* JSON numbers pass through a double, which holds every integer up to here. */
 #define LARGEST_INTEGER 9007199254740991.0
 
@@ -62,15 +60,14 @@ typedef struct OptionFault
 extern OptionFault options_parse(Jsonb *options, const OptionGroup *groups,
 								 bool null_keeps_default);
 
-/* The same for the call's last argument, which may also set "progress".  A fault is an error. */
-extern void options_read(Call *call, const OptionGroup *groups);
+/* Raise the error for a fault. */
+extern void options_reject(const char *function, OptionFault fault, const OptionGroup *groups);
 
 /* The names of the groups' keys, as "a, b, c". */
 extern char *options_list(const OptionGroup *groups);
 
-/* Set a number option from the function's argument of the same name, unless that is NULL. */
-extern void options_read_argument(Call *call, int position, const char *name,
-								  const OptionGroup *groups);
+/* Set a number option.  An error if the number is out of its range. */
+extern void options_set_number(const OptionGroup *groups, const char *name, double number);
 
 /* For building an option's object.  The number reads back equal. */
 extern void json_push_string(JsonbParseState **state, JsonbIteratorToken token, const char *string);
@@ -79,13 +76,10 @@ extern void json_push_number(JsonbParseState **state, JsonbIteratorToken token, 
 /* Is this a number in the spec's range? */
 extern bool json_read_number(const OptionSpec *spec, const JsonbValue *value, double *number);
 
-/* The values now in the groups, in a form that options_read() takes back. */
+/* The values now in the groups, in a form that options_parse() takes back. */
 extern Jsonb *options_write(const OptionGroup *groups);
 
 #define MAX_OPTION_GROUPS 7
-
-/* Put a group at the end of a list that has room for it. */
-extern void options_add_group(OptionGroup *groups, const OptionSpec *specs, void *values);
 
 /* Defines a choice function over a fixed list of names. */
 #define DEFINE_CHOICES(function, ...)                                                              \

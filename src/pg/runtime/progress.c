@@ -125,12 +125,12 @@ progress_send_notice(void)
 		snprintf(gap, sizeof(gap), ", gap %.2g, target %.2g", shown->gap, shown->target);
 	if (shown->phase == PHASE_SOLVING)
 		ereport(NOTICE,
-				errmsg("%s: solving; solves done %lld, epoch %lld%s", call->function,
+				errmsg("%s: solving; solves done %lld, epoch %lld%s", call->function->name,
 					   (long long) shown->solves_done, (long long) shown->epoch, gap),
 				errhidecontext(true));
 	else
 		ereport(NOTICE,
-				errmsg("%s: %s; rows loaded %lld", call->function, phase_name(shown->phase),
+				errmsg("%s: %s; rows loaded %lld", call->function->name, phase_name(shown->phase),
 					   (long long) shown->rows_loaded),
 				errhidecontext(true));
 }

@@ -46,16 +46,16 @@ report_solved(Report *self, Outcome outcome)
 	{
 		ereport(WARNING,
 				errmsg("%s stopped after %lld epochs, with no bound on its error",
-					   self->call->function, (long long) self->log.epochs),
+					   self->call->function->name, (long long) self->log.epochs),
 				errdetail("Method \"%s\" has no duality gap.", method_name(self->solver->method)),
 				errhint("Leave \"method\" out to get a certified answer."));
 		return;
 	}
 	ereport(WARNING,
 			self->solver->tolerance > 0
-				? errmsg("%s did not reach its tolerance of %g", self->call->function,
+				? errmsg("%s did not reach its tolerance of %g", self->call->function->name,
 						 self->solver->tolerance)
-				: errmsg("%s stopped before it converged", self->call->function),
+				: errmsg("%s stopped before it converged", self->call->function->name),
 			errdetail("After " INT64_FORMAT " epochs the gap is %.3g and the objective is %.3g.",
 					  self->log.epochs, outcome.gap, outcome.objective),
 			outcome.status == SOLVE_AT_ROUNDING
@@ -74,7 +74,7 @@ report_end(Report *self, const Jsonb *settings)
 	LastRun *run = MemoryContextAlloc(context, sizeof(LastRun));
 
 	*run = (LastRun){
-		.function = call->function,
+		.function = call->function->name,
 		.method = solver != NULL ? method_name(solver->method) : self->method,
 		.has_gap = solver != NULL && method_has_gap(solver->method),
 		.vertices = self->graph->vertices,

@@ -10,7 +10,7 @@
 LoadedGraph *
 source_load(Request *request)
 {
-	char *input = call_text_argument(request->call, 0, "edges");
+	char *input = call_input(request->call, "edges");
 	LoadedGraph *loaded =
 		request->sharded
 			? load_shards(request, input)

@@ -15,7 +15,7 @@ DEFINE_CHOICES(targets_name, "auto", "balanced", "signed", "indicator", "share")
 DEFINE_CHOICES(normalize_name, "auto", "degree", "symmetric", "none")
 DEFINE_CHOICES(readout_name, "auto", "vertex", "edge_mean", "edge_vote", "blend")
 
-static const OptionSpec label_options[] = {
+const OptionSpec label_options[] = {
 	{"beta", OPTION_NUMBER, offsetof(LabelSettings, beta), .min = SMALLEST_BETA,
 	 .max = LARGEST_BETA},
 	{"targets", OPTION_CHOICE, offsetof(LabelSettings, targets), .choice = targets_name},
@@ -24,13 +24,13 @@ static const OptionSpec label_options[] = {
 	{NULL},
 };
 
-static const OptionSpec calibration_option[] = {
+const OptionSpec calibration_option[] = {
 	{"calibration", OPTION_NUMBERS, 0, .min = -LARGEST_INPUT, .max = LARGEST_INPUT},
 	{NULL},
 };
 
-static const OptionSpec blend_option[] = {{"blend", OPTION_OBJECT, .offset = 0}, {NULL}};
-static const OptionSpec held_out_option[] = {{"held_out", OPTION_BOOL, .offset = 0}, {NULL}};
+const OptionSpec blend_option[] = {{"blend", OPTION_OBJECT, .offset = 0}, {NULL}};
+const OptionSpec held_out_option[] = {{"held_out", OPTION_BOOL, .offset = 0}, {NULL}};
 
 StaticAssertDecl(sizeof(Calibration) == CALIBRATION_NUMBERS * sizeof(double),
 				 "a calibration is stored as a list of numbers");
@@ -104,8 +104,7 @@ adopt_blend(LabelModel *model, Jsonb *saved)
 }
 
 Labelling *
-labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position,
-				bool takes_held_out)
+labelling_begin(FunctionCallInfo fcinfo, const Descriptor *function, int beta_position)
 {
 	Request *request = request_begin(fcinfo, function);
 	Labelling *self = palloc0(sizeof(Labelling));
@@ -114,14 +113,12 @@ labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position
 	self->request = request;
 	self->given.settings.beta = NAN;
 	request->solver.tolerance = NAN;
-	request_allow_shards(request);
-	options_add_group(request->groups, label_options, &self->given.settings);
-	options_add_group(request->groups, calibration_option, calibration);
-	options_add_group(request->groups, blend_option, &self->saved_blend);
-	if (takes_held_out)
-		options_add_group(request->groups, held_out_option, &self->held_out);
+	call_bind_options(request->call, label_options, &self->given.settings);
+	call_bind_options(request->call, calibration_option, calibration);
+	call_bind_options(request->call, blend_option, &self->saved_blend);
+	call_bind_options(request->call, held_out_option, &self->held_out);
 	if (beta_position != NO_BETA_ARGUMENT)
-		options_read_argument(request->call, beta_position, "beta", request->groups);
+		call_read_option_argument(request->call, beta_position, "beta");
 	request_read_options(request);
 	if (calibration->count > 0)
 		adopt_calibration(&self->given, *calibration);
@@ -134,7 +131,7 @@ void
 labelling_load(Labelling *self, LabelUse use)
 {
 	Request *request = self->request;
-	VertexRows *rows = request_read_vertices(request, 1, &labels_input);
+	VertexRows *rows = request_read_vertices(request, &labels_input);
 
 	require_labels(rows);
 	request->call->labels = rows;
@@ -222,7 +219,7 @@ labelling_settings(const Labelling *self, SolverSettings solver, LabelModel mode
 					   : NULL;
 	OptionGroup groups[MAX_OPTION_GROUPS + 1];
 
-	memcpy(groups, self->request->groups, sizeof(groups));
+	memcpy(groups, self->request->call->options, sizeof(groups));
 	for (OptionGroup *group = groups; group->specs != NULL; group++)
 	{
 		if (group->specs == solver_option_specs)

@@ -25,11 +25,21 @@ typedef struct Labelling
 	int64 reserved_bytes; /* what the function will need besides the model */
 } Labelling;
 
+extern const OptionSpec label_options[];
+extern const OptionSpec calibration_option[];
+extern const OptionSpec blend_option[];
+extern const OptionSpec held_out_option[];
+
+/* What every function that takes labels lists in its descriptor. */
+#define LABEL_OPTIONS                                                                              \
+	edge_option_specs, solver_option_specs, sharded_option, label_options, calibration_option,     \
+		blend_option
+
 #define NO_BETA_ARGUMENT (-1)
 
 /* Begin the call, and read its options and its argument "beta", if it has one. */
-extern Labelling *labelling_begin(FunctionCallInfo fcinfo, const char *function, int beta_position,
-								  bool takes_held_out);
+extern Labelling *labelling_begin(FunctionCallInfo fcinfo, const Descriptor *function,
+								  int beta_position);
 
 /* Read the first two arguments, edges and labels, and get ready to solve. */
 extern void labelling_load(Labelling *labelling, LabelUse use);

@@ -13,7 +13,7 @@ static const VertexInput seeds_input = {
 	.numbers = {{"weight", 0, LARGEST_INPUT, .optional = true}},
 };
 
-static const OptionSpec rank_options[] = {
+const OptionSpec rank_options[] = {
 	{"alpha", OPTION_NUMBER, offsetof(RankSettings, alpha), .min = 0, .max = 1, .exclusive = true},
 	{"l1_error", OPTION_NUMBER, offsetof(RankSettings, l1_error), .min = 0, .max = 1},
 	{"local", OPTION_BOOL, .offset = offsetof(RankSettings, local)},
@@ -27,9 +27,9 @@ ranking_read_options(Request *request, RankSettings *settings)
 {
 	*settings = (RankSettings){DEFAULT_ALPHA, .l1_error = NAN, .max_volume = NAN};
 	request->solver.tolerance = NAN;
-	options_add_group(request->groups, rank_options, settings);
+	call_bind_options(request->call, rank_options, settings);
 	call_argument(request->call, 2, "alpha");
-	options_read_argument(request->call, 2, "alpha", request->groups);
+	call_read_option_argument(request->call, 2, "alpha");
 	request_read_options(request);
 
 	if (!settings->local && !isnan(settings->max_volume))
@@ -57,7 +57,7 @@ uniform_shares(Host *host, int32 vertices)
 VertexRows *
 ranking_read_seeds(Request *request)
 {
-	VertexRows *seeds = request_read_vertices(request, 1, &seeds_input);
+	VertexRows *seeds = request_read_vertices(request, &seeds_input);
 
 	for (int64 i = 0; i < seeds->vertex.count; i++)
 	{

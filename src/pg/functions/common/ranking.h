@@ -7,7 +7,9 @@
 
 #include "pg/source/local/local_rank.h"
 
-/* Add the options about ranks to any others, and read them all. */
+extern const OptionSpec rank_options[];
+
+/* Bind the options about ranks, and read all the options. */
 extern void ranking_read_options(Request *request, RankSettings *settings);
 
 /* An error unless some seed has a positive weight. */

@@ -10,15 +10,24 @@
 
 #include "access/htup_details.h"
 #include "catalog/pg_proc.h"
+#include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "pg/functions/internal/entry_options.h"
 
 #define ENTRY_CONTEXT "running "
 
+static void
+reject_renamed(const char *name)
+{
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
+			errmsg("function %s of extension qdsfm is missing", name),
+			errhint("Undo any renaming of the extension's functions."));
+}
+
 /* Find the body by the entry's schema and argument types, so that no overload can replace it. */
 static Oid
-find_body(Oid entry, char **entry_name)
+find_body(Oid entry)
 {
 	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(entry));
 
@@ -32,13 +41,10 @@ find_body(Oid entry, char **entry_name)
 						ObjectIdGetDatum(form->pronamespace));
 
 	if (!HeapTupleIsValid(body) || ((Form_pg_proc) GETSTRUCT(body))->prorettype != form->prorettype)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
-				errmsg("function %s of extension qdsfm is missing", name),
-				errhint("Undo any renaming of the extension's functions."));
+		reject_renamed(name);
 
 	Oid found = ((Form_pg_proc) GETSTRUCT(body))->oid;
 
-	*entry_name = pstrdup(NameStr(form->proname));
 	ReleaseSysCache(body);
 	ReleaseSysCache(tuple);
 	return found;
@@ -112,7 +118,7 @@ hide_own_statements(ErrorData *error, const char *entry_name)
 
 typedef struct EntryPoint
 {
-	char *name;
+	const Descriptor *function;
 	FmgrInfo body;
 } EntryPoint;
 
@@ -124,14 +130,17 @@ cached_entry(FmgrInfo *function)
 		MemoryContext caller_context = MemoryContextSwitchTo(function->fn_mcxt);
 		EntryPoint *entry = palloc(sizeof(EntryPoint));
 
-		fmgr_info(find_body(function->fn_oid, &entry->name), &entry->body);
+		fmgr_info(find_body(function->fn_oid), &entry->body);
+		entry->function = descriptor_find(function->fn_oid);
+		if (entry->function == NULL)
+			reject_renamed(get_func_name(function->fn_oid));
 		function->fn_extra = entry;
 		MemoryContextSwitchTo(caller_context);
 	}
 	return function->fn_extra;
 }
 
-SQL_FUNCTION(qdsfm_entry);
+EXPORT_FUNCTION(qdsfm_entry);
 
 Datum
 qdsfm_entry(PG_FUNCTION_ARGS)
@@ -144,10 +153,11 @@ qdsfm_entry(PG_FUNCTION_ARGS)
 	/* The arguments pass as they are, and so does a procedure's right to commit. */
 	PG_TRY();
 	{
-		ErrorContextCallback context = {error_context_stack, name_the_entry, entry->name};
+		ErrorContextCallback context = {error_context_stack, name_the_entry,
+										unconstify(char *, entry->function->name)};
 
 		error_context_stack = &context;
-		check_entry_options(entry->name, fcinfo);
+		check_entry_options(entry->function, fcinfo);
 		fcinfo->flinfo = &entry->body;
 		result = FunctionCallInvoke(fcinfo);
 	}
@@ -159,7 +169,7 @@ qdsfm_entry(PG_FUNCTION_ARGS)
 		ErrorData *error = CopyErrorData();
 
 		FlushErrorState();
-		hide_own_statements(error, entry->name);
+		hide_own_statements(error, entry->function->name);
 		ReThrowError(error);
 	}
 	PG_END_TRY();

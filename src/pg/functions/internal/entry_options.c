@@ -1,13 +1,12 @@
 /*
  * entry_options.c
- *	  The options of the functions that are written in SQL.
+ *	  The descriptors of the functions that are written in SQL, and the check of their options.
  */
 #include "pg/runtime/compat.h"
 
 #include <float.h>
 
 #include "pg/functions/internal/entry_options.h"
-#include "pg/runtime/options.h"
 
 DEFINE_CHOICES(refusal_action, "error", "skip", "publish")
 
@@ -16,21 +15,27 @@ DEFINE_CHOICES(refusal_action, "error", "skip", "publish")
 #define METADATA {"metadata", OPTION_OBJECT, .offset = 0}
 #define NUMBER(name) {name, OPTION_NUMBER, .min = -DBL_MAX, .max = DBL_MAX} /* the loader checks it */
 #define ACTION(name) {name, OPTION_CHOICE, .choice = refusal_action}
+#define OPTIONS(...) {(const OptionSpec[]){__VA_ARGS__, {NULL}}}
 
-static const struct
-{
-	const char *function;
-	OptionSpec specs[6];
-} entry_options[] = {
-	{"qdsfm_create_hypergraph", {FLAG("if_not_exists"), METADATA}},
-	{"qdsfm_drop_hypergraph", {FLAG("cascade")}},
-	{"qdsfm_export_hif", {METADATA}},
-	{"qdsfm_export_hmetis", {FLAG("renumber")}},
-	{"qdsfm_fill_hypergraph",
-	 {FLAG("directed"), NUMBER("power"), FLAG("progress"), FLAG("replace"), NUMBER("theta")}},
-	{"qdsfm_import_hif", {METADATA}},
-	{"qdsfm_import_hmetis", {METADATA}},
-	{"qdsfm_refresh", {{"log", OPTION_STRING, .offset = 0}, ACTION("on_empty"), ACTION("on_unconverged")}},
+DESCRIPTOR(qdsfm_create_hypergraph) = {
+	.name = "qdsfm_create_hypergraph",
+	.options = OPTIONS(FLAG("if_not_exists"), METADATA),
+};
+DESCRIPTOR(qdsfm_fill_hypergraph) = {
+	.name = "qdsfm_fill_hypergraph",
+	.inputs = {[1] = "edges"},
+	.options = OPTIONS(FLAG("directed"), NUMBER("power"), FLAG("progress"), FLAG("replace"), NUMBER("theta")),
+};
+DESCRIPTOR(qdsfm_upgrade_hypergraph) = {.name = "qdsfm_upgrade_hypergraph"};
+DESCRIPTOR(qdsfm_drop_hypergraph) = {.name = "qdsfm_drop_hypergraph", .options = OPTIONS(FLAG("cascade"))};
+DESCRIPTOR(qdsfm_import_hif) = {.name = "qdsfm_import_hif", .options = OPTIONS(METADATA)};
+DESCRIPTOR(qdsfm_export_hif) = {.name = "qdsfm_export_hif", .options = OPTIONS(METADATA)};
+DESCRIPTOR(qdsfm_import_hmetis) = {.name = "qdsfm_import_hmetis", .options = OPTIONS(METADATA)};
+DESCRIPTOR(qdsfm_export_hmetis) = {.name = "qdsfm_export_hmetis", .options = OPTIONS(FLAG("renumber"))};
+DESCRIPTOR(qdsfm_refresh) = {
+	.name = "qdsfm_refresh",
+	.inputs = {[1] = "query"},
+	.options = OPTIONS({"log", OPTION_STRING, .offset = 0}, ACTION("on_empty"), ACTION("on_unconverged")),
 };
 /* clang-format on */
 
@@ -55,8 +60,8 @@ reject_stored_option(OptionFault fault, const OptionGroup *groups)
 	if (fault.spec == NULL)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("unknown option \"%s\"", fault.key),
-				groups->specs->name != NULL ? errhint("The options are %s.", options_list(groups))
-											: errhint("This function has no options."));
+				groups->specs != NULL ? errhint("The options are %s.", options_list(groups))
+									  : errhint("This function has no options."));
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("option \"%s\" must be a JSON %s", fault.key,
 				   fault.spec->type == OPTION_BOOL	   ? "boolean"
@@ -65,17 +70,11 @@ reject_stored_option(OptionFault fault, const OptionGroup *groups)
 }
 
 void
-check_entry_options(const char *function, FunctionCallInfo fcinfo)
+check_entry_options(const Descriptor *function, FunctionCallInfo fcinfo)
 {
-	bool is_refresh = strcmp(function, "qdsfm_refresh") == 0;
+	bool is_refresh = function == &qdsfm_refresh_descriptor;
 	double unused_value;
-	OptionGroup groups[] = {{&(OptionSpec){NULL}, &unused_value}, {NULL}};
-
-	for (size_t i = 0; i < lengthof(entry_options); i++)
-	{
-		if (strcmp(entry_options[i].function, function) == 0)
-			groups[0].specs = entry_options[i].specs;
-	}
+	OptionGroup groups[] = {{function->options[0], &unused_value}, {NULL}};
 
 	/* The body of qdsfm_refresh names any argument that is NULL. */
 	if (PG_ARGISNULL(PG_NARGS() - 1) && is_refresh)

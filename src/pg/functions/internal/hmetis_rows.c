@@ -55,12 +55,15 @@ put_row(Call *call, HmetisItem item, bool has_weight)
 	call_end_row(call, values, nulls, lengthof(values));
 }
 
-SQL_FUNCTION(qdsfm_hmetis_rows);
+SQL_FUNCTION(qdsfm_hmetis_rows) = {
+	.name = "qdsfm_import_hmetis",
+	.columns = {INT8OID, INT8OID, FLOAT8OID},
+};
 
 Datum
 qdsfm_hmetis_rows(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_import_hmetis");
+	Call *call = call_begin(fcinfo, &qdsfm_hmetis_rows_descriptor);
 	backend_host_check_varlena(call_argument(call, 0, "content"));
 
 	text *content = PG_GETARG_TEXT_PP(0);

@@ -10,6 +10,7 @@
 #include "utils/typcache.h"
 
 #include "pg/input/values.h"
+#include "pg/runtime/descriptor.h"
 
 /* Looking a type up costs more than printing a value, so the last one is kept for the query. */
 static IdType *
@@ -29,7 +30,7 @@ cached_id_type(FunctionCallInfo fcinfo, Oid type)
 	return cached;
 }
 
-SQL_FUNCTION(qdsfm_id_text);
+SQL_FUNCTION(qdsfm_id_text) = {.name = "qdsfm_id_text"};
 
 /* The id comes as ROW(id), because anyone's overload for its type would beat a polymorphic one. */
 Datum
@@ -53,7 +54,7 @@ qdsfm_id_text(PG_FUNCTION_ARGS)
 	return id_to_text(id_from_datum(cached_id_type(fcinfo, type), value));
 }
 
-SQL_FUNCTION(qdsfm_id_convert);
+SQL_FUNCTION(qdsfm_id_convert) = {.name = "qdsfm_id_convert"};
 
 /* What an id's text becomes in a column of a type.  Unlike a cast, this cuts no string short. */
 Datum

@@ -39,7 +39,10 @@ stage_rows(const char *query, Snapshot snapshot)
 	return rows;
 }
 
-SQL_FUNCTION(qdsfm_refresh_stage);
+SQL_FUNCTION(qdsfm_refresh_stage) = {
+	.name = "qdsfm_refresh",
+	.inputs = {"query"},
+};
 
 /* Run the query, and report on exactly the calls that it made, however deeply nested. */
 Datum
@@ -50,13 +53,13 @@ qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 	if (get_call_result_type(fcinfo, NULL, &columns) != TYPEFUNC_COMPOSITE)
 		elog(ERROR, "return type must be a row type");
 
-	Call *call = call_begin_without_rows(fcinfo, "qdsfm_refresh");
+	Call *call = call_begin_without_rows(fcinfo, &qdsfm_refresh_stage_descriptor);
 
 	/* A nightly job had better read a table that was reloaded meanwhile than fail. */
 	call->inputs_may_see_more = true;
 	snapshot_open_inputs(call);
 
-	int64 rows = stage_rows(call_text_argument(call, 0, "query"), call->snapshot);
+	int64 rows = stage_rows(call_input(call, "query"), call->snapshot);
 	CallTotals totals = call->totals;
 	bool none = totals.runs == 0;
 
@@ -99,7 +102,7 @@ is_called_by_client(void)
 		   !contain_volatile_functions((Node *) called->args);
 }
 
-SQL_FUNCTION(qdsfm_refresh_may_commit);
+SQL_FUNCTION(qdsfm_refresh_may_commit) = {.name = "qdsfm_refresh_may_commit"};
 
 /*
  * Whether the calling procedure can COMMIT, and would commit nobody's work but its own.  It is not

@@ -45,12 +45,16 @@ return_call(Call *call, const PgBackendStatus *backend, const Progress *progress
 	call_end_row(call, values, nulls, lengthof(values));
 }
 
-SQL_FUNCTION(qdsfm_running_calls);
+SQL_FUNCTION(qdsfm_running_calls) = {
+	.name = "qdsfm_running_calls",
+	.columns = {INT4OID, OIDOID, OIDOID, TEXTOID, TIMESTAMPTZOID, TEXTOID, INT8OID, INT8OID,
+				INT8OID, FLOAT8OID, FLOAT8OID},
+};
 
 Datum
 qdsfm_running_calls(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_running_calls");
+	Call *call = call_begin(fcinfo, &qdsfm_running_calls_descriptor);
 	int count = pgstat_fetch_stat_numbackends();
 
 	for (int i = 1; i <= count; i++)

@@ -27,13 +27,17 @@ return_bytes(Call *call, bytea *bytes)
 	return call_end(call);
 }
 
-SQL_FUNCTION(qdsfm_shard_load);
-SQL_FUNCTION(qdsfm_shard_step);
+SQL_FUNCTION(qdsfm_shard_load) = {
+	.name = "qdsfm_shard_load",
+	.inputs = {"edges"},
+	.options = {edge_option_specs, solver_option_specs, declared_options, ticket_option},
+	.columns = {BYTEAOID},
+};
 
 Datum
 qdsfm_shard_load(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin(fcinfo, "qdsfm_shard_load");
+	Request *request = request_begin(fcinfo, &qdsfm_shard_load_descriptor);
 	char *version = call_text_argument(request->call, 1, "version");
 	Declaration declared = {0};
 	int64 ticket = 0;
@@ -44,14 +48,14 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 				errmsg("the qdsfm library is version %s here, but %s on the coordinator",
 					   SHARD_VERSION, version),
 				errhint("Install the same version on every server."));
-	options_add_group(request->groups, declared_options, &declared);
-	options_add_group(request->groups, ticket_option, &ticket);
+	call_bind_options(request->call, declared_options, &declared);
+	call_bind_options(request->call, ticket_option, &ticket);
 	request_read_options(request);
 	connection_forget(&served);
 
 	/* Until the shard is whole and kept, an error frees it with the call. */
 	Host *host = backend_host_create();
-	char *query = call_text_argument(request->call, 0, "edges");
+	char *query = call_input(request->call, "edges");
 	BackendShard *shard =
 		backend_shard_load(host, request, declared_feed(query, &declared), &vertex_list);
 
@@ -60,10 +64,12 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 	return return_bytes(request->call, vertex_list);
 }
 
+SQL_FUNCTION(qdsfm_shard_step) = {.name = "qdsfm_shard_step", .columns = {BYTEAOID}};
+
 Datum
 qdsfm_shard_step(PG_FUNCTION_ARGS)
 {
-	Call *call = call_begin(fcinfo, "qdsfm_shard_step");
+	Call *call = call_begin(fcinfo, &qdsfm_shard_step_descriptor);
 	bytea *request = DatumGetByteaPP(call_argument(call, 0, "request"));
 	const char *bytes = VARDATA_ANY(request);
 	Size size = VARSIZE_ANY_EXHDR(request);

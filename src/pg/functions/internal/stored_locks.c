@@ -14,7 +14,10 @@
 
 #include "pg/input/snapshot.h"
 
-SQL_FUNCTION(qdsfm_stored_lock_query);
+SQL_FUNCTION(qdsfm_stored_lock_query) = {
+	.name = "qdsfm_stored_lock_query",
+	.inputs = {"query"},
+};
 
 Datum
 qdsfm_stored_lock_query(PG_FUNCTION_ARGS)
@@ -46,7 +49,7 @@ count_shared_rows(Relation table, Snapshot snapshot, Snapshot other)
 	return rows;
 }
 
-SQL_FUNCTION(qdsfm_stored_true_count);
+SQL_FUNCTION(qdsfm_stored_true_count) = {.name = "qdsfm_stored_true_count"};
 
 /*
  * The rows of a table, whatever policies hide, or an error if the caller's snapshot is out of date.

@@ -223,14 +223,19 @@ use_least_spellings(Call *call, const LoadedGraph *loaded)
 	tuplestore_end(first_rows);
 }
 
-SQL_FUNCTION(qdsfm_stored_rows);
+SQL_FUNCTION(qdsfm_stored_rows) = {
+	.name = "qdsfm_fill_hypergraph",
+	.inputs = {"edges"},
+	.options = {edge_option_specs},
+	.columns = {TEXTOID, INT8OID, TEXTOID, TEXTOID, FLOAT8OID, INT4OID, FLOAT8OID, FLOAT8ARRAYOID,
+				TEXTOID},
+};
 
 Datum
 qdsfm_stored_rows(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin_without_solver(fcinfo, "qdsfm_fill_hypergraph");
-	RowCopier copier = {.call = request->call,
-						.input = call_text_argument(request->call, 0, "edges")};
+	Request *request = request_begin(fcinfo, &qdsfm_stored_rows_descriptor);
+	RowCopier copier = {.call = request->call, .input = call_input(request->call, "edges")};
 
 	request_read_options(request);
 

@@ -49,9 +49,10 @@ read_excluded_names(Call *call, int position)
 	while (array_iterate(iterator, &name, &is_null))
 	{
 		if (is_null)
-			ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-					errmsg("argument \"exclude\" of %s must not contain nulls", call->function),
-					errhint("List column names, as in '{price,notes}'."));
+			ereport(
+				ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("argument \"exclude\" of %s must not contain nulls", call->function->name),
+				errhint("List column names, as in '{price,notes}'."));
 		names = lappend(names, TextDatumGetCString(name));
 	}
 	return names;
@@ -287,7 +288,7 @@ static Table *
 read_table(Call *call, TableUse use, Task task)
 {
 	static const InputReader reader = {scan_begin, scan_row};
-	const char *source = call_text_argument(call, 0, "source");
+	const char *source = call_input(call, "source");
 	Table *table = palloc0(sizeof(Table));
 	TableScan scan = {call->host, call->host->open_scope(call->host), use, .table = table};
 	bool has_target = use == TABLE_FOR_PREDICTION;

@@ -274,8 +274,7 @@ RankedGraph
 rank_locally(Request *request, VertexRows *rows, RankSettings *settings)
 {
 	LocalSearch self = {request, settings, list_seeds(request, rows),
-						.region = region_create(request->host,
-												call_text_argument(request->call, 0, "edges"),
+						.region = region_create(request->host, call_input(request->call, "edges"),
 												&request->edge_options)};
 	bool was_given = !isnan(settings->max_volume);
 
