@@ -1,7 +1,7 @@
 
 -- Result tables
 --
--- qdsfm_refresh, at the end of this file, copies a query's rows into pg_temp.qdsfm_refresh_rows,
+-- qdsfm_refresh, at the end of this file, copies a query's rows into a temporary table,
 -- checks them, and writes the differences to the target in one transaction.  The query and the
 -- target's triggers need the caller's search_path, so the procedure qualifies every name and uses
 -- no operator.  Its steps run none of the caller's code, and pin the path.
@@ -12,9 +12,10 @@ CREATE TYPE qdsfm_refresh_state AS (
     started_at timestamptz, locked_at timestamptz, queried_at timestamptz,
     rows bigint, calls bigint, objective float8, gap float8, converged bool,
     load_ms float8, solve_ms float8, inserted bigint, updated bigint, deleted bigint,
-    no_edges bool, some_edges_empty bool);
+    no_edges bool, some_edges_empty bool, staged text, settings jsonb);
 
-CREATE FUNCTION qdsfm_refresh_stage(query text, OUT rows bigint, OUT calls bigint,
+CREATE FUNCTION qdsfm_refresh_stage(query text, staged text, with_rows bool,
+                                    OUT rows bigint, OUT calls bigint,
                                     OUT objective float8, OUT gap float8, OUT converged bool,
                                     OUT load_ms float8, OUT solve_ms float8,
                                     OUT no_edges bool, OUT some_edges_empty bool)
@@ -128,6 +129,7 @@ CREATE FUNCTION qdsfm_refresh_begin(target text, existing regclass, default_sche
 RETURNS qdsfm_refresh_state LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     state @extschema@.qdsfm_refresh_state;
+    depth int := 0;
 BEGIN
     -- A snapshot from before our turn would miss what the refresh ahead of us wrote.
     IF current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
@@ -145,6 +147,13 @@ BEGIN
                                                    (parse_ident(state.target))[1]);
     state.on_unconverged := coalesce(options ->> 'on_unconverged', 'error');
     state.on_empty := coalesce(options ->> 'on_empty', 'error');
+
+    -- A trigger or the query itself may start another refresh, while the rows of this one are staged.
+    LOOP
+        state.staged := concat('qdsfm_refresh_rows', nullif(depth, 0));
+        EXIT WHEN @extschema@.qdsfm_refresh_find('pg_temp.' || state.staged) IS NULL;
+        depth := depth + 1;
+    END LOOP;
 
     -- Lock the name, since there may be no table yet; and before the query, so that older data
     -- never replaces newer.
@@ -208,217 +217,6 @@ $$;
 
 COMMENT ON FUNCTION qdsfm_refresh_judge IS 'internal to qdsfm_refresh: decide whether to publish';
 
-CREATE FUNCTION qdsfm_refresh_columns(relation regclass) RETURNS TABLE (name text, definition text)
-LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
-    SELECT attname::text, format('%I %s', attname, format_type(atttypid, atttypmod))
-    FROM pg_attribute
-    WHERE attrelid = relation AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
-    ORDER BY attnum
-$$;
-
-COMMENT ON FUNCTION qdsfm_refresh_columns IS 'internal to qdsfm_refresh: the writable columns';
-
--- Keys are compared in the target's collation, if there is a target.
-CREATE FUNCTION qdsfm_refresh_check_key(target regclass, key text[], key_list text) RETURNS void
-LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    staged CONSTANT regclass := 'pg_temp.qdsfm_refresh_rows';
-    columns CONSTANT text[] := ARRAY(SELECT name FROM @extschema@.qdsfm_refresh_columns(staged));
-    change text;
-    detail text;
-    null_column text;
-BEGIN
-    IF NOT key <@ columns THEN
-        RAISE undefined_column USING
-            MESSAGE = format('the query does not return the key (%s)', key_list),
-            DETAIL = format('Its columns are (%s).', array_to_string(columns, ', ')),
-            HINT = 'Name the columns that identify a row in argument "key".';
-    END IF;
-    FOR change IN
-        SELECT format('ALTER TABLE %s ALTER %I TYPE %s %s', staged, attname, format_type(atttypid, s.atttypmod),
-                      @extschema@.qdsfm_collate_clause(t.attcollation))
-        FROM pg_attribute s JOIN pg_attribute t USING (attname, atttypid)
-        WHERE s.attrelid = staged AND t.attrelid = target AND attname = ANY (key)
-          AND s.attcollation <> t.attcollation
-    LOOP
-        EXECUTE change;
-    END LOOP;
-    EXECUTE format('ALTER TABLE pg_temp.qdsfm_refresh_rows ADD PRIMARY KEY (%s)', key_list);
-    ANALYZE pg_temp.qdsfm_refresh_rows;
-EXCEPTION
-    WHEN unique_violation THEN
-        GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL;
-        RAISE unique_violation USING
-            MESSAGE = format('the query returns several rows with the same key (%s)', key_list),
-            DETAIL = detail,
-            HINT = 'Name all the columns that identify a row in argument "key".';
-    WHEN not_null_violation THEN
-        GET STACKED DIAGNOSTICS null_column = COLUMN_NAME;
-        RAISE not_null_violation USING
-            MESSAGE = format('the query returns NULL in key column "%s"', null_column),
-            HINT = 'Leave such rows out with WHERE, or choose another key.';
-END
-$$;
-
-COMMENT ON FUNCTION qdsfm_refresh_check_key IS
-    'internal to qdsfm_refresh: refuse missing, repeated and NULL keys';
-
-CREATE FUNCTION qdsfm_refresh_check_target(target regclass, key text[], key_list text) RETURNS void
-LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    only_query text;
-    only_table text;
-BEGIN
-    IF (SELECT relkind NOT IN ('r', 'p') FROM pg_class WHERE oid = target) THEN
-        RAISE wrong_object_type USING
-            MESSAGE = format('%s is not a table', target),
-            HINT = 'For a materialized view, use REFRESH MATERIALIZED VIEW CONCURRENTLY.';
-    END IF;
-    -- Keeps out other writers, and no readers.
-    EXECUTE format('LOCK TABLE %s IN SHARE ROW EXCLUSIVE MODE', target);
-    IF row_security_active(target) THEN
-        RAISE insufficient_privilege USING
-            MESSAGE = format('row-level security may hide rows of %s from the refresh', target),
-            HINT = 'Refresh it as a role that the policies do not apply to.';
-    END IF;
-
-    SELECT string_agg(q.definition, ', ' ORDER BY q.name) FILTER (WHERE t.name IS NULL),
-           string_agg(t.definition, ', ' ORDER BY t.name) FILTER (WHERE q.name IS NULL)
-    INTO only_query, only_table
-    FROM @extschema@.qdsfm_refresh_columns('pg_temp.qdsfm_refresh_rows'::regclass) q
-         FULL JOIN @extschema@.qdsfm_refresh_columns(target) t USING (definition);
-    IF num_nonnulls(only_query, only_table) > 0 THEN
-        RAISE datatype_mismatch USING
-            MESSAGE = format('the columns of the query differ from those of %s', target),
-            DETAIL = concat_ws(' ', 'Only the query has (' || only_query || ').',
-                                    'Only the table has (' || only_table || ').'),
-            HINT = 'Change the table with ALTER TABLE, or drop it to have it created anew.';
-    END IF;
-
-    IF NOT EXISTS (
-        SELECT FROM pg_index
-        WHERE indrelid = target AND indisunique AND indisvalid AND indpred IS NULL AND indexprs IS NULL
-          AND key @> ARRAY(SELECT attname::text FROM pg_attribute
-                           WHERE attrelid = target AND attnum = ANY (indkey[0:indnkeyatts - 1])))
-    THEN
-        RAISE object_not_in_prerequisite_state USING
-            MESSAGE = format('%s has no unique index on the key (%s)', target, key_list),
-            HINT = 'Create one, or pass the columns of its primary key as argument "key".';
-    END IF;
-END
-$$;
-
-COMMENT ON FUNCTION qdsfm_refresh_check_target IS
-    'internal to qdsfm_refresh: lock the target, and refuse one that does not fit the rows';
-
-CREATE FUNCTION qdsfm_refresh_is_plain(target regclass) RETURNS bool
-LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
-    SELECT NOT EXISTS (
-        SELECT FROM pg_class c
-        WHERE c.oid IN (SELECT target UNION SELECT relid FROM pg_partition_tree(target))
-          AND (relhasrules
-               OR relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid)
-               OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal)
-               OR EXISTS (SELECT FROM pg_constraint
-                          WHERE confrelid = c.oid AND (confdeltype, confupdtype) <> ('a', 'a'))))
-$$;
-
-COMMENT ON FUNCTION qdsfm_refresh_is_plain IS
-    'internal to qdsfm_refresh: whether to delete and insert a row has the same effect as to update it';
-
--- "replacement" does the work of "change" by deleting and inserting, if that comes to the same.
-CREATE FUNCTION qdsfm_refresh_plan(target text, key text[], OUT would_delete text, OUT deletion text,
-                                   OUT change text, OUT replacement text, OUT insertion text)
-LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    staged CONSTANT regclass := 'pg_temp.qdsfm_refresh_rows';
-    key_list text := (SELECT string_agg(quote_ident(k), ', ') FROM unnest(key) k);
-    same_key text;
-    columns text;
-    old_values text;
-    new_values text;
-    unwanted text;
-    differing text;
-BEGIN
-    PERFORM @extschema@.qdsfm_refresh_check_key(@extschema@.qdsfm_refresh_find(target), key, key_list);
-    IF @extschema@.qdsfm_refresh_find(target) IS NULL THEN
-        EXECUTE format('CREATE TABLE %s (LIKE %s, PRIMARY KEY (%s))', target, staged, key_list);
-    END IF;
-    PERFORM @extschema@.qdsfm_refresh_check_target(target::regclass, key, key_list);
-
-    -- Keys match by the equality of their index, whichever schema that operator is in.
-    -- The cast finds it for a domain over an enum, and keeps out one that someone adds for a domain.
-    SELECT string_agg(format('t.%1$I::%4$s OPERATOR(%2$s.%3$s) s.%1$I::%4$s',
-                             attname, oprnamespace::regnamespace, oprname,
-                             @extschema@.qdsfm_base_type_name(
-                                 CASE WHEN oprnamespace = 'pg_catalog'::regnamespace
-                                      THEN atttypid ELSE opcintype END)), ' AND ')
-    INTO same_key
-    FROM pg_index
-         CROSS JOIN unnest(indkey::int2[], indclass::oid[]) AS k (number, class)
-         JOIN pg_attribute ON (attrelid, attnum) = (indrelid, k.number)
-         JOIN pg_opclass c ON c.oid = k.class
-         JOIN pg_amop ON (amopfamily, amoplefttype, amoprighttype, amopstrategy)
-                       = (opcfamily, opcintype, opcintype, 3)
-         JOIN pg_operator o ON o.oid = amopopr
-    WHERE indrelid = staged;
-
-    SELECT string_agg(format('%I', name), ', '), string_agg(format('t.%I', name), ', '),
-           string_agg(format('s.%I', name), ', ')
-    INTO columns, old_values, new_values
-    FROM @extschema@.qdsfm_refresh_columns(staged);
-
-    unwanted := format('FROM %s t WHERE NOT EXISTS (SELECT FROM pg_temp.qdsfm_refresh_rows s WHERE %s)',
-                       target, same_key);
-    would_delete := format('SELECT EXISTS (SELECT %s)', unwanted);
-    deletion := 'DELETE ' || unwanted;
-
-    -- Comparing images works for NULLs, and for types with no equality, such as json.
-    differing := format('pg_temp.qdsfm_refresh_rows s WHERE %s AND pg_catalog.record_image_ne(ROW(%s), ROW(%s))',
-                        same_key, old_values, new_values);
-    change := format('UPDATE %s t SET (%s) = ROW(%s) FROM %s', target, columns, new_values, differing);
-
-    -- One statement, so that a foreign key finds its row again.  The count makes the deletion finish first.
-    IF @extschema@.qdsfm_refresh_is_plain(target::regclass) THEN
-        replacement := format('WITH moved AS (DELETE FROM %1$s t USING %3$s RETURNING s.*) '
-                              'INSERT INTO %1$s (%2$s) SELECT %2$s FROM moved '
-                              'WHERE (SELECT pg_catalog.count(*) FROM moved) IS NOT NULL',
-                              target, columns, differing);
-    END IF;
-
-    -- A full join is never a nested loop, which would rescan an empty target as it grows.
-    insertion := format('INSERT INTO %1$s (%2$s) SELECT %3$s FROM pg_temp.qdsfm_refresh_rows s '
-                        'FULL JOIN %1$s t ON %4$s WHERE t.ctid IS NULL',
-                        target, columns, new_values, same_key);
-END
-$$;
-
-COMMENT ON FUNCTION qdsfm_refresh_plan IS
-    'internal to qdsfm_refresh: create the target if need be, and write the statements that update it';
-
--- UPDATE checks a unique index after each row, so two rows cannot swap their values.  This runs the
--- target's triggers, and so keeps the caller's search_path.
-CREATE FUNCTION qdsfm_refresh_update(change text, replacement text, OUT updated bigint)
-LANGUAGE plpgsql AS $$
-DECLARE
-    detail pg_catalog.text;
-BEGIN
-    BEGIN
-        EXECUTE change;
-    EXCEPTION WHEN unique_violation OR exclusion_violation THEN
-        IF replacement IS NULL THEN
-            GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL;
-            RAISE USING ERRCODE = SQLSTATE, MESSAGE = SQLERRM, DETAIL = detail,
-                HINT = 'If rows only swap values, make the constraint DEFERRABLE.';
-        END IF;
-        EXECUTE replacement;
-    END;
-    GET DIAGNOSTICS updated = ROW_COUNT;
-END
-$$;
-
-COMMENT ON FUNCTION qdsfm_refresh_update IS 'internal to qdsfm_refresh: write the rows that have changed';
-
 -- A run was published if it has no error.
 CREATE FUNCTION qdsfm_refresh_record(state qdsfm_refresh_state, error_code text, error text)
 RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
@@ -431,13 +229,12 @@ BEGIN
                          rows, inserted, updated, deleted, calls, objective, gap, converged, settings,
                          wait_ms, query_ms, load_ms, solve_ms, write_ms)
          SELECT target, started_at, $2, $4 IS NULL, $3, $4,
-                rows, inserted, updated, deleted, calls, objective, gap, converged, $5,
+                rows, inserted, updated, deleted, calls, objective, gap, converged, settings,
                 1000 * extract(epoch FROM locked_at - started_at),
                 1000 * extract(epoch FROM queried_at - locked_at), load_ms, solve_ms,
                 1000 * extract(epoch FROM $2 - queried_at)
          FROM (SELECT ($1).*) AS state', state.log)
-    USING state, clock_timestamp(), error_code, error,
-          (SELECT settings FROM @extschema@.qdsfm_last_run() WHERE state.calls > 0);
+    USING state, clock_timestamp(), error_code, error;
 END
 $$;
 
@@ -449,40 +246,40 @@ DECLARE
     may_commit CONSTANT pg_catalog.bool := @extschema@.qdsfm_refresh_may_commit();
     state @extschema@.qdsfm_refresh_state;
     skipped pg_catalog.text;
-    plan pg_catalog.record;
+    writes @extschema@.qdsfm_refresh_writes;
     would_delete pg_catalog.bool := false;
 BEGIN
     PERFORM @extschema@.qdsfm_refresh_check_arguments(target, query, key, options);
     state := @extschema@.qdsfm_refresh_begin(target, pg_catalog.to_regclass(target),
                                              pg_catalog.current_schema()::pg_catalog.text, options);
     BEGIN
-        SELECT * FROM @extschema@.qdsfm_refresh_stage(query)
+        PERFORM @extschema@.qdsfm_refresh_rehearse(state, query, key);
+        SELECT * FROM @extschema@.qdsfm_refresh_stage(query, state.staged, true)
         INTO state.rows, state.calls, state.objective, state.gap, state.converged,
              state.load_ms, state.solve_ms, state.no_edges, state.some_edges_empty;
+        SELECT settings INTO state.settings FROM @extschema@.qdsfm_last_run() WHERE pg_catalog.int8gt(state.calls, 0);
         state.queried_at := pg_catalog.clock_timestamp();
 
         skipped := @extschema@.qdsfm_refresh_judge(state, would_delete);
         IF skipped IS NULL THEN
-            plan := @extschema@.qdsfm_refresh_plan(state.target, key);
+            PERFORM @extschema@.qdsfm_refresh_prepare(state, key);
+            writes := @extschema@.qdsfm_refresh_plan(state, key);
             IF state.some_edges_empty THEN
-                EXECUTE plan.would_delete INTO would_delete;
+                EXECUTE writes.would_delete INTO would_delete;
                 skipped := @extschema@.qdsfm_refresh_judge(state, would_delete);
             END IF;
         END IF;
         IF skipped IS NULL THEN
-            EXECUTE plan.deletion;
-            GET DIAGNOSTICS state.deleted = ROW_COUNT;
-            state.updated := @extschema@.qdsfm_refresh_update(plan.change, plan.replacement);
-            EXECUTE plan.insertion;
-            GET DIAGNOSTICS state.inserted = ROW_COUNT;
+            SELECT * FROM @extschema@.qdsfm_refresh_write(state.target, writes)
+            INTO state.deleted, state.updated, state.inserted;
         END IF;
-        DROP TABLE pg_temp.qdsfm_refresh_rows;
+        EXECUTE pg_catalog.format('DROP TABLE pg_temp.%I', state.staged);
 
         -- Deferred checks would otherwise fail at the commit, too late for the log.
         IF may_commit THEN
             SET CONSTRAINTS ALL IMMEDIATE;
         END IF;
-    EXCEPTION WHEN OTHERS THEN
+    EXCEPTION WHEN OTHERS OR assert_failure THEN
         -- A scheduler notices only an error, and an error would take the log's new row with it.
         IF may_commit THEN
             PERFORM @extschema@.qdsfm_refresh_record(state, SQLSTATE, SQLERRM);

@@ -546,3 +546,154 @@ def test_a_vacuumed_empty_target_is_not_scanned_once_per_row(db):
     assert db.value("SELECT pg_stat_get_xact_numscans('result'::regclass)") < 10
     db.execute("COMMIT")
     assert len(result(db)) == 2000
+
+
+def same_as(db, query):
+    return db.rows("TABLE result ORDER BY 1") == db.rows(f"{query} ORDER BY 1")
+
+
+def led_by(leader, first, last):
+    return f"SELECT i AS vertex, {leader} AS leader FROM generate_series({first}, {last}) AS i"
+
+
+@pytest.mark.parametrize("action, addition", [
+    ("NO ACTION", ""), ("RESTRICT", ""), ("CASCADE", ""), ("SET NULL", ""),
+    ("CASCADE", "PARTITION BY HASH (vertex); CREATE TABLE part PARTITION OF result "
+                "FOR VALUES WITH (MODULUS 1, REMAINDER 0)"),
+    ("CASCADE", "; CREATE RULE tell AS ON DELETE TO result DO ALSO NOTIFY result"),
+    ("NO ACTION", "; CREATE RULE tell AS ON DELETE TO result DO ALSO NOTIFY result"),
+], ids=["plain", "restrict", "cascade", "set_null", "partitioned", "cascade_rule", "plain_rule"])
+def test_a_target_may_refer_to_itself(db, action, addition):
+    db.execute(f"""
+        CREATE TABLE result (vertex int PRIMARY KEY, leader int REFERENCES result ON DELETE {action}
+                             ) {addition};
+        CREATE TABLE notes (vertex int REFERENCES result ON DELETE CASCADE)""")
+    refresh(db, led_by(1, 1, 3))
+    db.execute("INSERT INTO notes VALUES (1), (2), (3)")
+    refresh(db, led_by(4, 2, 4))
+    assert same_as(db, led_by(4, 2, 4)) and db.rows("TABLE notes") == [(2,), (3,)]
+    assert changes(log(db)[-1]) == (1, 2, 1)
+
+    # The leader is not among these.
+    with pytest.raises(errors.ForeignKeyViolation):
+        refresh(db, led_by(4, 2, 3))
+    assert same_as(db, led_by(4, 2, 4)) and db.rows("TABLE notes") == [(2,), (3,)]
+
+
+def test_a_cascade_through_another_table_takes_no_row_that_stays(db):
+    db.execute("""
+        CREATE TABLE result (vertex int PRIMARY KEY, leader int);
+        CREATE TABLE leaders (id int PRIMARY KEY REFERENCES result ON DELETE CASCADE);
+        CREATE TABLE notes (vertex int REFERENCES result ON DELETE CASCADE);
+        INSERT INTO result VALUES (1, 1), (2, 1), (3, 1);
+        INSERT INTO leaders VALUES (1), (2); INSERT INTO notes VALUES (3);
+        ALTER TABLE result ADD FOREIGN KEY (leader) REFERENCES leaders ON DELETE CASCADE""")
+    with pytest.raises(errors.ForeignKeyViolation, match=r"One has the key \([23]\)"):
+        refresh(db, led_by(1, 2, 3))
+    refresh(db, led_by(2, 2, 3))
+    assert same_as(db, led_by(2, 2, 3)) and db.rows("TABLE notes") == [(3,)]
+
+
+def test_a_unique_value_may_pass_from_a_deleted_row_to_others(db):
+    refresh(db)
+    db.execute("""ALTER TABLE result ADD UNIQUE (label);
+                  CREATE TABLE notes (vertex int REFERENCES result ON DELETE CASCADE)""")
+    query = "SELECT * FROM (VALUES (2, 'a'), (4, 'b')) AS v (vertex, label)"
+    refresh(db, query)
+    assert same_as(db, query)
+
+
+def test_a_dropped_rule_does_not_count(db):
+    refresh(db)
+    db.execute("""ALTER TABLE result ADD UNIQUE (label);
+                  CREATE RULE tell AS ON DELETE TO result DO ALSO NOTIFY result;
+                  DROP RULE tell ON result;
+                  UPDATE source SET label = translate(label, 'ab', 'ba')""")
+    refresh(db)
+    assert same_as(db, COPY)
+
+
+@pytest.mark.parametrize("key", ["vertex", "n"])
+def test_an_identity_takes_the_values_of_the_query(db, key):
+    db.execute("""CREATE TABLE result (vertex int GENERATED ALWAYS AS IDENTITY UNIQUE,
+                                       n int UNIQUE, label text)""")
+    for rows in "(1, 10, 'a'), (2, 20, 'b')", "(1, 10, 'c'), (2, 25, 'b'), (7, 20, 'd')":
+        query = f"SELECT * FROM (VALUES {rows}) AS v (vertex, n, label)"
+        refresh(db, query, key=[key])
+        assert same_as(db, query)
+    assert changes(log(db)[-1]) == (1, 2, 0)
+
+
+@pytest.mark.parametrize("key", ["vertex", "twice"])
+def test_the_query_may_return_a_generated_column(db, key):
+    db.execute("""CREATE TABLE result (vertex int UNIQUE, label text,
+                                       twice int GENERATED ALWAYS AS (2 * vertex) STORED UNIQUE)""")
+    query = "SELECT *, 2 * vertex AS twice FROM source"
+    for change in "SELECT", "SELECT", "UPDATE source SET label = 'z' WHERE vertex = 1":
+        db.execute(change)
+        refresh(db, query, key=[key])
+        assert same_as(db, query)
+    assert [changes(run) for run in log(db)] == [(3, 0, 0), (0, 0, 0), (0, 1, 0)]
+
+
+def test_a_trigger_on_columns_fires_only_where_they_change(db):
+    db.execute("""
+        CREATE TABLE result (vertex int PRIMARY KEY, label text, score int UNIQUE DEFERRABLE,
+                             shout text GENERATED ALWAYS AS (upper(label)) STORED);
+        INSERT INTO result VALUES (1, 'a', 1), (2, 'a', 2), (3, 'a', 3), (4, 'a', 4);
+        CREATE TABLE fired (name text, vertex int);
+        CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql
+            AS 'BEGIN INSERT INTO fired VALUES (TG_NAME, NEW.vertex); RETURN NULL; END';
+        CREATE TRIGGER label AFTER UPDATE OF label ON result FOR EACH ROW EXECUTE FUNCTION note();
+        CREATE TRIGGER shout AFTER UPDATE OF shout ON result FOR EACH ROW EXECUTE FUNCTION note();
+        CREATE TRIGGER score AFTER UPDATE OF score ON result FOR EACH ROW EXECUTE FUNCTION note();
+        CREATE TRIGGER first BEFORE UPDATE OF label ON result EXECUTE FUNCTION note();
+        CREATE TRIGGER last AFTER UPDATE OF label ON result EXECUTE FUNCTION note()""")
+
+    def fired_by(rows):
+        refresh(db, f"SELECT * FROM (VALUES {rows}, (4, 'a', 4)) AS v (vertex, label, score)")
+        return sorted(db.rows("DELETE FROM fired RETURNING *"))
+
+    assert fired_by("(1, 'a', 9), (2, 'a', 2), (3, 'a', 3)") == [("score", 1)]
+    assert fired_by("(1, 'a', 9), (2, 'a', 2), (3, 'a', 3)") == []
+    assert fired_by("(1, 'a', 2), (2, 'b', 9), (3, 'b', 3)") == [
+        ("first", None), ("label", 2), ("label", 3), ("last", None), ("score", 1), ("score", 2),
+        ("shout", 2), ("shout", 3)]
+    assert [changes(run) for run in log(db)] == [(0, 1, 0), (0, 0, 0), (0, 3, 0)]
+
+
+def test_a_failed_assertion_is_logged(db):
+    db.execute("""CREATE FUNCTION checked() RETURNS int LANGUAGE plpgsql
+                  AS 'BEGIN ASSERT false; RETURN 1; END'""")
+    with pytest.raises(errors.AssertFailure):
+        refresh(db, "SELECT checked() AS vertex")
+    assert [(run.published, run.error_code) for run in log(db)] == [(False, "P0004")]
+
+
+def test_a_trigger_or_the_query_may_start_another_refresh(db):
+    db.execute(f"""
+        CREATE TABLE result (vertex text PRIMARY KEY);
+        CREATE FUNCTION from_trigger() RETURNS trigger LANGUAGE plpgsql AS $f$ BEGIN
+            CALL qdsfm_refresh('totals', $$SELECT count(*) AS vertex
+                                           FROM result JOIN {solve(seed=7)} USING (vertex)$$);
+            RETURN NULL; END $f$;
+        CREATE TRIGGER totals AFTER INSERT ON result EXECUTE FUNCTION from_trigger();
+        CREATE FUNCTION from_query() RETURNS bool LANGUAGE plpgsql
+            AS $$ BEGIN CALL qdsfm_refresh('copy', 'source'); RETURN true; END $$""")
+    refresh(db, f"SELECT vertex FROM {solve(seed=3)} WHERE (SELECT from_query())")
+    assert db.rows("TABLE totals") == [(52,)] and db.rows("TABLE copy ORDER BY 1") == ROWS
+    assert [run.settings and run.settings["seed"] for run in log(db)] == [None, 7, 3]
+
+
+@pytest.mark.parametrize("columns, target, message", [
+    ("AS id", "absent", "does not return the key"),
+    ("::text::json AS vertex", "absent", "no default operator class"),
+    ("AS vertex", "result", "columns of the query differ"),
+    ("::int AS vertex, 'a' AS label", "source", "no unique index"),
+])
+def test_a_query_that_cannot_fit_is_not_run(db, columns, target, message):
+    refresh(db)
+    db.execute("CREATE SEQUENCE runs")
+    with pytest.raises(psycopg2.Error, match=message):
+        refresh(db, f"SELECT nextval('runs') {columns} -- comment", target)
+    assert not db.value("SELECT is_called FROM runs")

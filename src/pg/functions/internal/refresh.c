@@ -10,6 +10,7 @@
 #include "funcapi.h"
 #include "optimizer/optimizer.h"
 #include "tcop/pquery.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "pg/input/input.h"
@@ -17,7 +18,7 @@
 
 /* Copy the rows of one read-only query into a temporary table, and count them. */
 static int64
-stage_rows(const char *query, Snapshot snapshot)
+stage_rows(const char *query, const char *table, bool with_rows, Snapshot snapshot)
 {
 	InputDescription input = input_describe("query", query);
 
@@ -28,8 +29,11 @@ stage_rows(const char *query, Snapshot snapshot)
 	if (SPI_connect() != SPI_OK_CONNECT)
 		elog(ERROR, "SPI_connect failed");
 
-	SPIPlanPtr plan = SPI_prepare(
-		psprintf("CREATE TEMPORARY TABLE qdsfm_refresh_rows AS %s", input.statement), 0, NULL);
+	/* The statement may end in a comment. */
+	SPIPlanPtr plan =
+		SPI_prepare(psprintf("CREATE TEMPORARY TABLE %s AS %s%s", quote_identifier(table),
+							 input.statement, with_rows ? "" : "\nWITH NO DATA"),
+					0, NULL);
 	int status = SPI_execute_snapshot(plan, NULL, NULL, snapshot, InvalidSnapshot, false, true, 0);
 	int64 rows = (int64) SPI_processed;
 
@@ -59,7 +63,11 @@ qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 	call->inputs_may_see_more = true;
 	snapshot_open_inputs(call);
 
-	int64 rows = stage_rows(call_input(call, "query"), call->snapshot);
+	/* The catalogs before version 1.2.0 pass only the query. */
+	const char *table =
+		PG_NARGS() > 1 ? call_text_argument(call, 1, "staged") : "qdsfm_refresh_rows";
+	int64 rows = stage_rows(call_input(call, "query"), table, PG_NARGS() < 3 || PG_GETARG_BOOL(2),
+							call->snapshot);
 	CallTotals totals = call->totals;
 	bool none = totals.runs == 0;
 
