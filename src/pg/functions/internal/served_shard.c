@@ -6,6 +6,7 @@
  */
 #include "pg/runtime/compat.h"
 
+#include "mb/pg_wchar.h"
 #include "miscadmin.h"
 
 #include "pg/runtime/backend_host.h"
@@ -53,11 +54,12 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 	request_read_options(request);
 	connection_forget(&served);
 
-	/* Until the shard is whole and kept, an error frees it with the call. */
+	/* Until the shard is whole and kept, an error frees it with the call.  The coordinator is our
+	 * client. */
 	Host *host = backend_host_create();
 	char *query = call_input(request->call, "edges");
-	BackendShard *shard =
-		backend_shard_load(host, request, declared_feed(query, &declared), &vertex_list);
+	BackendShard *shard = backend_shard_load(host, request, declared_feed(query, &declared),
+											 pg_get_client_encoding(), &vertex_list);
 
 	connection_keep(&served, backend_host_context(host), shard);
 	served_ticket = ticket;

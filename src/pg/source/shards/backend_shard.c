@@ -25,7 +25,8 @@ const OptionSpec ticket_option[] = {
 };
 
 BackendShard *
-backend_shard_load(Host *host, const Request *request, EdgeFeed feed, bytea **vertex_list)
+backend_shard_load(Host *host, const Request *request, EdgeFeed feed, int encoding,
+				   bytea **vertex_list)
 {
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
 	BackendShard *self = palloc0(sizeof(BackendShard));
@@ -40,7 +41,7 @@ backend_shard_load(Host *host, const Request *request, EdgeFeed feed, bytea **ve
 	self->host = host;
 	self->shard = shard_create(host, loaded->graph, &request->solver);
 	MemoryContextSwitchTo(caller_context);
-	*vertex_list = vertex_list_write(host, loaded);
+	*vertex_list = vertex_list_write(host, loaded, encoding);
 	return self;
 }
 

@@ -21,7 +21,7 @@ extern const OptionSpec ticket_option[];
 
 /* Load edges into the host, with the request's options. */
 extern BackendShard *backend_shard_load(Host *host, const Request *request, EdgeFeed feed,
-										bytea **vertex_list);
+										int encoding, bytea **vertex_list);
 
 extern bytea *backend_shard_answer(BackendShard *shard, const void *request, Size size);
 

@@ -23,7 +23,8 @@
 #include "pg/runtime/backend_host.h"
 #include "pg/source/shards/declared.h"
 
-static const char *const setting_names[] = {"TimeZone", "DateStyle", "IntervalStyle"};
+static const char *const setting_names[] = {"TimeZone", "DateStyle", "IntervalStyle",
+											"search_path"};
 
 const OptionSpec declared_options[] = {
 	{"declared_types", OPTION_STRINGS, .offset = offsetof(Declaration, types)},

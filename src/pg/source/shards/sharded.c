@@ -9,6 +9,7 @@
 
 #include "common/pg_prng.h"
 #include "lib/stringinfo.h"
+#include "mb/pg_wchar.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
@@ -140,7 +141,8 @@ configure_connection(Peer *peer)
 		peer->link,
 		psprintf("SELECT pg_catalog.max(pg_catalog.set_config(name, value, false)) FROM (VALUES "
 				 "('TimeZone', 'UTC'), ('DateStyle', 'ISO'), ('IntervalStyle', 'postgres'), "
-				 "('extra_float_digits', '3'), ('client_connection_check_interval', '100ms')%s"
+				 "('search_path', 'pg_catalog'), ('extra_float_digits', '3'), "
+				 "('client_connection_check_interval', '100ms')%s"
 				 ") AS settings(name, value)",
 				 peer->partition->maybe_truncated ? ", ('lock_timeout', '2s')" : ""));
 	link_wait_for_any(&peer->link, 1);
@@ -239,8 +241,9 @@ load_everywhere(ShardSet *self, Request *request, Declaration declared)
 
 		error_context_stack = &context;
 		if (partition->server == NULL)
-			self->peers[s].here = backend_shard_load(
-				request->host, request, edge_feed_from_input(partition->query), &vertex_lists[s]);
+			self->peers[s].here =
+				backend_shard_load(request->host, request, edge_feed_from_input(partition->query),
+								   GetDatabaseEncoding(), &vertex_lists[s]);
 		error_context_stack = context.previous;
 	}
 	receive_all(self, vertex_lists);

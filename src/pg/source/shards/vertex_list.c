@@ -3,8 +3,8 @@
  *	  The list of a shard's vertices, which it sends once it has loaded.
  *
  * A VertexListHead is followed by the ids of the vertices, and then by their other spellings, under
- * which another input may name them.  An id is its length and its text in UTF-8, or INTEGER_ID and
- * the integer.
+ * which another input may name them.  An id is its length and its text in the coordinator's
+ * encoding, or INTEGER_ID and the integer.
  */
 #include "pg/runtime/compat.h"
 
@@ -29,9 +29,9 @@ typedef struct VertexListHead
 } VertexListHead;
 
 static void
-write_id(StringInfo bytes, Id id)
+write_id(StringInfo bytes, Id id, int encoding)
 {
-	const char *text = id.text != NULL ? pg_server_to_any(id.text, id.length, PG_UTF8) : NULL;
+	const char *text = id.text != NULL ? pg_server_to_any(id.text, id.length, encoding) : NULL;
 	int32 length = text == NULL ? INTEGER_ID : text == id.text ? id.length : (int32) strlen(text);
 
 	appendBinaryStringInfo(bytes, (const char *) &length, sizeof(length));
@@ -42,7 +42,7 @@ write_id(StringInfo bytes, Id id)
 }
 
 bytea *
-vertex_list_write(Host *host, const LoadedGraph *loaded)
+vertex_list_write(Host *host, const LoadedGraph *loaded, int encoding)
 {
 	const IdMap *ids = loaded->vertex_ids;
 	VertexListHead head = {loaded->graph->vertices, id_map_alias_count(ids),
@@ -53,9 +53,9 @@ vertex_list_write(Host *host, const LoadedGraph *loaded)
 	appendStringInfoSpaces(&bytes, VARHDRSZ);
 	appendBinaryStringInfo(&bytes, (const char *) &head, sizeof(head));
 	for (int32 v = 0; v < head.vertices; poll_at(host, v++))
-		write_id(&bytes, id_map_id(ids, v));
+		write_id(&bytes, id_map_id(ids, v), encoding);
 	for (int32 a = 0; a < head.aliases; poll_at(host, a++))
-		write_id(&bytes, id_map_alias(ids, a).id);
+		write_id(&bytes, id_map_alias(ids, a).id, encoding);
 	SET_VARSIZE(bytes.data, bytes.len);
 	return (bytea *) bytes.data;
 }
@@ -83,10 +83,10 @@ read_id(const ShardPartition *partition, StringInfo bytes)
 		return (Id){.integer = integer};
 	}
 
-	const char *sent = take_bytes(partition, bytes, length);
-	const char *text = pg_any_to_server(sent, length, PG_UTF8);
+	const char *text = take_bytes(partition, bytes, length);
 
-	return id_from_text(text, text == sent ? length : (int32) strlen(text));
+	(void) pg_verifymbstr(text, length, false);
+	return id_from_text(text, length);
 }
 
 static void

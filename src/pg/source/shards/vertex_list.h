@@ -8,7 +8,7 @@
 #include "pg/input/edges/edges.h"
 #include "pg/source/shards/partitions.h"
 
-extern bytea *vertex_list_write(Host *host, const LoadedGraph *loaded);
+extern bytea *vertex_list_write(Host *host, const LoadedGraph *loaded, int encoding);
 
 /*
  * Add a list's ids and doubts to those of the graph.  Returns the tokens of the shard's *vertices,
