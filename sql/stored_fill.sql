@@ -17,6 +17,12 @@ AS 'MODULE_PATHNAME' LANGUAGE C STRICT VOLATILE PARALLEL UNSAFE;
 COMMENT ON FUNCTION qdsfm_stored_true_count IS
     'internal: the rows of a table that is locked for a fill, or an error if the snapshot is stale';
 
+CREATE FUNCTION qdsfm_stored_forget_plans(relation regclass) RETURNS void
+AS 'MODULE_PATHNAME' LANGUAGE C STRICT VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION qdsfm_stored_forget_plans IS
+    'internal: drop the cached plans of a table that is locked for a fill';
+
 -- Other writers take these tables in any order.  To wait for one while we hold another could
 -- deadlock, so we let go and wait for the busy one first.
 CREATE FUNCTION qdsfm_stored_lock_to_write(tables text[]) RETURNS void
@@ -250,6 +256,10 @@ BEGIN
     PERFORM @extschema@.qdsfm_stored_lock_to_read(hypergraph);
     PERFORM @extschema@.qdsfm_stored_check_replaceable(t::regclass) FROM unnest(tables) t WHERE replace;
     PERFORM @extschema@.qdsfm_stored_restore_info(stored.info::regclass);
+
+    -- A foreign key that was planned for a tiny table would read all of it for each new row.
+    PERFORM @extschema@.qdsfm_stored_forget_plans(oid::regclass)
+    FROM pg_class WHERE oid = ANY (tables::regclass[]::oid[]) AND reltuples >= 0 AND relpages < 10;
     statement := @extschema@.qdsfm_stored_fill_statement(hypergraph, replace);
     id_type := stored.id_type;
 END
@@ -289,6 +299,27 @@ $$;
 
 COMMENT ON FUNCTION qdsfm_stored_check_fill IS 'internal: tell of a fill that did not do all it was asked';
 
+-- The next statement may come long before autovacuum does.  A tiny table is better off unanalyzed,
+-- since the planner then allows for its growth.
+CREATE FUNCTION qdsfm_stored_analyze(hypergraph regclass) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    stored CONSTANT record := @extschema@.qdsfm_stored_parts(hypergraph);
+    grown regclass;
+BEGIN
+    FOR grown IN
+        SELECT oid FROM pg_class
+        WHERE oid = ANY (ARRAY[stored.incidences, stored.edges, stored.vertices]::regclass[]::oid[])
+          AND pg_relation_size(oid::regclass) / current_setting('block_size')::int > 2::bigint * relpages + 10
+          AND pg_has_role(relowner, 'USAGE')
+    LOOP
+        EXECUTE format('ANALYZE %s', grown);
+    END LOOP;
+END
+$$;
+
+COMMENT ON FUNCTION qdsfm_stored_analyze IS 'internal: analyze the tables that have doubled, if the caller may';
+
 CREATE FUNCTION qdsfm_fill_hypergraph_body(hypergraph regclass, edges text, options jsonb)
 RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
@@ -302,6 +333,7 @@ BEGIN
         hypergraph, options, outcome.guarded, outcome.incidences, outcome.changes,
         outcome.updated, outcome.added, outcome.unwanted, outcome.removed);
     PERFORM @extschema@.qdsfm_warn_of_merged_ids(outcome.merged, fill.id_type);
+    PERFORM @extschema@.qdsfm_stored_analyze(hypergraph);
     RETURN outcome.incidences;
 END
 $$;

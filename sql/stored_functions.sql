@@ -55,6 +55,23 @@ BEGIN
             'INSERT INTO %1$s (%2$I) TABLE missing ON CONFLICT %4$s DO NOTHING',
             parent.name, parent.id, is_new, conflict);
     END LOOP;
+
+    -- A connection keeps its plans for the foreign keys until the next ANALYZE.  If that found a
+    -- table tiny, they read all of it for each row, however it has grown since.
+    IF EXISTS (
+        SELECT FROM pg_catalog.pg_constraint c
+        JOIN pg_catalog.pg_class t ON t.oid OPERATOR(pg_catalog.=) ANY (ARRAY[c.conrelid, c.confrelid])
+        WHERE c.conrelid OPERATOR(pg_catalog.=) TG_RELID
+          AND t.reltuples OPERATOR(pg_catalog.>=) 0::pg_catalog.float4 AND t.relpages OPERATOR(pg_catalog.<) 10
+          AND pg_catalog.pg_relation_size(t.oid::pg_catalog.regclass) OPERATOR(pg_catalog.>)
+              (16384 OPERATOR(pg_catalog.*) (t.relpages OPERATOR(pg_catalog.+) 1)))
+    THEN
+        BEGIN
+            DISCARD PLANS;
+        EXCEPTION WHEN insufficient_privilege THEN
+            NULL; -- inside a maintenance command
+        END;
+    END IF;
     RETURN NULL;
 END
 $body$ WHEN 'take_info' THEN $body$
@@ -204,7 +221,8 @@ CREATE FUNCTION qdsfm_upgrade_hypergraph_body(hypergraph regclass, options jsonb
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     stored CONSTANT record := @extschema@.qdsfm_stored_parts(hypergraph);
-    released CONSTANT text[] := '{caa2ad45ca0972aa, 5082e5eec391d857}'; -- check and add_ids of 1.0.0
+    -- check and add_ids of 1.0.0, and add_ids of 1.1.0
+    released CONSTANT text[] := '{caa2ad45ca0972aa, 5082e5eec391d857, f5094e9e68dedc17}';
     old record;
 BEGIN
     -- Upgrades queue here.  Nothing else needs to wait.

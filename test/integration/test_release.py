@@ -311,7 +311,7 @@ def test_upgrading_hypergraphs_keeps_owners_rights_and_data(site, released, user
     with reconnect(site, user) as db:
         upgrade_all(db)
         objects = describe_schema(site, "shop")
-        assert objects != released.objects or released.version == "1.1.0"
+        assert objects != released.objects
         upgrade_all(db)
     assert describe_schema(site, "shop") == objects
 

@@ -253,6 +253,22 @@ input_scan(const char *argument, const char *input, const InputReader *reader, v
 	input_scan_with(argument, input_query(input), NULL, reader, state);
 }
 
+PlannedStmt *
+input_plan(const char *argument, const char *query, ParamListInfo parameters)
+{
+	Receiver receiver = {.argument = argument};
+	CachedPlanSource *prepared =
+		linitial(SPI_plan_get_plan_sources(open_query(&receiver, query, parameters)));
+
+	MemoryContextSwitchTo(receiver.caller_context);
+
+	PlannedStmt *plan =
+		pg_plan_query(copyObject(llast_node(Query, prepared->query_list)), query, 0, parameters);
+
+	close_query(&receiver);
+	return plan;
+}
+
 static List *
 planned_tables(SPIPlanPtr plan)
 {

@@ -8,6 +8,7 @@
 #include "access/tupdesc.h"
 #include "nodes/params.h"
 #include "nodes/parsenodes.h"
+#include "nodes/plannodes.h"
 
 typedef struct InputReader
 {
@@ -31,6 +32,9 @@ extern void input_scan(const char *argument, const char *input, const InputReade
 /* The same for a query of our own, with parameters. */
 extern void input_scan_with(const char *argument, const char *query, ParamListInfo parameters,
 							const InputReader *reader, void *state);
+
+/* The plan by which input_scan_with() would now run that query. */
+extern PlannedStmt *input_plan(const char *argument, const char *query, ParamListInfo parameters);
 
 typedef struct LockedInput
 {

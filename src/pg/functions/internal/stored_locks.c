@@ -1,6 +1,6 @@
 /*
  * stored_locks.c
- *	  Locks and checks by which the SQL of stored hypergraphs makes sure that it misses no rows.
+ *	  What the SQL of stored hypergraphs needs from C: to miss no rows, and to keep no stale plans.
  */
 #include "pg/runtime/compat.h"
 
@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/inval.h"
 #include "utils/snapmgr.h"
 
 #include "pg/input/snapshot.h"
@@ -49,23 +50,40 @@ count_shared_rows(Relation table, Snapshot snapshot, Snapshot other)
 	return rows;
 }
 
-SQL_FUNCTION(qdsfm_stored_true_count) = {.name = "qdsfm_stored_true_count"};
-
-/*
- * The rows of a table, whatever policies hide, or an error if the caller's snapshot is out of date.
- * The caller must have locked out other writers, which takes the right to change the table.
- */
-Datum
-qdsfm_stored_true_count(PG_FUNCTION_ARGS)
+/* The caller must have locked out other writers, which takes the right to change the table. */
+static Relation
+open_table_being_filled(Oid id)
 {
-	Relation table = table_open(PG_GETARG_OID(0), AccessShareLock);
+	Relation table = table_open(id, AccessShareLock);
 
 	if (!CheckRelationLockedByMe(table, ShareRowExclusiveLock, false) ||
 		table->rd_rel->relkind != RELKIND_RELATION)
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 			errmsg("\"%s\" is not a table that is being filled", RelationGetRelationName(table)));
+	return table;
+}
 
+SQL_FUNCTION(qdsfm_stored_forget_plans) = {.name = "qdsfm_stored_forget_plans"};
+
+Datum
+qdsfm_stored_forget_plans(PG_FUNCTION_ARGS)
+{
+	Relation table = open_table_being_filled(PG_GETARG_OID(0));
+
+	CacheInvalidateRelcache(table);
+	table_close(table, NoLock);
+	PG_RETURN_VOID();
+}
+
+SQL_FUNCTION(qdsfm_stored_true_count) = {.name = "qdsfm_stored_true_count"};
+
+/* The rows of a table, whatever policies hide, or an error if the caller's snapshot is out of date.
+ */
+Datum
+qdsfm_stored_true_count(PG_FUNCTION_ARGS)
+{
+	Relation table = open_table_being_filled(PG_GETARG_OID(0));
 	Snapshot latest = RegisterSnapshot(GetLatestSnapshot());
 	int64 rows = count_shared_rows(table, latest, GetActiveSnapshot());
 

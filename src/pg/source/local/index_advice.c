@@ -211,3 +211,42 @@ advise_on_index(Query *query, int position, Oid lookup_operator)
 	else
 		warn_of_missing_indexes(&origin, name, lookup_operator);
 }
+
+static bool only_probes(const Plan *plan);
+
+static bool
+all_only_probe(const List *plans)
+{
+	ListCell *cell;
+
+	foreach (cell, plans)
+	{
+		if (!only_probes(lfirst(cell)))
+			return false;
+	}
+	return true;
+}
+
+static bool
+only_probes(const Plan *plan)
+{
+	if (plan == NULL)
+		return true;
+	check_stack_depth();
+	if (IsA(plan, HashJoin) || IsA(plan, MergeJoin) ||
+		(IsA(plan, NestLoop) && ((const NestLoop *) plan)->nestParams == NIL))
+		return false;
+	if (IsA(plan, Append))
+		return all_only_probe(((const Append *) plan)->appendplans);
+	if (IsA(plan, MergeAppend))
+		return all_only_probe(((const MergeAppend *) plan)->mergeplans);
+	if (IsA(plan, SubqueryScan))
+		return only_probes(((const SubqueryScan *) plan)->subplan);
+	return only_probes(plan->lefttree) && only_probes(plan->righttree);
+}
+
+bool
+plan_only_probes(const PlannedStmt *statement)
+{
+	return only_probes(statement->planTree) && all_only_probe(statement->subplans);
+}

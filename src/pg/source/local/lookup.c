@@ -27,6 +27,9 @@
 #include "pg/source/local/index_advice.h"
 #include "pg/source/local/lookup.h"
 
+/* A quick lookup has fewer, and is spared the extra planning. */
+#define MANY_BATCHES 4
+
 typedef struct Fetch
 {
 	Host *host;
@@ -185,6 +188,38 @@ fetch_row(void *state, const Datum *values, const bool *nulls)
 	tuple_list_add(fetch->host, &fetch->rows, row);
 }
 
+static void
+set_for_lookup(const char *name, const char *value)
+{
+	(void) set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+							 false);
+}
+
+static void
+allow_only_nested_loops(void)
+{
+	set_for_lookup("enable_nestloop", "on");
+	set_for_lookup("enable_hashjoin", "off");
+	set_for_lookup("enable_mergejoin", "off");
+}
+
+/*
+ * Any other kind of join may read a whole table for each batch, and the planner chooses one if it
+ * lacks statistics or does not expect further batches.  But a nested loop needs an index to probe.
+ */
+static bool
+can_join_by_probing(const Lookup *lookup, ParamListInfo parameters)
+{
+	int nest_level = NewGUCNestLevel();
+
+	allow_only_nested_loops();
+
+	bool probes = plan_only_probes(input_plan("edges", lookup->query, parameters));
+
+	AtEOXact_GUC(true, nest_level);
+	return probes;
+}
+
 TupleList
 lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit)
 {
@@ -212,8 +247,11 @@ lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit)
 	int nest_level = NewGUCNestLevel();
 
 	for (size_t i = 0; i < lengthof(settings); i++)
-		(void) set_config_option(settings[i][0], settings[i][1], PGC_USERSET, PGC_S_SESSION,
-								 GUC_ACTION_SAVE, true, 0, false);
+		set_for_lookup(settings[i][0], settings[i][1]);
+	if (++lookup->batches == MANY_BATCHES)
+		lookup->joins_by_probing = can_join_by_probing(lookup, parameters);
+	if (lookup->joins_by_probing)
+		allow_only_nested_loops();
 	input_scan_with("edges", lookup->query, parameters, &reader, &fetch);
 	AtEOXact_GUC(true, nest_level);
 	MemoryContextSwitchTo(caller_context);

@@ -26,6 +26,8 @@ typedef struct Lookup
 	TupleDesc columns; /* that it must return */
 	int key_count;
 	KeyColumn keys[MAX_KEY_COLUMNS];
+	int64 batches;
+	bool joins_by_probing;
 } Lookup;
 
 typedef struct EdgeLookups
