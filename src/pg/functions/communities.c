@@ -46,6 +46,8 @@ qdsfm_communities(PG_FUNCTION_ARGS)
 	Communities found = find_communities(request->host, loaded->hypergraph, options.resolution,
 										 (uint64) options.seed);
 
+	tell_of_ignored_direction(request->call, loaded->graph);
+	tell_of_ignored_costs(request->call, loaded->graph);
 	report_solved(report, (Outcome){.objective = found.modularity});
 	return_groups(request->call, loaded, found.groups);
 	return report_end(report, options_write(request->call->options));

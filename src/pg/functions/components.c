@@ -28,6 +28,7 @@ qdsfm_components(PG_FUNCTION_ARGS)
 	Report *report = report_begin_without_solver(request->call, "union_find", loaded->graph);
 	const Components *components = graph_components(loaded->graph);
 
+	tell_of_ignored_direction(request->call, loaded->graph);
 	report_solved(report, (Outcome){.objective = NAN});
 	return_groups(request->call, loaded, *components);
 	return report_end(report, options_write(request->call->options));

@@ -21,6 +21,7 @@ static const VertexInput sets_input = {
 static const VertexInput subjects_input = {
 	.argument = "subjects",
 	.columns = "(vertex) or (subject, vertex [, weight])",
+	.numbers = {{"weight", 0, LARGEST_INPUT, .optional = true}},
 	.with_subjects = &sets_input,
 };
 
@@ -48,9 +49,8 @@ sort_rows(Host *host, const VertexRows *rows)
 
 	id_map_check_count("rows of subjects", count);
 	for (int32 i = 0; i < count; poll_at(host, i++))
-		by_weight[i] = (Ranked){are_sets ? rows->numbers[0].items[i] : 1, i};
-	if (are_sets)
-		sort_ranked(host, by_weight, count);
+		by_weight[i] = (Ranked){rows->numbers[0].items[i], i};
+	sort_ranked(host, by_weight, count);
 	for (int32 i = 0; i < count; poll_at(host, i++))
 	{
 		int32 row = by_weight[i].index;
@@ -81,7 +81,7 @@ list_subjects(Host *host, const VertexRows *rows)
 		for (uint64 subject = order[i].key >> 32; i < count && order[i].key >> 32 == subject;
 			 poll_at(host, i++))
 		{
-			double weight = rows->input->has_subjects ? rows->numbers[0].items[order[i].index] : 1;
+			double weight = rows->numbers[0].items[order[i].index];
 
 			if (i == 0 || order[i].key != order[i - 1].key)
 				member[members++] = (Ranked){0, (int32) order[i].key};
@@ -93,6 +93,21 @@ list_subjects(Host *host, const VertexRows *rows)
 	}
 	host_release(host, order);
 	return subjects;
+}
+
+/* Seeds have these columns too, and someone may expect them to be one set here as well. */
+static void
+tell_of_lone_weights(Host *host, const VertexRows *rows)
+{
+	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
+	{
+		if (rows->numbers[0].items[i] == 1)
+			continue;
+		ereport(NOTICE, errmsg("each vertex of argument \"subjects\" is a subject of its own"),
+				errdetail("So its weight matters only if it is 0, which gives no results."),
+				errhint("To ask about the vertices as one set, add a column \"subject\"."));
+		return;
+	}
 }
 
 static Id
@@ -157,7 +172,15 @@ qdsfm_similar(PG_FUNCTION_ARGS)
 										   : (Subjects){.count = output.loaded->graph->vertices};
 	if (output.rows != NULL)
 		warn_of_absent(output.loaded, output.rows);
-	find_similar(request->host, output.loaded->hypergraph, &query);
+	if (output.rows != NULL && !output.rows->input->has_subjects)
+		tell_of_lone_weights(request->host, output.rows);
+	tell_of_ignored_costs(request->call, output.loaded->graph);
+	if (find_similar(request->host, output.loaded->hypergraph, &query))
+		ereport(
+			NOTICE, errmsg("each vertex was compared with only some members of its large edges"),
+			errdetail("To compare all their pairs would take far longer than reading them."),
+			errhint(
+				"For closer results, ask about fewer subjects, or leave the largest edges out."));
 	report_solved(output.report, (Outcome){.objective = NAN});
 	return report_end(output.report, options_write(request->call->options));
 }

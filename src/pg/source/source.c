@@ -54,3 +54,19 @@ warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows)
 							? "It adds no results."
 							: "Each gets a row of its own."));
 }
+
+void
+tell_of_ignored_direction(const Call *call, const Graph *graph)
+{
+	if (graph->traits.directed)
+		ereport(NOTICE, errmsg("%s ignores the direction of the edges", call->function->name));
+}
+
+void
+tell_of_ignored_costs(const Call *call, const Graph *graph)
+{
+	if (graph->traits.has_linear || graph->traits.has_cardinality || graph->traits.has_set_function)
+		ereport(
+			NOTICE, errmsg("%s ignores the costs of the edges", call->function->name),
+			errhint("Of power, theta, cut_costs, cut_function and weight, only weight counts."));
+}

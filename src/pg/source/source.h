@@ -16,4 +16,8 @@ extern void source_adopt(Request *request, const LoadedGraph *loaded);
 /* Warn, once, of the input's vertices that the edges do not list. */
 extern void warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows);
 
+/* For a function that has no use for what the caller has troubled to give. */
+extern void tell_of_ignored_direction(const Call *call, const Graph *graph);
+extern void tell_of_ignored_costs(const Call *call, const Graph *graph);
+
 #endif

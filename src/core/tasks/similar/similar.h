@@ -23,12 +23,15 @@ typedef struct SimilarQuery
 	double discount; /* scores are divided by the degree to this power */
 	int threads;
 
-	/* On the calling thread, and in the subjects' order.  The best comes first. */
+	/* On the calling thread, once for each subject.  The best comes first. */
 	void (*visit)(void *state, int32_t subject, const Ranked *similar, int32_t count);
 	void *state;
 } SimilarQuery;
 
-/* A subject's result depends neither on the other subjects nor on the threads. */
-extern void find_similar(Host *host, const Hypergraph *graph, const SimilarQuery *query);
+/*
+ * A subject's result does not depend on the threads, nor on the other subjects unless this returns
+ * true: there were then too many for each to see large edges whole.
+ */
+extern bool find_similar(Host *host, const Hypergraph *graph, const SimilarQuery *query);
 
 #endif

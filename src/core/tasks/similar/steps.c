@@ -2,14 +2,13 @@
  * steps.c
  *	  Where one step of a random walk leads from each vertex.
  *
- * Each vertex's edges are read once, to list its likeliest steps.  Later steps from it go by that
- * short list, so a walk that passes through a bestseller costs no more than any other.
+ * A vertex's edges are read once, when a walk first needs them, to list its likeliest steps.  Later
+ * steps from it go by that short list, so a walk through a bestseller costs no more than any other.
+ *
+ * To list every vertex would take a visit for each pair in each edge.  So only edges up to a size
+ *are seen whole, and that size is lowered until the time follows the incidences.
  */
 #include "core/tasks/similar/steps.h"
-
-#include <stdatomic.h>
-
-#include "core/graph/components.h"
 
 /* A list has room for a step per 16 members of the vertex's edges, within these bounds. */
 #define SHORTEST_LIST 24
@@ -19,49 +18,34 @@
 /* A small graph may have this many steps in all, and so leaves none out. */
 #define STEPS_TO_SPARE 1000000
 
-/* An edge is giant above this size.  Its pairs are then too weak to decide much. */
+/* In a larger edge the pairs are too weak to decide much, and each source visits only a stretch. */
 #define LARGEST_WHOLE_EDGE 2000
+#define STRETCH 64
 
-/* A vertex is a hub if its edges have more members than this in all. */
-#define MOST_VISITS 200000
+/* All the lists together may take so many visits for each incidence, or this many if that is more.
+ */
+#define VISITS_PER_INCIDENCE 128
+#define VISITS_TO_SPARE 1.2e8
 
 #define VERTICES_PER_JOB 64
 
 typedef struct Listing
 {
-	Steps *steps;
-	Tally *tallies;
-	Ranked *best; /* for each thread, room for the longest list */
-	int32_t longest;
+	const Steps *steps;
+	Lister *listers;
 	atomic_llong next;
 } Listing;
 
+/* How many of an edge's targets each of its sources visits. */
 static inline int64_t
-members_to_visit(int64_t size, int64_t of_giant)
+targets_to_visit(const Term *term, int64_t whole_size, int64_t fewest)
 {
-	return size > LARGEST_WHOLE_EDGE ? smaller_count(size, of_giant) : size;
+	int64_t targets = term->size - term->sides.targets_start;
+
+	return targets <= whole_size ? targets : smaller_count(targets, larger_count(STRETCH, fewest));
 }
 
-/* Edges weaker than this are sampled by their strength, so as to visit about MOST_VISITS. */
-static double
-sampling_strength(const Steps *self, Host *host, int32_t vertex, int64_t of_giant)
-{
-	const int64_t *start = self->graph->start;
-	double sum = 0;
-
-	if (self->list[vertex].cost <= MOST_VISITS)
-		return 0;
-	for (int64_t k = self->edges_of.start[vertex]; k < self->edges_of.start[vertex + 1];
-		 poll_at(host, k++))
-	{
-		int32_t e = self->edges_of.edges[k];
-
-		sum += self->strength[e] * (double) members_to_visit(start[e + 1] - start[e], of_giant);
-	}
-	return sum / MOST_VISITS;
-}
-
-/* Each vertex sees the stretch of a giant edge around it, so no few members get all the visits. */
+/* Each vertex sees the stretch of a large edge around it, so no few members get all the visits. */
 static const int32_t *
 stretch_around(const int32_t *member, int64_t size, int64_t count, int32_t vertex)
 {
@@ -81,127 +65,196 @@ stretch_around(const int32_t *member, int64_t size, int64_t count, int32_t verte
 
 static inline void
 visit_edge(const Steps *self, Tally *tally, int32_t vertex, int32_t edge, double amount,
-		   int64_t of_giant)
+		   int64_t fewest)
 {
-	const int32_t *member = self->graph->members + self->graph->start[edge];
-	int64_t size = self->graph->start[edge + 1] - self->graph->start[edge];
-	int64_t count = members_to_visit(size, of_giant);
+	Term term = hypergraph_term(self->graph, edge);
+	const int32_t *target = term.members + term.sides.targets_start;
+	int64_t targets = term.size - term.sides.targets_start;
+	int64_t count = targets_to_visit(&term, self->whole_size, fewest);
 	Tally own = *tally;
 
-	if (count < size)
-		member = stretch_around(member, size, count, vertex);
+	if (count < targets)
+		target = stretch_around(target, targets, count, vertex);
 	for (int64_t i = 0; i < count && i < PREFETCH_DISTANCE; i++)
-		PREFETCH(&own.place[member[i]]);
+		PREFETCH(&own.place[target[i]]);
 	for (int64_t i = 0; i < count; poll_at(own.host, i++))
-		tally_add(&own, member[i], amount * (member[i] != vertex));
+		tally_add(&own, target[i], amount * (target[i] != vertex));
 	tally->count = own.count;
 	poll_after(tally->host, &tally->unpolled, count);
 }
 
 void
-step_along_edges(const Steps *self, Tally *tally, int32_t vertex, double amount, int64_t of_giant)
+step_along_edges(const Steps *self, Tally *tally, int32_t vertex, double amount, int64_t fewest)
 {
-	double least = sampling_strength(self, tally->host, vertex, of_giant);
 	const int32_t *edge = self->edges_of.edges + self->edges_of.start[vertex];
 	const int32_t *end = self->edges_of.edges + self->edges_of.start[vertex + 1];
-	double owed = least / 2;
 
-	for (; edge < end; poll_at(tally->host, end - edge++))
+	for (; edge < end && self->degree[vertex] > 0; edge++)
 	{
-		double strength = self->strength[*edge];
-
 		if (edge + 2 < end)
 		{
 			PREFETCH(&self->graph->start[edge[2]]);
 			PREFETCH(&self->strength[edge[2]]);
 			PREFETCH(&self->graph->members[self->graph->start[edge[1]]]);
 		}
-		if (strength < least)
-		{
-			if ((owed += strength) < least)
-				continue;
-			owed -= strength = least;
-		}
-		visit_edge(self, tally, vertex, *edge, amount * (strength / self->degree[vertex]),
-				   of_giant);
+		visit_edge(self, tally, vertex, *edge,
+				   amount * (self->strength[*edge] / self->degree[vertex]), fewest);
 	}
 }
 
+static double
+count_visits(Host *host, const Hypergraph *graph, int32_t whole_size)
+{
+	double visits = 0;
+
+	for (int32_t e = 0; e < graph->edges; poll_at(host, e++))
+	{
+		Term term = hypergraph_term(graph, e);
+
+		visits += term.sides.sources_end * (double) targets_to_visit(&term, whole_size, 0);
+	}
+	return visits;
+}
+
+static int32_t
+choose_whole_size(Host *host, const Hypergraph *graph, double share)
+{
+	double allowed =
+		larger(VISITS_PER_INCIDENCE * (double) hypergraph_incidences(graph), VISITS_TO_SPARE);
+	int32_t size = LARGEST_WHOLE_EDGE;
+
+	while (size > STRETCH && share * count_visits(host, graph, size) > allowed)
+		size -= size / 8;
+	return size;
+}
+
+/* Until the end, "factor" holds the weight of the pairs that lead to each vertex. */
 static void
-weigh_edges(Host *host, Steps *self)
+weigh_edges(Host *host, Steps *self, double discount)
 {
 	const Hypergraph *graph = self->graph;
+	int64_t unpolled = 0;
 
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
 		Term term = hypergraph_term(graph, e);
+		double strength = self->strength[e] = term.weight / sqrt(term.size - 1);
 
-		self->strength[e] = term.weight / sqrt(term.size - 1);
-		for (int64_t i = graph->start[e]; i < graph->start[e + 1]; poll_at(host, i++))
+		for (int32_t i = 0; i < term.size; poll_after(host, &unpolled, 1), i++)
 		{
-			StepList *list = &self->list[graph->members[i]];
+			int32_t v = term.members[i];
+			int role = term_role(&term, i);
+			int itself = role == ROLE_BOTH;
 
-			self->degree[graph->members[i]] += self->strength[e] * (term.size - 1);
-			list->cost = (int32_t) smaller_count(
-				list->cost + members_to_visit(term.size, SHORTEST_LIST), INT32_MAX);
+			if (role & ROLE_SOURCE)
+				self->degree[v] += strength * (term.size - term.sides.targets_start - itself);
+			if (role & ROLE_TARGET && self->factor != NULL)
+				self->factor[v] += strength * (term.sides.sources_end - itself);
+		}
+	}
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+	{
+		self->connected += self->degree[v] > 0;
+		if (self->factor != NULL && self->factor[v] > 0)
+			self->factor[v] = pow(self->factor[v], -discount);
+	}
+}
+
+static void
+count_costs(Host *host, Steps *self)
+{
+	const Hypergraph *graph = self->graph;
+	int64_t unpolled = 0;
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		Term term = hypergraph_term(graph, e);
+		int64_t visits = targets_to_visit(&term, self->whole_size, 0);
+		bool is_whole = visits == term.size - term.sides.targets_start;
+
+		self->is_thinned |= !is_whole && term.size <= LARGEST_WHOLE_EDGE;
+		for (int32_t i = 0; i < term.sides.sources_end; poll_after(host, &unpolled, 1), i++)
+		{
+			StepList *list = &self->list[term.members[i]];
+
+			list->cost = (int32_t) smaller_count(list->cost + visits, INT32_MAX);
+			if (!is_whole)
+				self->is_complete[term.members[i]] = false;
 		}
 	}
 }
 
 static void
-measure_components(Host *host, Steps *self)
-{
-	Host *scope = host->open_scope(host);
-	Components components = hypergraph_components(scope, self->graph);
-	double *volume = NEW_ZEROED(scope, double, components.count);
-
-	for (int32_t v = 0; v < self->graph->vertices; poll_at(host, v++))
-	{
-		volume[components.of[v]] += self->degree[v];
-		self->connected += self->degree[v] > 0;
-	}
-	for (int32_t v = 0; v < self->graph->vertices; poll_at(host, v++))
-		self->volume[v] = volume[components.of[v]];
-	scope->close_scope(scope);
-}
-
-/* Set each list's count to the room that it has.  Returns the longest. */
-static int32_t
 make_room(Host *host, Steps *self)
 {
 	int32_t vertices = self->graph->vertices;
-	int64_t total = 0;
-	int64_t longest = 0;
 
-	self->usual_length =
-		(int32_t) larger_count(SHORTEST_LIST, STEPS_TO_SPARE / (self->connected + 1));
+	for (int32_t v = 0; v < vertices; poll_at(host, v++))
+		self->is_complete[v] = true;
+	count_costs(host, self);
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 	{
 		StepList *list = &self->list[v];
 		int64_t wanted = larger_count(smaller_count(list->cost / MEMBERS_PER_STEP, LONGEST_LIST),
 									  self->usual_length);
+		int64_t room = smaller_count(wanted, smaller_count(list->cost, vertices));
 
-		list->first = total;
-		list->count = (int32_t) smaller_count(wanted, smaller_count(list->cost, vertices));
-		total += list->count;
-		longest = larger_count(longest, list->count);
+		atomic_init(&list->count, UNLISTED);
+		list[1].first = list->first + room;
+		self->longest = (int32_t) larger_count(self->longest, room);
 	}
-	self->step = NEW_ARRAY(host, Step, total);
-	return (int32_t) longest;
+	self->step = NEW_ARRAY(host, Step, self->list[vertices].first);
+}
+
+Steps
+steps_create(Host *host, const Hypergraph *graph, double discount, double share)
+{
+	Steps self = {graph,
+				  hypergraph_vertex_edges(host, graph, ROLE_SOURCE),
+				  NEW_ARRAY(host, double, graph->edges),
+				  NEW_ZEROED(host, double, graph->vertices),
+				  .factor = discount > 0 ? NEW_ZEROED(host, double, graph->vertices) : NULL,
+				  .list = NEW_ZEROED(host, StepList, graph->vertices + INT64_C(1)),
+				  .is_complete = NEW_ARRAY(host, bool, graph->vertices)};
+
+	weigh_edges(host, &self, discount);
+	self.usual_length =
+		(int32_t) larger_count(SHORTEST_LIST, STEPS_TO_SPARE / (self.connected + 1));
+	self.whole_size = choose_whole_size(host, graph, share);
+	make_room(host, &self);
+	return self;
 }
 
 static void
-list_steps(const Steps *self, Tally *tally, int32_t vertex, Ranked *best)
+list_steps(const Steps *self, Lister *lister, int32_t vertex)
 {
 	StepList *list = &self->list[vertex];
+	Tally *tally = &lister->tally;
 
 	tally_add(tally, vertex, 0);
-	step_along_edges(self, tally, vertex, 1, SHORTEST_LIST);
-	list->count = tally_best(tally, 1, self->factor, list->count, best);
-	for (int32_t i = 0; i < list->count; i++)
+	step_along_edges(self, tally, vertex, 1, 0);
+
+	int32_t count =
+		tally_best(tally, 1, self->factor, (int32_t) (list[1].first - list->first), lister->best);
+
+	for (int32_t i = 0; i < count; i++)
 		self->step[list->first + i] =
-			(Step){best[i].index, (float) tally_at(tally, best[i].index)->amount};
+			(Step){lister->best[i].index, (float) tally_at(tally, lister->best[i].index)->amount};
+	self->is_complete[vertex] &= count == tally->count - 1;
 	tally_clear(tally);
+	atomic_store_explicit(&list->count, count, memory_order_release);
+}
+
+void
+steps_list_one(const Steps *self, Lister *lister, int32_t vertex)
+{
+	atomic_int *count = &self->list[vertex].count;
+	int unlisted = UNLISTED;
+
+	if (atomic_compare_exchange_strong(count, &unlisted, BEING_LISTED))
+		list_steps(self, lister, vertex);
+	while (atomic_load(count) == BEING_LISTED)
+		lister->tally.host->poll(lister->tally.host);
 }
 
 static void
@@ -209,35 +262,17 @@ list_own_vertices(void *state, int t)
 {
 	Listing *self = state;
 	int32_t vertices = self->steps->graph->vertices;
-	Tally tally = self->tallies[t];
+	Lister lister = self->listers[t];
 
 	for (int64_t first; (first = atomic_fetch_add(&self->next, VERTICES_PER_JOB)) < vertices;)
 	{
 		for (int64_t v = first; v < smaller_count(first + VERTICES_PER_JOB, vertices); v++)
-			list_steps(self->steps, &tally, (int32_t) v, self->best + (int64_t) t * self->longest);
+			list_steps(self->steps, &lister, (int32_t) v);
 	}
 }
 
-Steps
-steps_create(Host *host, const Hypergraph *graph, double discount, Team *team, Tally *tallies)
+void
+steps_list_all(const Steps *self, Team *team, Lister *listers)
 {
-	Steps self = {graph,
-				  hypergraph_vertex_edges(host, graph, ROLE_BOTH),
-				  NEW_ARRAY(host, double, graph->edges),
-				  NEW_ZEROED(host, double, graph->vertices),
-				  .factor = discount > 0 ? NEW_ARRAY(host, double, graph->vertices) : NULL,
-				  .volume = NEW_ARRAY(host, double, graph->vertices),
-				  .list = NEW_ZEROED(host, StepList, graph->vertices)};
-
-	weigh_edges(host, &self);
-	measure_components(host, &self);
-	for (int32_t v = 0; self.factor != NULL && v < graph->vertices; poll_at(host, v++))
-		self.factor[v] = self.degree[v] > 0 ? pow(self.degree[v], -discount) : 0;
-
-	Listing listing = {&self, tallies, .longest = make_room(host, &self)};
-
-	listing.best = NEW_ARRAY(host, Ranked, (int64_t) MAX_THREADS * listing.longest);
-	team_run(team, list_own_vertices, &listing);
-	host_release(host, listing.best);
-	return self;
+	team_run(team, list_own_vertices, &(Listing){self, .listers = listers});
 }

@@ -4,11 +4,15 @@
  */
 #include "core/tasks/similar/tally.h"
 
+#include <string.h>
+
+#include "core/base/greatest.h"
+
 Tally
-tally_create(Host *host, Host *thread_host, int32_t vertices)
+tally_create(Host *host, Host *thread_host, int32_t vertices, int32_t most_best)
 {
 	return (Tally){thread_host, .reached = NEW_ZEROED(host, Reached, vertices),
-				   NEW_ZEROED(host, int32_t, vertices)};
+				   NEW_ZEROED(host, int32_t, vertices), NEW_ZEROED(host, uint64_t, most_best)};
 }
 
 void
@@ -23,60 +27,56 @@ tally_clear(Tally *self)
 	self->count = 0;
 }
 
-/* Dekker's splitting, which unlike a cast works at any size. */
-static inline double
-rounded(double value)
-{
-	volatile double scaled = value * (0x1p29 + 1);
+/*
+ * A value and a vertex as one integer, of which the greater is the better.  The value keeps the 24
+ * digits of a float, but 10 bits of exponent, which is enough for any amount that matters.
+ */
+#define DROPPED_BITS 29
+#define VERTEX_BITS 31
+#define LEAST_VALUE 0x1p-760
 
-	return scaled - (scaled - value);
+static inline uint64_t
+bits_of(double value)
+{
+	uint64_t bits;
+
+	memcpy(&bits, &value, sizeof(bits));
+	return bits;
 }
 
-static inline bool
-is_better(Ranked a, Ranked b)
+static inline uint64_t
+to_key(double value, int32_t vertex)
 {
-	return a.value != b.value ? a.value > b.value : a.index < b.index;
+	uint64_t bits = bits_of(larger(value, LEAST_VALUE)) - bits_of(LEAST_VALUE);
+
+	return (bits + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS << VERTEX_BITS | (INT32_MAX - vertex);
 }
 
-/* Put an entry in place of the top of a heap that has its worst on top. */
-static inline void
-replace_worst(Ranked *heap, int32_t size, Ranked entry)
+static inline Ranked
+from_key(uint64_t key)
 {
-	int64_t at = 0;
+	uint64_t bits = (key >> VERTEX_BITS << DROPPED_BITS) + bits_of(LEAST_VALUE);
+	Ranked entry = {.index = INT32_MAX - (int32_t) (key & INT32_MAX)};
 
-	for (int64_t child = 1; child < size; at = child, child = 2 * child + 1)
-	{
-		child += child + 1 < size && is_better(heap[child], heap[child + 1]);
-		if (!is_better(entry, heap[child]))
-			break;
-		heap[at] = heap[child];
-	}
-	heap[at] = entry;
+	memcpy(&entry.value, &bits, sizeof(bits));
+	return entry;
 }
 
 int32_t
 tally_best(Tally *self, int32_t from, const double *factor, int32_t most, Ranked *best)
 {
 	int32_t size = (int32_t) smaller_count(self->count - from, most);
+	uint64_t *heap = self->heap;
 
-	for (int32_t i = 0; i < size; poll_at(self->host, i++))
-		best[i] = (Ranked){-1, 0};
+	host_clear(self->host, heap, size, sizeof(uint64_t));
 	for (int32_t i = from; i < self->count; poll_at(self->host, i++))
 	{
 		int32_t v = self->reached[i].vertex;
-		double value = self->reached[i].amount * (factor != NULL ? factor[v] : 1);
 
-		/* Most are too small, however they round. */
-		if (value > best->value * (1 - FLT_EPSILON) - DBL_MIN &&
-			is_better((Ranked){rounded(value), v}, *best))
-			replace_worst(best, size, (Ranked){rounded(value), v});
+		greatest_offer(heap, size,
+					   to_key(self->reached[i].amount * (factor != NULL ? factor[v] : 1), v));
 	}
-	for (int32_t left = size - 1; left > 0; poll_at(self->host, left--))
-	{
-		Ranked worst = *best;
-
-		replace_worst(best, left, best[left]);
-		best[left] = worst;
-	}
+	for (int32_t left = size; left > 0; poll_at(self->host, left--))
+		best[left - 1] = from_key(greatest_pop(heap, left));
 	return size;
 }

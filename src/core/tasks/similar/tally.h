@@ -22,11 +22,18 @@ typedef struct Tally
 	int32_t count;
 	Reached *reached; /* in the order of their arrival, and then all zeros */
 	int32_t *place;	  /* per vertex: 1 + its position there, or 0 */
+	uint64_t *heap;	  /* for tally_best() */
 } Tally;
 
 /* The memory comes from "host".  The work will poll the other, which is its thread's. */
-extern Tally tally_create(Host *host, Host *thread_host, int32_t vertices);
+extern Tally tally_create(Host *host, Host *thread_host, int32_t vertices, int32_t most_best);
 extern void tally_clear(Tally *tally);
+
+static inline size_t
+tally_bytes(int32_t vertices)
+{
+	return (size_t) vertices * (sizeof(Reached) + sizeof(int32_t));
+}
 
 /* Without a branch, which would often be mispredicted.  Even 0 counts as reaching the vertex. */
 static inline void

@@ -47,6 +47,20 @@ warn_of_guess(const VertexInput *input, TupleDesc columns, const int *position, 
 		errhint("Select only the columns that you mean, or name them %s with AS.", input->columns));
 }
 
+/* Other inputs do take a weight, so it may well be meant to count. */
+static void
+tell_of_spare_weight(const VertexInput *input, TupleDesc columns, const Bitmapset *taken)
+{
+	for (int i = 0; i < columns->natts; i++)
+	{
+		if (pg_strcasecmp(NameStr(TupleDescAttr(columns, i)->attname), "weight") == 0 &&
+			!bms_is_member(i, taken))
+			ereport(NOTICE,
+					errmsg("column \"weight\" of argument \"%s\" is not used", input->argument),
+					errhint("This argument takes the columns %s.", input->columns));
+	}
+}
+
 /* Columns with our names come first.  The others fill the remaining places in order. */
 void
 vertex_columns_find(const VertexInput *input, int number_count, TupleDesc columns, int *position)
@@ -92,4 +106,6 @@ vertex_columns_find(const VertexInput *input, int number_count, TupleDesc column
 	}
 	if (has_spare && bms_num_members(taken) < count)
 		warn_of_guess(input, columns, position, count);
+	else if (has_spare)
+		tell_of_spare_weight(input, columns, taken);
 }
