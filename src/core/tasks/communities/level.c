@@ -1,14 +1,8 @@
 /*
  * level.c
  *	  A hypergraph whose vertices have been merged into "nodes".
- *
- * Looking at every pair in a large edge would take quadratic time.  So its links lead only to a
- * random block of its members, and are that much stronger.  Each level draws new blocks, and once
- * the edge has few nodes it is seen whole again.
  */
 #include "core/tasks/communities/level.h"
-
-#define LARGEST_BLOCK 128
 
 static const CutCost ordinary_cost = {.kind = COST_HYPEREDGE};
 
@@ -16,16 +10,10 @@ Level
 level_of_vertices(Host *host, const Hypergraph *graph)
 {
 	Level self = {*graph, .volume = NEW_ZEROED(host, double, graph->vertices)};
-	int64_t incidences = hypergraph_incidences(graph);
 
 	self.edges.sides = NULL;
 	self.edges.cost_of = NULL;
 	self.edges.costs = &ordinary_cost;
-	if (graph->largest_edge > LARGEST_BLOCK)
-	{
-		self.edges.members = NEW_ARRAY(host, int32_t, incidences);
-		host_copy(host, self.edges.members, graph->members, incidences, sizeof(int32_t));
-	}
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
 		Term term = hypergraph_term(&self.edges, e);
@@ -86,56 +74,33 @@ level_merge(Host *host, const Level *level, Components groups)
 	return self;
 }
 
-static void
-shuffle_members(Host *host, Level *self, int64_t first, int32_t size, Random *random)
-{
-	Random again = *random;
-
-	random_shuffle(host, random, self->edges.members + first, size);
-	if (self->count != NULL)
-		random_shuffle(host, &again, self->count + first, size);
-}
-
-static inline double
-count_vertices(const Level *self, int64_t first, int64_t end)
-{
-	int64_t vertices = self->count != NULL ? 0 : end - first;
-
-	for (int64_t i = first; self->count != NULL && i < end; i++)
-		vertices += self->count[i];
-	return (double) vertices;
-}
-
 /* "next" is where each node's next link goes. */
 static void
-link_edge(Host *host, const Level *self, int32_t edge, Link *link, int64_t *next)
+link_edge(Host *host, const Level *self, int32_t edge, int32_t crowd, Link *link, int64_t *next)
 {
 	Term term = hypergraph_term(&self->edges, edge);
-	int64_t start = self->edges.start[edge];
-	int32_t blocks = (term.size - 1) / LARGEST_BLOCK + 1;
-	double vertices = count_vertices(self, start, start + term.size);
+	int64_t first = self->edges.start[edge];
+	bool is_crowd = level_edge_is_crowd(self, edge);
+	double vertices = self->count != NULL ? 0 : term.size;
+
+	for (int64_t i = first; self->count != NULL && i < first + term.size; poll_at(host, i++))
+		vertices += self->count[i];
+
 	double per_pair = term.weight / (vertices - 1);
 
-	for (int64_t block = 0, first = start; block < blocks; block++)
+	for (int64_t i = first; i < first + term.size; poll_at(host, i++))
 	{
-		int64_t end = blocks > 1 ? start + term.size * (block + 1) / blocks : start + term.size;
-		double seen = blocks > 1 ? count_vertices(self, first, end) : vertices;
+		int32_t node = self->edges.members[i];
+		int32_t own = level_count(self, i);
+		float strength = (float) (per_pair * own / self->volume[node]);
 
-		for (int64_t i = first; i < end; poll_at(host, i++))
-		{
-			int32_t node = self->edges.members[i];
-			double own = level_count(self, i);
-			double unseen_too = blocks > 1 ? (vertices - own) / (seen - own) : 1;
-
-			link[next[node]++] = (Link){first, (int32_t) (end - first),
-										(float) (per_pair * own * unseen_too / self->volume[node])};
-		}
-		first = end;
+		link[next[node]++] =
+			is_crowd ? (Link){crowd, -own, strength} : (Link){first, term.size, strength};
 	}
 }
 
 Links
-level_links(Host *host, Level *self, Random *random)
+level_links(Host *host, const Level *self)
 {
 	const Hypergraph *edges = &self->edges;
 
@@ -147,14 +112,8 @@ level_links(Host *host, Level *self, Random *random)
 		links.start[edges->members[i] + 2]++;
 	for (int32_t node = 0; node < edges->vertices; poll_at(host, node++))
 		links.start[node + 2] += links.start[node + 1];
-	for (int32_t e = 0; e < edges->edges; e++)
-	{
-		int32_t size = (int32_t) (edges->start[e + 1] - edges->start[e]);
-
-		if (size > LARGEST_BLOCK)
-			shuffle_members(host, self, edges->start[e], size, random);
-		link_edge(host, self, e, links.link, links.start + 1);
-	}
+	for (int32_t e = 0, crowds = 0; e < edges->edges; crowds += level_edge_is_crowd(self, e++))
+		link_edge(host, self, e, crowds, links.link, links.start + 1);
 	return links;
 }
 

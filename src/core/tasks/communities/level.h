@@ -19,7 +19,13 @@ typedef struct Level
 	double total_volume;
 } Level;
 
-/* A node's view of one edge: some of the level's members, itself among them. */
+/* An edge of more nodes than this is a "crowd"; see crowds.h. */
+#define MOST_NODES_IN_VIEW 32
+
+/*
+ * A node's view of one edge: a range of the level's members, itself among them.  For a crowd,
+ * "first" is its number instead, and "size" is minus the count of the node's own vertices in it.
+ */
 typedef struct Link
 {
 	int64_t first;
@@ -40,8 +46,13 @@ extern Level level_of_vertices(Host *host, const Hypergraph *graph);
 /* The level with a node for each group of this one's. */
 extern Level level_merge(Host *host, const Level *level, Components groups);
 
-/* This may reorder the members of large edges. */
-extern Links level_links(Host *host, Level *level, Random *random);
+extern Links level_links(Host *host, const Level *level);
+
+static inline bool
+level_edge_is_crowd(const Level *level, int32_t edge)
+{
+	return level->edges.start[edge + 1] - level->edges.start[edge] > MOST_NODES_IN_VIEW;
+}
 
 static inline int32_t
 level_count(const Level *level, int64_t member)

@@ -9,6 +9,8 @@
  */
 #include "core/tasks/communities/moves.h"
 
+#include "core/tasks/communities/crowds.h"
+
 /* A move must gain more than this, in those shares, which the links hold only as floats. */
 #define LEAST_GAIN 1e-7
 
@@ -25,6 +27,7 @@ struct Mover
 	Host *host;
 	const Level *level;
 	Links links;
+	Crowds crowds;
 	MoveRules rules;
 	int32_t *order;
 	int64_t unpolled;
@@ -46,7 +49,7 @@ typedef struct Move
 } Move;
 
 Mover *
-mover_create(Host *host, Level *level, MoveRules rules, Random *random)
+mover_create(Host *host, const Level *level, MoveRules rules, Random *random)
 {
 	int32_t nodes = level->edges.vertices;
 	Mover *self = NEW_ARRAY(host, Mover, 1);
@@ -54,7 +57,8 @@ mover_create(Host *host, Level *level, MoveRules rules, Random *random)
 	*self = (Mover){
 		host,
 		level,
-		level_links(host, level, random),
+		level_links(host, level),
+		crowds_create(host, level, random),
 		rules,
 		level_singletons(host, level),
 		.volume = NEW_ARRAY(host, double, nodes),
@@ -92,6 +96,24 @@ node_in_order(const Mover *self, int32_t position)
 	return self->order[position];
 }
 
+/* Returns the new count of the groups that the node is tied to. */
+static inline int32_t
+add_crowd_ties(const Mover *self, Link link, int32_t own_group, int32_t found)
+{
+	const Crowd *crowd = &self->crowds.crowd[link.first];
+
+	for (int i = 0; i < crowd->count; i++)
+	{
+		int32_t group = crowd->group[i];
+		int32_t others = crowd->vertices[i] + (group == own_group ? link.size : 0);
+
+		self->tied[found] = group;
+		found += self->tie[group] == 0;
+		self->tie[group] += link.strength * (float) others + FLT_MIN;
+	}
+	return found;
+}
+
 /* This loop takes most of the time, and so has no branch that depends on a member. */
 static void
 find_ties(Mover *self, int32_t node, const int32_t *group_of)
@@ -100,8 +122,8 @@ find_ties(Mover *self, int32_t node, const int32_t *group_of)
 	const int32_t *count = self->level->count;
 	const Link *link = self->links.link + self->links.start[node];
 	const Link *end = self->links.link + self->links.start[node + 1];
-	float *restrict tie = self->tie;
-	int32_t *restrict tied = self->tied;
+	float *tie = self->tie;
+	int32_t *tied = self->tied;
 	bool is_large = self->level->edges.vertices > CACHED_NODES;
 	int32_t found = 0;
 
@@ -114,6 +136,8 @@ find_ties(Mover *self, int32_t node, const int32_t *group_of)
 		PREFETCH(&members[link[link + 8 < end ? 8 : 0].first]);
 		for (int64_t i = next->first; is_large && i < next->first + next->size; i++)
 			PREFETCH(&group_of[members[i]]);
+		if (link->size < 0)
+			found = add_crowd_ties(self, *link, group_of[node], found);
 		for (int64_t i = link->first; i < link->first + link->size; i++)
 		{
 			int32_t group = group_of[members[i]];
@@ -124,7 +148,13 @@ find_ties(Mover *self, int32_t node, const int32_t *group_of)
 			found += tie[group] == 0;
 			tie[group] += strength + FLT_MIN;
 		}
-		poll_after(self->host, &self->unpolled, link->size);
+		poll_after(self->host, &self->unpolled, MOST_NODES_IN_VIEW);
+	}
+	if (self->crowds.count > 0)
+	{
+		tied[found] = group_of[node];
+		found += tie[group_of[node]] == 0;
+		tie[group_of[node]] += self->crowds.other_tie[node] + FLT_MIN;
 	}
 	self->tied_count = found;
 }
@@ -169,6 +199,19 @@ join_group(Mover *self, int32_t node, int32_t group)
 }
 
 static void
+update_crowds(Mover *self, int32_t node, int32_t from, int32_t to)
+{
+	for (int64_t k = self->links.start[node]; k < self->links.start[node + 1];
+		 poll_at(self->host, k++))
+	{
+		Link link = self->links.link[k];
+
+		if (link.size < 0)
+			crowd_move(&self->crowds.crowd[link.first], -link.size, from, to);
+	}
+}
+
+static void
 wake_neighbors(Mover *self, int32_t node, const int32_t *group_of, bool *awake)
 {
 	const int32_t *members = self->level->edges.members;
@@ -179,7 +222,7 @@ wake_neighbors(Mover *self, int32_t node, const int32_t *group_of, bool *awake)
 
 		for (int64_t i = link.first; i < link.first + link.size; i++)
 			awake[members[i]] |= group_of[members[i]] != group_of[node];
-		poll_after(self->host, &self->unpolled, link.size);
+		poll_after(self->host, &self->unpolled, MOST_NODES_IN_VIEW);
 	}
 }
 
@@ -201,6 +244,7 @@ run_pass(Mover *self, int32_t *group_of, bool *awake)
 	double rise = 0;
 	int32_t empty = 0;
 
+	crowds_survey(self->host, &self->crowds, group_of, awake);
 	for (int32_t i = 0; i < self->level->edges.vertices; poll_at(self->host, i++))
 	{
 		int32_t node = node_in_order(self, i);
@@ -219,6 +263,8 @@ run_pass(Mover *self, int32_t *group_of, bool *awake)
 		if (group_of[node] == group)
 			continue;
 		rise += 2 * move.gain * self->level->volume[node] / self->level->total_volume;
+		if (self->crowds.count > 0)
+			update_crowds(self, node, group, group_of[node]);
 		wake_neighbors(self, node, group_of, awake);
 	}
 	return rise;
@@ -253,6 +299,7 @@ split_groups(Mover *self, const int32_t *group_of)
 	int32_t *small_of = level_singletons(self->host, self->level);
 
 	measure_groups(self, small_of);
+	crowds_survey(self->host, &self->crowds, small_of, NULL);
 	for (int32_t i = 0; i < self->level->edges.vertices; poll_at(self->host, i++))
 	{
 		int32_t node = node_in_order(self, i);
@@ -263,6 +310,8 @@ split_groups(Mover *self, const int32_t *group_of)
 		leave_group(self, node, node);
 		small_of[node] = best_move(self, node, node, group_of).group;
 		join_group(self, node, small_of[node]);
+		if (self->crowds.count > 0 && small_of[node] != node)
+			update_crowds(self, node, node, small_of[node]);
 	}
 	return small_of;
 }

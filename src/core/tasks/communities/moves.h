@@ -17,7 +17,7 @@ typedef struct MoveRules
 /* A level, ready for moves.  Groups are numbered below its count of nodes. */
 typedef struct Mover Mover;
 
-extern Mover *mover_create(Host *host, Level *level, MoveRules rules, Random *random);
+extern Mover *mover_create(Host *host, const Level *level, MoveRules rules, Random *random);
 
 /* Go on until few nodes want to move.  Returns about how much the modularity rose. */
 extern double move_nodes(Mover *mover, int32_t *group_of);
