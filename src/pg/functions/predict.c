@@ -16,10 +16,7 @@
 #include "pg/input/table/target.h"
 #include "pg/runtime/report.h"
 
-/* More distinct integers than this may well be amounts. */
-#define MANY_CLASSES 50
-
-/* More than this would take so long as classes that the caller must ask for it. */
+/* More integers than this would take so long as classes that the caller must ask for it. */
 #define MOST_UNASKED_CLASSES 1000
 
 typedef struct PredictOptions
@@ -99,6 +96,24 @@ check_request(const Predicting *self)
 					   table->target.name),
 				errhint("Make unknown values NULL, as with nullif(). To check the known ones, set "
 						"option \"held_out\"."));
+}
+
+static void
+read_source(Predicting *self)
+{
+	Call *call = self->request->call;
+	Table *table = self->table = table_read_with_target(call, self->options.task);
+
+	self->answers = target_to_answers(call->host, table, &self->scale);
+	check_request(self);
+	self->attributes = table_to_attributes(call->host, table);
+
+	/* Whoever asks for the top few wants classes. */
+	if (self->options.task == TASK_AUTO && table->task == TASK_CLASS && self->options.top == 0 &&
+		target_turns_out_amounts(call->host, table, self->attributes, &self->answers,
+								 self->has_edges))
+		self->answers = target_to_answers(call->host, table, &self->scale);
+	table_weigh_attributes(call->host, table, self->attributes, &self->answers);
 }
 
 static VertexRows
@@ -220,10 +235,7 @@ qdsfm_predict(PG_FUNCTION_ARGS)
 
 	bool method_was_chosen = self.request->solver.method != METHOD_AUTO;
 
-	self.table = table_read_with_target(call, self.options.task);
-	self.answers = target_to_answers(call->host, self.table, &self.scale);
-	check_request(&self);
-	self.attributes = table_to_attributes(call->host, self.table, &self.answers);
+	read_source(&self);
 	self.loaded = row_graph_load(self.request, self.has_edges ? call_input(call, "edges") : NULL,
 								 self.table, self.attributes, &self.answers);
 	self.report = report_begin(call, &self.request->solver, self.loaded->graph);

@@ -301,6 +301,16 @@ array_column_element_type(Form_pg_attribute column)
 }
 
 bool
+type_is_string(Oid type)
+{
+	char category;
+	bool preferred;
+
+	get_type_category_preferred(type, &category, &preferred);
+	return category == TYPCATEGORY_STRING;
+}
+
+bool
 is_integer_type(Oid base_type)
 {
 	return base_type == INT2OID || base_type == INT4OID || base_type == INT8OID;

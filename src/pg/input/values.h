@@ -85,6 +85,9 @@ id_from_datum(IdType *id_type, Datum value)
 
 extern bool is_integer_type(Oid base_type);
 
+/* Text, varchar, char(n), citext and the like. */
+extern bool type_is_string(Oid type);
+
 /* Is this, below any domains, a type that number_from_datum() takes? */
 extern bool is_number_type(Oid type);
 

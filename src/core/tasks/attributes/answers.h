@@ -23,6 +23,8 @@ typedef struct Answers
 	/* Those of answer i are distinct, and increase from tag[start[i]] up to tag[start[i + 1]]. */
 	const int64_t *start;
 	const int32_t *tag;
+
+	double unit; /* what a difference of 1 between numbers was before they were standardized */
 } Answers;
 
 static inline double

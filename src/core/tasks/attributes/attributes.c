@@ -171,7 +171,7 @@ median(Host *host, Ranked *items, int32_t count)
 static inline double
 offset_of(const double *vector, const double *middle, int32_t i)
 {
-	return vector != NULL && isfinite(vector[i])
+	return vector != NULL && !isnan(vector[i])
 			   ? clamped(vector[i] - middle[i], -LARGEST_INPUT, LARGEST_INPUT)
 			   : 0;
 }

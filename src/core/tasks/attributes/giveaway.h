@@ -8,7 +8,7 @@
 #include "core/tasks/attributes/answers.h"
 #include "core/tasks/attributes/attributes.h"
 
-/* Per attribute: does it alone settle the answer in nearly every known row? */
+/* Per attribute: does it alone settle nearly every known answer, and seem to be made from it? */
 extern bool *find_giveaways(Host *host, const Attributes *attributes, const Answers *answers);
 
 #endif

@@ -32,31 +32,34 @@ typedef struct Run
 	double mass;
 } Run;
 
-/* An even sample of the finite numbers, in decreasing order. */
+/* An even sample of the known numbers, in decreasing order.  Infinity is only very far off. */
 static Ranked *
 sample_numbers(Host *host, const double *numbers, int32_t rows, int32_t *count)
 {
 	Ranked *sample = NEW_ARRAY(host, Ranked, smaller_count(rows, SAMPLED_NUMBERS) + 2);
 	double low = INFINITY;
 	double high = -INFINITY;
-	int32_t finite = 0;
+	int32_t known = 0;
 
 	for (int32_t row = 0; row < rows; poll_at(host, row++))
-		finite += isfinite(numbers[row]) != 0;
+		known += !isnan(numbers[row]);
 
-	int32_t wanted = (int32_t) smaller_count(finite, SAMPLED_NUMBERS);
+	int32_t wanted = (int32_t) smaller_count(known, SAMPLED_NUMBERS);
 
 	*count = 0;
 	for (int32_t row = 0, seen = 0; row < rows; poll_at(host, row++))
 	{
-		if (!isfinite(numbers[row]))
+		if (isnan(numbers[row]))
 			continue;
-		low = smaller(low, numbers[row]);
-		high = larger(high, numbers[row]);
-		if (*count < wanted && seen++ == sampled(*count, wanted, finite))
-			sample[(*count)++] = (Ranked){numbers[row], row};
+
+		double number = clamped(numbers[row], -DBL_MAX, DBL_MAX);
+
+		low = smaller(low, number);
+		high = larger(high, number);
+		if (*count < wanted && seen++ == sampled(*count, wanted, known))
+			sample[(*count)++] = (Ranked){number, row};
 	}
-	if (wanted < finite)
+	if (wanted < known)
 	{
 		sample[(*count)++] = (Ranked){low, 0};
 		sample[(*count)++] = (Ranked){high, 0};
@@ -192,6 +195,18 @@ knots_position(const Knot *knots, int32_t count, double number)
 	}
 	return (float) (low + half_gap(knots[low].value, number) /
 							  larger(half_gap(knots[low].value, knots[high].value), DBL_MIN));
+}
+
+double
+knots_number(const Attribute *number, float position)
+{
+	int32_t k = (int32_t) position;
+	double share = (double) position - k;
+
+	if (k == number->knot_count)
+		return NAN;
+	return share > 0 ? (1 - share) * number->knots[k].value + share * number->knots[k + 1].value
+					 : number->knots[k].value;
 }
 
 double

@@ -8,13 +8,14 @@
 #include "core/base/lanes.h"
 #include "core/tasks/attributes/attributes.h"
 
-/* Knots at about equal counts of the finite numbers, so that skew and outliers do no harm. */
+/* Knots at about equal counts of the known numbers, so that skew and outliers do no harm. */
 extern Knot *knots_place(Host *host, const double *numbers, int32_t rows, int32_t *count);
 
 /* 2.5 is halfway from knots[2] to knots[3].  NaN gets the count of knots. */
 extern float knots_position(const Knot *knots, int32_t count, double number);
 
-/* The rank at such a position, or NaN. */
+/* The number and the rank at such a position, or NaN. */
+extern double knots_number(const Attribute *number, float position);
 extern double knots_rank(const Attribute *number, float position);
 
 /*

@@ -18,8 +18,12 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
+#include "core/base/sort.h"
 #include "pg/input/table/coordinates.h"
 #include "pg/runtime/backend_host.h"
+
+/* Beyond this, a double cannot hold every whole number. */
+#define LARGEST_EXACT 0x1p53
 
 bool
 reads_as_coordinates(const Column *column, TableUse use)
@@ -105,16 +109,31 @@ coordinate(Oid type, Datum value)
 	}
 }
 
-void
-coordinates_append(Host *host, Column *column, Datum value, Id id)
+static void
+append_scalar(Host *host, Column *column, Datum value)
+{
+	double number = coordinate(column->type.base.type, value);
+
+	if (column->type.kind == VALUE_NUMERIC && fabs(number) > LARGEST_EXACT && isfinite(number))
+	{
+		Datum rounded = NumericGetDatum(decimal_from_cstring(psprintf("%.0f", number)));
+		Datum rest = DirectFunctionCall2(numeric_sub, value, rounded);
+
+		VECTOR_PUSH(host, column->remainders,
+					((Remainder){column->coordinates.count, number_from_datum(NUMERICOID, rest)}));
+	}
+	VECTOR_PUSH(host, column->coordinates, number);
+}
+
+int32
+coordinates_append(Host *host, Column *column, Datum value)
 {
 	Oid type = column->type.base.type;
 
 	if (!column->is_array)
 	{
-		column->length = 1;
-		VECTOR_PUSH(host, column->coordinates, coordinate(type, value));
-		return;
+		append_scalar(host, column, value);
+		return 1;
 	}
 
 	ArrayType *array = backend_host_array(value);
@@ -123,19 +142,36 @@ coordinates_append(Host *host, Column *column, Datum value, Id id)
 	Datum element;
 	bool is_null;
 
-	if (column->cell_rows.count > 0 && length != column->length)
-		ereport(
-			ERROR, errcode(ERRCODE_ARRAY_SUBSCRIPT_ERROR),
-			errmsg("arrays in column \"%s\" of argument \"source\" differ in length", column->name),
-			errdetail("The row with id \"%s\" has length %d, but an earlier row has length %d.",
-					  id_to_cstring(id), length, column->length),
-			errhint("Use NULL for a missing vector or element, or exclude the column."));
-	column->length = length;
 	while (array_iterate(iterator, &element, &is_null))
 	{
 		poll_at(host, column->coordinates.count);
 		VECTOR_PUSH(host, column->coordinates, is_null ? NAN : coordinate(type, element));
 	}
+	return length;
+}
+
+bool
+column_make_keys(Host *host, Column *column, int32 fewest_rows)
+{
+	int64 cells = column->cell_rows.count;
+	int32 *tokens = NEW_ARRAY(host, int32, cells);
+	ValueType floats = {VALUE_FLOAT, {FLOAT8OID}};
+
+	if (!is_number_type(column->type.base.type))
+		return false;
+	column->keys = id_map_create(host, "values in one column");
+	for (int64 i = 0; i < cells; poll_at(host, i++))
+	{
+		double number = column->coordinates.items[i];
+
+		if (islessgreater(number, floor(number)) ||
+			id_map_interned_count(column->keys) > cells / fewest_rows)
+			return false;
+		tokens[i] = id_map_add(column->keys, value_key(&floats, Float8GetDatum(number)));
+	}
+	column->value_count = id_map_finish(column->keys, &(TokenArray){tokens, cells}, 1);
+	column->cell_values.items = tokens;
+	return true;
 }
 
 /* A numeric's offset from "low", or its share of the range if that does not fit a double. */
@@ -154,7 +190,26 @@ numeric_position(const ValueType *type, Id key, Id low, Id high)
 	return number_from_datum(NUMERICOID, DirectFunctionCall2(numeric_div, offset, span));
 }
 
-/* Each distinct value, measured from the least so that large values keep their last digits. */
+/* Differences from the least must be exact, or else one wild value would blur all the others. */
+static int64
+integer_origin(const Column *column, ValueRange finite)
+{
+	int64 least = id_map_id(column->keys, finite.first).integer;
+	uint64 span = (uint64) id_map_id(column->keys, finite.end - 1).integer - (uint64) least;
+
+	if ((double) span <= LARGEST_EXACT)
+		return least;
+	return id_map_id(column->keys, finite.first + (finite.end - finite.first) / 2).integer;
+}
+
+static double
+integer_position(int64 integer, int64 origin)
+{
+	return integer >= origin ? (double) ((uint64) integer - (uint64) origin)
+							 : -(double) ((uint64) origin - (uint64) integer);
+}
+
+/* Each distinct value, measured from one of them so that large values keep their last digits. */
 static double *
 positions_of_values(Host *host, const Column *column)
 {
@@ -173,15 +228,14 @@ positions_of_values(Host *host, const Column *column)
 		else if (value >= finite.end)
 			positions[value] =
 				strcmp(value_key_to_cstring(&column->type, key), "NaN") == 0 ? NAN : INFINITY;
+		else if (column->type.kind != VALUE_NUMERIC)
+			positions[value] = integer_position(key.integer, integer_origin(column, finite));
 		else if (value == finite.first)
 			positions[value] = 0;
-		else if (column->type.kind == VALUE_NUMERIC)
+		else
 			positions[value] =
 				numeric_position(&column->type, key, id_map_id(column->keys, finite.first),
 								 id_map_id(column->keys, finite.end - 1));
-		else
-			positions[value] = (double) ((uint64) key.integer -
-										 (uint64) id_map_id(column->keys, finite.first).integer);
 		MemoryContextSwitchTo(caller_context);
 		MemoryContextReset(scratch);
 		host->poll(host);
@@ -205,6 +259,37 @@ column_coordinates(Host *host, const Column *column, int32 rows)
 							  : column->coordinates.items[i];
 	host_release(host, positions);
 	return vectors;
+}
+
+/* They are measured from the median, where one wild value would blur all if from the least. */
+static void
+restore_remainders(Host *host, const Column *column, int32 rows, double *numbers)
+{
+	Ranked *sorted = NEW_ARRAY(host, Ranked, rows);
+	int32 finite = 0;
+
+	for (int32 row = 0; row < rows; poll_at(host, row++))
+	{
+		sorted[finite] = (Ranked){numbers[row], row};
+		finite += isfinite(numbers[row]) != 0;
+	}
+	sort_ranked(host, sorted, finite);
+	for (int32 row = 0; row < rows; poll_at(host, row++))
+		numbers[row] -= sorted[finite / 2].value;
+	for (int64 i = 0; i < column->remainders.count; poll_at(host, i++))
+		numbers[column->cell_rows.items[column->remainders.items[i].cell]] +=
+			column->remainders.items[i].value;
+	host_release(host, sorted);
+}
+
+double *
+column_quantities(Host *host, const Column *column, int32 rows)
+{
+	double *numbers = column_coordinates(host, column, rows);
+
+	if (column->remainders.count > 0)
+		restore_remainders(host, column, rows, numbers);
+	return numbers;
 }
 
 int32 *

@@ -1,195 +1,289 @@
 /*
  * json_keys.c
- *	  Read each top-level key of a JSON column as a column of its own.
+ *	  Read each common key of a JSON column as a column of its own.
  *
- * Which keys are common is known only after the scan.  Until then a cell's text is its key, a
- * separator and its value, so that the sorted cells of one key are adjacent.
+ * A column costs as much in the rows that lack it as in those that have it.  So only the commonest
+ * keys get one, and the work follows the values that there are, however many keys they are under.
  */
 #include "pg/runtime/compat.h"
 
+#include <math.h>
+
 #include "catalog/pg_collation_d.h"
-#include "utils/builtins.h"
-#include "utils/jsonb.h"
 
+#include "core/base/sort.h"
+#include "pg/input/table/json_cells.h"
 #include "pg/input/table/json_keys.h"
-#include "pg/runtime/backend_host.h"
+#include "pg/input/text/characters.h"
+#include "pg/input/text/quantity.h"
 
-#define SEPARATOR '\x1f'
+/* A key is common if it is in one of so many rows. */
+#define ROWS_PER_USE 50
 
-/* A key is common if it has a cell for every so many rows. */
-#define ROWS_PER_CELL 50
+/* The most columns: these, and some more for each key that the average row has. */
+#define FREE_COLUMNS 32
+#define COLUMNS_PER_KEY_IN_ROW 2
 
-#define LARGE_JSON 10000
-#define PARSED_BYTES_PER_BYTE 40
+/* A key holds lists if more than this share of its rows have several values. */
+#define LEAST_SHARE_OF_LISTS 0.05
 
-static void
-append_value(StringInfo cell, const JsonbValue *value)
+/* A number under another key is tagged with its half, its quarter and its eighth of that key's. */
+#define RANGE_LEVELS 3
+#define FEWEST_PER_RANGE 4
+
+typedef struct Key
 {
-	if (value->type == jbvString)
-		appendBinaryStringInfo(cell, value->val.string.val, value->val.string.len);
-	else if (value->type == jbvNumeric)
-		appendStringInfoString(cell, numeric_normalize(value->val.numeric));
-	else if (value->type == jbvBool)
-		appendStringInfoString(cell, value->val.boolean ? "true" : "false");
-	else
-		JsonbToCString(cell, value->val.binary.data, value->val.binary.len);
-}
+	int32 first_value; /* the ranks of its cells' texts go from here to the next key's */
+	int32 rows;
+	int32 rows_with_lists;
+	int32 column; /* or -1 */
 
-/* "cell" holds the key and the separator, and does so again afterwards. */
-static void
-add_cell(Host *host, Column *column, int32 position, StringInfo cell, const JsonbValue *value)
-{
-	int key_length = cell->len;
-
-	if (value->type == jbvNull)
-		return;
-	append_value(cell, value);
-
-	int32 token = id_map_add(column->keys, (Id){cell->data, .length = cell->len});
-
-	poll_at(host, column->cell_rows.count);
-	VECTOR_PUSH(host, column->cell_rows, position);
-	VECTOR_PUSH(host, column->cell_values, token);
-	cell->len = key_length;
-}
-
-/* An array gives a cell for each element.  So does a scalar, which jsonb keeps in an array. */
-static void
-add_cells(Host *host, Column *column, int32 position, StringInfo cell, const JsonbValue *value)
-{
-	JsonbValue element;
-
-	appendStringInfoChar(cell, SEPARATOR);
-	if (value->type != jbvBinary || !JsonContainerIsArray(value->val.binary.data))
-	{
-		add_cell(host, column, position, cell, value);
-		return;
-	}
-
-	JsonbIterator *iterator = JsonbIteratorInit(value->val.binary.data);
-
-	JsonbIteratorNext(&iterator, &element, true);
-	while (JsonbIteratorNext(&iterator, &element, true) == WJB_ELEM)
-		add_cell(host, column, position, cell, &element);
-}
-
-/* The parser knows no limit, so first make sure that there is room for the most that it takes. */
-static Datum
-parse_json(Host *host, const char *json)
-{
-	int64 length = (int64) strlen(json);
-
-	if (length >= LARGE_JSON)
-		host_release(host, NEW_ARRAY(host, char, PARSED_BYTES_PER_BYTE *length));
-	return DirectFunctionCall1(jsonb_in, CStringGetDatum(json));
-}
-
-void
-json_add_cells(Host *host, Column *column, int32 position, Datum value)
-{
-	StringInfoData cell;
-	JsonbValue item;
-
-	backend_host_check_varlena(value);
-	if (column->type.base.type == JSONOID)
-		value = parse_json(host, TextDatumGetCString(value));
-
-	Jsonb *json = DatumGetJsonbP(value);
-	JsonbIterator *iterator = JsonbIteratorInit(&json->root);
-
-	initStringInfo(&cell);
-	if (JsonbIteratorNext(&iterator, &item, true) != WJB_BEGIN_OBJECT)
-	{
-		JsonbToJsonbValue(json, &item);
-		add_cells(host, column, position, &cell, &item);
-		return;
-	}
-	while (JsonbIteratorNext(&iterator, &item, true) == WJB_KEY)
-	{
-		resetStringInfo(&cell);
-		append_value(&cell, &item);
-		JsonbIteratorNext(&iterator, &item, true);
-		add_cells(host, column, position, &cell, &item);
-	}
-}
-
-static Id
-key_of(Id cell)
-{
-	cell.length = (int32) ((const char *) memchr(cell.text, SEPARATOR, cell.length) - cell.text);
-	return cell;
-}
+	/* While those are counted. */
+	int32 last_row;
+	int64 cells_in_row;
+} Key;
 
 typedef VECTOR(Column) ColumnList;
 
-static Column
-column_for_key(Host *host, const Column *json, Id key)
+typedef struct Splitting
 {
-	Column column = {.keys = id_map_create(host, "values in one column"), .length = 1};
+	Host *host;
+	Host *scope;
+	Column *json;
+	VECTOR(Key) keys; /* and one more, for the end */
+	int32 *key_of;	  /* per value */
+} Splitting;
+
+static Id
+key_in(Id cell)
+{
+	const char *end = memchr(cell.text, JSON_SEPARATOR, cell.length);
+
+	return (Id){cell.text, .length = (int32) (end - cell.text)};
+}
+
+static Id
+value_in(Id cell)
+{
+	int32 skipped = key_in(cell).length + 1;
+
+	return id_from_text(cell.text + skipped, cell.length - skipped);
+}
+
+/* NaN unless it is a number, and nothing more. */
+static double
+plain_number(Id value)
+{
+	char text[QUANTITY_BYTES];
+	Quantity found = {0};
+
+	return fold_text(value, text, sizeof(text)) && read_amount(text, DECIMAL_POINT, &found) &&
+				   found.unit[0] == '\0'
+			   ? found.number
+			   : NAN;
+}
+
+static void
+find_keys(Splitting *self)
+{
+	const Column *json = self->json;
+
+	self->key_of = NEW_ARRAY(self->scope, int32, json->value_count);
+	for (int32 value = 0; value < json->value_count; poll_at(self->host, value++))
+	{
+		if (value == 0 || !ids_are_equal(key_in(id_map_id(json->keys, value)),
+										 key_in(id_map_id(json->keys, value - 1))))
+			VECTOR_PUSH(self->scope, self->keys, ((Key){value, .column = -1, .last_row = -1}));
+		self->key_of[value] = (int32) self->keys.count - 1;
+	}
+	VECTOR_PUSH(self->scope, self->keys, ((Key){json->value_count}));
+	for (int64 i = 0; i < json->cell_rows.count; poll_at(self->host, i++))
+	{
+		Key *key = &self->keys.items[self->key_of[json->cell_values.items[i]]];
+
+		key->cells_in_row = key->last_row == json->cell_rows.items[i] ? key->cells_in_row + 1 : 1;
+		key->last_row = json->cell_rows.items[i];
+		key->rows += key->cells_in_row == 1;
+		key->rows_with_lists += key->cells_in_row == 2;
+	}
+}
+
+static Column
+column_for_key(const Splitting *self, const Key *key)
+{
+	const Column *json = self->json;
+	Id name = key_in(id_map_id(json->keys, key->first_value));
+	Column column = {.keys = id_map_create(self->host, "values in one column"), .length = 1};
 
 	column.name =
-		key.length > 0 ? psprintf("%s.%.*s", json->name, key.length, key.text) : json->name;
+		name.length > 0 ? psprintf("%s.%.*s", json->name, name.length, name.text) : json->name;
+	column.is_array = key->rows_with_lists > LEAST_SHARE_OF_LISTS * key->rows;
 	value_type_init(&column.type, TEXTOID, DEFAULT_COLLATION_OID);
 	return column;
 }
 
-/* Add a column for each common key.  Returns the column of each value, or -1. */
-static int32 *
-add_key_columns(Host *host, const Column *json, int32 rows, ColumnList *columns)
+static void
+add_key_columns(Splitting *self, int32 rows, ColumnList *columns)
 {
-	int32 *column_of = NEW_ARRAY(host, int32, json->value_count);
-	int64 *cells = NEW_ZEROED(host, int64, json->value_count);
+	int32 count = (int32) self->keys.count - 1;
+	Keyed *commonest = NEW_ARRAY(self->scope, Keyed, count);
+	int64 uses = 0;
 
-	for (int64 i = 0; i < json->cell_values.count; poll_at(host, i++))
-		cells[json->cell_values.items[i]]++;
-	for (int32 first = 0, end = 0; first < json->value_count; first = end)
+	for (int32 k = 0; k < count; poll_at(self->host, k++))
 	{
-		Id key = key_of(id_map_id(json->keys, first));
-		int64 total = 0;
-
-		for (; end < json->value_count && ids_are_equal(key_of(id_map_id(json->keys, end)), key);
-			 poll_at(host, end++))
-			total += cells[end];
-
-		bool is_common = total > 1 && total >= rows / ROWS_PER_CELL;
-
-		for (int32 value = first; value < end; poll_at(host, value++))
-			column_of[value] = is_common ? (int32) columns->count : -1;
-		if (is_common)
-			VECTOR_PUSH(host, *columns, column_for_key(host, json, key));
+		commonest[k] = (Keyed){(uint64) (rows - self->keys.items[k].rows), k};
+		uses += self->keys.items[k].rows;
 	}
-	host_release(host, cells);
-	return column_of;
+	sort_keyed(self->scope, commonest, count);
+	for (int32 i = 0; i < count && i < FREE_COLUMNS + COLUMNS_PER_KEY_IN_ROW * uses / rows; i++)
+	{
+		Key *key = &self->keys.items[commonest[i].index];
+
+		if (key->rows < rows / ROWS_PER_USE || (key->rows < 2 && key->rows_with_lists == 0))
+			break;
+		key->column = (int32) columns->count;
+		VECTOR_PUSH(self->host, *columns, column_for_key(self, key));
+		self->host->poll(self->host);
+	}
+}
+
+/*
+ * The ranges of a key form a binary tree, numbered as in a heap from some tag on.  This gives each
+ * of its numbers the narrowest range that holds it, and leaves 0 for other values.
+ */
+static void
+place_in_ranges(const Splitting *self, const Key *key, Ranked *numbers, uint8 *range_of)
+{
+	int32 count = 0;
+	int ranges = 1;
+
+	for (int32 value = key->first_value; value < key[1].first_value; poll_at(self->host, value++))
+	{
+		numbers[count] =
+			(Ranked){plain_number(value_in(id_map_id(self->json->keys, value))), value};
+		count += !isnan(numbers[count].value);
+	}
+	while (ranges < 1 << RANGE_LEVELS && 2 * ranges * FEWEST_PER_RANGE <= count)
+		ranges *= 2;
+	sort_ranked(self->host, numbers, count);
+	for (int32 i = 0; i < count; poll_at(self->host, i++))
+		range_of[numbers[i].index] = (uint8) (ranges + (int64) i * ranges / count);
+}
+
+/* Returns the range of each value, and sets the first tag of each key that has ranges. */
+static uint8 *
+add_ranges(const Splitting *self, int32 *first_tag, int32 *tags)
+{
+	uint8 *range_of = NEW_ZEROED(self->scope, uint8, self->json->value_count);
+	VECTOR(Ranked) numbers = {0};
+
+	for (int64 k = 0; k + 1 < self->keys.count; poll_at(self->host, k++))
+	{
+		const Key *key = &self->keys.items[k];
+		int32 values = key[1].first_value - key->first_value;
+
+		if (key->column >= 0 || values < 2 * FEWEST_PER_RANGE)
+			continue;
+		VECTOR_RESERVE(self->scope, numbers, values);
+		place_in_ranges(self, key, numbers.items, range_of);
+		id_map_check_count("values in one column", (int64) *tags + (2 << RANGE_LEVELS));
+		first_tag[k] = *tags;
+		*tags += 2 << RANGE_LEVELS;
+	}
+	return range_of;
+}
+
+static void
+add_cell(Host *host, Column *column, int32 row, int32 value)
+{
+	VECTOR_PUSH(host, column->cell_rows, row);
+	VECTOR_PUSH(host, column->cell_values, value);
 }
 
 /* Returns what is left of the column. */
 static Column
-split_column(Host *host, Column json, int32 rows, ColumnList *columns)
+move_cells(const Splitting *self, Column *columns)
 {
-	int32 *column_of = add_key_columns(host, &json, rows, columns);
-	int64 cells = json.cell_rows.count;
+	const Column *json = self->json;
+	Column rest = {
+		json->name, .is_array = true, .is_json = true, json->type, .value_count = json->value_count,
+		.length = 1};
+	int32 *first_tag = NEW_ARRAY(self->scope, int32, self->keys.count);
+	const uint8 *range_of = add_ranges(self, first_tag, &rest.value_count);
 
-	json.cell_rows.count = json.cell_values.count = 0;
-	for (int64 i = 0; i < cells; poll_at(host, i++))
+	for (int64 i = 0; i < json->cell_rows.count; poll_at(self->host, i++))
 	{
-		int32 row = json.cell_rows.items[i];
-		int32 value = json.cell_values.items[i];
-		Column *to = column_of[value] >= 0 ? &columns->items[column_of[value]] : &json;
+		int32 row = json->cell_rows.items[i];
+		int32 value = json->cell_values.items[i];
+		int32 k = self->key_of[value];
+		int32 to = self->keys.items[k].column;
 
-		if (to != &json)
-		{
-			Id cell = id_map_id(json.keys, value);
-			int32 skipped = key_of(cell).length + 1;
-
-			value = id_map_add(to->keys, id_from_text(cell.text + skipped, cell.length - skipped));
-			to->is_array |=
-				to->cell_rows.count > 0 && to->cell_rows.items[to->cell_rows.count - 1] == row;
-		}
-		VECTOR_PUSH(host, to->cell_rows, row);
-		VECTOR_PUSH(host, to->cell_values, value);
+		if (to >= 0)
+			add_cell(self->host, &columns[to], row,
+					 id_map_add(columns[to].keys, value_in(id_map_id(json->keys, value))));
+		else
+			add_cell(self->host, &rest, row, value);
+		for (int range = range_of[value]; range > 1; range /= 2)
+			add_cell(self->host, &rest, row, first_tag[k] + range);
 	}
-	host_release(host, column_of);
-	return json;
+	host_release(self->host, json->cell_rows.items);
+	host_release(self->host, json->cell_values.items);
+	return rest;
+}
+
+/* Lists of numbers with fractions are read as float8[] is, and other lists as text[] is. */
+static void
+convert_lists_of_numbers(const Splitting *self, Column *column)
+{
+	double *number = NEW_ARRAY(self->scope, double, column->value_count);
+	int32 *rows = column->cell_rows.items;
+	int64 cells = column->cell_rows.count;
+	int32 fractions = 0;
+
+	for (int32 value = 0; value < column->value_count; poll_at(self->host, value++))
+	{
+		number[value] = plain_number(id_map_id(column->keys, value));
+		fractions += islessgreater(number[value], floor(number[value]));
+	}
+	if (fractions <= column->value_count / 2)
+		return;
+	column->has_coordinates = true;
+	for (int64 i = 0; i < cells; poll_at(self->host, i++))
+	{
+		if (i == 0 || rows[i] != rows[column->cell_lengths.count - 1])
+		{
+			rows[column->cell_lengths.count] = rows[i];
+			VECTOR_PUSH(self->host, column->cell_lengths, 0);
+		}
+		column->cell_lengths.items[column->cell_lengths.count - 1]++;
+		VECTOR_PUSH(self->host, column->coordinates, number[column->cell_values.items[i]]);
+	}
+	column->cell_rows.count = column->cell_lengths.count;
+}
+
+static void
+split_column(Host *host, Column *json, int32 rows, ColumnList *columns)
+{
+	Splitting self = {host, host->open_scope(host), json};
+	int64 first = columns->count;
+
+	find_keys(&self);
+	add_key_columns(&self, rows, columns);
+
+	Column rest = move_cells(&self, columns->items);
+
+	for (int64 c = first; c < columns->count; c++)
+	{
+		Column *made = &columns->items[c];
+
+		made->value_count = id_map_finish(
+			made->keys, &(TokenArray){made->cell_values.items, made->cell_values.count}, 1);
+		if (made->is_array)
+			convert_lists_of_numbers(&self, made);
+	}
+	if (rest.cell_rows.count > 0)
+		VECTOR_PUSH(host, *columns, rest);
+	self.scope->close_scope(self.scope);
 }
 
 void
@@ -199,16 +293,10 @@ json_split_columns(Host *host, Table *table)
 
 	for (int c = 0; c < table->column_count; c++)
 	{
-		Column column = table->columns[c];
-		int64 first = columns.count;
-
-		if (column.is_json)
-			column = split_column(host, column, table->row_count, &columns);
-		for (Column *made = columns.items + first; first < columns.count; first++, made++)
-			made->value_count = id_map_finish(
-				made->keys, &(TokenArray){made->cell_values.items, made->cell_values.count}, 1);
-		if (!column.is_json || column.cell_rows.count > 0 || column.value_count == 0)
-			VECTOR_PUSH(host, columns, column);
+		if (table->columns[c].is_json && table->columns[c].value_count > 0)
+			split_column(host, &table->columns[c], table->row_count, &columns);
+		else
+			VECTOR_PUSH(host, columns, table->columns[c]);
 	}
 	table->columns = columns.items;
 	table->column_count = (int) columns.count;

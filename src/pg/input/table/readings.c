@@ -6,16 +6,28 @@
  */
 #include "pg/runtime/compat.h"
 
+#include <math.h>
+
 #include "core/tasks/attributes/giveaway.h"
 #include "core/tasks/attributes/relevance.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/input/table/coordinates.h"
 #include "pg/input/table/readings.h"
-#include "pg/input/table/text_values.h"
+#include "pg/input/text/words.h"
 
-/* Whole numbers may be codes, such as postcodes, if they are many and yet repeat this often. */
+/* Numbers may be codes, such as postcodes, if they are many and yet repeat this often. */
 #define FEWEST_ROWS_PER_CODE 5
 #define FEWEST_CODES 25
+
+/* Fewer distinct numbers than this are as well read as categories. */
+#define FEWEST_NUMBERS 3
+
+/* With no more distinct values than this, a column is one of categories, unless they are rare. */
+#define MOST_CATEGORIES 100
+#define FEWEST_WORDS_PER_VALUE 1.5
+
+/* A longer beginning of a code counts if it tells this many times as many apart. */
+#define LEAST_GAIN_OF_PREFIX 2
 
 typedef struct Reader
 {
@@ -23,33 +35,56 @@ typedef struct Reader
 	Host *scope; /* for one column */
 	Attributes *attributes;
 	const Column *column;
+	int64 first_attribute; /* of this column */
+	TextNumbers *spelled;  /* if it is text that has been read as numbers */
 } Reader;
 
 static bool
-add_numbers(const Reader *self, const double *numbers)
+has_attribute(const Reader *self)
 {
-	return attributes_add_numbers(self->host, self->attributes, numbers) != NULL;
+	return self->attributes->list.count > self->first_attribute;
 }
 
 static bool
-add_sets(const Reader *self, SetCells cells)
+repeat_like_codes(const Column *column, int32 values)
 {
-	return cells.count > 0 && attributes_add_sets(self->host, self->attributes, cells) != NULL;
+	return values <= column->cell_rows.count / FEWEST_ROWS_PER_CODE;
 }
 
+/* "code_of" has an entry for each distinct value, or is NULL if each is its own code. */
 static void
-add_categories(const Reader *self, bool is_spare)
+add_codes(const Reader *self, const int32 *code_of, int32 count, bool is_spare)
 {
 	int32 *codes = column_codes(self->scope, self->column, self->attributes->rows);
-	Attribute *made =
-		attributes_add_categories(self->host, self->attributes, codes, self->column->value_count);
+
+	for (int32 row = 0; code_of != NULL && row < self->attributes->rows; poll_at(self->host, row++))
+		codes[row] = codes[row] >= 0 ? code_of[codes[row]] : codes[row];
+
+	Attribute *made = attributes_add_categories(self->host, self->attributes, codes, count);
 
 	if (made != NULL)
 		made->is_spare = is_spare;
+	host_release(self->scope, codes);
+}
+
+/* The number at "stride" times the index of each cell's value, or of the cell if it has none. */
+static void
+add_numbers_by_cell(const Reader *self, const double *source, int64 stride)
+{
+	const Column *column = self->column;
+	double *numbers = NEW_ARRAY(self->scope, double, self->attributes->rows);
+
+	for (int32 row = 0; row < self->attributes->rows; poll_at(self->host, row++))
+		numbers[row] = NAN;
+	for (int64 i = 0; i < column->cell_rows.count; poll_at(self->host, i++))
+		numbers[column->cell_rows.items[i]] =
+			source[stride * (column->has_coordinates ? i : column->cell_values.items[i])];
+	attributes_add_numbers(self->host, self->attributes, numbers);
+	host_release(self->scope, numbers);
 }
 
 static void
-add_vectors(const Reader *self)
+read_as_vectors(Reader *self)
 {
 	const Column *column = self->column;
 	const double **vectors = NEW_ZEROED(self->scope, const double *, self->attributes->rows);
@@ -59,51 +94,196 @@ add_vectors(const Reader *self)
 	attributes_add_vectors(self->host, self->attributes, vectors, column->length);
 }
 
-static bool
-may_be_codes(const Column *column)
+static void
+read_as_summaries(Reader *self)
 {
-	return column->value_count >= FEWEST_CODES &&
-		   column->value_count <= column->cell_rows.count / FEWEST_ROWS_PER_CODE;
+	for (int32 i = 0; i < self->column->length; i++)
+		add_numbers_by_cell(self, self->column->coordinates.items + i, self->column->length);
 }
 
 static void
-add_text(const Reader *self)
+read_as_tags(Reader *self)
 {
 	const Column *column = self->column;
-	int32 strays;
-	double *numbers = column_text_as_numbers(self->scope, column, self->attributes->rows, &strays);
-	bool has_numbers = numbers != NULL && add_numbers(self, numbers);
 
-	/* As a number, all stray values are alike. */
-	bool is_more = !has_numbers || strays > 1;
-	bool has_words = is_more && add_sets(self, column_text_as_words(self->scope, column));
-
-	if (is_more || may_be_codes(column))
-		add_categories(self, has_numbers || has_words);
+	attributes_add_sets(self->host, self->attributes,
+						(SetCells){column->cell_rows.count, column->cell_rows.items,
+								   column->cell_values.items, .elements = column->value_count});
 }
 
 static void
-add_column(const Reader *self)
+read_as_number(Reader *self)
+{
+	attributes_add_numbers(self->host, self->attributes,
+						   column_quantities(self->scope, self->column, self->attributes->rows));
+}
+
+/* Whole numbers may be codes in a column of any type.  Their ranks stand for them. */
+static void
+read_as_numeric_codes(Reader *self)
 {
 	const Column *column = self->column;
+	Column coded = *column;
 
-	if (column->cell_rows.count == 0)
+	if (column->has_coordinates ? !column_make_keys(self->scope, &coded, FEWEST_ROWS_PER_CODE)
+								: column->type.kind != VALUE_INTEGER)
 		return;
-	if (column->has_coordinates && column->length > 1)
-		add_vectors(self);
-	else if (column->is_array && !column->has_coordinates)
-		add_sets(self, (SetCells){column->cell_rows.count, column->cell_rows.items,
-								  column->cell_values.items, .elements = column->value_count});
-	else if (!column_is_category(column))
+	self->column = &coded;
+	if (coded.value_count >= FEWEST_CODES && repeat_like_codes(&coded, coded.value_count))
+		add_codes(self, NULL, coded.value_count, true);
+	self->column = column;
+}
+
+/* A few values such as "A3" and "A4" are only categories. */
+static void
+read_as_written_numbers(Reader *self)
+{
+	const Column *column = self->column;
+	TextNumbers *spelled = texts_to_numbers(self->scope, column_texts(column), true);
+
+	if (spelled == NULL || column->value_count - spelled->strays <
+							   (spelled->are_names ? FEWEST_CODES : FEWEST_NUMBERS))
+		return;
+	self->spelled = spelled;
+	tell_of_doubts(spelled, "It is read in both ways.");
+	add_numbers_by_cell(self, spelled->number, 1);
+	if (spelled->rival != NULL)
+		add_numbers_by_cell(self, spelled->rival_number, 1);
+	if (spelled->unit != NULL)
+		add_codes(self, spelled->unit, spelled->units, false);
+}
+
+/* As a number, all stray values are alike. */
+static bool
+says_more_than_numbers(const Reader *self)
+{
+	return !has_attribute(self) || self->spelled == NULL || self->spelled->strays > 1 ||
+		   self->spelled->have_words;
+}
+
+static bool
+has_many_values(const Column *column)
+{
+	return column->value_count > Min(MOST_CATEGORIES, column->cell_rows.count / 2);
+}
+
+static void
+read_as_words(Reader *self)
+{
+	const Column *column = self->column;
+
+	if (!has_many_values(column) || !says_more_than_numbers(self))
+		return;
+
+	Words words = texts_to_words(self->scope, column_texts(column));
+	const int32 *value_of = column->cell_values.items;
+	int64 count = 0;
+
+	if ((double) words.start[column->value_count] < FEWEST_WORDS_PER_VALUE * column->value_count)
+		return;
+	for (int64 i = 0; i < column->cell_rows.count; poll_at(self->host, i++))
+		count += words.start[value_of[i] + 1] - words.start[value_of[i]];
+
+	int32 *row = NEW_ARRAY(self->scope, int32, count);
+	int32 *word = NEW_ARRAY(self->scope, int32, count);
+
+	for (int64 i = 0, next = 0; i < column->cell_rows.count; poll_at(self->host, i++))
 	{
-		if (add_numbers(self, column_coordinates(self->scope, column, self->attributes->rows)) &&
-			column->type.kind == VALUE_INTEGER && may_be_codes(column))
-			add_categories(self, true);
+		for (int64 w = words.start[value_of[i]]; w < words.start[value_of[i] + 1]; w++)
+		{
+			row[next] = column->cell_rows.items[i];
+			word[next] = words.word[w];
+			poll_at(self->host, next++);
+		}
 	}
-	else if (type_is_string(column->type.base.type))
-		add_text(self);
-	else
-		add_categories(self, false);
+	host_release(self->scope, words.word);
+	attributes_add_sets(self->host, self->attributes,
+						(SetCells){count, row, word, .elements = words.vocabulary});
+}
+
+/* The first letters of a postcode name an area, and those of a part number a family. */
+static void
+read_as_prefixes(Reader *self)
+{
+	const Column *column = self->column;
+
+	if (!has_many_values(column) ||
+		!texts_look_like_codes(self->host, column_texts(column), self->spelled != NULL))
+		return;
+
+	int32 *prefix_of = NEW_ARRAY(self->scope, int32, column->value_count);
+
+	for (int32 length = 1, last_count = 1; length < LONGEST_CODE; length++)
+	{
+		int32 count = number_prefixes(self->scope, column_texts(column), length, prefix_of);
+
+		if (count > column->value_count / LEAST_GAIN_OF_PREFIX || !repeat_like_codes(column, count))
+			return;
+		if (count < LEAST_GAIN_OF_PREFIX * last_count)
+			continue;
+		add_codes(self, prefix_of, count, false);
+		last_count = count;
+	}
+}
+
+/* A number's curve has a knot for each of a few values, but cannot tell "1.1" from "1.10". */
+static void
+read_as_written_codes(Reader *self)
+{
+	const Column *column = self->column;
+	bool repeats = repeat_like_codes(column, column->value_count);
+	bool are_merged =
+		repeats && self->spelled != NULL && numbers_coincide(self->scope, self->spelled);
+
+	if (says_more_than_numbers(self) || are_merged ||
+		(repeats && column->value_count >= FEWEST_CODES))
+		add_codes(self, NULL, column->value_count, has_attribute(self) && !are_merged);
+}
+
+static void
+read_as_categories(Reader *self)
+{
+	add_codes(self, NULL, self->column->value_count, false);
+}
+
+typedef enum Content
+{
+	VECTORS,
+	SUMMARIES,
+	TAGS,
+	QUANTITIES,
+	TEXT,
+	OTHER_VALUES
+} Content;
+
+/* Each is tried in turn on the columns with its content, and adds nothing if it does not fit. */
+static const struct
+{
+	Content content;
+	void (*read)(Reader *self);
+} readings[] = {
+	{VECTORS, read_as_vectors},
+	{SUMMARIES, read_as_summaries},
+	{TAGS, read_as_tags},
+	{QUANTITIES, read_as_number},
+	{QUANTITIES, read_as_numeric_codes},
+	{TEXT, read_as_written_numbers},
+	{TEXT, read_as_words},
+	{TEXT, read_as_prefixes},
+	{TEXT, read_as_written_codes},
+	{OTHER_VALUES, read_as_categories},
+};
+
+static Content
+content_of(const Column *column)
+{
+	if (column->has_coordinates)
+		return column->length == 1 ? QUANTITIES : column->is_array ? VECTORS : SUMMARIES;
+	if (column->is_array)
+		return TAGS;
+	if (!column_is_category(column))
+		return QUANTITIES;
+	return type_is_string(column->type.base.type) ? TEXT : OTHER_VALUES;
 }
 
 /* Not a warning, since names and keys are in most tables, and do no harm. */
@@ -149,29 +329,38 @@ check_attributes(const Table *table, const Attributes *attributes, const Answers
 }
 
 Attributes *
-table_to_attributes(Host *host, Table *table, const Answers *answers)
+table_to_attributes(Host *host, const Table *table)
 {
 	Attributes *attributes = NEW_ZEROED(host, Attributes, 1);
 
 	attributes->rows = table->row_count;
 	for (int c = 0; c < table->column_count; c++)
 	{
-		Reader reader = {host, host->open_scope(host), attributes, &table->columns[c]};
-		int64 first = attributes->list.count;
+		const Column *column = &table->columns[c];
+		Reader reader = {host, host->open_scope(host), attributes, column, attributes->list.count};
 
-		add_column(&reader);
-		for (int64 a = first; a < attributes->list.count; a++)
+		for (size_t r = 0; column->cell_rows.count > 0 && r < lengthof(readings); r++)
+		{
+			if (readings[r].content == content_of(column))
+				readings[r].read(&reader);
+		}
+		for (int64 a = reader.first_attribute; a < attributes->list.count; a++)
 			attributes->list.items[a].column = c;
-		if (first == attributes->list.count)
-			tell_of_unused(reader.column);
+		if (!has_attribute(&reader))
+			tell_of_unused(column);
 		reader.scope->close_scope(reader.scope);
 		host->poll(host);
 	}
+	return attributes;
+}
+
+void
+table_weigh_attributes(Host *host, Table *table, Attributes *attributes, const Answers *answers)
+{
 	attributes_weigh(host, attributes, answers);
 	tell_readings(table, attributes);
 	check_attributes(table, attributes, answers);
 	table->column_host->close_scope(table->column_host);
 	table->columns = NULL;
 	table->column_count = 0;
-	return attributes;
 }

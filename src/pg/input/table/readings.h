@@ -9,7 +9,10 @@
 #include "core/tasks/attributes/attributes.h"
 #include "pg/input/table/table.h"
 
-/* This weighs the attributes, warns of doubtful columns, and then frees the table's columns. */
-extern Attributes *table_to_attributes(Host *host, Table *table, const Answers *answers);
+extern Attributes *table_to_attributes(Host *host, const Table *table);
+
+/* Weigh the attributes, warn of doubtful columns, and then free the table's columns. */
+extern void table_weigh_attributes(Host *host, Table *table, Attributes *attributes,
+								   const Answers *answers);
 
 #endif

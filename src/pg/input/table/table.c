@@ -13,7 +13,9 @@
 #include "pg/input/input.h"
 #include "pg/input/snapshot.h"
 #include "pg/input/table/coordinates.h"
+#include "pg/input/table/json_cells.h"
 #include "pg/input/table/json_keys.h"
+#include "pg/input/table/lists.h"
 #include "pg/input/table/table.h"
 #include "pg/input/table/target.h"
 #include "pg/runtime/backend_host.h"
@@ -66,7 +68,7 @@ name_at(TupleDesc columns, int position)
 
 /* The columns with exactly this name, or else with it in SQL's quotes or in another letter case. */
 static Bitmapset *
-find_columns(TupleDesc columns, const char *name, const char *argument)
+match_columns(TupleDesc columns, const char *name)
 {
 	Bitmapset *exact = NULL;
 	Bitmapset *similar = NULL;
@@ -84,11 +86,19 @@ find_columns(TupleDesc columns, const char *name, const char *argument)
 				 (is_quoted && strcmp(candidate, linitial(unquoted)) == 0))
 			similar = bms_add_member(similar, i);
 	}
-	if (exact == NULL && similar == NULL)
+	return exact != NULL ? exact : similar;
+}
+
+static Bitmapset *
+find_columns(TupleDesc columns, const char *name, const char *argument)
+{
+	Bitmapset *found = match_columns(columns, name);
+
+	if (found == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
 				errmsg("column \"%s\" named in argument \"%s\" does not exist", name, argument),
 				errhint("The source has the columns %s.", input_column_list(columns)));
-	return exact != NULL ? exact : similar;
+	return found;
 }
 
 static int
@@ -103,15 +113,49 @@ find_one_column(TupleDesc columns, const char *name, const char *argument)
 	return position;
 }
 
+static bool
+is_split_by_key(const TableScan *scan, TupleDesc columns, int position)
+{
+	Oid type = getBaseType(TupleDescAttr(columns, position)->atttypid);
+
+	return scan->use == TABLE_FOR_PREDICTION && (type == JSONBOID || type == JSONOID);
+}
+
+/* If the name is that of a JSON column, a dot and a key, add the key to that column's list. */
+static bool
+exclude_json_key(const TableScan *scan, TupleDesc columns, const char *name, List **keys)
+{
+	bool is_found = false;
+
+	for (const char *dot = strchr(name, '.'); dot != NULL; dot = strchr(dot + 1, '.'))
+	{
+		Bitmapset *matches = match_columns(columns, pnstrdup(name, dot - name));
+
+		for (int i = -1; (i = bms_next_member(matches, i)) >= 0;)
+		{
+			if (!is_split_by_key(scan, columns, i))
+				continue;
+
+			ExcludedKey *excluded = palloc0(sizeof(ExcludedKey));
+
+			excluded->key = dot + 1;
+			keys[i] = lappend(keys[i], excluded);
+			is_found = true;
+		}
+	}
+	return is_found;
+}
+
 static void
-add_column(TableScan *scan, TupleDesc columns, int position)
+add_column(TableScan *scan, TupleDesc columns, int position, List *excluded_keys)
 {
 	Column *column = &scan->table->columns[scan->table->column_count];
 	Oid type = TupleDescAttr(columns, position)->atttypid;
 	bool to_predict = scan->use == TABLE_FOR_PREDICTION;
 
 	column->to_array = to_predict ? find_cast_to_array(type) : NULL;
-	column->is_json = to_predict && (getBaseType(type) == JSONBOID || getBaseType(type) == JSONOID);
+	column->is_json = is_split_by_key(scan, columns, position);
+	column->excluded_keys = excluded_keys;
 
 	Oid element_type = column->to_array != NULL ? FLOAT4OID : get_base_element_type(type);
 
@@ -143,6 +187,7 @@ static void
 scan_begin(void *state, TupleDesc columns)
 {
 	TableScan *scan = state;
+	List **excluded_keys = palloc0(columns->natts * sizeof(List *));
 	ListCell *name;
 
 	scan->id_position = find_one_column(columns, scan->id_column, "id_column");
@@ -153,14 +198,18 @@ scan_begin(void *state, TupleDesc columns)
 	if (scan->target_column != NULL)
 		left_out = bms_add_member(left_out, find_target(scan, columns));
 	foreach (name, scan->excluded)
-		left_out = bms_join(left_out, find_columns(columns, lfirst(name), "exclude"));
+	{
+		if (match_columns(columns, lfirst(name)) != NULL ||
+			!exclude_json_key(scan, columns, lfirst(name), excluded_keys))
+			left_out = bms_join(left_out, find_columns(columns, lfirst(name), "exclude"));
+	}
 
 	scan->table->columns = NEW_ZEROED(scan->column_host, Column, columns->natts);
 	scan->positions = NEW_ARRAY(scan->host, int, columns->natts);
 	for (int i = 0; i < columns->natts; i++)
 	{
 		if (!bms_is_member(i, left_out))
-			add_column(scan, columns, i);
+			add_column(scan, columns, i, excluded_keys[i]);
 	}
 }
 
@@ -197,14 +246,23 @@ add_coordinates(TableScan *scan, Column *column, Datum value, Id id)
 	if (column->to_array != NULL)
 		value = cast_to_array(column->to_array, value);
 
-	/* An empty array often stands for an embedding that is yet to be made. */
+	int32 length = coordinates_append(scan->column_host, column, value);
+
 	if (scan->use == TABLE_FOR_PREDICTION && column->is_array)
 	{
-		value = PointerGetDatum(backend_host_array(value));
-		if (ARR_NDIM(DatumGetArrayTypeP(value)) == 0)
+		/* An empty array often stands for an embedding that is yet to be made. */
+		if (length == 0)
 			return;
+		VECTOR_PUSH(scan->column_host, column->cell_lengths, length);
 	}
-	coordinates_append(scan->column_host, column, value, id);
+	else if (column->cell_rows.count > 0 && length != column->length)
+		ereport(
+			ERROR, errcode(ERRCODE_ARRAY_SUBSCRIPT_ERROR),
+			errmsg("arrays in column \"%s\" of argument \"source\" differ in length", column->name),
+			errdetail("The row with id \"%s\" has length %d, but an earlier row has length %d.",
+					  id_to_cstring(id), length, column->length),
+			errhint("Use NULL for a missing vector or element, or exclude the column."));
+	column->length = length;
 	VECTOR_PUSH(scan->column_host, column->cell_rows, (int32) scan->row_ids.count);
 }
 
@@ -241,8 +299,7 @@ scan_row(void *state, const Datum *values, const bool *nulls)
 			add_cell(scan, &table->columns[i], values[position]);
 	}
 	if (scan->target_column != NULL && !nulls[scan->target_position])
-		target_add(scan->host, table, (int32) scan->row_ids.count, id,
-				   values[scan->target_position]);
+		target_add(scan->host, table, (int32) scan->row_ids.count, values[scan->target_position]);
 	VECTOR_PUSH(scan->host, scan->row_ids, token);
 }
 
@@ -284,6 +341,43 @@ finish_column(TableScan *scan, Column *column)
 	}
 }
 
+/* Not an error, since tonight's rows may happen to lack a key. */
+static void
+warn_of_unseen_keys(const Column *column)
+{
+	ListCell *item;
+
+	foreach (item, column->excluded_keys)
+	{
+		const ExcludedKey *excluded = lfirst(item);
+
+		if (!excluded->was_seen)
+			ereport(WARNING,
+					errmsg("no value of column \"%s\" has the key \"%s\" named in argument "
+						   "\"exclude\"",
+						   column->name, excluded->key),
+					errhint("Check its spelling and its letter case."));
+	}
+}
+
+static void
+finish_for_prediction(TableScan *scan)
+{
+	Table *table = scan->table;
+
+	finish_column(scan, &table->target);
+	for (int64 i = 0; i < table->known_rows.count; poll_at(scan->host, i++))
+		table->known_rows.items[i] = scan->row_ids.items[table->known_rows.items[i]];
+	for (int i = 0; i < table->column_count; i++)
+		warn_of_unseen_keys(&table->columns[i]);
+	json_split_columns(scan->column_host, table);
+	for (int i = 0; i < table->column_count; i++)
+	{
+		if (table->columns[i].cell_lengths.count > 0)
+			column_settle_length(scan->column_host, &table->columns[i]);
+	}
+}
+
 static Table *
 read_table(Call *call, TableUse use, Task task)
 {
@@ -313,12 +407,7 @@ read_table(Call *call, TableUse use, Task task)
 	for (int i = 0; i < table->column_count; i++)
 		finish_column(&scan, &table->columns[i]);
 	if (has_target)
-	{
-		finish_column(&scan, &table->target);
-		for (int64 i = 0; i < table->known_rows.count; poll_at(call->host, i++))
-			table->known_rows.items[i] = scan.row_ids.items[table->known_rows.items[i]];
-		json_split_columns(scan.column_host, table);
-	}
+		finish_for_prediction(&scan);
 	host_release(call->host, scan.row_ids.items);
 	return table;
 }

@@ -7,7 +7,22 @@
 
 #include "pg/input/ids/id_map.h"
 #include "pg/input/table/value_key.h"
+#include "pg/input/text/notations.h"
 #include "pg/runtime/call.h"
+
+/* A key of a JSON column that argument "exclude" names. */
+typedef struct ExcludedKey
+{
+	const char *key;
+	bool was_seen;
+} ExcludedKey;
+
+/* What a double leaves out of a very large numeric. */
+typedef struct Remainder
+{
+	int64 cell;
+	double value;
+} Remainder;
 
 /*
  * A column is a list of cells, one per value or array element that is not NULL.  They are in the
@@ -33,6 +48,11 @@ typedef struct Column
 	bool has_coordinates;
 	int32 length;				/* coordinates per cell; 1 in a column with keys */
 	VECTOR(double) coordinates; /* NaN for a NULL element */
+
+	/* Only in a table for prediction. */
+	VECTOR(int32) cell_lengths; /* of arrays of coordinates; see lists.c */
+	VECTOR(Remainder) remainders;
+	List *excluded_keys;
 } Column;
 
 /* What the values of a column to predict are. */
@@ -83,6 +103,12 @@ static inline bool
 column_is_category(const Column *column)
 {
 	return !column->has_coordinates && column->type.kind == VALUE_CATEGORY;
+}
+
+static inline Texts
+column_texts(const Column *column)
+{
+	return (Texts){column->name, column->keys, column->value_count};
 }
 
 /* For a column of quantities that has keys. */

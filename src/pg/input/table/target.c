@@ -13,10 +13,14 @@
 
 #include "core/base/numbers.h"
 #include "core/base/sort.h"
+#include "core/tasks/attributes/ordered.h"
 #include "pg/input/table/target.h"
-#include "pg/input/table/text_values.h"
+#include "pg/input/text/characters.h"
 #include "pg/input/vertices/label_text.h"
 #include "pg/runtime/backend_host.h"
+
+/* Classes with fewer known rows than this, on average, can hardly be learned. */
+#define FEWEST_ROWS_PER_CLASS 5
 
 static Task
 task_of_type(const char *column, Oid type)
@@ -62,29 +66,6 @@ target_begin(Host *host, Table *table, Form_pg_attribute attribute)
 				 attribute->attcollation);
 }
 
-/* NaN if it is not known. */
-static double
-read_number(Column *column, Id id, Datum value)
-{
-	IdType *type = &column->type.base;
-	double number = NAN;
-
-	if (is_number_type(type->type))
-		number = number_from_datum(type->type, value);
-	else if (!label_is_blank(type, value) && !text_to_number(id_from_datum(type, value), &number))
-		ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
-				errmsg("column \"%s\" is not a number in the row with id \"%s\": \"%s\"",
-					   column->name, id_to_cstring(id), id_to_cstring(id_from_datum(type, value))),
-				errhint("If it means that the number is not known, make it NULL with nullif()."));
-	if (fabs(number) > LARGEST_INPUT)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("column \"%s\" is out of range in the row with id \"%s\": %s", column->name,
-					   id_to_cstring(id), double_to_shortest_decimal(number)),
-				errhint("A number to predict must be from %g to %g, or NULL.", -LARGEST_INPUT,
-						LARGEST_INPUT));
-	return number;
-}
-
 static bool
 add_label(Host *host, Column *column, int32 position, Datum value)
 {
@@ -99,13 +80,14 @@ add_label(Host *host, Column *column, int32 position, Datum value)
 }
 
 void
-target_add(Host *host, Table *table, int32 position, Id id, Datum value)
+target_add(Host *host, Table *table, int32 position, Datum value)
 {
 	Column *column = &table->target;
 
-	if (table->task == TASK_NUMBER)
+	/* Text is kept as it is, until all of it shows how it writes numbers. */
+	if (table->task == TASK_NUMBER && is_number_type(column->type.base.type))
 	{
-		double number = read_number(column, id, value);
+		double number = number_from_datum(column->type.base.type, value);
 
 		if (isnan(number))
 			return;
@@ -173,12 +155,145 @@ warn_of_wild_numbers(const Column *column, const NumberScale *scale)
 				errhint("Make wrong values NULL. If they are right, predict the logarithm."));
 }
 
-Answers
-target_to_answers(Host *host, const Table *table, NumberScale *scale)
+/* Give each cell the number that its text spells, or NaN. */
+static void
+read_written_numbers(Host *host, Column *column)
+{
+	Host *scope = host->open_scope(host);
+	const TextNumbers *spelled = texts_to_numbers(scope, column_texts(column), false);
+
+	if (spelled != NULL)
+		tell_of_doubts(spelled, "It is read in the first way.");
+	for (int64 i = 0; i < column->cell_values.count; poll_at(host, i++))
+		VECTOR_PUSH(host, column->coordinates,
+					spelled != NULL ? spelled->number[column->cell_values.items[i]] : NAN);
+	scope->close_scope(scope);
+}
+
+static void
+report_odd_numbers(const Table *table, int level, int32 count, int64 first)
 {
 	const Column *column = &table->target;
-	int32 count = (int32) table->known_rows.count;
+	const char *id = id_to_cstring(id_map_id(table->ids, table->known_rows.items[first]));
+	double number = column->coordinates.items[first];
+
+	ereport(level,
+			errcode(isnan(number) ? ERRCODE_INVALID_TEXT_REPRESENTATION
+								  : ERRCODE_INVALID_PARAMETER_VALUE),
+			isnan(number)
+				? errmsg("column \"%s\" is not a number in the row with id \"%s\": \"%s\"",
+						 column->name, id,
+						 id_to_cstring(id_map_id(column->keys, column->cell_values.items[first])))
+				: errmsg("column \"%s\" is out of range in the row with id \"%s\": %s",
+						 column->name, id, double_to_shortest_decimal(number)),
+			level < ERROR ? errdetail_plural("%d such value is taken as unknown.",
+											 "%d such values are taken as unknown.", count, count)
+						  : 0,
+			isnan(number)
+				? errhint("If it means that the number is not known, make it NULL with nullif().")
+				: errhint("A number to predict must be from %g to %g, or NULL.", -LARGEST_INPUT,
+						  LARGEST_INPUT));
+}
+
+/* Forget the values that are no numbers, or too large.  It is an error if they are all there is. */
+static void
+drop_odd_numbers(Host *host, Table *table)
+{
+	double *numbers = table->target.coordinates.items;
+	int32 *rows = table->known_rows.items;
+	int64 count = table->known_rows.count;
+	int64 first = -1;
+	int32 odd = 0;
+
+	for (int64 i = 0; i < count; poll_at(host, i++))
+	{
+		if (fabs(numbers[i]) <= LARGEST_INPUT)
+			continue;
+		if (odd++ == 0 || rows[i] < rows[first])
+			first = i;
+	}
+	if (odd == 0)
+		return;
+	report_odd_numbers(table, odd == count ? ERROR : WARNING, odd, first);
+	table->known_rows.count = 0;
+	for (int64 i = 0; i < count; poll_at(host, i++))
+	{
+		numbers[table->known_rows.count] = numbers[i];
+		rows[table->known_rows.count] = rows[i];
+		table->known_rows.count += fabs(numbers[i]) <= LARGEST_INPUT;
+	}
+}
+
+/* Zeros in front, or a letter as in "A12", mark a code. */
+static bool
+are_written_as_amounts(Host *host, const TextNumbers *spelled)
+{
+	if (spelled == NULL || spelled->are_names || spelled->unit != NULL ||
+		spelled->strays > spelled->texts.count / 10)
+		return false;
+	for (int32 value = 0; value < spelled->texts.count; poll_at(host, value++))
+	{
+		Id text = id_map_id(spelled->texts.values, value);
+
+		if (text.text != NULL && text.length > 1 && text.text[0] == '0' && is_digit(text.text[1]))
+			return false;
+	}
+	return true;
+}
+
+/*
+ * Bare numbers may be the ids of classes, and it takes two of three signs to say otherwise: they
+ * seldom repeat, close ones have like attributes, and there are no edges to tell them apart.
+ */
+static bool
+behave_as_amounts(Host *host, const Attributes *attributes, const Answers *classes,
+				  const double *number, bool has_edges)
+{
+	bool are_rare = classes->count < FEWEST_ROWS_PER_CLASS * (int64) classes->outputs;
+	ClassOrder order = test_class_order(host, attributes, classes, number, are_rare);
+
+	return order != CLASSES_ARE_APART &&
+		   are_rare + (order == CLASSES_ARE_ORDERED) + !has_edges >= 2;
+}
+
+bool
+target_turns_out_amounts(Host *host, Table *table, const Attributes *attributes,
+						 const Answers *classes, bool has_edges)
+{
+	const Column *column = &table->target;
+	Oid type = column->type.base.type;
+
+	if (column->value_count <= MANY_CLASSES || !(is_number_type(type) || type_is_string(type)))
+		return false;
+
+	Host *scope = host->open_scope(host);
+	const TextNumbers *spelled = texts_to_numbers(scope, column_texts(column), false);
+	bool are_amounts = are_written_as_amounts(scope, spelled) &&
+					   (spelled->have_unit ||
+						behave_as_amounts(scope, attributes, classes, spelled->number, has_edges));
+
+	scope->close_scope(scope);
+	if (!are_amounts)
+		return false;
+	ereport(NOTICE, errmsg("column \"%s\" is predicted as a number", column->name),
+			errdetail("Its %d different values look like amounts.", column->value_count),
+			errhint("Set option \"task\" to \"class\" if each value is a class."));
+	table->task = TASK_NUMBER;
+	return true;
+}
+
+Answers
+target_to_answers(Host *host, Table *table, NumberScale *scale)
+{
+	const Column *column = &table->target;
 	bool is_number = table->task == TASK_NUMBER;
+
+	if (is_number && column->value_count > 0)
+		read_written_numbers(host, &table->target);
+	if (is_number)
+		drop_odd_numbers(host, table);
+
+	int32 count = (int32) table->known_rows.count;
 
 	if (is_number ? count == 0 : column->value_count == 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -206,6 +321,7 @@ target_to_answers(Host *host, const Table *table, NumberScale *scale)
 	if (is_number)
 	{
 		*scale = standardize_numbers(host, number, count);
+		answers.unit = scale->unit;
 		warn_of_wild_numbers(column, scale);
 	}
 	else

@@ -6,6 +6,7 @@
 #define QDSFM_TARGET_H
 
 #include "core/tasks/attributes/answers.h"
+#include "core/tasks/attributes/attributes.h"
 #include "core/tasks/values/number_scale.h"
 #include "pg/input/table/table.h"
 
@@ -13,9 +14,19 @@
 extern void target_begin(Host *host, Table *table, Form_pg_attribute attribute);
 
 /* Add its value in the row at this position of the scan. */
-extern void target_add(Host *host, Table *table, int32 position, Id id, Datum value);
+extern void target_add(Host *host, Table *table, int32 position, Datum value);
 
 /* An error if no row has a target.  Numbers are standardized, and then the scale is set. */
-extern Answers target_to_answers(Host *host, const Table *table, NumberScale *scale);
+extern Answers target_to_answers(Host *host, Table *table, NumberScale *scale);
+
+/* More distinct values than this may well be amounts. */
+#define MANY_CLASSES 50
+
+/*
+ * For a target of integers or text that was taken for classes by its type alone.  If its values and
+ * the attributes show that it holds amounts, this changes the task, and returns true.
+ */
+extern bool target_turns_out_amounts(Host *host, Table *table, const Attributes *attributes,
+									 const Answers *classes, bool has_edges);
 
 #endif
