@@ -4,10 +4,18 @@
  *
  * That is the softmax of two classes, of which the first has no evidence.  The second has the log
  * odds of the tag among all known rows, and what each kind would add to those.
+ *
+ * That takes a pass over all the rows for each tag, so only the commonest are modelled so.
  */
 #include "core/tasks/values/predict_tags.h"
 
+#include "core/tasks/values/rare_tags.h"
 #include "core/tasks/values/value_evidence.h"
+
+/* The commonest few tags get a model, and so do more if each has enough known rows. */
+#define FEWEST_MODELS 8
+#define MOST_MODELS 32
+#define FEWEST_ROWS_FOR_MODEL 5
 
 #define INPUTS (VALUE_KINDS + 1)
 #define BASE_RATE VALUE_KINDS
@@ -26,7 +34,8 @@
 
 typedef struct Tagging
 {
-	const ValueTask *task;
+	const ValueTask *task; /* whose outputs are the modelled tags */
+	const int32_t *tag_of;
 	Shortlist *list;
 	FitRows *fit;
 	bool has_edgeless_rows;
@@ -107,8 +116,9 @@ offer_tag(void *state, const OutputEvidence *evidence, Subject subject)
 {
 	const Tagging *self = state;
 
-	shortlist_offer(self->list, subject.row,
-					(Ranked){probability_of(self, evidence, subject), evidence->output});
+	shortlist_offer(
+		self->list, subject.row,
+		(Ranked){probability_of(self, evidence, subject), self->tag_of[evidence->output]});
 }
 
 static bool
@@ -139,8 +149,9 @@ describe_tag(Tagging *self, const OutputEvidence *evidence)
 		if (way < VALUE_KINDS)
 			self->mean_weight[way] += weight / self->task->answers->outputs;
 		if (is_tallied(self, way))
-			VECTOR_PUSH(self->task->host, *self->fit,
-						tag_tally_end_tag(&self->tallies[way], evidence->output, weight));
+			VECTOR_PUSH(
+				self->task->host, *self->fit,
+				tag_tally_end_tag(&self->tallies[way], self->tag_of[evidence->output], weight));
 	}
 }
 
@@ -162,12 +173,105 @@ blend_tag(void *state, const OutputEvidence *evidence)
 	visit_subjects(evidence, offer_tag, self);
 }
 
+/* The tags that get a model, in order.  There must be enough of them to fill every row's list. */
+static int32_t *
+choose_modelled(Host *host, const Answers *answers, int32_t list_length, int32_t *count)
+{
+	Ranked *commonest = NEW_ARRAY(host, Ranked, answers->outputs);
+	int32_t *chosen = NEW_ARRAY(host, int32_t, answers->outputs);
+
+	rank_values(host, commonest, answers_means(host, answers), answers->outputs);
+	for (*count = 0; *count < answers->outputs; poll_at(host, (*count)++))
+	{
+		bool is_rare = round(commonest[*count].value * answers->count) < FEWEST_ROWS_FOR_MODEL;
+
+		if (*count >= larger_count(list_length, is_rare ? FEWEST_MODELS : MOST_MODELS))
+			break;
+		chosen[*count] = commonest[*count].index;
+	}
+	sort_integers(host, chosen, *count);
+	host_release(host, commonest);
+	return chosen;
+}
+
+/* The answers with each tag renumbered, and without those whose new number is negative. */
+static Answers
+select_tags(Host *host, const Answers *answers, const int32_t *new_number, int32_t outputs)
+{
+	Answers selected = *answers;
+	int64_t *start = NEW_ZEROED(host, int64_t, (int64_t) answers->count + 1);
+	int32_t *tag = NEW_ARRAY(host, int32_t, answers->start[answers->count]);
+	int64_t kept = 0;
+
+	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
+	{
+		for (int64_t j = answers->start[i]; j < answers->start[i + 1]; poll_at(host, j++))
+		{
+			tag[kept] = new_number[answers->tag[j]];
+			kept += tag[kept] >= 0;
+		}
+		start[i + 1] = kept;
+	}
+	selected.outputs = outputs;
+	selected.start = start;
+	selected.tag = tag;
+	return selected;
+}
+
+typedef struct SplitTags
+{
+	Answers modelled; /* numbered anew */
+	const int32_t *tag_of;
+	Answers rare;
+} SplitTags;
+
+static SplitTags
+split_tags(Host *host, const Answers *answers, int32_t list_length)
+{
+	int32_t count;
+	SplitTags split = {*answers, choose_modelled(host, answers, list_length, &count)};
+
+	if (count == answers->outputs)
+		return split;
+
+	int32_t *number = NEW_ARRAY(host, int32_t, answers->outputs);
+
+	for (int32_t tag = 0, next = 0; tag < answers->outputs; poll_at(host, tag++))
+		number[tag] = next < count && split.tag_of[next] == tag ? next++ : -1;
+	split.modelled = select_tags(host, answers, number, count);
+	for (int32_t tag = 0; tag < answers->outputs; poll_at(host, tag++))
+		number[tag] = number[tag] < 0 ? tag : -1;
+	split.rare = select_tags(host, answers, number, answers->outputs);
+	host_release(host, number);
+	return split;
+}
+
+/* Only the blend predicts these, and so every other way misses them all. */
+static void
+add_rare_tags(Tagging *self, const Answers *answers, const ValueFolds *folds)
+{
+	ValueTask rare = *self->task;
+	const int64_t *start = answers->start;
+
+	rare.answers = answers;
+	predict_rare_tags(&rare, folds, self->list, &self->tallies[OF_BLEND]);
+	for (int way = 0; way < TALLIES; way++)
+	{
+		for (int32_t e = 0; way != OF_BLEND && e < folds->tested; e++)
+			self->tallies[way].of_tag.wrong +=
+				start[folds->answer[e] + 1] - start[folds->answer[e]];
+		tag_tally_end_tag(&self->tallies[way], WHOLE_BLEND, NAN);
+	}
+}
+
 void
 predict_tags(const ValueTask *task, Shortlist *list, FitRows *fit)
 {
 	Host *host = task->host;
 	ValueFolds folds = value_folds_deal(host, task);
-	Tagging self = {task, list, fit,
+	SplitTags split = split_tags(host, task->answers, list->length);
+	ValueTask common = *task;
+	Tagging self = {&common, split.tag_of, list, fit,
 					.has_edgeless_rows = any_row_is_edgeless(
 						host, task->attributes, solver_degrees(&task->settings, task->graph))};
 
@@ -181,7 +285,10 @@ predict_tags(const ValueTask *task, Shortlist *list, FitRows *fit)
 		if (is_tallied(&self, way))
 			VECTOR_PUSH(host, *fit, (FitRow){0});
 	}
-	gather_value_evidence(task, &folds, blend_tag, &self);
+	common.answers = &split.modelled;
+	gather_value_evidence(&common, &folds, blend_tag, &self);
+	if (split.rare.outputs > 0)
+		add_rare_tags(&self, &split.rare, &folds);
 	for (int way = 0, next = 0; way < TALLIES; way++)
 	{
 		if (is_tallied(&self, way))

@@ -49,8 +49,7 @@ typedef struct Gathering
 	int64_t first_output; /* of the wave */
 } Gathering;
 
-/* The same attributes and one more, which weighs as much as they all do: the set of edges. */
-static Attributes
+Attributes
 add_memberships(Host *host, const Attributes *attributes, const Hypergraph *graph)
 {
 	Attributes joint = *attributes;

@@ -80,6 +80,10 @@ extern void visit_subjects(const OutputEvidence *evidence,
 										 Subject subject),
 						   void *state);
 
+/* The same attributes and one more, which weighs as much as they all do: the set of edges. */
+extern Attributes add_memberships(Host *host, const Attributes *attributes,
+								  const Hypergraph *graph);
+
 /* Visit the outputs in order, on the calling thread. */
 extern void gather_value_evidence(const ValueTask *task, const ValueFolds *folds,
 								  void (*visit)(void *state, const OutputEvidence *evidence),
