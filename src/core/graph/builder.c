@@ -369,9 +369,9 @@ select_items(Host *host, const void *items, size_t size, const int32_t *edges, i
 }
 
 Hypergraph
-hypergraph_select(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t count)
+hypergraph_select_empty(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t count)
 {
-	Hypergraph part = {
+	return (Hypergraph){
 		.vertices = graph->vertices,
 		.edges = count,
 		.start = NEW_ARRAY(host, int64_t, (int64_t) count + 1),
@@ -381,6 +381,12 @@ hypergraph_select(Host *host, const Hypergraph *graph, const int32_t *edges, int
 		.costs = graph->costs,
 		.origin = select_items(host, graph->origin, sizeof(int32_t), edges, count),
 	};
+}
+
+Hypergraph
+hypergraph_select(Host *host, const Hypergraph *graph, const int32_t *edges, int32_t count)
+{
+	Hypergraph part = hypergraph_select_empty(host, graph, edges, count);
 	int64_t work = 0;
 
 	part.start[0] = 0;

@@ -66,6 +66,10 @@ extern bool hypergraph_build(Host *host, Hypergraph *graph, EdgeRows *rows, int3
 extern Hypergraph hypergraph_select(Host *host, const Hypergraph *graph, const int32_t *edges,
 									int32_t count);
 
+/* The same, but the caller is to fill in "start", "members" and "largest_edge". */
+extern Hypergraph hypergraph_select_empty(Host *host, const Hypergraph *graph, const int32_t *edges,
+										  int32_t count);
+
 /* A copy with just the edges in which a marked vertex has one of these roles. */
 extern Hypergraph hypergraph_touching(Host *host, const Hypergraph *graph, const bool *marked,
 									  int roles);

@@ -46,6 +46,7 @@ qdsfm_partition(PG_FUNCTION_ARGS)
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("invalid value for \"parts\": %d", parts),
 			errhint("Valid values are from 1 to the number of vertices, which is %d.", vertices));
+	tell_of_ignored_direction(request->call, loaded->graph);
 
 	Partition partition = partition_vertices(request->host, loaded->graph, Min(parts, vertices),
 											 &settings, &request->solver, &report->log);

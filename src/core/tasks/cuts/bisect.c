@@ -32,10 +32,12 @@ typedef struct PieceGraph
 	Host *host;
 	const int32_t *vertices;
 	int32_t count;
-	Hypergraph touching; /* the edges with a member in the piece, whole */
+	double least_volume; /* of a side */
+	Hypergraph touching; /* the edges with a member in the piece */
 	Hypergraph inner;	 /* those edges, cut down to the piece */
 
 	Bisection best;
+	double best_smaller_side; /* its volume */
 	int32_t *best_order;
 
 	/* While a batch runs. */
@@ -60,18 +62,40 @@ bisector_create(Host *host, Graph *graph, const double *volume, const SolverSett
 		.volume = volume,
 		.vertex_edges = hypergraph_vertex_edges(host, graph->hypergraph, ROLE_BOTH),
 		.place = place,
-		.taken = NEW_ZEROED(host, bool, graph->size.edges),
+		.cursor = NEW_ZEROED(host, int64_t, graph->size.edges),
 		.random = {(uint64_t) settings->seed},
 		.starts = starts,
 	};
 }
 
-/* The edges that touch the piece.  All vertices outside it become one, which no prefix holds. */
-static Hypergraph
-touching_edges(const PieceGraph *piece)
+/* List the edges that touch the piece, and leave in each one's cursor its count of members there.
+ */
+static int32_t *
+list_touching(const PieceGraph *piece, int32_t *count)
 {
 	Bisector *self = piece->bisector;
 	VECTOR(int32_t) edges = {0};
+
+	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
+	{
+		int32_t v = piece->vertices[i];
+
+		for (int64_t k = self->vertex_edges.start[v]; k < self->vertex_edges.start[v + 1]; k++)
+		{
+			if (self->cursor[self->vertex_edges.edges[k]]++ == 0)
+				VECTOR_PUSH(piece->host, edges, self->vertex_edges.edges[k]);
+			poll_at(piece->host, k);
+		}
+	}
+	*count = (int32_t) edges.count;
+	return edges.items;
+}
+
+/* Put each vertex of the piece at the cursors of its ordinary edges. */
+static void
+add_own_members(const PieceGraph *piece, int32_t *members)
+{
+	Bisector *self = piece->bisector;
 
 	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 	{
@@ -82,26 +106,58 @@ touching_edges(const PieceGraph *piece)
 		{
 			int32_t e = self->vertex_edges.edges[k];
 
-			if (!self->taken[e])
-				VECTOR_PUSH(piece->host, edges, e);
-			self->taken[e] = true;
+			if (hypergraph_term(self->graph, e).cost->kind == COST_HYPEREDGE)
+				members[self->cursor[e]++] = i;
 			poll_at(piece->host, k);
 		}
 	}
+}
 
-	Hypergraph touching =
-		hypergraph_select(piece->host, self->graph, edges.items, (int32_t) edges.count);
+/*
+ * The edges that touch the piece.  All vertices outside it become one, which no prefix holds.  An
+ * ordinary edge has that one only once, so a giant edge is small in a small piece.
+ */
+static Hypergraph
+touching_edges(const PieceGraph *piece)
+{
+	Bisector *self = piece->bisector;
+	int32_t count;
+	const int32_t *edges = list_touching(piece, &count);
+	Hypergraph touching = hypergraph_select_empty(piece->host, self->graph, edges, count);
+	int64_t work = 0;
 
 	touching.vertices = piece->count + 1;
 	touching.sides = NULL;
-	for (int64_t i = 0; i < hypergraph_incidences(&touching); poll_at(piece->host, i++))
+	touching.start[0] = 0;
+	for (int32_t i = 0; i < count; poll_at(piece->host, i++))
 	{
-		int32_t place = self->place[touching.members[i]];
+		Term term = hypergraph_term(self->graph, edges[i]);
+		int64_t size = term.cost->kind == COST_HYPEREDGE
+						   ? smaller_count(self->cursor[edges[i]] + 1, term.size)
+						   : term.size;
 
-		touching.members[i] = place >= 0 ? place : piece->count;
+		self->cursor[edges[i]] = touching.start[i];
+		touching.start[i + 1] = touching.start[i] + size;
+		touching.largest_edge = (int32_t) larger_count(touching.largest_edge, size);
 	}
-	for (int64_t i = 0; i < edges.count; i++)
-		self->taken[edges.items[i]] = false;
+	touching.members = NEW_ARRAY(piece->host, int32_t, touching.start[count]);
+	add_own_members(piece, touching.members);
+	for (int32_t i = 0; i < count; i++)
+	{
+		Term term = hypergraph_term(self->graph, edges[i]);
+
+		for (int64_t k = self->cursor[edges[i]]; k < touching.start[i + 1]; k++)
+		{
+			int32_t place = term.cost->kind == COST_HYPEREDGE
+								? -1
+								: self->place[term.members[k - touching.start[i]]];
+
+			touching.members[k] = place >= 0 ? place : piece->count;
+			poll_after(piece->host, &work, 1);
+		}
+		self->cursor[edges[i]] = 0;
+		poll_at(piece->host, i);
+	}
 	for (int32_t i = 0; i < piece->count; poll_at(piece->host, i++))
 		self->place[piece->vertices[i]] = -1;
 	return touching;
@@ -167,12 +223,13 @@ sweep_piece(PieceGraph *piece, const double *score)
 
 		volume += piece->bisector->volume[piece->vertices[order[size - 1]]];
 
-		Bisection cut = {size, larger(piece->bisector->min_volume - smaller(volume, rest), 0),
+		Bisection cut = {size, larger(piece->least_volume - smaller(volume, rest), 0),
 						 head_cut[size - 1] / volume + tail_cut[count - size - 1] / rest - before};
 
 		if (bisection_is_better(cut, piece->best))
 		{
 			piece->best = cut;
+			piece->best_smaller_side = smaller(volume, rest);
 			improved = true;
 		}
 	}
@@ -299,7 +356,7 @@ sweep_by_separation(PieceGraph *piece)
 }
 
 Bisection
-bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
+bisect_piece(Bisector *self, int32_t *vertices, int32_t count, double least_volume)
 {
 	Host *scope = self->host->open_scope(self->host);
 	PieceGraph piece = {
@@ -307,6 +364,7 @@ bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 		.host = scope,
 		.vertices = vertices,
 		.count = count,
+		.least_volume = least_volume,
 		.best_order = NEW_ZEROED(scope, int32_t, count),
 	};
 
@@ -325,6 +383,8 @@ bisect_piece(Bisector *self, int32_t *vertices, int32_t count)
 	for (int32_t j = 0; j < count; poll_at(scope, j++))
 		piece.best_order[j] = vertices[piece.best_order[j]];
 	host_copy(scope, vertices, piece.best_order, count, sizeof(int32_t));
+	self->work += hypergraph_incidences(&piece.touching);
 	scope->close_scope(scope);
+	piece.best.shortfall = larger(self->min_volume - piece.best_smaller_side, 0);
 	return piece.best;
 }

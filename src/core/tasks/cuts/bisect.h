@@ -18,11 +18,12 @@ typedef struct Bisector
 	const double *degree;
 	const double *volume; /* more than the degree, in a vertex that stands for several */
 	VertexEdges vertex_edges;
-	int32_t *place; /* per vertex: its position in the piece being cut, or -1 */
-	bool *taken;	/* per edge; all false between calls */
+	int32_t *place;	 /* per vertex: its position in the piece being cut, or -1 */
+	int64_t *cursor; /* per edge; all 0 between calls */
 	Random random;
 	int64_t starts;
 	double min_volume;
+	int64_t work; /* the incidences of all the pieces so far */
 } Bisector;
 
 typedef struct Bisection
@@ -39,8 +40,12 @@ typedef struct Bisection
 extern Bisector bisector_create(Host *host, Graph *graph, const double *volume,
 								const SolverSettings *settings, SolveLog *log, int64_t starts);
 
-/* Cut a piece of two or more vertices, all with edges.  The first side is moved to the front. */
-extern Bisection bisect_piece(Bisector *bisector, int32_t *vertices, int32_t count);
+/*
+ * Cut a piece of two or more vertices, all with edges.  The first side is moved to the front.
+ * Each gets the least volume if it can, which may be more than min_volume.
+ */
+extern Bisection bisect_piece(Bisector *bisector, int32_t *vertices, int32_t count,
+							  double least_volume);
 
 static inline bool
 bisection_is_better(Bisection a, Bisection b)

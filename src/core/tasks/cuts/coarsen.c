@@ -12,8 +12,64 @@
 /* A level must have fewer than this share of the nodes before it. */
 #define WORTHWHILE_SHARE 0.95
 
+/* Nodes are still too many if they are this many times as many as full ones would be. */
+#define SPARE_NODES 10
+
 /* Listing pairs may take this many steps for each that it may keep. */
 #define STEPS_PER_PAIR 200
+
+/* For each node, whichever of itself and its neighbours has the greatest volume. */
+static int32_t *
+find_patrons(Host *host, const Level *level)
+{
+	int32_t *patron = NEW_ARRAY(host, int32_t, level->edges.vertices);
+	int64_t work = 0;
+
+	for (int32_t node = 0; node < level->edges.vertices; poll_at(host, node++))
+		patron[node] = node;
+	for (int32_t e = 0; e < level->edges.edges; e++)
+	{
+		Term term = hypergraph_term(&level->edges, e);
+		int32_t greatest = term.members[0];
+
+		for (int32_t i = 1; i < term.size; poll_at(host, i++))
+			greatest = level->volume[term.members[i]] > level->volume[greatest] ? term.members[i]
+																				: greatest;
+		for (int32_t i = 0; i < term.size; poll_at(host, i++))
+		{
+			if (level->volume[greatest] > level->volume[patron[term.members[i]]])
+				patron[term.members[i]] = greatest;
+		}
+		poll_after(host, &work, term.size);
+	}
+	return patron;
+}
+
+/* The leaves of a star never meet, and its hub has no room for them.  So they join each other. */
+static void
+merge_followers(Host *host, const Level *level, double largest_volume, int32_t *group_of)
+{
+	int32_t nodes = level->edges.vertices;
+	const int32_t *patron = find_patrons(host, level);
+	int32_t *open_group = NEW_ARRAY(host, int32_t, nodes); /* per patron, as is the next */
+	double *filled = NEW_ZEROED(host, double, nodes);
+
+	for (int32_t node = 0; node < nodes; poll_at(host, node++))
+	{
+		int32_t p = patron[node];
+
+		group_of[node] = node;
+		if (p == node)
+			continue;
+		if (filled[p] == 0 || filled[p] + level->volume[node] > largest_volume)
+		{
+			open_group[p] = node;
+			filled[p] = 0;
+		}
+		filled[p] += level->volume[node];
+		group_of[node] = open_group[p];
+	}
+}
 
 void
 coarsen(Host *host, Hierarchy *self, double largest_volume, Random *random)
@@ -26,10 +82,16 @@ coarsen(Host *host, Hierarchy *self, double largest_volume, Random *random)
 
 		move_nodes(mover_create(scope, level, (MoveRules){1, largest_volume, PASSES}, random),
 				   group_of);
-		scope->close_scope(scope);
 
 		Components groups = renumber_groups(host, group_of, level->edges.vertices);
 
+		if (groups.count >= WORTHWHILE_SHARE * level->edges.vertices &&
+			groups.count > SPARE_NODES * level->total_volume / largest_volume)
+		{
+			merge_followers(scope, level, largest_volume, group_of);
+			groups = renumber_groups(host, group_of, level->edges.vertices);
+		}
+		scope->close_scope(scope);
 		if (groups.count >= WORTHWHILE_SHARE * level->edges.vertices)
 			return;
 		self->parent[self->top] = group_of;

@@ -11,9 +11,13 @@
 #include "core/tasks/cuts/pieces.h"
 #include "core/tasks/cuts/refine.h"
 
-/* Shrinking pays with at least so many vertices in all, and for each part. */
+/* Shrinking pays with at least so many vertices or incidences. */
 #define FEWEST_TO_SHRINK 2000
-#define FEWEST_PER_PART 100
+#define FEWEST_INCIDENCES_TO_SHRINK 50000
+
+/* The budget for cheapest cuts is so many passes over the input, and some incidences more. */
+#define PASSES_IN_BUDGET 3
+#define SPARE_IN_BUDGET 50000
 
 /* Per incidence.  With less room than this, the levels might not fit where a plain cut would. */
 #define BYTES_TO_SHRINK 300
@@ -23,6 +27,12 @@
 
 /* With so few parts, much hangs on which communities were found, so we try finer ones as well. */
 #define FEW_PARTS 8
+
+static int64_t
+budget_of(const Graph *graph)
+{
+	return PASSES_IN_BUDGET * graph->size.incidences + SPARE_IN_BUDGET;
+}
 
 /* What each part must keep: min_share, besides any components that are too small to be parts. */
 static double *
@@ -71,7 +81,8 @@ refine_levels(Host *host, const Hierarchy *levels, int32_t parts, const double *
 	return sum;
 }
 
-/* The graph to cut: that of the top level's pairs if shrinking works, or else the one given. */
+/* The graph to cut: the top level's, as pairs if those are fewer; or the one given, if none
+ * shrinks. */
 static Graph *
 shrink(Host *host, Graph *graph, Hierarchy *levels, int32_t parts, int nodes_per_part,
 	   Random *random)
@@ -79,20 +90,26 @@ shrink(Host *host, Graph *graph, Hierarchy *levels, int32_t parts, int nodes_per
 	Hypergraph pairs;
 
 	coarsen(host, levels, levels->level->total_volume / parts / nodes_per_part, random);
-	if (levels->top > 0 && levels->level[levels->top].edges.vertices >= parts &&
-		pair_nodes(host, &levels->level[levels->top], graph->size.incidences, &pairs))
-		return graph_prepare(host, pairs);
-	levels->top = 0;
-	return graph;
+	while (levels->top > 0 && levels->level[levels->top].edges.vertices < parts)
+		levels->top--;
+	if (levels->top == 0)
+		return graph;
+
+	const Level *top = &levels->level[levels->top];
+
+	return graph_prepare(host, pair_nodes(host, top, hypergraph_incidences(&top->edges), &pairs)
+								   ? pairs
+								   : top->edges);
 }
 
 static Partition
 cut_and_refine(Host *host, Graph *graph, int32_t parts, const PartitionSettings *settings,
 			   const SolverSettings *solver, SolveLog *log)
 {
-	bool shrinks =
-		settings->coarsen && host->room(host) / BYTES_TO_SHRINK > (size_t) graph->size.incidences &&
-		graph->vertices >= larger_count(FEWEST_TO_SHRINK, (int64_t) FEWEST_PER_PART * parts);
+	bool shrinks = settings->coarsen &&
+				   host->room(host) / BYTES_TO_SHRINK > (size_t) graph->size.incidences &&
+				   (graph->vertices >= FEWEST_TO_SHRINK ||
+					graph->size.incidences >= FEWEST_INCIDENCES_TO_SHRINK);
 	Partition best = {.part_of = NEW_ARRAY(host, int32_t, graph->vertices)};
 	double best_sum = INFINITY;
 	Random random = {(uint64_t) solver->seed};
@@ -110,7 +127,8 @@ cut_and_refine(Host *host, Graph *graph, int32_t parts, const PartitionSettings 
 					: graph;
 		const double *volume =
 			to_cut != graph ? levels.level[levels.top].volume : graph_degrees(graph);
-		Partition found = cut_into_parts(scope, to_cut, volume, parts, settings, solver, log);
+		Partition found =
+			cut_into_parts(scope, to_cut, volume, parts, budget_of(graph), settings, solver, log);
 		const double *least =
 			find_least_volumes(scope, graph, &levels, found.part_of, parts, settings->min_share);
 		double sum = refine_levels(scope, &levels, parts, least, &found.part_of);
@@ -132,7 +150,8 @@ partition_vertices(Host *host, Graph *graph, int32_t parts, const PartitionSetti
 	/* Merged nodes and their moves know only edges that cost the same however they are cut. */
 	Partition partition =
 		parts < 2 || graph->traits.has_cardinality || graph->traits.has_set_function
-			? cut_into_parts(host, graph, graph_degrees(graph), parts, settings, solver, log)
+			? cut_into_parts(host, graph, graph_degrees(graph), parts, budget_of(graph), settings,
+							 solver, log)
 			: cut_and_refine(host, graph, parts, settings, solver, log);
 
 	renumber_groups(host, partition.part_of, graph->vertices);

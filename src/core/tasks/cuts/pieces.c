@@ -6,10 +6,17 @@
  * there are enough.  Components too small to be a part are "dust".  Cutting them off is free and
  * tells nothing, so they count as parts only as far as they can fill whole ones, and at the end
  * each joins the lightest part.
+ *
+ * The cheapest cut often takes one small part off a large piece, and the rest must then be smoothed
+ * all over again.  So once a budget is spent, each cut takes off several parts' worth at once.
  */
 #include "core/tasks/cuts/pieces.h"
 
 #include "core/tasks/cuts/bisect.h"
+
+/* A side then has this share of the parts that are still to find, or that share of its piece. */
+#define SHARE_OF_PARTS 0.25
+#define SHARE_OF_PIECE 0.3
 
 /* A range of the vertex list. */
 typedef struct Piece
@@ -27,6 +34,12 @@ typedef struct Partitioner
 	Bisector bisector;
 	int32_t *vertices;
 	VECTOR(Piece) pieces;
+	int64_t budget;
+	double even_volume; /* of a part */
+
+	/* A knockout among the pieces: entry i has the better cut of 2i and 2i + 1, or is -1. */
+	int32_t *winner;
+	int64_t first_leaf;
 } Partitioner;
 
 /* A part while it is being filled. */
@@ -78,32 +91,64 @@ start_from_components(Partitioner *self, const Graph *graph)
 	scope->close_scope(scope);
 }
 
-/* Cut the cheapest of the dust pieces, or of the others.  Returns false if none can be cut. */
-static bool
-cut_best_piece(Partitioner *self, bool dust)
+/* Find a piece's best cut, and let it play its way up. */
+static void
+enter_piece(Partitioner *self, int32_t index, int64_t wanted)
 {
-	Piece *best = NULL;
+	Piece *pieces = self->pieces.items;
+	Piece *piece = &pieces[index];
+	double least = self->bisector.min_volume;
 
-	for (int64_t i = 0; i < self->pieces.count; poll_at(self->host, i++))
+	if (self->bisector.work > self->budget)
+		least = larger(least, smaller(SHARE_OF_PARTS * (double) wanted * self->even_volume,
+									  SHARE_OF_PIECE * piece->volume));
+	if (piece->count > 1)
+		piece->cut =
+			bisect_piece(&self->bisector, self->vertices + piece->first, piece->count, least);
+	self->winner[self->first_leaf + index] = piece->count > 1 ? index : -1;
+	for (int64_t at = (self->first_leaf + index) / 2; at > 0; at /= 2)
 	{
-		Piece *piece = &self->pieces.items[i];
+		int32_t left = self->winner[2 * at];
+		int32_t right = self->winner[2 * at + 1];
 
-		if (piece->dust != dust || piece->count < 2)
-			continue;
-		if (piece->cut.size == 0)
-			piece->cut = bisect_piece(&self->bisector, self->vertices + piece->first, piece->count);
-		if (best == NULL || bisection_is_better(piece->cut, best->cut))
-			best = piece;
+		self->winner[at] =
+			left < 0 || (right >= 0 && bisection_is_better(pieces[right].cut, pieces[left].cut))
+				? right
+				: left;
 	}
-	if (best == NULL)
-		return false;
+}
 
-	Piece second = make_piece(self, best->first + best->cut.size, best->count - best->cut.size);
+/* Make so many more pieces if that can be done, out of the dust or out of the others. */
+static void
+cut_pieces(Partitioner *self, bool dust, int64_t wanted)
+{
+	if (wanted <= 0)
+		return;
+	for (self->first_leaf = 1; self->first_leaf < self->pieces.count + wanted;)
+		self->first_leaf *= 2;
+	self->winner = NEW_ARRAY(self->host, int32_t, 2 * self->first_leaf);
+	for (int64_t at = 0; at < 2 * self->first_leaf; poll_at(self->host, at++))
+		self->winner[at] = -1;
+	for (int32_t i = 0; i < self->pieces.count; poll_at(self->host, i++))
+	{
+		if (self->pieces.items[i].dust == dust)
+			enter_piece(self, i, wanted);
+	}
+	while (self->winner[1] >= 0)
+	{
+		int32_t index = self->winner[1];
+		Piece *best = &self->pieces.items[index];
+		Piece second = make_piece(self, best->first + best->cut.size, best->count - best->cut.size);
 
-	*best = make_piece(self, best->first, best->cut.size);
-	best->dust = second.dust = dust;
-	VECTOR_PUSH(self->host, self->pieces, second);
-	return true;
+		*best = make_piece(self, best->first, best->cut.size);
+		best->dust = second.dust = dust;
+		VECTOR_PUSH(self->host, self->pieces, second);
+		if (--wanted == 0)
+			break;
+		enter_piece(self, index, wanted);
+		enter_piece(self, (int32_t) self->pieces.count - 1, wanted);
+	}
+	host_release(self->host, self->winner);
 }
 
 static inline bool
@@ -153,19 +198,18 @@ fill_parts(Partitioner *self, int32_t vertices, int32_t parts)
 }
 
 Partition
-cut_into_parts(Host *host, Graph *graph, const double *volume, int32_t parts,
+cut_into_parts(Host *host, Graph *graph, const double *volume, int32_t parts, int64_t budget,
 			   const PartitionSettings *settings, const SolverSettings *solver, SolveLog *log)
 {
 	Partitioner self = {host, bisector_create(host, graph, volume, solver, log, settings->starts),
-						.vertices = NEW_ARRAY(host, int32_t, graph->vertices)};
-	double even_volume = 0;
+						.vertices = NEW_ARRAY(host, int32_t, graph->vertices), .budget = budget};
 	double dust_volume = 0;
 	int64_t found = 0;
 
 	start_from_components(&self, graph);
 	for (int64_t i = 0; i < self.pieces.count; i++)
-		even_volume += self.pieces.items[i].volume / parts;
-	self.bisector.min_volume = settings->min_share * even_volume;
+		self.even_volume += self.pieces.items[i].volume / parts;
+	self.bisector.min_volume = settings->min_share * self.even_volume;
 	for (int64_t i = 0; i < self.pieces.count; i++)
 	{
 		Piece *piece = &self.pieces.items[i];
@@ -175,14 +219,12 @@ cut_into_parts(Host *host, Graph *graph, const double *volume, int32_t parts,
 		found += !piece->dust;
 	}
 	if (dust_volume > 0)
-		found += (int64_t) (dust_volume / even_volume + 1e-9);
+		found += (int64_t) (dust_volume / self.even_volume + 1e-9);
 
-	while (found < parts && cut_best_piece(&self, false))
-		found++;
+	cut_pieces(&self, false, parts - found);
 
 	/* With nearly as many parts as vertices, even the dust must be cut. */
-	while (self.pieces.count < parts && cut_best_piece(&self, true))
-		;
+	cut_pieces(&self, true, parts - self.pieces.count);
 
 	Partition partition = {fill_parts(&self, graph->vertices, parts), self.bisector.outcome};
 
