@@ -19,6 +19,10 @@
 #define MOST_ROUNDS 16
 #define SAMPLED_ROWS 256
 
+/* A neighbourhood has about k * k pairs, so with more neighbours than this only some are compared.
+ */
+#define MOST_K_FOR_ALL 16
+
 /* With no more leaves than this, the exact search is as quick. */
 #define FEWEST_LEAVES 16
 
@@ -220,11 +224,14 @@ search_neighborhoods(Search *self)
 	int32_t *choosers = sample_choosers(self, width, counts);
 	int32_t *rows = NEW_ARRAY(self->host, int32_t, k + width);
 
-	for (int32_t row = 0; row < heaps->rows; row++)
+	for (int32_t row = 0; row < heaps->rows; poll_at(self->host, row++))
 	{
 		int32_t count = k;
 		bool changed = self->changed[row];
 
+		if (k > MOST_K_FOR_ALL &&
+			random_fraction(&self->random) > squared(MOST_K_FOR_ALL / (double) k))
+			continue;
 		for (int32_t i = 0; i < k; i++)
 			rows[i] = heap_of(heaps, row)[i].row;
 		for (int32_t i = 0; i < smaller_count(counts[row], width); i++)
@@ -304,7 +311,9 @@ find_near(Host *host, const Features *features, int32_t k, uint64_t seed, SimdLe
 	int64_t largest_leaf = larger_count(USUAL_LEAF, INT64_C(8) * k);
 
 	*recall = 1;
-	if (features->rows <= FEWEST_LEAVES * largest_leaf)
+
+	/* Finding out which neighbours a row has already takes about k * k steps. */
+	if (features->rows <= larger_count(FEWEST_LEAVES * largest_leaf, (int64_t) k * k))
 		return find_nearest(host, features, k, seed, simd);
 
 	Host *scope = host->open_scope(host);
