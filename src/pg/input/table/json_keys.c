@@ -4,6 +4,7 @@
  *
  * A column costs as much in the rows that lack it as in those that have it.  So only the commonest
  * keys get one, and the work follows the values that there are, however many keys they are under.
+ * The numbers under the other keys share a column, and all that is left are tags in another.
  */
 #include "pg/runtime/compat.h"
 
@@ -12,6 +13,7 @@
 #include "catalog/pg_collation_d.h"
 
 #include "core/base/sort.h"
+#include "core/tasks/attributes/sparse_numbers.h"
 #include "pg/input/table/json_cells.h"
 #include "pg/input/table/json_keys.h"
 #include "pg/input/text/characters.h"
@@ -27,16 +29,21 @@
 /* A key holds lists if more than this share of its rows have several values. */
 #define LEAST_SHARE_OF_LISTS 0.05
 
-/* A number under another key is tagged with its half, its quarter and its eighth of that key's. */
-#define RANGE_LEVELS 3
-#define FEWEST_PER_RANGE 4
+/* Numbers cost the most, and do nearly as well in the shared column.  So they must be commoner. */
+#define FREE_NUMBER_COLUMNS 8
+#define ROWS_PER_NUMBER 4
+
+/* Under a key with fewer distinct numbers, each is as good as a tag. */
+#define FEWEST_NUMBERS 8
 
 typedef struct Key
 {
 	int32 first_value; /* the ranks of its cells' texts go from here to the next key's */
 	int32 rows;
 	int32 rows_with_lists;
-	int32 column; /* or -1 */
+	int32 numbers;			   /* distinct ones */
+	int32 column;			   /* or -1 */
+	int32 place_among_numbers; /* if it shares their column */
 
 	/* While those are counted. */
 	int32 last_row;
@@ -50,8 +57,10 @@ typedef struct Splitting
 	Host *host;
 	Host *scope;
 	Column *json;
-	VECTOR(Key) keys; /* and one more, for the end */
-	int32 *key_of;	  /* per value */
+	VECTOR(Key) keys;  /* and one more, for the end */
+	double *number;	   /* per value, or NaN */
+	int32 number_keys; /* that share a column */
+	int32 *key_of;	   /* per value */
 } Splitting;
 
 static Id
@@ -89,12 +98,15 @@ find_keys(Splitting *self)
 	const Column *json = self->json;
 
 	self->key_of = NEW_ARRAY(self->scope, int32, json->value_count);
+	self->number = NEW_ARRAY(self->scope, double, json->value_count);
 	for (int32 value = 0; value < json->value_count; poll_at(self->host, value++))
 	{
 		if (value == 0 || !ids_are_equal(key_in(id_map_id(json->keys, value)),
 										 key_in(id_map_id(json->keys, value - 1))))
 			VECTOR_PUSH(self->scope, self->keys, ((Key){value, .column = -1, .last_row = -1}));
 		self->key_of[value] = (int32) self->keys.count - 1;
+		self->number[value] = plain_number(value_in(id_map_id(json->keys, value)));
+		self->keys.items[self->key_of[value]].numbers += !isnan(self->number[value]);
 	}
 	VECTOR_PUSH(self->scope, self->keys, ((Key){json->value_count}));
 	for (int64 i = 0; i < json->cell_rows.count; poll_at(self->host, i++))
@@ -108,6 +120,19 @@ find_keys(Splitting *self)
 	}
 }
 
+static bool
+holds_lists(const Key *key)
+{
+	return key->rows_with_lists > LEAST_SHARE_OF_LISTS * key->rows;
+}
+
+static bool
+holds_numbers(const Key *key)
+{
+	return key->numbers >= Max(FEWEST_NUMBERS, (key[1].first_value - key->first_value) / 2) &&
+		   !holds_lists(key);
+}
+
 static Column
 column_for_key(const Splitting *self, const Key *key)
 {
@@ -117,7 +142,7 @@ column_for_key(const Splitting *self, const Key *key)
 
 	column.name =
 		name.length > 0 ? psprintf("%s.%.*s", json->name, name.length, name.text) : json->name;
-	column.is_array = key->rows_with_lists > LEAST_SHARE_OF_LISTS * key->rows;
+	column.is_array = holds_lists(key);
 	value_type_init(&column.type, TEXTOID, DEFAULT_COLLATION_OID);
 	return column;
 }
@@ -135,62 +160,23 @@ add_key_columns(Splitting *self, int32 rows, ColumnList *columns)
 		uses += self->keys.items[k].rows;
 	}
 	sort_keyed(self->scope, commonest, count);
-	for (int32 i = 0; i < count && i < FREE_COLUMNS + COLUMNS_PER_KEY_IN_ROW * uses / rows; i++)
+
+	int64 room = FREE_COLUMNS + COLUMNS_PER_KEY_IN_ROW * uses / rows;
+
+	for (int32 i = 0, numbers = 0; i < count && room > 0; poll_at(self->host, i++))
 	{
 		Key *key = &self->keys.items[commonest[i].index];
 
 		if (key->rows < rows / ROWS_PER_USE || (key->rows < 2 && key->rows_with_lists == 0))
 			break;
+		if (holds_numbers(key) && ++numbers > FREE_NUMBER_COLUMNS &&
+			key->rows < rows / ROWS_PER_NUMBER)
+			continue;
+		room--;
 		key->column = (int32) columns->count;
 		VECTOR_PUSH(self->host, *columns, column_for_key(self, key));
 		self->host->poll(self->host);
 	}
-}
-
-/*
- * The ranges of a key form a binary tree, numbered as in a heap from some tag on.  This gives each
- * of its numbers the narrowest range that holds it, and leaves 0 for other values.
- */
-static void
-place_in_ranges(const Splitting *self, const Key *key, Ranked *numbers, uint8 *range_of)
-{
-	int32 count = 0;
-	int ranges = 1;
-
-	for (int32 value = key->first_value; value < key[1].first_value; poll_at(self->host, value++))
-	{
-		numbers[count] =
-			(Ranked){plain_number(value_in(id_map_id(self->json->keys, value))), value};
-		count += !isnan(numbers[count].value);
-	}
-	while (ranges < 1 << RANGE_LEVELS && 2 * ranges * FEWEST_PER_RANGE <= count)
-		ranges *= 2;
-	sort_ranked(self->host, numbers, count);
-	for (int32 i = 0; i < count; poll_at(self->host, i++))
-		range_of[numbers[i].index] = (uint8) (ranges + (int64) i * ranges / count);
-}
-
-/* Returns the range of each value, and sets the first tag of each key that has ranges. */
-static uint8 *
-add_ranges(const Splitting *self, int32 *first_tag, int32 *tags)
-{
-	uint8 *range_of = NEW_ZEROED(self->scope, uint8, self->json->value_count);
-	VECTOR(Ranked) numbers = {0};
-
-	for (int64 k = 0; k + 1 < self->keys.count; poll_at(self->host, k++))
-	{
-		const Key *key = &self->keys.items[k];
-		int32 values = key[1].first_value - key->first_value;
-
-		if (key->column >= 0 || values < 2 * FEWEST_PER_RANGE)
-			continue;
-		VECTOR_RESERVE(self->scope, numbers, values);
-		place_in_ranges(self, key, numbers.items, range_of);
-		id_map_check_count("values in one column", (int64) *tags + (2 << RANGE_LEVELS));
-		first_tag[k] = *tags;
-		*tags += 2 << RANGE_LEVELS;
-	}
-	return range_of;
 }
 
 static void
@@ -200,35 +186,43 @@ add_cell(Host *host, Column *column, int32 row, int32 value)
 	VECTOR_PUSH(host, column->cell_values, value);
 }
 
-/* Returns what is left of the column. */
-static Column
-move_cells(const Splitting *self, Column *columns)
+static void
+move_cells(const Splitting *self, ColumnList *columns)
 {
+	Host *host = self->host;
 	const Column *json = self->json;
-	Column rest = {
-		json->name, .is_array = true, .is_json = true, json->type, .value_count = json->value_count,
-		.length = 1};
-	int32 *first_tag = NEW_ARRAY(self->scope, int32, self->keys.count);
-	const uint8 *range_of = add_ranges(self, first_tag, &rest.value_count);
+	Column tags = {json->name, .is_array = true, .is_json = true, json->type, .length = 1};
+	Column numbers = tags;
 
-	for (int64 i = 0; i < json->cell_rows.count; poll_at(self->host, i++))
+	for (int64 i = 0; i < json->cell_rows.count; poll_at(host, i++))
 	{
 		int32 row = json->cell_rows.items[i];
 		int32 value = json->cell_values.items[i];
-		int32 k = self->key_of[value];
-		int32 to = self->keys.items[k].column;
+		const Key *key = &self->keys.items[self->key_of[value]];
 
-		if (to >= 0)
-			add_cell(self->host, &columns[to], row,
-					 id_map_add(columns[to].keys, value_in(id_map_id(json->keys, value))));
+		if (key->column >= 0)
+		{
+			Column *own = &columns->items[key->column];
+
+			add_cell(host, own, row, id_map_add(own->keys, value_in(id_map_id(json->keys, value))));
+		}
+		else if (holds_numbers(key) && !isnan(self->number[value]))
+		{
+			add_cell(host, &numbers, row, key->place_among_numbers);
+			VECTOR_PUSH(host, numbers.coordinates, self->number[value]);
+		}
 		else
-			add_cell(self->host, &rest, row, value);
-		for (int range = range_of[value]; range > 1; range /= 2)
-			add_cell(self->host, &rest, row, first_tag[k] + range);
+			add_cell(host, &tags, row, value);
 	}
-	host_release(self->host, json->cell_rows.items);
-	host_release(self->host, json->cell_values.items);
-	return rest;
+	host_release(host, json->cell_rows.items);
+	host_release(host, json->cell_values.items);
+	id_map_check_count("numbers in one column", TERMS_PER_SPARSE_NUMBER * numbers.cell_rows.count);
+	tags.value_count = json->value_count;
+	numbers.value_count = self->number_keys;
+	if (tags.cell_rows.count > 0)
+		VECTOR_PUSH(host, *columns, tags);
+	if (numbers.cell_rows.count > 0)
+		VECTOR_PUSH(host, *columns, numbers);
 }
 
 /* Lists of numbers with fractions are read as float8[] is, and other lists as text[] is. */
@@ -269,10 +263,16 @@ split_column(Host *host, Column *json, int32 rows, ColumnList *columns)
 
 	find_keys(&self);
 	add_key_columns(&self, rows, columns);
+	for (int64 k = 0; k + 1 < self.keys.count; poll_at(host, k++))
+	{
+		if (self.keys.items[k].column < 0 && holds_numbers(&self.keys.items[k]))
+			self.keys.items[k].place_among_numbers = self.number_keys++;
+	}
 
-	Column rest = move_cells(&self, columns->items);
+	int64 end = columns->count;
 
-	for (int64 c = first; c < columns->count; c++)
+	move_cells(&self, columns);
+	for (int64 c = first; c < end; c++)
 	{
 		Column *made = &columns->items[c];
 
@@ -281,8 +281,6 @@ split_column(Host *host, Column *json, int32 rows, ColumnList *columns)
 		if (made->is_array)
 			convert_lists_of_numbers(&self, made);
 	}
-	if (rest.cell_rows.count > 0)
-		VECTOR_PUSH(host, *columns, rest);
 	self.scope->close_scope(self.scope);
 }
 

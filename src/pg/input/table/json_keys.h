@@ -7,7 +7,10 @@
 
 #include "pg/input/table/table.h"
 
-/* After the scan, move the cells of such keys to new columns.  The rest stay behind, as tags. */
+/*
+ * After the scan, move the cells of such keys to new columns.  The rest share two columns: one of
+ * tags, and one whose cells each have a key for a value and a number for a coordinate.
+ */
 extern void json_split_columns(Host *host, Table *table);
 
 #endif

@@ -10,6 +10,7 @@
 
 #include "core/tasks/attributes/giveaway.h"
 #include "core/tasks/attributes/relevance.h"
+#include "core/tasks/attributes/sparse_numbers.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/input/table/coordinates.h"
 #include "pg/input/table/readings.h"
@@ -101,14 +102,24 @@ read_as_summaries(Reader *self)
 		add_numbers_by_cell(self, self->column->coordinates.items + i, self->column->length);
 }
 
+static SetCells
+cells_of(const Column *column)
+{
+	return (SetCells){column->cell_rows.count, column->cell_rows.items, column->cell_values.items,
+					  .elements = column->value_count};
+}
+
 static void
 read_as_tags(Reader *self)
 {
-	const Column *column = self->column;
+	attributes_add_sets(self->host, self->attributes, cells_of(self->column));
+}
 
-	attributes_add_sets(self->host, self->attributes,
-						(SetCells){column->cell_rows.count, column->cell_rows.items,
-								   column->cell_values.items, .elements = column->value_count});
+static void
+read_as_sparse_numbers(Reader *self)
+{
+	attributes_add_sparse_numbers(self->host, self->attributes, cells_of(self->column),
+								  self->column->coordinates.items);
 }
 
 static void
@@ -251,6 +262,7 @@ typedef enum Content
 	VECTORS,
 	SUMMARIES,
 	TAGS,
+	NUMBERS_BY_KEY,
 	QUANTITIES,
 	TEXT,
 	OTHER_VALUES
@@ -265,6 +277,7 @@ static const struct
 	{VECTORS, read_as_vectors},
 	{SUMMARIES, read_as_summaries},
 	{TAGS, read_as_tags},
+	{NUMBERS_BY_KEY, read_as_sparse_numbers},
 	{QUANTITIES, read_as_number},
 	{QUANTITIES, read_as_numeric_codes},
 	{TEXT, read_as_written_numbers},
@@ -280,7 +293,7 @@ content_of(const Column *column)
 	if (column->has_coordinates)
 		return column->length == 1 ? QUANTITIES : column->is_array ? VECTORS : SUMMARIES;
 	if (column->is_array)
-		return TAGS;
+		return column->coordinates.count > 0 ? NUMBERS_BY_KEY : TAGS;
 	if (!column_is_category(column))
 		return QUANTITIES;
 	return type_is_string(column->type.base.type) ? TEXT : OTHER_VALUES;
