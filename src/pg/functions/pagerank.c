@@ -27,6 +27,11 @@ qdsfm_pagerank(PG_FUNCTION_ARGS)
 	RankedGraph found = ranking_run(request, &settings, seeds);
 	const double *score = found.ranking.score;
 
+	if (found.loaded->graph->traits.directed)
+		ereport(NOTICE, errmsg("this PageRank is not the random surfer's on directed edges"),
+				errdetail("Score flows along an edge only while its source has more, for its "
+						  "degree, than its target."),
+				errhint("Use it for nearness to seeds, and not to rank pages or citations."));
 	report_solved(found.report, found.ranking.outcome);
 	for (int32 v = 0; v < found.loaded->graph->vertices; v++)
 	{
