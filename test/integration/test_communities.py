@@ -90,10 +90,39 @@ def test_planted_groups_with_weights(db, seed, resolution):
     check(db, store(db, edges, weights), resolution, seed=seed)
 
 
-def test_large_edges_are_sampled_and_yet_found(db):
+def test_groups_of_large_edges_are_found(db):
     graph = store(db, planted(0, 3, 250, 20, 900))
     found = check(db, graph)
     assert igraph.compare_communities(found, (np.arange(750) // 250).tolist(), "nmi") > 0.85
+
+
+def test_a_guest_in_one_edge_with_everyone_hides_no_group(db):
+    check(db, store(db, [*planted(0, 20, 40, 1500, 5), range(800)]))
+
+
+def test_edges_of_categories(db):
+    """Each edge holds a fair share of all the vertices."""
+    values = np.random.default_rng(0).integers([2, 3, 4], size=(600, 3))
+    check(db, store(db, [np.flatnonzero(column == value)
+                         for column in values.T for value in np.unique(column)]))
+
+
+def test_one_giant_edge_is_one_community(db):
+    edges = "SELECT 1 AS edge, generate_series(1, 100000) AS vertex"
+    assert set(communities(db, edges=edges)) == {0}
+
+
+@pytest.mark.parametrize("function, message", [
+    ("communities", "ignores the direction of the edges"),
+    ("components", "ignores the direction of the edges"),
+    ("partition", "ignores the direction of the edges"),
+    ("pagerank", "is not the random surfer's on directed edges"),
+])
+def test_direction_is_not_passed_over_in_silence(db, function, message):
+    for directed in (False, True):
+        db.rows(f"SELECT qdsfm_{function}('SELECT 1 AS source, 2 AS target', options => %s)",
+                [Json({"directed": directed})])
+        assert [message in notice for notice in db.connection.notices] == [True] * directed
 
 
 def test_giant_edges_stay_whole(db):

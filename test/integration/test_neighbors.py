@@ -122,7 +122,7 @@ def test_mushroom_error(db):
     assert np.mean([split.unlabelled for split in splits]) <= 0.05
 
 
-@pytest.mark.parametrize("count, k", [(5000, 1), (9000, 10), (6000, 40)])
+@pytest.mark.parametrize("count, k", [(5000, 1), (9000, 10), (6000, 40), (7000, 80)])
 def test_the_approximate_search_against_scikit_learn(db, count, k):
     points = np.hstack([encode(column) for column in create_items(db, count)])
     furthest = NearestNeighbors(n_neighbors=k + 1).fit(points).kneighbors(points)[0][:, -1:]

@@ -126,3 +126,27 @@ def test_a_large_input_is_cut_as_well_through_its_communities(db, parts, min_sha
     found, least = cut_ratios(edges, partition(db, parts, min_share=min_share))
     direct, _ = cut_ratios(edges, partition(db, parts, min_share=min_share, coarsen=False))
     assert found < 1.02 * direct and found != direct and least >= min_share
+
+
+AWKWARD = {
+    "star": [[0, i] for i in range(1, 20_000)],
+    "hub": [[0, i, i * 7919 % 8000 + 1] for i in range(1, 8001)],
+    "guest": [[i, i + 1] for i in range(8000)] + [range(8000)],
+}
+
+
+@pytest.mark.parametrize("shape", AWKWARD)
+def test_many_parts_of_an_awkward_shape_are_all_of_some_size(db, shape):
+    """To cut off one part at a time would pass over the edges 300 times."""
+    store(db, AWKWARD[shape])
+    assert cut_ratios(AWKWARD[shape], partition(db, 300))[1] > 0.15
+
+
+def test_many_planted_groups_are_found_after_the_budget_is_spent(db):
+    random = np.random.default_rng(0)
+    edges = [(20 * group + random.choice(20, 3, replace=False)).tolist()
+             for group in range(200) for _ in range(80)]
+    edges += random.integers(4000, size=(1000, 2)).tolist()
+    store(db, edges)
+    planted, _ = cut_ratios(edges, {v: 1 + v // 20 for v in range(4000)})
+    assert cut_ratios(edges, partition(db, 200))[0] < 1.1 * planted

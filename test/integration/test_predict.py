@@ -149,7 +149,9 @@ def test_useless_columns_do_no_harm(db, edges):
 @pytest.mark.parametrize("task, column, warning", [
     ("class", "10 - k", "the target is given away"),
     ("class", "md5(k::text)", "the target is given away"),
-    ("class", "k + u", "the target is given away"),
+    ("class", "CASE WHEN known THEN k + u ELSE 0 END", "the target is given away"),
+    ("class", "CASE WHEN known THEN k || ':' || id % 4 END", "the target is given away"),
+    ("number", "1000 * k + 100 * w", "the target is given away"),
     ("class", "CASE WHEN known THEN k END", "the target is given away"),
     ("tags", TARGETS["tags"], "the target is given away"),
     ("number", "exp(-10 * k - w)", "the target is given away"),
@@ -164,6 +166,37 @@ def test_a_column_that_tells_too_much(db, task, column, warning):
     predict(db, query)
     (found,) = warnings(db)
     assert found.startswith(warning) and found.endswith('column "x"')
+
+
+@pytest.mark.parametrize("column, target", [
+    ("k || ':' || id % 4", TARGETS["class"]), ("k + u", TARGETS["class"]),
+    ("20 + 200 * u", "3000 * (20 + 200 * u)"), ("floor(200 * u)::int", "2500 * floor(200 * u)"),
+    ("200 * u", "200000 * u + 300 * w"), ("'area ' || k", "(ARRAY[2.5, 9, 4])[k + 1]"),
+])
+def test_an_honest_column_may_settle_the_target(db, column, target):
+    predict(db, source(f"{column} AS x", target))
+    assert warnings(db) == []
+
+
+def test_a_long_tail_of_tags_is_learned_with_few_models(db):
+    """Each of 150 tags has its own word, and too few known rows for a model."""
+    query = source("'word' || id / 6 || ' no. ' || id AS title, k + 1.1 * u AS x",
+                   "ARRAY['k' || k, 'rare' || id / 6]", "id % 3 > 0")
+    rows = [row for row in predict(db, query) if not row.given]
+    right = [row.label in (f"k{row.k}", f"rare{row.id // 6}") for row in rows]
+    assert mean(right) > 0.9 and sum(right) > 0.9 * 2 * 300
+    assert mean(row.confidence for row in rows) == pytest.approx(mean(right), abs=0.06)
+    found = fit(db)
+    assert found["blend", None].accuracy == pytest.approx(2 * sum(right) / (len(rows) + 600), abs=0.04)
+    assert len({label for _, label in found if label}) == 8
+    assert Counter(row.id for row in predict(db, query, top=40) if not row.given) == {
+        id: 40 for id in range(3, 901, 3)}
+
+
+def test_rare_tags_that_are_noise_are_not_reported_as_skill(db):
+    query = source("'word' || id / 6 || ' no. ' || id AS title", "ARRAY[hashint4(id) % 200]")
+    rows = predict(db, query, held_out=True)
+    assert fit(db)["blend", None].accuracy < 0.03 and max(row.confidence for row in rows) < 0.5
 
 
 def test_edges_and_attributes_add_up(db):

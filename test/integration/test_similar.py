@@ -154,7 +154,7 @@ def test_each_item_gets_all_that_it_can_reach(db):
 
 
 def test_hubs_and_giant_edges(db):
-    """Unbounded work would take 10^10 steps. The hub's one heavy edge must survive its sampling."""
+    """Unbounded work would take 10^10 steps. The hub's one heavy edge must stand out."""
     edges = """
         SELECT 0 AS edge, generate_series(1, 100000) AS vertex, 1 AS weight
         UNION ALL SELECT i, unnest(ARRAY[0, i, i + 1 - 2 * (i % 2 = 0)::int]), 1
@@ -169,8 +169,59 @@ def test_hubs_and_giant_edges(db):
     assert heavy == [(777777, pytest.approx(0.25 * 5000 / (5000 + 1e5 * 2 ** 0.5), rel=0.1))]
 
 
-def test_direction_and_costs_are_ignored(db):
-    graph = "SELECT i AS source, 7 * i % 30 AS target FROM generate_series(1, 29) AS i"
-    assert similar(db, edges=graph, directed=True) == similar(db, edges=graph)
+def notices(db):
+    return [notice.splitlines()[0].removeprefix("NOTICE:  ") for notice in db.connection.notices]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_walk_follows_direction(db, seed):
+    """Some vertices are dead ends, and some edges have several sources and targets."""
+    random = np.random.default_rng(seed)
+    pairs = np.zeros((40, 40))
+    rows = []
+    for _ in range(45):
+        members = random.choice(40, random.integers(2, 6), replace=False)
+        sources, targets = np.split(members, [random.integers(1, len(members))])
+        rows.append((sources.tolist(), targets.tolist(), random.uniform(0.1, 5)))
+        pairs[np.ix_(sources, targets)] += rows[-1][2] / np.sqrt(len(members) - 1)
+    db.create_table("edges", "sources int[], targets int[], weight float8", rows)
+    steps = pairs / np.maximum(pairs.sum(axis=1, keepdims=True), 1e-300)
+    scores = 0.5 * np.linalg.inv(np.eye(40) - 0.5 * steps)
+    scores[np.abs(scores) < 1e-14] = 0
+    found = similar(db)
+    for vertex in range(40):
+        assert_best(found[str(vertex)], scores[vertex], [vertex], 10)
+
+
+def test_what_is_ignored_is_told(db):
     small(db, 0)
-    assert similar(db, theta=0.5) == similar(db)
+    db.connection.notices.clear()
+    plain = similar(db)
+    assert notices(db) == []
+    assert similar(db, theta=0.5) == plain
+    assert similar(db, "SELECT * FROM (VALUES (7, 3), (9, 0)) AS s (vertex, weight)") == {"7": plain["7"]}
+    assert notices(db) == ["qdsfm_similar ignores the costs of the edges",
+                           'each vertex of argument "subjects" is a subject of its own']
+
+
+@pytest.mark.parametrize("k", [50, 51])
+def test_subjects_that_share_a_bestseller_get_what_it_gets(db, k):
+    """To look through its edges for each of them would take 10^9 steps."""
+    edges = "SELECT ARRAY[0, i, i / 2] AS members FROM generate_series(2, 100000) AS i"
+    alone = similar(db, "VALUES (0)", k, edges)["0"]
+    assert len(alone) == k
+    assert similar(db, "SELECT generate_series(1, 3000), 0", k, edges) == {
+        str(subject): alone for subject in range(1, 3001)}
+
+
+def test_large_edges_are_thinned_only_for_many_subjects(db):
+    edges = """SELECT 10 * c + hashint4(10 * i + c) % 5 AS edge, i AS vertex
+               FROM generate_series(1, 15000) AS i, generate_series(1, 8) AS c"""
+    members = defaultdict(set)
+    for row in db.rows(edges):
+        members[row.vertex].add(row.edge)
+    shared = {v: len(members[1] & own) for v, own in members.items() if v != 1}
+    assert shared[similar(db, "VALUES (1)", 1, edges)["1"][0][0]] >= max(shared.values()) - 1
+    assert notices(db) == []
+    assert len(similar(db, None, 1, edges)) == 15000
+    assert notices(db) == ["each vertex was compared with only some members of its large edges"]

@@ -305,3 +305,37 @@ def test_the_info_row_outlives_enabling_all_triggers(db):
     db.execute("""UPDATE g_info SET metadata = '{}'; ALTER TABLE g_info ENABLE TRIGGER ALL;
                   INSERT INTO g_info DEFAULT VALUES ON CONFLICT DO NOTHING""")
     assert db.rows("TABLE g_info") == [(1, {})]
+
+
+def rows_scanned(db):
+    return db.value("""SELECT sum(seq_tup_read) FROM pg_stat_xact_user_tables
+                       WHERE schemaname = current_schema()""")
+
+
+@pytest.mark.parametrize("write", [
+    "SELECT qdsfm_fill_hypergraph('g', $${}$$)", "INSERT INTO g_incidences (edge, vertex) {}"])
+def test_keys_planned_for_a_tiny_table_are_planned_again(db, write):
+    rows = "SELECT i / 3 AS edge, i AS vertex FROM generate_series({}, {}) AS i"
+    db.execute(write.format(rows.format(10, 60)) + "; SET CONSTRAINTS ALL IMMEDIATE")
+    db.execute("ANALYZE g_vertices, g_edges, g_incidences")
+    db.execute(write.format(rows.format(100, 130)))
+    db.execute("BEGIN")
+    before = rows_scanned(db)
+    db.execute(write.format(rows.format(1000, 7000)) + "; SET CONSTRAINTS ALL IMMEDIATE")
+    assert rows_scanned(db) - before < 6000 * 6000 / 10
+    db.execute("ROLLBACK")
+
+
+def test_a_lookup_needs_no_statistics(db):
+    for table in TABLES:
+        db.execute(f"ALTER TABLE {table} SET (autovacuum_enabled = off)")
+    db.execute("INSERT INTO g_incidences (edge, vertex) SELECT 9, generate_series(10, 20000); BEGIN")
+    before = rows_scanned(db)
+    assert db.rows("""SELECT qdsfm_cluster('g', 'VALUES (12)', options => '{"local": true}')""")
+    assert rows_scanned(db) - before < 20 * 20000
+    db.execute("ROLLBACK")
+
+
+def test_a_large_fill_leaves_statistics(db):
+    db.execute("SELECT qdsfm_fill_hypergraph('g', 'SELECT 1 AS edge, generate_series(1, 9000) AS vertex')")
+    assert db.value("SELECT reltuples FROM pg_class WHERE oid = 'g_incidences'::regclass") >= 9000

@@ -190,3 +190,12 @@ def load(cluster, types, collations, settings):
         FROM pg_extension WHERE extname = 'qdsfm'""",
         json.dumps(options),
     )
+
+
+def test_names_are_printed_under_the_search_path_of_postgres_fdw(cluster):
+    cluster.shards[0].rows("CREATE TABLE public.named ()")
+    try:
+        create_edges(cluster, "vertex regclass", "vertex text", [(1, "public.named")], [])
+        assert vertices(cluster, SHARDED) == vertices(cluster, {}) == ["public.named"]
+    finally:
+        cluster.shards[0].rows("DROP TABLE public.named")

@@ -15,3 +15,15 @@ FROM qdsfm_ssl('edges', 'SELECT name, team FROM people') ORDER BY vertex;
 
 \connect :home
 DROP DATABASE regression_qdsfm_latin1;
+
+-- A shard's ids need not be valid UTF-8 either.
+CREATE DATABASE regression_qdsfm_ascii TEMPLATE template0 ENCODING 'SQL_ASCII' LOCALE 'C';
+\connect regression_qdsfm_ascii
+CREATE EXTENSION qdsfm;
+CREATE TABLE teams (edge int, vertex text) PARTITION BY LIST (edge);
+CREATE TABLE all_teams PARTITION OF teams DEFAULT;
+INSERT INTO teams VALUES (1, 'Zo'), (1, E'Zo\353');
+SELECT convert_to(vertex, 'SQL_ASCII') FROM qdsfm_pagerank('teams', options => '{"sharded": true}') ORDER BY 1;
+
+\connect :home
+DROP DATABASE regression_qdsfm_ascii;

@@ -32,7 +32,7 @@ SELECT * FROM qdsfm_predict('SELECT * FROM goods WHERE false', 'id', 'price');
 SELECT * FROM qdsfm_predict($$SELECT 1 AS id, '{}'::text[] AS tags$$, 'id', 'tags');
 
 -- Columns and edges.
-SELECT * FROM qdsfm_predict('SELECT id, kind, array_fill(0.5, ARRAY[id]) AS v FROM goods', 'id', 'kind');
+SELECT count(*) FROM qdsfm_predict('SELECT id, kind, array_fill(0.5, ARRAY[id]) AS v FROM goods', 'id', 'kind');
 SELECT * FROM qdsfm_predict('goods', 'id', 'kind', $$SELECT 1 AS edge, 'p' || id AS vertex FROM goods$$);
 
 -- Warnings.
@@ -45,6 +45,12 @@ SELECT count(*) FROM qdsfm_predict($$SELECT id, size, CASE id WHEN 1 THEN 'a' EN
 SELECT count(*) > 0 AS answered FROM qdsfm_predict('SELECT id, size, ARRAY[sin(id)] AS v FROM goods', 'id', 'v',
                                                    options => '{"held_out": true}');
 
+-- Text that leaves a doubt.
+SELECT count(*) FROM qdsfm_predict($$
+  SELECT id, kind, to_char(date '2024-01-01' + id % 12 + 31 * (id / 31), 'DD/MM/YYYY') AS day,
+         (ARRAY['$', 'EUR '])[id % 2 + 1] || id AS cost, CASE id WHEN 7 THEN '5 to 6' ELSE id || ',5' END AS size
+  FROM goods WHERE id % 10 > 0$$, 'id', 'kind');
+
 -- How each column was read.
 SET client_min_messages = debug1;
 SELECT count(*) FROM qdsfm_predict(
@@ -53,8 +59,11 @@ SELECT count(*) FROM qdsfm_predict(
 RESET client_min_messages;
 DROP TABLE goods;
 
--- So many integers are not taken as classes unasked.
-CREATE VIEW sizes AS SELECT i AS id, i % 7 AS x, nullif(i, 1) AS bytes FROM generate_series(1, 1002) AS i;
-SELECT count(*) FROM qdsfm_predict('sizes', 'id', 'bytes');
-SELECT count(value) FROM qdsfm_predict('sizes', 'id', 'bytes', options => '{"task": "number"}');
+-- Integers that repeat, and that edges may tell apart, could be classes.  So many are not taken as such unasked.
+CREATE VIEW sizes AS
+SELECT i AS id, i % 7 AS x, nullif(i, 1) % 1001 AS bytes FROM generate_series(1, 6000) AS i;
+\set by_x '''SELECT x AS edge, id AS vertex FROM sizes'''
+SELECT count(label) FROM qdsfm_predict('SELECT id, bytes % 60 AS bytes FROM sizes', 'id', 'bytes', :by_x);
+SELECT count(*) FROM qdsfm_predict('sizes', 'id', 'bytes', :by_x);
+SELECT count(value) FROM qdsfm_predict('sizes', 'id', 'bytes', :by_x, options => '{"task": "number"}');
 DROP VIEW sizes;

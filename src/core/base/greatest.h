@@ -3,7 +3,7 @@
  *	  Keep the greatest few of many keys, in a heap that has the least of them on top.
  *
  * A key is a rank and an index in one integer, so that comparing two takes no branch.  A heap
- *starts as all zeros.
+ * starts as all zeros.
  */
 #ifndef QDSFM_GREATEST_H
 #define QDSFM_GREATEST_H

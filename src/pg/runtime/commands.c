@@ -3,9 +3,9 @@
  *	  Keep track of which statements have moved the transaction's command counter.
  *
  * To PostgreSQL a cursor, a loop in PL/pgSQL and a statement of the extended protocol are all
- *alike, and nothing in them says who has moved the counter since they were opened.  So we look at
- *it as each run of their queries begins and ends.  A query that names one of our functions loads
- *this library when it starts, and so before its first run.
+ * alike, and nothing in them says who has moved the counter since they were opened.  So we look
+ * at it as each run of their queries begins and ends.  A query that names one of our functions
+ * loads this library when it starts, and so before its first run.
  */
 #include "pg/runtime/compat.h"
 

@@ -3,8 +3,8 @@
  *	  Do classes that are numbers behave as amounts, or as the ids of unrelated things?
  *
  * Compare three kinds of pair of known rows: of one class, of one class and the next, and at
- *random. For amounts the second kind is about as close as the first.  For ids it is about as far
- *apart as the third.
+ * random.  For amounts the second kind is about as close as the first.  For ids it is about as
+ * far apart as the third.
  */
 #include "core/tasks/attributes/ordered.h"
 

@@ -2,8 +2,8 @@
  * sparse_numbers.c
  *	  One attribute for many numbers, of which each row has only a few.
  *
- * It is a set, and so costs nothing where a number is missing.  Each number has a curve in its
- *rank, made of a height, a slope, a tent over the whole range, and a tent over each half.
+ * It is a set, and so costs nothing where a number is missing.  Each number has a curve in
+ * its rank, made of a height, a slope, a tent over the whole range, and a tent over each half.
  */
 #include "core/tasks/attributes/sparse_numbers.h"
 

@@ -11,8 +11,8 @@
 
 #include "core/tasks/communities/crowds.h"
 
-/* A move must gain more than this, in those shares, which the links hold only as floats. */
-#define LEAST_GAIN 1e-7
+/* The links hold ties only as floats, so a move must gain more than this share of them. */
+#define LEAST_GAIN 2e-7
 
 /* The passes end once one raises the modularity by less than this. */
 #define LEAST_RISE 1e-4
@@ -159,20 +159,20 @@ find_ties(Mover *self, int32_t node, const int32_t *group_of)
 	self->tied_count = found;
 }
 
-/* The node must be in no group's volume.  If given, "within" has larger groups that it may not
- * leave. */
+/* The node must be in no group's volume.  It may not leave its group of "within", if given. */
 static Move
 best_move(Mover *self, int32_t node, int32_t own_group, const int32_t *within)
 {
 	double per_volume = self->rules.resolution / self->level->total_volume;
 	double room = self->rules.largest_volume - self->level->volume[node];
-	double staying = self->tie[own_group] - per_volume * self->volume[own_group];
-	Move best = {own_group, LEAST_GAIN};
+	double staying = (1 + LEAST_GAIN) * self->tie[own_group] - per_volume * self->volume[own_group];
+	Move best = {own_group, 0};
 
 	for (int32_t i = 0; i < self->tied_count; poll_at(self->host, i++))
 	{
 		int32_t group = self->tied[i];
-		double gain = self->tie[group] - per_volume * self->volume[group] - staying;
+		double gain =
+			(1 - LEAST_GAIN) * self->tie[group] - per_volume * self->volume[group] - staying;
 
 		self->tie[group] = 0;
 		if (gain > best.gain && self->volume[group] <= room &&

@@ -68,8 +68,7 @@ bisector_create(Host *host, Graph *graph, const double *volume, const SolverSett
 	};
 }
 
-/* List the edges that touch the piece, and leave in each one's cursor its count of members there.
- */
+/* List the edges that touch the piece.  Each one's cursor gets its count of members there. */
 static int32_t *
 list_touching(const PieceGraph *piece, int32_t *count)
 {

@@ -19,8 +19,7 @@
 #define MOST_ROUNDS 16
 #define SAMPLED_ROWS 256
 
-/* A neighbourhood has about k * k pairs, so with more neighbours than this only some are compared.
- */
+/* A neighbourhood has about k * k pairs, so beyond this many neighbours only some are compared. */
 #define MOST_K_FOR_ALL 16
 
 /* With no more leaves than this, the exact search is as quick. */

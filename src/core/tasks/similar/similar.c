@@ -63,8 +63,7 @@ typedef struct Search
 	int32_t k;
 	int64_t allowance;
 
-	/* Subjects that are one and the same vertex share a search.  NULL if all vertices are subjects.
-	 */
+	/* Subjects that are the same vertex share a search.  NULL if all vertices are subjects. */
 	int32_t *next_twin; /* per subject, or NO_TWIN */
 	bool *follows_twin;
 

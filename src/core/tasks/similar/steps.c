@@ -5,8 +5,8 @@
  * A vertex's edges are read once, when a walk first needs them, to list its likeliest steps.  Later
  * steps from it go by that short list, so a walk through a bestseller costs no more than any other.
  *
- * To list every vertex would take a visit for each pair in each edge.  So only edges up to a size
- *are seen whole, and that size is lowered until the time follows the incidences.
+ * To list every vertex would take a visit for each pair in each edge.  So only edges up to a
+ * size are seen whole, and that size is lowered until the time follows the incidences.
  */
 #include "core/tasks/similar/steps.h"
 
@@ -22,8 +22,7 @@
 #define LARGEST_WHOLE_EDGE 2000
 #define STRETCH 64
 
-/* All the lists together may take so many visits for each incidence, or this many if that is more.
- */
+/* All lists together may take so many visits for each incidence, or this many if that is more. */
 #define VISITS_PER_INCIDENCE 128
 #define VISITS_TO_SPARE 1.2e8
 

@@ -78,8 +78,7 @@ qdsfm_stored_forget_plans(PG_FUNCTION_ARGS)
 
 SQL_FUNCTION(qdsfm_stored_true_count) = {.name = "qdsfm_stored_true_count"};
 
-/* The rows of a table, whatever policies hide, or an error if the caller's snapshot is out of date.
- */
+/* The rows of a table, whatever policies hide, or an error if the caller's snapshot is stale. */
 Datum
 qdsfm_stored_true_count(PG_FUNCTION_ARGS)
 {

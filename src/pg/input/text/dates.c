@@ -2,8 +2,8 @@
  * dates.c
  *	  Read dates, times of day and lengths of time as people write them.
  *
- * PostgreSQL's parser reads the lengths of time.  That for dates will not do: it knows only
- *English, takes the order and the time zone from the session, and may raise an error.
+ * PostgreSQL's parser reads the lengths of time.  Its parser of dates will not do: it knows only
+ * English, takes the order and the time zone from the session, and may raise an error.
  */
 #include "pg/runtime/compat.h"
 
@@ -109,7 +109,11 @@ static const char *
 take_number(DateText *self, const char *at, char before)
 {
 	int digits = (int) strspn(at, DIGITS);
-	bool is_on_clock = has_whole_date(self) || at[digits] == ':' || before == ':';
+	bool is_by_colon = at[digits] == ':' || before == ':';
+
+	/* Web servers write "13/Mar/2024:10:30", and cameras "2024:03:13 10:30". */
+	bool is_on_clock =
+		has_whole_date(self) || (is_by_colon && digits <= 2 && self->fields[0].digits != 4);
 
 	if (digits > (is_on_clock ? 2 : 4) || (is_on_clock && self->clock_count == CLOCK_FIELDS))
 		return NULL;

@@ -7,6 +7,8 @@
  */
 #include "pg/runtime/compat.h"
 
+#include <ctype.h>
+
 #include "tsearch/ts_cache.h"
 #include "tsearch/ts_utils.h"
 #include "utils/memutils.h"
@@ -54,14 +56,20 @@ typedef struct WordReader
 	int piece_length;
 } WordReader;
 
+/* With an encoding of single bytes and the locale "C", the parser knows only ASCII letters. */
+static const Script unparsed_script = {0x00C0, 0x1FFF, 2, 3};
+
 static const Script *
-unspaced_script_of(pg_wchar code)
+unspaced_script_of(pg_wchar code, char first_byte)
 {
 	for (size_t i = 0; i < lengthof(unspaced_scripts) && unspaced_scripts[i].first <= code; i++)
 	{
 		if (code <= unspaced_scripts[i].last)
 			return &unspaced_scripts[i];
 	}
+	if (code >= unparsed_script.first && code <= unparsed_script.last &&
+		pg_database_encoding_max_length() == 1 && !isalpha((unsigned char) first_byte))
+		return &unparsed_script;
 	return NULL;
 }
 
@@ -115,7 +123,7 @@ add_words(WordReader *self, Id text)
 	{
 		const char *start = text.text;
 		pg_wchar code = take_character(&text);
-		const Script *script = unspaced_script_of(code);
+		const Script *script = unspaced_script_of(code, *start);
 		char ascii = (char) (script != NULL || code == INVISIBLE ? ' ' : code);
 
 		if (script != NULL || code < 0x80)
@@ -151,12 +159,13 @@ texts_to_words(Host *host, Texts texts)
 	return (Words){start, reader.words.items, id_map_interned_count(reader.vocabulary)};
 }
 
-/* Short and in ASCII, and with a digit unless it is all in capitals. */
+/* Short and in ASCII.  Unless it is all in capitals, it has a digit and at most one space. */
 static bool
 looks_like_code(Id text, bool may_have_marks)
 {
 	bool has_digit = false;
 	bool has_small_letter = false;
+	int spaces = 0;
 
 	for (int i = 0; i < text.length; i++)
 	{
@@ -167,8 +176,9 @@ looks_like_code(Id text, bool may_have_marks)
 			return false;
 		has_digit |= is_digit(c);
 		has_small_letter |= c >= 'a' && c <= 'z';
+		spaces += c == ' ';
 	}
-	return has_digit || !has_small_letter;
+	return !has_small_letter || (has_digit && spaces <= 1);
 }
 
 bool

@@ -1,6 +1,6 @@
 /*
  * index_advice.c
- *	  Warn when no index can serve lookups on a column of a query.
+ *	  Find whether indexes can serve lookups on a column of a query, and warn when none can.
  */
 #include "pg/runtime/compat.h"
 

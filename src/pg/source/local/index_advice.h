@@ -1,6 +1,6 @@
 /*
  * index_advice.h
- *	  Warn when no index can serve lookups on a column of a query.
+ *	  Find whether indexes can serve lookups on a column of a query, and warn when none can.
  */
 #ifndef QDSFM_INDEX_ADVICE_H
 #define QDSFM_INDEX_ADVICE_H
