@@ -289,6 +289,16 @@ def test_one_odd_json_value_harms_no_other(db, odd):
     assert accuracy(db, values, truth, "json") > 0.93
 
 
+@pytest.mark.parametrize("wild", ["Infinity", "99999999", "-1e12"])
+def test_one_wild_number_bends_no_line(db, wild):
+    source = random.Random(5)
+    rows = [[source.uniform(0, 100) for _ in "abc"] for _ in range(ROWS)]
+    values = [Json(dict(zip("abc", row))) for row in rows]
+    values[1].adapted["a"] = wild
+    found = predict(db, values, list(map(sum, rows)), "jsonb", "float8")
+    assert mean(abs(row.value - sum(rows[row.id])) for row in found) < 2
+
+
 def test_no_text_fails_a_call(db):
     """Random runs of the pieces that numbers and dates are made of."""
     pieces = ("0 1 12 31 2024 99999999999 . , : - + / ( ) e E T Z P k M m € 万 年 pm Jan mars h day "

@@ -22,6 +22,9 @@
 /* The line is level beyond this many standard deviations. */
 #define FARTHEST_ON_LINE 6
 
+/* An end that is this many out, such as infinity or 99999999, is more a marker than a number. */
+#define WILD 100
+
 /* A curve's height is left nearly free, since it only trades off against the intercept. */
 #define HEIGHT_PENALTY 0.05f
 
@@ -114,9 +117,11 @@ place_on_line(const Knot *knots, int32_t count, int32_t k)
 		high--;
 
 	double span = larger(half_gap(knots[low].value, knots[high].value), DBL_MIN);
+	double place = 3 * (half_gap(knots[low].value, knots[k].value) / span - 0.5);
 
-	return clamped(3 * (half_gap(knots[low].value, knots[k].value) / span - 0.5), -FARTHEST_ON_LINE,
-				   FARTHEST_ON_LINE);
+	if (fabs(place) > WILD && (k == 0 || k == count - 1))
+		return place_on_line(knots, count, k == 0 ? 1 : k - 1);
+	return clamped(place, -FARTHEST_ON_LINE, FARTHEST_ON_LINE);
 }
 
 /*
