@@ -63,7 +63,7 @@ def digits(text, zero):
 
 def lakhs(number):
     whole, cents = f"{abs(number):.2f}".split(".")
-    groups = [whole[-3:]] + [whole[:-3][max(end - 2, 0):end] for end in range(len(whole) - 3, 0, -2)]
+    groups = [whole[-3:]] + [whole[max(end - 2, 0):end] for end in range(len(whole) - 3, 0, -2)]
     return "-" * (number < 0) + "₹" + ",".join(reversed(groups)) + "." + cents
 
 
@@ -159,11 +159,12 @@ MOMENT_STYLES = {
 @pytest.mark.parametrize("style", [*DAY_STYLES, *MOMENT_STYLES])
 def test_dates_in_any_style_predict_as_timestamps_do(db, style):
     db.execute("SET DateStyle = 'ISO, YMD'; SET TimeZone = 'Asia/Tokyo'")
-    write, times = (DAY_STYLES[style], DAYS) if style in DAY_STYLES else (MOMENT_STYLES[style], MOMENTS)
+    write, times = (DAY_STYLES | MOMENT_STYLES)[style], DAYS
     if style in MOMENT_STYLES:
         # Within three days, so that the hours matter.
-        times = [t.replace(year=2024, month=3, day=13 + t.day % 3) for t in times]
-    truth = [(t - min(times)) / (max(times) - min(times)) + i % 7 / 100 for i, t in enumerate(times)]
+        times = [t.replace(year=2024, month=3, day=13 + t.day % 3) for t in MOMENTS]
+    first, last = min(times), max(times)
+    truth = [(t - first) / (last - first) + i % 7 / 100 for i, t in enumerate(times)]
     clean = predict(db, times, truth, "timestamp", "float8")
     found = predict(db, [write(t) for t in times], truth, "text", "float8")
     assert [row.value for row in found] == pytest.approx([row.value for row in clean], abs=0.01)
@@ -218,14 +219,19 @@ TELLING = {
     "a wild bigint": (lambda k, r: 100 * k + r.randrange(100) if r.random() > 0.01 else 1 - 2 ** 63,
                       "int8"),
     "infinite floats": (lambda k, r: ["-Infinity", str(r.randrange(2)), "Infinity"][k], "float8"),
-    "infinite dates": (lambda k, r: ["-infinity", f"202{r.randrange(2)}-01-01", "infinity"][k], "date"),
+    "infinite dates": (
+        lambda k, r: ["-infinity", f"202{r.randrange(2)}-01-01", "infinity"][k], "date"),
     "lists": (lambda k, r: [k + r.random() for _ in range(r.randrange(1, 9))], "float8[]"),
-    "a short vector": (lambda k, r: [k + r.random(), r.random()][:1 + (r.random() > 0.02)], "float8[]"),
-    "nested keys": (lambda k, r: Json({"a": {"b": {"c": k + r.random(), "d": r.random()}}}), "jsonb"),
-    "objects in an array": (lambda k, r: Json([{"price": k + r.random()}] * r.randrange(1, 4)), "json"),
+    "a short vector": (
+        lambda k, r: [k + r.random(), r.random()][:1 + (r.random() > 0.02)], "float8[]"),
+    "nested keys": (
+        lambda k, r: Json({"a": {"b": {"c": k + r.random(), "d": r.random()}}}), "jsonb"),
+    "objects in an array": (
+        lambda k, r: Json([{"price": k + r.random()}] * r.randrange(1, 4)), "json"),
     "a vector under a key": (lambda k, r: Json({"v": [r.random(), k + r.random()]}), "jsonb"),
     "a few arrays under a key": (
-        lambda k, r: Json({"n": k + r.random() if r.random() > 0.02 else [k + 0.1, k + 0.2]}), "jsonb"),
+        lambda k, r: Json({"n": k + r.random() if r.random() > 0.02 else [k + 0.1, k + 0.2]}),
+        "jsonb"),
     "three decimals under a key": (lambda k, r: Json({"n": k + 1 + r.randrange(1, 999, 2) / 1000}),
                                    "jsonb"),
     "tiny numbers under a key": (lambda k, r: Json({"p": (k + r.random()) * 1e-200}), "jsonb"),
@@ -259,7 +265,8 @@ def db_in(admin):
     name = f"test_{uuid.uuid4().hex}"
 
     def connect(encoding):
-        admin.execute(f"CREATE DATABASE {name} ENCODING %s LOCALE 'C' TEMPLATE template0", [encoding])
+        admin.execute(f"CREATE DATABASE {name} ENCODING %s LOCALE 'C' TEMPLATE template0",
+                      [encoding])
         database = Database(dbname=name, client_encoding="UTF8")
         database.execute("CREATE EXTENSION qdsfm")
         return database
@@ -313,7 +320,8 @@ def test_no_text_fails_a_call(db):
 
 
 def test_a_json_key_can_be_excluded(db):
-    values, truth = telling(lambda k, r: Json({"a": {"b": k, "c": [k]}, "ab": k + 1.2 * r.random()}))
+    values, truth = telling(
+        lambda k, r: Json({"a": {"b": k, "c": [k]}, "ab": k + 1.2 * r.random()}))
     without = predict(db, [Json({"ab": value.adapted["ab"]}) for value in values], truth, "jsonb")
     for exclude in (["x.a"], ["X.a.b", '"x".a.c']):
         assert predict(db, values, truth, "jsonb", exclude=exclude) == without
@@ -337,9 +345,10 @@ def test_a_spreadsheet_loaded_as_text(db, delimiter, number, date):
         (i, AMOUNT_STYLES[number](amount), day.strftime(date),
          None if y is None else f"{y:.8f}".replace(".", "," if delimiter == ";" else "."))
         for i, (amount, day, y) in enumerate(zip(AMOUNTS, DAYS, truth)))
+    file.seek(0)
     db.execute("CREATE TABLE sheet (id text, amount text, day text, y text)")
-    db.connection.cursor().copy_expert(f"COPY sheet FROM STDIN (FORMAT csv, DELIMITER '{delimiter}')",
-                                       io.StringIO(file.getvalue()))
+    db.connection.cursor().copy_expert(
+        f"COPY sheet FROM STDIN (FORMAT csv, DELIMITER '{delimiter}')", file)
     db.create_table("typed", "id int, amount float8, day date, y float8",
                     list(zip(range(ROWS), AMOUNTS, DAYS, truth)))
     found, clean = ([row.value for row in db.rows(

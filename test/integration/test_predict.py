@@ -187,7 +187,8 @@ def test_a_long_tail_of_tags_is_learned_with_few_models(db):
     assert mean(right) > 0.9 and sum(right) > 0.9 * 2 * 300
     assert mean(row.confidence for row in rows) == pytest.approx(mean(right), abs=0.06)
     found = fit(db)
-    assert found["blend", None].accuracy == pytest.approx(2 * sum(right) / (len(rows) + 600), abs=0.04)
+    assert found["blend", None].accuracy == pytest.approx(
+        2 * sum(right) / (len(rows) + 600), abs=0.04)
     assert len({label for _, label in found if label}) == 8
     assert Counter(row.id for row in predict(db, query, top=40) if not row.given) == {
         id: 40 for id in range(3, 901, 3)}

@@ -3,11 +3,11 @@
 import json
 import re
 import uuid
-from contextlib import closing
+from contextlib import closing, suppress
 
 import psycopg2
 import pytest
-from psycopg2.errors import ConfigurationLimitExceeded, InsufficientPrivilege
+from psycopg2.errors import ConfigurationLimitExceeded, InsufficientPrivilege, UndefinedObject
 
 from conftest import Database
 from test_upgrade import RELEASED, VERSION, Installation
@@ -226,7 +226,10 @@ def test_an_update_by_another_role_among_planted_objects(bare_site, pytestconfig
     with closing(Installation(bare_site.name)) as installation:
         installation.add_script(old, RELEASED[old].read_text())
         owner.execute("CREATE EXTENSION qdsfm VERSION %s", [old])
-    bare_site.guest.execute(";".join(definition for definition, _ in planted))
+    for definition, _ in planted:
+        # The old version may lack one of its types, or have a function of just that signature.
+        with suppress(UndefinedObject, InsufficientPrivilege):
+            bare_site.guest.execute(definition)
     plant_built_ins(bare_site.guest, "".join(
         path.read_text() for path in pytestconfig.rootpath.glob("sql/upgrades/*.sql")))
     superuser.execute(f"""ALTER ROLE {bare_site.roles["guest"]} SUPERUSER;

@@ -199,7 +199,8 @@ def test_what_is_ignored_is_told(db):
     plain = similar(db)
     assert notices(db) == []
     assert similar(db, theta=0.5) == plain
-    assert similar(db, "SELECT * FROM (VALUES (7, 3), (9, 0)) AS s (vertex, weight)") == {"7": plain["7"]}
+    weighted = "SELECT * FROM (VALUES (7, 3), (9, 0)) AS s (vertex, weight)"
+    assert similar(db, weighted) == {"7": plain["7"]}
     assert notices(db) == ["qdsfm_similar ignores the costs of the edges",
                            'each vertex of argument "subjects" is a subject of its own']
 

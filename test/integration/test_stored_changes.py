@@ -329,7 +329,8 @@ def test_keys_planned_for_a_tiny_table_are_planned_again(db, write):
 def test_a_lookup_needs_no_statistics(db):
     for table in TABLES:
         db.execute(f"ALTER TABLE {table} SET (autovacuum_enabled = off)")
-    db.execute("INSERT INTO g_incidences (edge, vertex) SELECT 9, generate_series(10, 20000); BEGIN")
+    db.execute("INSERT INTO g_incidences (edge, vertex) SELECT 9, generate_series(10, 20000)")
+    db.execute("BEGIN")
     before = rows_scanned(db)
     assert db.rows("""SELECT qdsfm_cluster('g', 'VALUES (12)', options => '{"local": true}')""")
     assert rows_scanned(db) - before < 20 * 20000
@@ -337,5 +338,6 @@ def test_a_lookup_needs_no_statistics(db):
 
 
 def test_a_large_fill_leaves_statistics(db):
-    db.execute("SELECT qdsfm_fill_hypergraph('g', 'SELECT 1 AS edge, generate_series(1, 9000) AS vertex')")
+    db.execute("SELECT qdsfm_fill_hypergraph('g', %s)",
+               ["SELECT 1 AS edge, generate_series(1, 9000) AS vertex"])
     assert db.value("SELECT reltuples FROM pg_class WHERE oid = 'g_incidences'::regclass") >= 9000

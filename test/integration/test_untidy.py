@@ -208,7 +208,9 @@ def test_spare_columns(db, task):
 
     task.run(db, second=spare.replace("extra", "weight") if "value" in names else spare)
     task.run(db, second=f"SELECT * FROM ({task.second('marks')}) AS t(id, age)")
-    assert [message for message in messages(db) if "leaves out" not in message] == []
+    found = [message.splitlines()[0] for message in messages(db) if "leaves out" not in message]
+    assert found == ['NOTICE:  column "weight" of argument "vertices" is not used'] * (
+        task.function == "qdsfm_mincut")
 
 
 def test_spare_columns_beside_named_ones(db):

@@ -164,13 +164,16 @@ def test_doubts_of_all_shards_are_told_once(cluster):
     assert "skipped 6 NULL ids" in notices[0] and "4 ids in argument" in notices[1]
 
 
+SETTINGS = ["UTC", "ISO", "postgres", "pg_catalog"]
+
+
 @pytest.mark.parametrize("types, collations, settings", [
-    (["int"], [""], ["UTC", "ISO", "postgres"]),
-    (["int"] * 2, [""], ["UTC", "ISO", "postgres"]),
-    (["int"] * 20, [""] * 20, ["UTC", "ISO", "postgres"]),
+    (["int"], [""], SETTINGS),
+    (["int"] * 2, [""], SETTINGS),
+    (["int"] * 20, [""] * 20, SETTINGS),
     (["int"] * 2, [""] * 2, ["UTC"]),
-    (["date"] * 2, [""] * 2, ["Nowhere", "ISO", "postgres"]),
-    ([1, 2], [""] * 2, ["UTC", "ISO", "postgres"]),
+    (["date"] * 2, [""] * 2, ["Nowhere", *SETTINGS[1:]]),
+    ([1, 2], [""] * 2, SETTINGS),
 ])
 def test_malformed_declarations(cluster, types, collations, settings):
     with pytest.raises(psycopg2.Error, match="invalid (declaration|value)"):
@@ -179,7 +182,7 @@ def test_malformed_declarations(cluster, types, collations, settings):
 
 @pytest.mark.parametrize("name", ["internal", "record", "", "a.b.c.d", "int; SELECT 1", "no.such"])
 def test_names_that_are_no_type_or_collation_are_ignored(cluster, name):
-    assert load(cluster, [name] * 2, [name] * 2, ["UTC", "ISO", "postgres"])
+    assert load(cluster, [name] * 2, [name] * 2, SETTINGS)
 
 
 def load(cluster, types, collations, settings):

@@ -110,7 +110,8 @@ has_written(const Statement *cursor)
 static void
 run_executor(EXECUTOR_RUN_PARAMETERS)
 {
-	Statement *cursor = query == active_cursor() ? remember_statement(query) : NULL;
+	bool is_cursor = active_cursor() != NULL && query == active_cursor();
+	Statement *cursor = is_cursor ? remember_statement(query) : NULL;
 
 	if (cursor != NULL)
 		cursor->run_began_at = first_unfinished_command();

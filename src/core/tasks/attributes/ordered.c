@@ -77,7 +77,7 @@ draw_pairs(Host *host, const Ranked *sorted, int32_t count, Pairs *pairs)
 		while (next_end < count && (next_end < end || sorted[next_end].value == sorted[end].value))
 			next_end++;
 		partners[SAME_CLASS] = i + 1 < end ? i + 1 : -1;
-		partners[NEXT_CLASS] = end < count ? end + i % (next_end - end) : -1;
+		partners[NEXT_CLASS] = end < next_end ? end + i % (next_end - end) : -1;
 		partners[ANY_CLASS] = (int32_t) (random_fraction(&random) * count);
 		for (int kind = 0; kind < PAIR_KINDS; kind++)
 		{

@@ -81,8 +81,7 @@ refine_levels(Host *host, const Hierarchy *levels, int32_t parts, const double *
 	return sum;
 }
 
-/* The graph to cut: the top level's, as pairs if those are fewer; or the one given, if none
- * shrinks. */
+/* The graph to cut: the top level's, as pairs if they are fewer, or else the one given. */
 static Graph *
 shrink(Host *host, Graph *graph, Hierarchy *levels, int32_t parts, int nodes_per_part,
 	   Random *random)

@@ -229,7 +229,7 @@ static SplitTags
 split_tags(Host *host, const Answers *answers, int32_t list_length)
 {
 	int32_t count;
-	SplitTags split = {*answers, choose_modelled(host, answers, list_length, &count)};
+	SplitTags split = {*answers, .tag_of = choose_modelled(host, answers, list_length, &count)};
 
 	if (count == answers->outputs)
 		return split;

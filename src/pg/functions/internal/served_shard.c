@@ -54,8 +54,7 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 	request_read_options(request);
 	connection_forget(&served);
 
-	/* Until the shard is whole and kept, an error frees it with the call.  The coordinator is our
-	 * client. */
+	/* Until the shard is whole and kept, an error frees it with the call. */
 	Host *host = backend_host_create();
 	char *query = call_input(request->call, "edges");
 	BackendShard *shard = backend_shard_load(host, request, declared_feed(query, &declared),

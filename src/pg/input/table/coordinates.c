@@ -155,7 +155,7 @@ column_make_keys(Host *host, Column *column, int32 fewest_rows)
 {
 	int64 cells = column->cell_rows.count;
 	int32 *tokens = NEW_ARRAY(host, int32, cells);
-	ValueType floats = {VALUE_FLOAT, {FLOAT8OID}};
+	ValueType floats = {VALUE_FLOAT, {.type = FLOAT8OID}};
 
 	if (!is_number_type(column->type.base.type))
 		return false;

@@ -214,7 +214,7 @@ add_container(JsonReader *self, JsonbContainer *container, int depth)
 void
 json_add_cells(Host *host, Column *column, int32 position, Datum value)
 {
-	JsonReader reader = {host, column, position};
+	JsonReader reader = {host, column, .position = position};
 
 	backend_host_check_varlena(value);
 	if (column->type.base.type == JSONOID)

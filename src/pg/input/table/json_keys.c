@@ -108,7 +108,7 @@ find_keys(Splitting *self)
 		self->number[value] = plain_number(value_in(id_map_id(json->keys, value)));
 		self->keys.items[self->key_of[value]].numbers += !isnan(self->number[value]);
 	}
-	VECTOR_PUSH(self->scope, self->keys, ((Key){json->value_count}));
+	VECTOR_PUSH(self->scope, self->keys, ((Key){.first_value = json->value_count}));
 	for (int64 i = 0; i < json->cell_rows.count; poll_at(self->host, i++))
 	{
 		Key *key = &self->keys.items[self->key_of[json->cell_values.items[i]]];
@@ -204,6 +204,7 @@ move_cells(const Splitting *self, ColumnList *columns)
 		{
 			Column *own = &columns->items[key->column];
 
+			/* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the key's column is listed. */
 			add_cell(host, own, row, id_map_add(own->keys, value_in(id_map_id(json->keys, value))));
 		}
 		else if (holds_numbers(key) && !isnan(self->number[value]))
@@ -258,7 +259,7 @@ convert_lists_of_numbers(const Splitting *self, Column *column)
 static void
 split_column(Host *host, Column *json, int32 rows, ColumnList *columns)
 {
-	Splitting self = {host, host->open_scope(host), json};
+	Splitting self = {host, host->open_scope(host), .json = json};
 	int64 first = columns->count;
 
 	find_keys(&self);

@@ -350,7 +350,8 @@ table_to_attributes(Host *host, const Table *table)
 	for (int c = 0; c < table->column_count; c++)
 	{
 		const Column *column = &table->columns[c];
-		Reader reader = {host, host->open_scope(host), attributes, column, attributes->list.count};
+		Reader reader = {host, host->open_scope(host), attributes, column,
+						 .first_attribute = attributes->list.count};
 
 		for (size_t r = 0; column->cell_rows.count > 0 && r < lengthof(readings); r++)
 		{

@@ -22,28 +22,28 @@ static const struct
 	char ascii;
 	bool counts_up;
 } foldings[] = {
-	{0x00A0, 0x00A0, ' '},		 /* no-break space */
-	{0x061C, 0x061C, INVISIBLE}, /* Arabic mark of direction */
-	{0x0660, 0x0669, '0', true}, /* Arabic digits */
-	{0x066A, 0x066A, '%'},		 /* Arabic percent sign */
-	{0x066B, 0x066B, '.'},		 /* Arabic decimal mark */
-	{0x066C, 0x066C, '\''},		 /* Arabic mark of thousands */
-	{0x06F0, 0x06F9, '0', true}, /* Persian digits */
-	{0x0966, 0x096F, '0', true}, /* Devanagari digits */
-	{0x09E6, 0x09EF, '0', true}, /* Bengali digits */
-	{0x0E50, 0x0E59, '0', true}, /* Thai digits */
-	{0x1040, 0x1049, '0', true}, /* Burmese digits */
-	{0x2000, 0x200B, ' '},		 /* spaces of other widths */
-	{0x200E, 0x200F, INVISIBLE}, /* marks of direction */
-	{0x2010, 0x2015, '-'},		 /* hyphens and dashes */
-	{0x2018, 0x2019, '\''},		 /* single quotes, which mark thousands in Switzerland */
-	{0x202A, 0x202E, INVISIBLE}, /* more marks of direction */
-	{0x202F, 0x202F, ' '},		 /* narrow no-break space */
-	{0x2212, 0x2212, '-'},		 /* minus sign */
-	{0x3000, 0x3003, ' '},		 /* ideographic space, comma and stop */
-	{0x3008, 0x3011, ' '},		 /* ideographic brackets */
-	{0xFEFF, 0xFEFF, INVISIBLE}, /* byte order mark */
-	{0xFF01, 0xFF5E, '!', true}, /* full-width ASCII */
+	{0x00A0, 0x00A0, ' ', false},		/* no-break space */
+	{0x061C, 0x061C, INVISIBLE, false}, /* Arabic mark of direction */
+	{0x0660, 0x0669, '0', true},		/* Arabic digits */
+	{0x066A, 0x066A, '%', false},		/* Arabic percent sign */
+	{0x066B, 0x066B, '.', false},		/* Arabic decimal mark */
+	{0x066C, 0x066C, '\'', false},		/* Arabic mark of thousands */
+	{0x06F0, 0x06F9, '0', true},		/* Persian digits */
+	{0x0966, 0x096F, '0', true},		/* Devanagari digits */
+	{0x09E6, 0x09EF, '0', true},		/* Bengali digits */
+	{0x0E50, 0x0E59, '0', true},		/* Thai digits */
+	{0x1040, 0x1049, '0', true},		/* Burmese digits */
+	{0x2000, 0x200B, ' ', false},		/* spaces of other widths */
+	{0x200E, 0x200F, INVISIBLE, false}, /* marks of direction */
+	{0x2010, 0x2015, '-', false},		/* hyphens and dashes */
+	{0x2018, 0x2019, '\'', false},		/* single quotes, which mark thousands in Switzerland */
+	{0x202A, 0x202E, INVISIBLE, false}, /* more marks of direction */
+	{0x202F, 0x202F, ' ', false},		/* narrow no-break space */
+	{0x2212, 0x2212, '-', false},		/* minus sign */
+	{0x3000, 0x3003, ' ', false},		/* ideographic space, comma and stop */
+	{0x3008, 0x3011, ' ', false},		/* ideographic brackets */
+	{0xFEFF, 0xFEFF, INVISIBLE, false}, /* byte order mark */
+	{0xFF01, 0xFF5E, '!', true},		/* full-width ASCII */
 };
 
 /* Returns false if the other encoding lacks the character. */

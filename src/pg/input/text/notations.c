@@ -109,7 +109,7 @@ try_notation(Host *host, Texts texts, const Notation *notation, int32 most_failu
 		if (!read_value(notation, id_map_id(texts.values, value), &quantity))
 		{
 			if (--most_failures < 0)
-				return (Trial){notation};
+				return (Trial){0};
 			continue;
 		}
 
@@ -117,8 +117,8 @@ try_notation(Host *host, Texts texts, const Notation *notation, int32 most_failu
 		Unit *unit = &trial.units.items[index];
 
 		if (index == MOST_UNITS)
-			return (Trial){notation};
-		unit->values++;
+			return (Trial){0};
+		unit->values++; /* NOLINT(clang-analyzer-core.NullDereference): unit_of() lists it */
 		unit->least_size = smaller(unit->least_size, quantity.unit_size);
 		trial.score = Max(trial.score, unit->values);
 		trial.digest = hash_bytes_extended((unsigned char *) &quantity.number, sizeof(double),
