@@ -8,13 +8,22 @@
  */
 #include "core/tasks/communities/communities.h"
 
+#include "core/base/numbers.h"
 #include "core/tasks/communities/moves.h"
 
 #define MOST_PASSES 20
 #define MOST_LEVELS 40
 
-/* The rounds end once one adds less than this share to what all of them have. */
-#define LEAST_RISE 0.003
+/*
+ * Small groups may merge slowly, as they do among large edges.  Once a round's levels hold so many
+ * times the incidences of the input, whole communities are merged instead.
+ */
+#define INPUTS_PER_ROUND 3
+#define SPARE_INCIDENCES 50000
+
+/* The rounds end once one adds less than this share to what all of them have, or less than this. */
+#define LEAST_SHARE_OF_RISE 0.003
+#define LEAST_RISE 0.001
 #define MOST_ROUNDS 5
 
 typedef struct Search
@@ -54,6 +63,8 @@ static double
 run_round(Search *self)
 {
 	Stage stage = {self->host->open_scope(self->host), self->vertices, self->community};
+	int64_t budget =
+		INPUTS_PER_ROUND * hypergraph_incidences(&stage.level.edges) + SPARE_INCIDENCES;
 	double rise = 0;
 
 	self->node_of = level_singletons(self->host, &self->vertices);
@@ -69,8 +80,11 @@ run_round(Search *self)
 		if (communities.count == nodes)
 			break;
 
+		budget -= hypergraph_incidences(&stage.level.edges);
+
 		Components small =
-			renumber_groups(stage.scope, split_groups(mover, stage.community), nodes);
+			budget < 0 ? communities
+					   : renumber_groups(stage.scope, split_groups(mover, stage.community), nodes);
 		Stage next = merge_stage(self, &stage, small.count < nodes ? small : communities);
 
 		stage.scope->close_scope(stage.scope);
@@ -149,7 +163,7 @@ find_communities(Host *host, const Hypergraph *graph, double resolution, uint64_
 		double rise = run_round(&self);
 
 		total += rise;
-		if (rise <= LEAST_RISE * total)
+		if (rise <= larger(LEAST_SHARE_OF_RISE * total, LEAST_RISE))
 			break;
 	}
 

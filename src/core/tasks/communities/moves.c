@@ -10,6 +10,7 @@
 #include "core/tasks/communities/moves.h"
 
 #include "core/tasks/communities/crowds.h"
+#include "core/base/numbers.h"
 
 /* The links hold ties only as floats, so a move must gain more than this share of them. */
 #define LEAST_GAIN 2e-7
@@ -20,6 +21,10 @@
 /* With more nodes than this, their groups are worth prefetching. */
 #define CACHED_NODES 200000
 
+/* The random order takes so many adjacent nodes at a time, since their data lie together. */
+#define NODES_PER_BLOCK 2048
+
+#define LINKS_AHEAD 8
 #define NO_GROUP (-1)
 
 struct Mover
@@ -48,6 +53,27 @@ typedef struct Move
 	double gain;
 } Move;
 
+static int32_t *
+random_order(Host *host, int32_t nodes, Random *random)
+{
+	int32_t blocks = (nodes - 1) / NODES_PER_BLOCK + 1;
+	int32_t *block = components_begin(host, blocks);
+	int32_t *order = NEW_ARRAY(host, int32_t, nodes);
+
+	random_shuffle(host, random, block, blocks);
+	for (int32_t b = 0, done = 0; b < blocks; b++)
+	{
+		int32_t first = block[b] * NODES_PER_BLOCK;
+		int32_t count = (int32_t) smaller_count(nodes - first, NODES_PER_BLOCK);
+
+		for (int32_t i = 0; i < count; i++)
+			order[done + i] = first + i;
+		random_shuffle(host, random, order + done, count);
+		done += count;
+	}
+	return order;
+}
+
 Mover *
 mover_create(Host *host, const Level *level, MoveRules rules, Random *random)
 {
@@ -60,13 +86,12 @@ mover_create(Host *host, const Level *level, MoveRules rules, Random *random)
 		level_links(host, level),
 		crowds_create(host, level, random),
 		rules,
-		level_singletons(host, level),
 		.volume = NEW_ARRAY(host, double, nodes),
 		.size = NEW_ARRAY(host, int32_t, nodes),
 		.tie = NEW_ZEROED(host, float, nodes),
 		.tied = NEW_ARRAY(host, int32_t, (int64_t) nodes + 1),
 	};
-	random_shuffle(host, random, self->order, nodes);
+	self->order = random_order(host, nodes, random);
 	return self;
 }
 
@@ -84,16 +109,34 @@ measure_groups(Mover *self, const int32_t *group_of)
 	}
 }
 
-/* The nodes come in random order, so ask early for what the next ones will read. */
-static inline int32_t
-node_in_order(const Mover *self, int32_t position)
+static inline void
+prefetch_edge(const Level *level, const Link *link)
 {
-	if (position + 2 < self->level->edges.vertices)
+	PREFETCH(&level->edges.members[link->first]);
+	if (level->count != NULL)
+		PREFETCH(&level->count[link->first]);
+}
+
+/* The nodes come in random order, so ask early for what the next will read, unless they sleep. */
+static inline int32_t
+node_in_order(const Mover *self, int32_t position, const bool *awake)
+{
+	const int32_t *next = self->order + position;
+	const int64_t *start = self->links.start;
+
+	if (position + 4 >= self->level->edges.vertices)
+		return next[0];
+	PREFETCH(&start[next[4]]);
+	if (awake == NULL || awake[next[3]])
+		PREFETCH(&self->links.link[start[next[3]]]);
+	if (awake == NULL || awake[next[1]])
 	{
-		PREFETCH(&self->links.start[self->order[position + 2]]);
-		PREFETCH(&self->links.link[self->links.start[self->order[position + 1]]]);
+		int64_t end = smaller_count(start[next[1] + 1], start[next[1]] + LINKS_AHEAD);
+
+		for (int64_t k = start[next[1]]; k < end; k++)
+			prefetch_edge(self->level, &self->links.link[k]);
 	}
-	return self->order[position];
+	return next[0];
 }
 
 /* Returns the new count of the groups that the node is tied to. */
@@ -127,13 +170,11 @@ find_ties(Mover *self, int32_t node, const int32_t *group_of)
 	bool is_large = self->level->edges.vertices > CACHED_NODES;
 	int32_t found = 0;
 
-	for (const Link *ahead = link; ahead < end && ahead < link + 8; ahead++)
-		PREFETCH(&members[ahead->first]);
 	for (; link < end; link++)
 	{
 		const Link *next = link + 1 < end ? link + 1 : link;
 
-		PREFETCH(&members[link[link + 8 < end ? 8 : 0].first]);
+		prefetch_edge(self->level, link + LINKS_AHEAD < end ? link + LINKS_AHEAD : link);
 		for (int64_t i = next->first; is_large && i < next->first + next->size; i++)
 			PREFETCH(&group_of[members[i]]);
 		if (link->size < 0)
@@ -247,7 +288,7 @@ run_pass(Mover *self, int32_t *group_of, bool *awake)
 	crowds_survey(self->host, &self->crowds, group_of, awake);
 	for (int32_t i = 0; i < self->level->edges.vertices; poll_at(self->host, i++))
 	{
-		int32_t node = node_in_order(self, i);
+		int32_t node = node_in_order(self, i, awake);
 		int32_t group = group_of[node];
 
 		if (!awake[node] || self->level->volume[node] == 0)
@@ -302,7 +343,7 @@ split_groups(Mover *self, const int32_t *group_of)
 	crowds_survey(self->host, &self->crowds, small_of, NULL);
 	for (int32_t i = 0; i < self->level->edges.vertices; poll_at(self->host, i++))
 	{
-		int32_t node = node_in_order(self, i);
+		int32_t node = node_in_order(self, i, NULL);
 
 		if (self->size[node] > 1 || self->level->volume[node] == 0)
 			continue;

@@ -109,11 +109,11 @@ ratio(double cut, double volume)
 	return volume > 0 ? cut / volume : 0;
 }
 
-/* List the parts that the node meets, with what each is spared.  Returns its degree on the level.
- */
+/* List the parts that the node meets, with what each is spared.  Returns its degree here. */
 static double
 meet_parts(Refiner *self, int32_t node, int32_t *count)
 {
+	int64_t listed = self->edges_of.start[self->level->edges.vertices];
 	double degree = 0;
 
 	*count = 0;
@@ -122,6 +122,12 @@ meet_parts(Refiner *self, int32_t node, int32_t *count)
 		Term term = hypergraph_term(&self->level->edges, self->edges_of.edges[k]);
 		const Share *share = shares_of(self, term.edge);
 
+		/* The nodes come in order, so the edges that follow are wanted next. */
+		if (k + 16 < listed)
+		{
+			PREFETCH(&self->level->edges.start[self->edges_of.edges[k + 16]]);
+			PREFETCH(shares_of(self, self->edges_of.edges[k + 8]));
+		}
 		degree += term.weight;
 		for (; share->members > 0; share++)
 		{
@@ -133,9 +139,7 @@ meet_parts(Refiner *self, int32_t node, int32_t *count)
 			if (part->spared == 0)
 				self->met[(*count)++] = share->part;
 
-			/* The edge is in the part's cut already.  If all its other members are there, it leaves
-			 * it.
-			 */
+			/* The edge is in the part's cut already, and leaves it if all the others are there. */
 			part->spared += others == term.size - 1 ? 2 * term.weight : term.weight;
 		}
 		poll_after(self->host, &self->unpolled, share - shares_of(self, term.edge));
