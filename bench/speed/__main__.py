@@ -11,7 +11,7 @@ from pathlib import Path
 import datasets
 import pages
 from speed import (baseline, cardinality, cliffs, communities, default_call, labels, large, lookups,
-                   neighbors, pagerank, shards, shop, similar)
+                   neighbors, pagerank, shards, shop, similar, stalls)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "speed.md"
@@ -39,6 +39,9 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "scale-100": large.run_largest_scale,
     "cliffs-shapes": cliffs.run_shapes,
     "cliffs-terms": cliffs.run_terms,
+    "stalls-edges": stalls.run_edges,
+    "stalls-tables": stalls.run_tables,
+    "stalls-steps": stalls.run_steps,
     "lookups": lookups.run,
     "shards": shards.run,
 }
