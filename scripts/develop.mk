@@ -100,8 +100,8 @@ test-load:
 		$(PYTHON3) -m pytest -s test/integration/test_load.py
 
 # The sweep calls every function, and stops it at many points.
-SANITIZED_TESTS = memory_sweep predict similar communities local stored stored_changes refresh \
-	exchange_hif exchange_hmetis
+SANITIZED_TESTS = memory_sweep predict columns similar communities partition local stored \
+	stored_changes refresh snapshots exchange_hif exchange_hmetis
 
 .PHONY: test-sanitize
 test-sanitize:
