@@ -114,10 +114,11 @@ def new_cluster():
 @contextmanager
 def compiled(source):
     """A C file of this folder, as a library that the server can load."""
-    headers = subprocess.check_output([os.environ["PG_CONFIG"], "--includedir-server"], text=True)
+    compiler, headers = subprocess.check_output(
+        [os.environ["PG_CONFIG"], "--cc", "--includedir-server"], text=True).splitlines()
     with scratch_directory() as directory:
         library = (directory / source).with_suffix(".so")
-        subprocess.run(["gcc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-I", headers.strip(),
+        subprocess.run([*compiler.split(), "-shared", "-fPIC", "-D_GNU_SOURCE", "-I", headers,
                         "-I", Path(__file__).parents[2] / "src", "-o", library,
                         Path(__file__).with_name(source)], check=True)
         library.chmod(0o755)

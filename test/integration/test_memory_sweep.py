@@ -54,7 +54,12 @@ def test_every_refusal_unwinds(db, name, least_step):
         assert db.rows("SELECT * FROM qdsfm_progress WHERE pid = pg_backend_pid()") == []
     assert limit > LEAST_KB, "the call is too small to be refused"
 
-    # In so little memory a blend uses fewer lanes, which changes its scores a little.
+    # In so little memory a partition cuts the vertices themselves.
+    if name == "coarsened":
+        db.execute("RESET qdsfm.max_memory")
+        expected = db.value(query.replace('"starts"', '"coarsen": false, "starts"'))
+
+    # And a blend uses fewer lanes, which changes its scores a little.
     if db.value("""SELECT bool_or(settings ? 'blend' OR settings @> '{"task": "class"}')
                    FROM qdsfm_last_run()"""):
         assert db.value(query) == found

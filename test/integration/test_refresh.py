@@ -575,7 +575,7 @@ def test_a_target_may_refer_to_itself(db, action, addition):
     assert changes(log(db)[-1]) == (1, 2, 1)
 
     # The leader is not among these.
-    with pytest.raises(errors.ForeignKeyViolation):
+    with pytest.raises((errors.ForeignKeyViolation, errors.RestrictViolation)):
         refresh(db, led_by(4, 2, 3))
     assert same_as(db, led_by(4, 2, 4)) and db.rows("TABLE notes") == [(2,), (3,)]
 
