@@ -140,7 +140,9 @@ DAY_STYLES = {
     **{pattern: lambda t, pattern=pattern: t.strftime(pattern) for pattern in (
         "%Y-%m-%d", "%d/%m/%Y", "%-m/%-d/%Y", "%d.%m.%Y", "%d-%m-%y", "%-m/%-d/%y", "%Y/%m/%d",
         "%y/%m/%d", "%-d. %-m. %Y", "%Y. %m. %d.", "%d.%m.%Y г.", "%Y年%-m月%-d日",
-        "%Y년 %-m월 %-d일", "%d-%b-%y", "%b %-d, %Y", "%-dth %b %Y")},
+        "%Y년 %-m월 %-d일", "%d-%b-%y", "%b %-d, %Y", "%-dth %b %Y", "%Y%m%d", "%d%m%Y",
+        "%-m%d%Y", "ngày %-d tháng %-m năm %Y")},
+    "years of three digits": lambda t: f"{t.year - 1892}/{t.month}/{t.day}",
     "Arabic": lambda t: digits(t.strftime("%d\u200f/%m\u200f/%Y"), "٠"),
     "German": named("%d. # %Y", "Jan Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez"),
     "Spanish": named("%d de #. de %Y", "ene feb mar abr may jun jul ago sept oct nov dic"),
@@ -205,6 +207,9 @@ TELLING = {
     "dates before words": (lambda k, r: f"{long_ago(k, r)} {'word ' * r.randrange(40)}", "text"),
     "weekdays before dates": (lambda k, r: long_ago(k, r).strftime("%A, %B %d, %Y"), "text"),
     "months": (lambda k, r: long_ago(k, r).strftime("%m/%Y"), "text"),
+    "months with a point": (lambda k, r: long_ago(k, r).strftime("%m.%Y"), "text"),
+    "ranges": (lambda k, r: "${0}-${0}9".format(300 * k + r.randrange(300)), "text"),
+    "two units": (lambda k, r: f"{300 * k + r.randrange(300)} Std. {r.randrange(60)} Min.", "text"),
     "durations": (lambda k, r: f"{5 * k + r.randrange(5)}h {r.randrange(60)}min", "text"),
     "times of day": (lambda k, r: f"{r.randrange(1, 6) + 6 * (k == 2)}:{r.randrange(10, 60)} "
                                   f"{'PM' if k else 'AM'}", "text"),

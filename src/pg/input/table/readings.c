@@ -178,6 +178,19 @@ has_many_values(const Column *column)
 	return column->value_count > Min(MOST_CATEGORIES, column->cell_rows.count / 2);
 }
 
+/* Of "5 ft 11 in" or "120-130", the first number says the most. */
+static void
+read_as_leading_numbers(Reader *self)
+{
+	if (self->spelled != NULL || self->column->value_count < FEWEST_CODES)
+		return;
+
+	const double *numbers = texts_to_leading_numbers(self->scope, column_texts(self->column));
+
+	if (numbers != NULL)
+		add_numbers_by_cell(self, numbers, 1);
+}
+
 static void
 read_as_words(Reader *self)
 {
@@ -218,7 +231,7 @@ read_as_prefixes(Reader *self)
 {
 	const Column *column = self->column;
 
-	if (!has_many_values(column) ||
+	if (!has_many_values(column) || (self->spelled != NULL && !self->spelled->are_amounts) ||
 		!texts_look_like_codes(self->host, column_texts(column), self->spelled != NULL))
 		return;
 
@@ -281,6 +294,7 @@ static const struct
 	{QUANTITIES, read_as_number},
 	{QUANTITIES, read_as_numeric_codes},
 	{TEXT, read_as_written_numbers},
+	{TEXT, read_as_leading_numbers},
 	{TEXT, read_as_words},
 	{TEXT, read_as_prefixes},
 	{TEXT, read_as_written_codes},

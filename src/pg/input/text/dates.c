@@ -42,7 +42,8 @@ static const char *const month_names[MONTHS_PER_YEAR] = {
 };
 
 #define EMPTY_WORDS                                                                                \
-	"t z utc gmt st nd rd th er of at de um h m uhr г года 年 月 日 時 时 分 秒 년 월 일 시 분 초 "
+	"t z utc gmt st nd rd th er of at de um h m uhr г года ngày tháng năm "                \
+	"年 月 日 時 时 分 秒 년 월 일 시 분 초 "
 #define MORNING_WORDS "am a 上午 午前 오전 ص "
 #define AFTERNOON_WORDS "pm p 下午 午後 오후 م "
 
@@ -184,11 +185,11 @@ scan_date(DateText *self, const char *text)
 	self->has_words |= at == NULL;
 }
 
-/* The letters of the fields, as in "dmy".  A field of four digits is the year in any style. */
+/* The letters of the fields, as in "dmy".  A field of over two digits is the year in any style. */
 static const char *
 field_order(const DateText *self, int style)
 {
-	bool year_is_first = self->fields[0].digits == 4;
+	bool year_is_first = self->fields[0].digits > 2;
 	bool year_is_last = self->fields[self->field_count - 1].digits == 4;
 
 	if (self->month > 0 && self->field_count == 1)
@@ -217,7 +218,7 @@ find_day(const DateText *self, int style, double *julian_day)
 	{
 		Field field = self->fields[i];
 
-		if (order[i] == 'y' ? field.digits % 2 != 0 : field.digits > 2)
+		if (order[i] == 'y' ? field.digits == 1 : field.digits > 2)
 			return false;
 		if (order[i] == 'y' && field.digits == 2)
 			field.value += field.value < EARLIEST_SHORT_YEAR ? 2000 : 1900;
@@ -249,4 +250,32 @@ read_date(const char *text, int style, Quantity *date)
 					SECS_PER_DAY;
 	date->has_words = found.has_words;
 	return hour <= HOURS_PER_DAY;
+}
+
+static bool
+starts_with_recent_year(const char *digits)
+{
+	return strncmp(digits, "19", 2) == 0 || strncmp(digits, "20", 2) == 0;
+}
+
+bool
+read_date_like_number(const char *text, int style, Quantity *date)
+{
+	int length = (int) strlen(text);
+	int digits = (int) strspn(text, DIGITS);
+	char spaced[QUANTITY_BYTES];
+
+	/* As in "02.2024". */
+	if (digits <= 2 && length == digits + 5 && text[digits] == '.')
+		return starts_with_recent_year(text + digits + 1) && read_date(text, style, date);
+
+	/* A spreadsheet may have dropped a zero in front. */
+	if (digits != length || (length != 8 && (length != 7 || style == DATEORDER_YMD)))
+		return false;
+
+	int first = style == DATEORDER_YMD ? 4 : length - 6;
+
+	snprintf(spaced, sizeof(spaced), "%.*s %.2s %s", first, text, text + first, text + first + 2);
+	return starts_with_recent_year(style == DATEORDER_YMD ? text : text + first + 2) &&
+		   read_date(spaced, style, date);
 }

@@ -25,6 +25,8 @@
 /* Values with more units than this are no amounts, but addresses or the like. */
 #define MOST_UNITS 1000
 
+#define ASCII_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
 struct Notation
 {
 	const char *name;
@@ -34,6 +36,7 @@ struct Notation
 	/* The notations of a family are adjacent, and only they can be rivals. */
 	enum
 	{
+		DATES_LIKE_NUMBERS,
 		MEASURES,
 		COUNTS,
 		DURATIONS,
@@ -43,6 +46,9 @@ struct Notation
 
 /* Of two families that do as well, the earlier wins. */
 static const Notation notations[] = {
+	{"the year first", read_date_like_number, DATEORDER_YMD, DATES_LIKE_NUMBERS},
+	{"the day first", read_date_like_number, DATEORDER_DMY, DATES_LIKE_NUMBERS},
+	{"the month first", read_date_like_number, DATEORDER_MDY, DATES_LIKE_NUMBERS},
 	{"a decimal point", read_amount, DECIMAL_POINT, MEASURES},
 	{"a decimal comma", read_amount, DECIMAL_COMMA, MEASURES},
 	{"a decimal point", read_amount, DECIMAL_POINT | SHORT_MILLIONS, COUNTS},
@@ -70,6 +76,12 @@ typedef struct Trial
 	double least;  /* magnitude, apart from 0 */
 	double greatest;
 } Trial;
+
+static bool
+reads_amounts(const Notation *notation)
+{
+	return notation->read == read_amount;
+}
 
 static bool
 read_value(const Notation *notation, Id value, Quantity *quantity)
@@ -145,8 +157,10 @@ choose_notation(Host *host, Texts texts, bool allow_times, Trial best[2])
 	{
 		bool is_kin = best->score > 0 && next->family == best->notation->family;
 
-		if ((!is_kin && best->score == texts.count) || (!allow_times && next->family >= DURATIONS))
+		if (!is_kin && best->score == texts.count)
 			return;
+		if (!allow_times && !reads_amounts(next))
+			continue;
 
 		Trial trial =
 			try_notation(host, texts, next, Min(texts.count / 2, texts.count - best->score));
@@ -204,7 +218,7 @@ static TextNumbers
 read_all(Host *host, Texts texts, Trial *trial)
 {
 	TextNumbers self = {texts, trial->notation, NEW_ARRAY(host, double, texts.count),
-						.are_amounts = trial->notation->family < DURATIONS};
+						.are_amounts = reads_amounts(trial->notation)};
 	int32 usual_units = 0;
 
 	for (int64 u = 0; u < trial->units.count; poll_at(host, u++))
@@ -256,6 +270,28 @@ texts_to_numbers(Host *host, Texts texts, bool allow_times)
 		self->rival_number = read_all(host, texts, &best[1]).number;
 	}
 	return self;
+}
+
+double *
+texts_to_leading_numbers(Host *host, Texts texts)
+{
+	double *numbers = NEW_ARRAY(host, double, texts.count);
+	char text[QUANTITY_BYTES];
+	int32 others = 0;
+
+	for (int32 value = 0; value < texts.count; poll_at(host, value++))
+	{
+		fold_text(id_map_id(texts.values, value), text, sizeof(text));
+
+		/* A sign of a currency may come first. */
+		size_t start = strcspn(text, DIGITS ASCII_LETTERS);
+		bool has_number = start <= MAX_MULTIBYTE_CHAR_LEN && is_digit(text[start]);
+
+		numbers[value] = has_number ? (double) strtoll(text + start, NULL, 10) : NAN;
+		if (!has_number && ++others > texts.count / 10)
+			return NULL;
+	}
+	return numbers;
 }
 
 bool

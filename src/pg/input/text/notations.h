@@ -45,6 +45,9 @@ typedef struct TextNumbers
 /* NULL unless one notation reads most of the values.  Times count only if they are allowed. */
 extern TextNumbers *texts_to_numbers(Host *host, Texts texts, bool allow_times);
 
+/* The whole number with which each value begins, or NaN.  NULL unless nearly all have one. */
+extern double *texts_to_leading_numbers(Host *host, Texts texts);
+
 /* Are two different values the same number? */
 extern bool numbers_coincide(Host *host, const TextNumbers *numbers);
 

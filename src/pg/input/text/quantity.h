@@ -33,4 +33,7 @@ extern bool read_duration(const char *text, int style, Quantity *duration);
 /* In days too.  The style is a DATEORDER_ value, for where the text does not show the order. */
 extern bool read_date(const char *text, int style, Quantity *date);
 
+/* The same for dates that could pass for numbers, such as "31012024". */
+extern bool read_date_like_number(const char *text, int style, Quantity *date);
+
 #endif
