@@ -231,7 +231,7 @@ read_all(Host *host, Texts texts, Trial *trial)
 		const Notation *used = read_in_family(trial->notation, text, &quantity);
 		int32 index = used != NULL ? unit_of(host, trial, &quantity) : -1;
 		const Unit *unit = used != NULL ? &trial->units.items[index] : NULL;
-		bool is_stray = unit == NULL || !is_usual(trial, unit, texts.count);
+		bool is_stray = used == NULL || !is_usual(trial, unit, texts.count);
 
 		self.number[value] = is_stray ? NAN : quantity.number;
 		if (!is_stray && unit->least_size > 0)
