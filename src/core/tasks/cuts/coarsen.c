@@ -22,11 +22,9 @@
 static int32_t *
 find_patrons(Host *host, const Level *level)
 {
-	int32_t *patron = NEW_ARRAY(host, int32_t, level->edges.vertices);
+	int32_t *patron = level_singletons(host, level);
 	int64_t work = 0;
 
-	for (int32_t node = 0; node < level->edges.vertices; poll_at(host, node++))
-		patron[node] = node;
 	for (int32_t e = 0; e < level->edges.edges; e++)
 	{
 		Term term = hypergraph_term(&level->edges, e);

@@ -159,8 +159,7 @@ add_scalar(JsonReader *self, const JsonbValue *value)
 
 	int32 token = id_map_add(column->keys, (Id){cell->data, .length = cell->len});
 
-	VECTOR_PUSH(self->host, column->cell_rows, self->position);
-	VECTOR_PUSH(self->host, column->cell_values, token);
+	column_add_cell(self->host, column, self->position, token);
 	cell->len = key_length;
 }
 

@@ -180,13 +180,6 @@ add_key_columns(Splitting *self, int32 rows, ColumnList *columns)
 }
 
 static void
-add_cell(Host *host, Column *column, int32 row, int32 value)
-{
-	VECTOR_PUSH(host, column->cell_rows, row);
-	VECTOR_PUSH(host, column->cell_values, value);
-}
-
-static void
 move_cells(const Splitting *self, ColumnList *columns)
 {
 	Host *host = self->host;
@@ -205,15 +198,17 @@ move_cells(const Splitting *self, ColumnList *columns)
 			Column *own = &columns->items[key->column];
 
 			/* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the key's column is listed. */
-			add_cell(host, own, row, id_map_add(own->keys, value_in(id_map_id(json->keys, value))));
+			int32 token = id_map_add(own->keys, value_in(id_map_id(json->keys, value)));
+
+			column_add_cell(host, own, row, token);
 		}
 		else if (holds_numbers(key) && !isnan(self->number[value]))
 		{
-			add_cell(host, &numbers, row, key->place_among_numbers);
+			column_add_cell(host, &numbers, row, key->place_among_numbers);
 			VECTOR_PUSH(host, numbers.coordinates, self->number[value]);
 		}
 		else
-			add_cell(host, &tags, row, value);
+			column_add_cell(host, &tags, row, value);
 	}
 	host_release(host, json->cell_rows.items);
 	host_release(host, json->cell_values.items);

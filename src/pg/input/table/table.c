@@ -220,8 +220,7 @@ add_cell(TableScan *scan, Column *column, Datum value)
 					  ? id_map_add_value(column->keys, &column->type.base, value)
 					  : id_map_add(column->keys, value_key(&column->type, value));
 
-	VECTOR_PUSH(scan->column_host, column->cell_rows, (int32) scan->row_ids.count);
-	VECTOR_PUSH(scan->column_host, column->cell_values, token);
+	column_add_cell(scan->column_host, column, (int32) scan->row_ids.count, token);
 }
 
 static void

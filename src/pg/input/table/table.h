@@ -105,6 +105,13 @@ column_is_category(const Column *column)
 	return !column->has_coordinates && column->type.kind == VALUE_CATEGORY;
 }
 
+static inline void
+column_add_cell(Host *host, Column *column, int32 row, int32 value)
+{
+	VECTOR_PUSH(host, column->cell_rows, row);
+	VECTOR_PUSH(host, column->cell_values, value);
+}
+
 static inline Texts
 column_texts(const Column *column)
 {

@@ -74,8 +74,7 @@ add_label(Host *host, Column *column, int32 position, Datum value)
 
 	int32 token = id_map_add_value(column->keys, &column->type.base, value);
 
-	VECTOR_PUSH(host, column->cell_rows, position);
-	VECTOR_PUSH(host, column->cell_values, token);
+	column_add_cell(host, column, position, token);
 	return true;
 }
 
