@@ -182,6 +182,18 @@ def test_dates_that_fit_two_orders_are_read_in_both(db, pattern):
     assert messages(db) == ['column "x" can be read in two ways']
 
 
+@pytest.mark.parametrize("months", [
+    "มกราคม กุมภาพันธ์ มีนาคม เมษายน พฤษภาคม มิถุนายน "
+    "กรกฎาคม สิงหาคม กันยายน ตุลาคม พฤศจิกายน ธันวาคม",
+    "ledna února března dubna května června července srpna září října listopadu prosince",
+], ids=["Thai", "Czech"])
+def test_unknown_months_are_told_and_their_years_are_read(db, months):
+    years = [day.year + day.month / 12 for day in DAYS]
+    found = predict(db, list(map(named("%-d # %Y", months), DAYS)), years, target="float8")
+    assert mean(abs(row.value - years[row.id]) for row in found) < 0.25
+    assert messages(db) == ['column "x" seems to hold dates with unknown names of months']
+
+
 def phrases(things, others, joiner=""):
     things, others = things.split(), others.split()
     return lambda k, r: joiner.join([*r.choices(others, k=2), things[k], *r.choices(others, k=2)])

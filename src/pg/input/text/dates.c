@@ -25,7 +25,7 @@
 /* A longer word that begins like a month may be something else, such as "Marketing". */
 #define LONGEST_ABBREVIATION 4
 
-/* In the languages of western and northern Europe, and in Polish, Russian and Turkish. */
+/* In the main Germanic and Romance languages, and in Polish, Russian and Turkish. */
 static const char *const month_names[MONTHS_PER_YEAR] = {
 	"jan* jän* ene* gen* sty* янв* oca* ",
 	"feb* fév* fev* lut* фев* şub* Şub* ",
@@ -64,6 +64,7 @@ typedef struct DateText
 	int half_of_day;  /* 1 or 2, or 0 on a clock of 24 hours */
 	int seconds_west; /* of Greenwich */
 	bool has_words;
+	bool month_is_unknown;
 } DateText;
 
 bool
@@ -159,6 +160,13 @@ take_word(DateText *self, const char *word)
 		self->has_words |= length > LONGEST_ABBREVIATION;
 		self->month = month + 1;
 	}
+	else if (self->field_count == 1 && self->clock_count == 0 && self->fields[0].digits <= 2 &&
+			 self->month == 0)
+	{
+		/* It stands where a month would, and may be one in another language. */
+		self->has_words = self->month_is_unknown = true;
+		self->month = MONTHS_PER_YEAR / 2;
+	}
 	else if (has_begun)
 		return NULL;
 	else
@@ -241,6 +249,8 @@ read_date(const char *text, int style, Quantity *date)
 	/* Among other words, only a whole date is more than a few numbers. */
 	if (found.has_words && found.month == 0 && !has_whole_date(&found))
 		return false;
+	if (found.month_is_unknown && found.fields[1].digits != 4)
+		return false;
 	if (!is_time_alone && (found.field_count == 0 || !find_day(&found, style, &date->number)))
 		return false;
 	if (found.half_of_day > 0)
@@ -249,6 +259,7 @@ read_date(const char *text, int style, Quantity *date)
 					 found.seconds_west) /
 					SECS_PER_DAY;
 	date->has_words = found.has_words;
+	date->month_is_unknown = found.month_is_unknown;
 	return hour <= HOURS_PER_DAY;
 }
 

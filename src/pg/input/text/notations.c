@@ -218,7 +218,7 @@ static TextNumbers
 read_all(Host *host, Texts texts, Trial *trial)
 {
 	TextNumbers self = {texts, trial->notation, NEW_ARRAY(host, double, texts.count),
-						.are_amounts = reads_amounts(trial->notation)};
+						.are_amounts = reads_amounts(trial->notation), .unknown_month = -1};
 	int32 usual_units = 0;
 
 	for (int64 u = 0; u < trial->units.count; poll_at(host, u++))
@@ -242,6 +242,8 @@ read_all(Host *host, Texts texts, Trial *trial)
 		self.have_unit |= !is_stray && quantity.unit[0] != '\0';
 		self.are_names |= !is_stray && quantity.is_name;
 		self.have_words |= !is_stray && quantity.has_words;
+		if (!is_stray && quantity.month_is_unknown && self.unknown_month < 0)
+			self.unknown_month = value;
 		if ((is_stray || used != trial->notation) && has_digit(text) && self.odd_count++ == 0)
 			self.first_odd = value;
 		host->poll(host);
@@ -361,6 +363,13 @@ tell_of_doubts(const TextNumbers *self, const char *choice)
 		tell_of_rival(self, choice);
 	if (self->unit != NULL)
 		tell_of_units(self);
+	if (self->unknown_month >= 0)
+		ereport(NOTICE,
+				errmsg("column \"%s\" seems to hold dates with unknown names of months",
+					   self->texts.column),
+				errdetail("Values such as \"%s\" are read by their year and their words.",
+						  example(self, self->unknown_month)),
+				errhint("Write the months as numbers."));
 	if (self->odd_count > 0)
 		ereport(NOTICE,
 				errmsg_plural("%d value of column \"%s\" is not written like the others",

@@ -40,6 +40,8 @@ typedef struct TextNumbers
 	/* How many values have digits but are written unlike the rest, and the first of them. */
 	int32 odd_count;
 	int32 first_odd;
+
+	int32 unknown_month; /* a value that has one, or -1 */
 } TextNumbers;
 
 /* NULL unless one notation reads most of the values.  Times count only if they are allowed. */

@@ -18,6 +18,7 @@ typedef struct Quantity
 	double unit_size;		   /* for those, as 1000 for kg; else 0 */
 	bool is_name;			   /* the unit is a word that we do not know, as in "A4" */
 	bool has_words;			   /* the text says more than the number does */
+	bool month_is_unknown;	   /* a word stands for it, and the date is put at mid-year */
 } Quantity;
 
 /* Flags for the style of an amount. */
