@@ -707,3 +707,53 @@ BEGIN
     RETURN hypergraph;
 END
 $$;
+
+CREATE TYPE @extschema@.qdsfm_distances_row AS (
+    vertex text, seed text, distance float8, hops int, previous text, edge text);
+
+CREATE FUNCTION @extschema@.qdsfm_distances(edges text, seeds text, options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_distances_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_distances(text, text, jsonb) IS
+    'how far each vertex is from the nearest seed';
+
+CREATE TYPE @extschema@.qdsfm_paths_row AS (
+    subject text, seed text, step int, vertex text, edge text, distance float8);
+
+CREATE FUNCTION @extschema@.qdsfm_paths(edges text, seeds text, subjects text, options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_paths_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_paths(text, text, text, jsonb) IS
+    'a shortest chain of edges to each subject from the nearest seed';
+
+CREATE TYPE @extschema@.qdsfm_centrality_row AS (vertex text, score float8);
+
+CREATE FUNCTION @extschema@.qdsfm_centrality(edges text, measure text DEFAULT 'pagerank',
+    options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_centrality_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_centrality(text, text, jsonb) IS
+    'score each vertex by degree, pagerank, betweenness, closeness or core';
+
+CREATE TYPE @extschema@.qdsfm_embed_row AS (vertex text, embedding real[]);
+
+CREATE FUNCTION @extschema@.qdsfm_embed(edges text, dimensions int DEFAULT 64, options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_embed_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_embed(text, int, jsonb) IS
+    'a vector for each vertex, alike for vertices that are near';
+
+CREATE TYPE @extschema@.qdsfm_cluster_levels_row AS (
+    vertex text, score float8, level int, size int, conductance float8);
+
+CREATE FUNCTION @extschema@.qdsfm_cluster_levels(edges text, seeds text, alpha float8 DEFAULT 0.85,
+    options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_cluster_levels_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_cluster_levels(text, text, float8, jsonb) IS
+    'nested clusters around some seeds, the tightest first';

@@ -103,6 +103,13 @@ extern int64_t grown_capacity(int64_t needed);
 #endif
 #define PREFETCH_DISTANCE 32
 
+/* For a function that should be compiled anew for the constants of each call. */
+#ifdef __GNUC__
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#else
+#define ALWAYS_INLINE static inline
+#endif
+
 /* For a loop whose steps are cheap, as in: for (v = 0; v < vertices; poll_at(host, v++)). */
 static inline void
 poll_at(Host *host, int64_t step)

@@ -245,6 +245,14 @@ team_create(Host *host, int size)
 	return team;
 }
 
+Team *
+team_create_within_room(Host *host, int *size, int64_t bytes_each)
+{
+	while (*size > 1 && (double) *size * (double) bytes_each > (double) host->room(host))
+		--*size;
+	return team_create(host, *size);
+}
+
 Host *
 team_host(Team *team, int thread)
 {

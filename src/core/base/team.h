@@ -14,6 +14,12 @@ typedef struct Team Team;
 /* Thread 0 is the caller's own.  The team lasts as long as the host's memory. */
 extern Team *team_create(Host *host, int size);
 
+/*
+ * A team of as many threads, up to *size, as the host has room for if each takes so many bytes.
+ * Sets *size to that.  Never less than one.
+ */
+extern Team *team_create_within_room(Host *host, int *size, int64_t bytes_each);
+
 /* The host that a thread's work must use.  It has no scopes, and cannot tell its room. */
 extern Host *team_host(Team *team, int thread);
 

@@ -191,7 +191,7 @@ group_by_role(int32_t *members, int32_t size, uint8_t *role_of, int32_t *spare)
 
 /* Sort each edge's members and merge repeats, in place.  Drop edges that can never have a cost. */
 static void
-tidy_edges(Host *host, Hypergraph *graph, const uint8_t *roles)
+tidy_edges(Host *host, Hypergraph *graph, const uint8_t *roles, int64_t most_members)
 {
 	uint8_t *role_of = roles != NULL ? NEW_ZEROED(host, uint8_t, graph->vertices) : NULL;
 	int32_t *spare = roles != NULL ? NEW_ARRAY(host, int32_t, graph->vertices) : NULL;
@@ -216,6 +216,7 @@ tidy_edges(Host *host, Hypergraph *graph, const uint8_t *roles)
 
 		poll_after(host, &work, end - first + 1);
 		if (size < 2 || sides.sources_end == 0 || sides.targets_start == size ||
+			(most_members > 0 && size > most_members) ||
 			(graph->weight != NULL && graph->weight[e] < SMALLEST_WEIGHT))
 			continue;
 
@@ -346,7 +347,7 @@ hypergraph_build(Host *host, Hypergraph *graph, EdgeRows *rows, int32_t edges,
 
 	if (rows->named)
 		graph->origin = NEW_ARRAY(host, int32_t, edges);
-	tidy_edges(host, graph, roles);
+	tidy_edges(host, graph, roles, rows->most_members);
 	host_release(host, roles);
 	if (!rows->named)
 		order_by_content(host, graph);

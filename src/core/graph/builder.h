@@ -19,6 +19,7 @@ typedef struct EdgeRows
 	bool named;	   /* runs say which edge they belong to; otherwise each is an edge */
 	bool directed; /* some role is not ROLE_BOTH */
 	int64_t runs;
+	int64_t most_members; /* edges with more are left out; 0 for no limit */
 
 	/* Per row. */
 	VECTOR(int32_t) vertex;

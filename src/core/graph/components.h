@@ -1,6 +1,6 @@
 /*
  * components.h
- *	  Connected components, ignoring direction.
+ *	  Connected components.
  */
 #ifndef QDSFM_COMPONENTS_H
 #define QDSFM_COMPONENTS_H
@@ -15,7 +15,11 @@ typedef struct Components
 	int32_t *size; /* per component */
 } Components;
 
+/* These ignore direction. */
 extern Components hypergraph_components(Host *host, const Hypergraph *graph);
+
+/* In these, a chain of edges leads from each vertex to every other, in the edges' direction. */
+extern Components hypergraph_strong_components(Host *host, const Hypergraph *graph);
 
 /* Union-find on any pairs: begin, join each pair, then end, which reuses "parent" as "of". */
 extern int32_t *components_begin(Host *host, int32_t vertices);

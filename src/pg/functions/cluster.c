@@ -1,10 +1,10 @@
 /*
  * cluster.c
- *	  qdsfm_cluster(): the best cluster around some seeds.
+ *	  qdsfm_cluster(): the best cluster around some seeds.  qdsfm_cluster_levels(): nested ones.
  */
 #include "pg/runtime/compat.h"
 
-#include "core/tasks/cuts/sweep.h"
+#include "core/tasks/rank/clusters.h"
 #include "pg/functions/common/ranking.h"
 
 static const OptionSpec cluster_options[] = {
@@ -15,14 +15,14 @@ static const OptionSpec cluster_options[] = {
 
 /* Tell of seeds that the cluster leaves out, since the user expects to find them in it. */
 static void
-notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const Cluster *cluster)
+notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const int32 *members, int32 size)
 {
 	Host *host = loaded->graph->host;
 	bool *seen = NEW_ZEROED(host, bool, loaded->graph->vertices);
 	int32 example;
 
-	for (int32 i = 0; i < cluster->size; poll_at(host, i++))
-		seen[cluster->vertices[i]] = true;
+	for (int32 i = 0; i < size; poll_at(host, i++))
+		seen[members[i]] = true;
 
 	int32 left_out = vertex_rows_mark(host, seeds, true, seen, &example);
 
@@ -36,6 +36,44 @@ notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const 
 						"\"min_size\" gives a larger cluster."));
 }
 
+typedef struct FoundClusters
+{
+	Call *call;
+	RankedGraph ranked;
+	Clusters clusters;
+} FoundClusters;
+
+static FoundClusters
+find_clusters(FunctionCallInfo fcinfo, const Descriptor *function, ClusterFinder *find)
+{
+	Request *request = request_begin(fcinfo, function);
+	ClusterBounds *bounds = palloc(sizeof(ClusterBounds));
+	RankSettings *settings = palloc(sizeof(RankSettings));
+
+	*bounds = (ClusterBounds){1, MAX_IDS};
+	call_bind_options(request->call, cluster_options, bounds);
+	ranking_read_options(request, settings);
+	if (bounds->min_size > bounds->max_size)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("\"min_size\" is greater than \"max_size\""),
+				errhint("Lower the one or raise the other."));
+
+	VertexRows *seeds = ranking_read_seeds(request);
+	RankedGraph ranked = ranking_run(request, settings, seeds);
+	Clusters clusters = find(request->host, ranked.loaded->graph, &ranked.ranking, *bounds,
+							 ranked.whole_components);
+	int32 size = clusters.nested.items[clusters.nested.count - 1].size;
+
+	report_solved(ranked.report, ranked.ranking.outcome);
+	if (size < bounds->min_size)
+		ereport(WARNING, errmsg("the cluster is smaller than \"min_size\""),
+				errdetail_plural("The seeds reach only %d vertex.",
+								 "The seeds reach only %d vertices.", size, size),
+				settings->local ? errhint("Raising \"max_volume\" may reach more.") : 0);
+	notice_seeds_left_out(ranked.loaded, seeds, clusters.vertices, size);
+	return (FoundClusters){request->call, ranked, clusters};
+}
+
 SQL_FUNCTION(qdsfm_cluster) = {
 	.name = "qdsfm_cluster",
 	.inputs = {"edges", "seeds"},
@@ -46,41 +84,58 @@ SQL_FUNCTION(qdsfm_cluster) = {
 Datum
 qdsfm_cluster(PG_FUNCTION_ARGS)
 {
-	Request *request = request_begin(fcinfo, &qdsfm_cluster_descriptor);
-	ClusterBounds bounds = {1, MAX_IDS};
-	RankSettings settings;
+	FoundClusters found = find_clusters(fcinfo, &qdsfm_cluster_descriptor, best_cluster);
+	Cluster cluster = found.clusters.nested.items[0];
 
-	call_bind_options(request->call, cluster_options, &bounds);
-	ranking_read_options(request, &settings);
-	if (bounds.min_size > bounds.max_size)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("\"min_size\" is greater than \"max_size\""),
-				errhint("Lower the one or raise the other."));
-
-	VertexRows *seeds = ranking_read_seeds(request);
-	RankedGraph found = ranking_run(request, &settings, seeds);
-	Cluster cluster = best_cluster(request->host, found.loaded->graph, &found.ranking, bounds,
-								   found.whole_components);
-
-	report_solved(found.report, found.ranking.outcome);
-	if (cluster.size < bounds.min_size)
-		ereport(WARNING, errmsg("the cluster is smaller than \"min_size\""),
-				errdetail_plural("The seeds reach only %d vertex.",
-								 "The seeds reach only %d vertices.", cluster.size, cluster.size),
-				settings.local ? errhint("Raising \"max_volume\" may reach more.") : 0);
-	notice_seeds_left_out(found.loaded, seeds, &cluster);
 	for (int32 i = 0; i < cluster.size; i++)
 	{
-		call_begin_row(request->call);
+		int32 v = found.clusters.vertices[i];
+
+		call_begin_row(found.call);
 
 		Datum values[] = {
-			vertex_text(found.loaded, cluster.vertices[i]),
-			Float8GetDatum(found.ranking.score[cluster.vertices[i]]),
+			vertex_text(found.ranked.loaded, v),
+			Float8GetDatum(found.ranked.ranking.score[v]),
 			Float8GetDatum(cluster.conductance),
 		};
 		bool nulls[] = {false, false, cluster.conductance == NO_CONDUCTANCE};
 
-		call_end_row(request->call, values, nulls, lengthof(values));
+		call_end_row(found.call, values, nulls, lengthof(values));
 	}
-	return report_end(found.report, options_write(request->call->options));
+	return report_end(found.ranked.report, options_write(found.call->options));
+}
+
+SQL_FUNCTION(qdsfm_cluster_levels) = {
+	.name = "qdsfm_cluster_levels",
+	.inputs = {"edges", "seeds"},
+	.options = {edge_option_specs, solver_option_specs, cluster_options, rank_options},
+	.columns = {TEXTOID, FLOAT8OID, INT4OID, INT4OID, FLOAT8OID},
+};
+
+Datum
+qdsfm_cluster_levels(PG_FUNCTION_ARGS)
+{
+	FoundClusters found = find_clusters(fcinfo, &qdsfm_cluster_levels_descriptor, cluster_levels);
+
+	for (int32 level = 0, i = 0; level < found.clusters.nested.count; level++)
+	{
+		for (Cluster cluster = found.clusters.nested.items[level]; i < cluster.size; i++)
+		{
+			int32 v = found.clusters.vertices[i];
+
+			call_begin_row(found.call);
+
+			Datum values[] = {
+				vertex_text(found.ranked.loaded, v),
+				Float8GetDatum(found.ranked.ranking.score[v]),
+				Int32GetDatum(level + 1),
+				Int32GetDatum(cluster.size),
+				Float8GetDatum(cluster.conductance),
+			};
+			bool nulls[] = {false, false, false, false, cluster.conductance == NO_CONDUCTANCE};
+
+			call_end_row(found.call, values, nulls, lengthof(values));
+		}
+	}
+	return report_end(found.ranked.report, options_write(found.call->options));
 }

@@ -10,10 +10,12 @@
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
 
+static const OptionSpec strong_option[] = {{"strong", OPTION_BOOL, .offset = 0}, {NULL}};
+
 SQL_FUNCTION(qdsfm_components) = {
 	.name = "qdsfm_components",
 	.inputs = {"edges"},
-	.options = {edge_option_specs},
+	.options = {edge_option_specs, strong_option},
 	.columns = {TEXTOID, INT4OID, INT4OID},
 };
 
@@ -21,15 +23,29 @@ Datum
 qdsfm_components(PG_FUNCTION_ARGS)
 {
 	Request *request = request_begin(fcinfo, &qdsfm_components_descriptor);
+	bool strong = false;
 
+	call_bind_options(request->call, strong_option, &strong);
 	request_read_options(request);
 
 	LoadedGraph *loaded = source_load(request);
-	Report *report = report_begin_without_solver(request->call, "union_find", loaded->graph);
-	const Components *components = graph_components(loaded->graph);
+	Graph *graph = loaded->graph;
+	bool follows = strong && graph->traits.directed;
+	Report *report =
+		report_begin_without_solver(request->call, follows ? "depth_first" : "union_find", graph);
+	Components components = follows ? hypergraph_strong_components(request->host, graph->hypergraph)
+									: *graph_components(graph);
 
-	tell_of_ignored_direction(request->call, loaded->graph);
+	if (!strong)
+		tell_of_ignored_direction(request->call, graph);
+	else if (!follows && graph->size.edges > 0)
+		ereport(NOTICE, errmsg("no edge has a direction, so option \"strong\" changes nothing"),
+				errhint("With columns (source, target), also set option \"directed\"."));
 	report_solved(report, (Outcome){.objective = NAN});
-	return_groups(request->call, loaded, *components);
-	return report_end(report, options_write(request->call->options));
+	return_groups(request->call, loaded, components);
+
+	/* Without "strong", the settings suit every function that takes edges. */
+	OptionGroup of_edges[] = {request->call->options[0], {NULL}};
+
+	return report_end(report, options_write(strong ? request->call->options : of_edges));
 }

@@ -6,10 +6,20 @@
 
 #include "pg/functions/common/ranking.h"
 
+/* A vertex in no edge keeps its score. */
+static void
+apply_discount(Request *request, Graph *graph, double discount, double *score)
+{
+	const double *degree = solver_degrees(&request->solver, graph);
+
+	for (int32 v = 0; v < graph->vertices; poll_at(request->host, v++))
+		score[v] /= degree[v] > 0 ? pow(degree[v], discount) : 1;
+}
+
 SQL_FUNCTION(qdsfm_pagerank) = {
 	.name = "qdsfm_pagerank",
 	.inputs = {"edges", "seeds"},
-	.options = {edge_option_specs, solver_option_specs, sharded_option, rank_options},
+	.options = {edge_option_specs, solver_option_specs, sharded_option, rank_options, discount_option},
 	.columns = {TEXTOID, FLOAT8OID},
 };
 
@@ -18,20 +28,25 @@ qdsfm_pagerank(PG_FUNCTION_ARGS)
 {
 	Request *request = request_begin(fcinfo, &qdsfm_pagerank_descriptor);
 	RankSettings settings;
+	double discount = NAN;
 
+	call_bind_options(request->call, discount_option, &discount);
 	ranking_read_options(request, &settings);
 
 	VertexRows *seeds = settings.local || call_has_input(request->call, "seeds")
 							? ranking_read_seeds(request)
 							: NULL;
 	RankedGraph found = ranking_run(request, &settings, seeds);
-	const double *score = found.ranking.score;
+	double *score = found.ranking.score;
 
 	if (found.loaded->graph->traits.directed)
 		ereport(NOTICE, errmsg("this PageRank is not the random surfer's on directed edges"),
 				errdetail("Score flows along an edge only while its source has more, for its "
 						  "degree, than its target."),
-				errhint("Use it for nearness to seeds, and not to rank pages or citations."));
+				errhint("It measures nearness to seeds. To rank pages or citations, use "
+						"qdsfm_centrality()."));
+	if (discount > 0)
+		apply_discount(request, found.loaded->graph, discount, score);
 	report_solved(found.report, found.ranking.outcome);
 	for (int32 v = 0; v < found.loaded->graph->vertices; v++)
 	{

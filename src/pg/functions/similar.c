@@ -7,7 +7,7 @@
 #include <math.h>
 
 #include "core/tasks/similar/similar.h"
-#include "pg/runtime/report.h"
+#include "pg/functions/common/ranking.h"
 #include "pg/source/source.h"
 
 static const VertexInput sets_input = {
@@ -23,11 +23,6 @@ static const VertexInput subjects_input = {
 	.columns = "(vertex) or (subject, vertex [, weight])",
 	.numbers = {{"weight", 0, LARGEST_INPUT, .optional = true}},
 	.with_subjects = &sets_input,
-};
-
-static const OptionSpec discount_option[] = {
-	{"discount", OPTION_NUMBER, 0, .min = 0, .max = 1},
-	{NULL},
 };
 
 typedef struct Output

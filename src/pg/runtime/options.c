@@ -140,13 +140,8 @@ read_strings(const JsonbValue *value, List **list)
 }
 
 static bool
-read_choice(const OptionSpec *spec, const JsonbValue *value, int *position)
+find_choice(const OptionSpec *spec, const char *name, int *position)
 {
-	if (value->type != jbvString)
-		return false;
-
-	char *name = pnstrdup(value->val.string.val, value->val.string.len);
-
 	for (*position = 0; spec->choice(*position) != NULL; ++*position)
 	{
 		if (strcmp(spec->choice(*position), name) == 0)
@@ -175,7 +170,9 @@ read_value(Option option, const JsonbValue *value)
 		case OPTION_NUMBER:
 			return json_read_number(option.spec, value, option.field);
 		case OPTION_CHOICE:
-			return read_choice(option.spec, value, option.field);
+			return value->type == jbvString &&
+				   find_choice(option.spec, pnstrdup(value->val.string.val, value->val.string.len),
+							   option.field);
 		case OPTION_NUMBERS:
 			return read_numbers(option.spec, value, option.field);
 		case OPTION_STRINGS:
@@ -237,6 +234,17 @@ options_set_number(const OptionGroup *groups, const char *name, double number)
 	if (!in_range(option.spec, number))
 		reject_value(option.spec, double_to_shortest_decimal(number));
 	*(double *) option.field = number;
+}
+
+int
+options_choose(const char *argument, const char *(*choice)(int position), const char *name)
+{
+	OptionSpec spec = {argument, OPTION_CHOICE, .choice = choice};
+	int position;
+
+	if (!find_choice(&spec, name, &position))
+		reject_value(&spec, psprintf("\"%s\"", name));
+	return position;
 }
 
 void

@@ -69,6 +69,10 @@ extern char *options_list(const OptionGroup *groups);
 /* Set a number option.  An error if the number is out of its range. */
 extern void options_set_number(const OptionGroup *groups, const char *name, double number);
 
+/* The position of a name among some choices, for an argument.  An error if it is none of them. */
+extern int options_choose(const char *argument, const char *(*choice)(int position),
+						  const char *name);
+
 /* For building an option's object.  The number reads back equal. */
 extern void json_push_string(JsonbParseState **state, JsonbIteratorToken token, const char *string);
 extern void json_push_number(JsonbParseState **state, JsonbIteratorToken token, double number);

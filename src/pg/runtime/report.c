@@ -40,7 +40,7 @@ report_solved(Report *self, Outcome outcome)
 	self->outcome = outcome;
 	self->solve_ms =
 		self->call->host->now_ms() - self->call->started_ms - self->load_ms - self->output_ms;
-	if (outcome.status == SOLVE_CONVERGED)
+	if (outcome.status == SOLVE_CONVERGED || self->solver == NULL)
 		return;
 	if (!method_has_gap(self->solver->method))
 	{
@@ -94,7 +94,7 @@ report_end(Report *self, const Jsonb *settings)
 		run->log.trace.items[i] = self->log.trace.items[i];
 	connection_keep(&kept_run, context, run);
 	call_totals_add(&call->totals,
-					&(CallTotals){1, isnan(run->outcome.objective) ? (Outcome){0} : run->outcome,
+					&(CallTotals){1, isnan(run->outcome.objective) ? (Outcome){.status = run->outcome.status} : run->outcome,
 								  !run->has_gap, run->load_ms, .solve_ms = run->solve_ms});
 	return call_end(call);
 }

@@ -43,7 +43,7 @@ extern Report *report_begin(Call *call, const SolverSettings *solver, const Grap
 
 extern Report *report_begin_without_solver(Call *call, const char *method, const Graph *graph);
 
-/* Stop the clock, and warn if the task did not converge. */
+/* Stop the clock, and warn if a solver did not converge. */
 extern void report_solved(Report *report, Outcome outcome);
 
 /* Keep the report, with the settings that would repeat the run, and end the call. */

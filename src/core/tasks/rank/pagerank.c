@@ -1,6 +1,6 @@
 /*
  * pagerank.c
- *	  Personalised PageRank, and the best cluster along it.
+ *	  Personalised PageRank.
  *
  * PageRank is p = d x, for W = d (1 - alpha) / alpha and a = seed / d.  The local kind lowers a by
  * 1 / max_volume and keeps x from going negative, which leaves x at exactly zero outside a set of
@@ -8,13 +8,7 @@
  */
 #include "core/tasks/rank/pagerank.h"
 
-#include "core/graph/readout.h"
-#include "core/tasks/cuts/sweep.h"
-
 #define DEFAULT_L1_ERROR 1e-7
-
-/* Scores this close, relative to their size, may differ only by the solver's error. */
-#define TIE_WIDTH 1e-6
 
 /* Where the gap is first order in the rounding errors of x, it cannot fall far below this. */
 #define PRACTICAL_TOLERANCE 1e-13
@@ -59,7 +53,7 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 {
 	int32_t vertices = graph->vertices;
 	Ranking ranking = {NEW_ARRAY(host, double, vertices), NEW_ARRAY(host, double, vertices),
-					   .near_seed = mark_seed_components(host, graph, seed)};
+					   mark_seed_components(host, graph, seed), .is_local = settings->local};
 	Host *scope = host->open_scope(host);
 	SolverSettings unsplit = *solver_settings;
 
@@ -114,82 +108,4 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 		ranking.score[v] *= scale;
 	scope->close_scope(scope);
 	return ranking;
-}
-
-/*
- * Order vertices of nearly equal score by the mean score in their edges.  Large edges pull hundreds
- * of vertices, from both sides of the best cut, to one level, and only their neighbours differ.
- */
-static void
-order_ties(Host *host, Graph *graph, const double *score, int32_t *order, int32_t count)
-{
-	Host *scope = host->open_scope(host);
-	Readouts *readouts = readouts_create(scope, graph, NULL);
-	Ranked *tied = NEW_ARRAY(scope, Ranked, count);
-
-	readouts_update(readouts, score);
-	for (int32_t first = 0, end = 0; first < count; first = end)
-	{
-		for (; end < count && score[order[end]] >= score[order[first]] * (1 - TIE_WIDTH); end++)
-		{
-			tied[end] =
-				(Ranked){readout_score(readouts, READOUT_EDGE_MEAN, order[end]), order[end]};
-			poll_at(scope, end);
-		}
-		sort_ranked(scope, tied + first, end - first);
-		for (int32_t i = first; i < end; i++)
-			order[i] = tied[i].index;
-	}
-	scope->close_scope(scope);
-}
-
-Cluster
-best_cluster(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bounds,
-			 bool whole_components)
-{
-	const double *degree = graph_degrees(graph);
-	int32_t *order = NEW_ARRAY(host, int32_t, graph->vertices);
-	double other_volume = whole_components ? 0 : INFINITY;
-	double volume = 0;
-	int32_t count = 0;
-
-	/* An isolated seed changes no cut and no volume, so it simply leads the cluster. */
-	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
-	{
-		if (ranking->score[v] > 0 && degree[v] == 0)
-			order[count++] = v;
-	}
-
-	int32_t isolated = count;
-
-	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
-	{
-		if (ranking->score[v] > 0 && degree[v] > 0)
-		{
-			order[count++] = v;
-			volume += degree[v];
-		}
-		else if (ranking->near_seed[v])
-			other_volume += degree[v];
-	}
-	order_by_score(host, order + isolated, count - isolated, ranking->per_degree);
-	if (graph->traits.has_large_edge)
-		order_ties(host, graph, ranking->per_degree, order + isolated, count - isolated);
-
-	double *conductance =
-		prefix_conductances(host, graph->hypergraph, degree, order, count, other_volume);
-	double room = (volume + other_volume) / 2 * (1 + 1e-12);
-	int32_t smallest = (int32_t) smaller_count(bounds.min_size, count);
-	int32_t largest = 0;
-
-	for (; largest < smaller_count(count, bounds.max_size) && degree[order[largest]] <= room;
-		 largest++)
-		room -= degree[order[largest]];
-	largest = (int32_t) larger_count(largest, smallest);
-
-	int32_t size = count > 0 ? best_prefix(conductance, smallest, largest) : 0;
-
-	if (size == 0)
-		return (Cluster){largest, order, NO_CONDUCTANCE};
-	return (Cluster){size, order, conductance[size - 1]};
 }

@@ -1,6 +1,6 @@
 /*
  * pagerank.h
- *	  Personalised PageRank, and the best cluster along it.
+ *	  Personalised PageRank.
  */
 #ifndef QDSFM_PAGERANK_H
 #define QDSFM_PAGERANK_H
@@ -25,22 +25,9 @@ typedef struct Ranking
 	double *score;
 	double *per_degree;
 	bool *near_seed; /* in a component that holds one */
+	bool is_local;	 /* so the graph may be a small part of the data */
 	Outcome outcome;
 } Ranking;
-
-/* Sizes count vertices. */
-typedef struct ClusterBounds
-{
-	int64_t min_size;
-	int64_t max_size;
-} ClusterBounds;
-
-typedef struct Cluster
-{
-	int32_t size;
-	int32_t *vertices;	/* best first */
-	double conductance; /* may be NO_CONDUCTANCE */
-} Cluster;
 
 /* Fill in whichever of l1_error and the solver's tolerance is NaN.  The method must be resolved. */
 extern void rank_settings_resolve(RankSettings *settings, SolverSettings *solver);
@@ -52,12 +39,5 @@ extern void rank_settings_resolve(RankSettings *settings, SolverSettings *solver
 extern Ranking rank_vertices(Host *host, Graph *graph, const double *seed,
 							 const double *least_degree, const RankSettings *settings,
 							 const SolverSettings *solver, SolveLog *log);
-
-/*
- * The sweep cut of least conductance.  Unless whole_components, the graph holds only part of the
- * seeds' components, and the rest is taken to outweigh any cluster.
- */
-extern Cluster best_cluster(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bounds,
-							bool whole_components);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * ranking.c
- *	  The options, the seeds and the PageRank solve of qdsfm_pagerank() and qdsfm_cluster().
+ *	  The options, the seeds and the PageRank solve of the functions that start from seeds.
  */
 #include "pg/runtime/compat.h"
 
@@ -21,6 +21,8 @@ const OptionSpec rank_options[] = {
 	 .max = LARGEST_VOLUME},
 	{NULL},
 };
+
+const OptionSpec discount_option[] = {{"discount", OPTION_NUMBER, .min = 0, .max = 1}, {NULL}};
 
 void
 ranking_read_options(Request *request, RankSettings *settings)
@@ -90,7 +92,6 @@ rank_everywhere(Request *request, RankSettings *settings, VertexRows *seeds)
 RankedGraph
 ranking_run(Request *request, RankSettings *settings, VertexRows *seeds)
 {
-
 	RankedGraph ranked = settings->local ? rank_locally(request, seeds, settings)
 										 : rank_everywhere(request, settings, seeds);
 

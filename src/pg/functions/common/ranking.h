@@ -1,6 +1,6 @@
 /*
  * ranking.h
- *	  The options, the seeds and the PageRank solve of qdsfm_pagerank() and qdsfm_cluster().
+ *	  The options, the seeds and the PageRank solve of the functions that start from seeds.
  */
 #ifndef QDSFM_RANKING_H
 #define QDSFM_RANKING_H
@@ -8,6 +8,7 @@
 #include "pg/source/local/local_rank.h"
 
 extern const OptionSpec rank_options[];
+extern const OptionSpec discount_option[];
 
 /* Bind the options about ranks, and read all the options. */
 extern void ranking_read_options(Request *request, RankSettings *settings);

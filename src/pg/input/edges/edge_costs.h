@@ -15,10 +15,11 @@ typedef struct EdgeOptions
 	bool directed;
 	int64 power;
 	double theta;
+	int64 max_edge_size;
 	bool ignore_power_column;
 } EdgeOptions;
 
-#define DEFAULT_EDGE_OPTIONS ((EdgeOptions){.power = 2})
+#define DEFAULT_EDGE_OPTIONS ((EdgeOptions){.power = 2, .max_edge_size = MAX_IDS})
 
 /* What is wrong with a value.  The caller raises the error, since it can name the edge. */
 typedef struct CostFault

@@ -172,6 +172,7 @@ read_weight(EdgeReader *self, const Datum *values, const bool *nulls, int64 firs
 			self, values, first_row,
 			(CostFault){"weight", double_to_shortest_decimal(weight),
 						.hint = "Weights must be from 0 to 1e60; below 1e-60 they count as 0."});
+	self->has_weightless |= weight < SMALLEST_WEIGHT;
 	if (is_integer_type(self->weight_type))
 	{
 		self->doubts.integer_weights++;

@@ -24,6 +24,7 @@ typedef struct EdgeReader
 	IdMap *edge_ids;
 	CostReader *costs;
 	EdgeDoubts doubts;
+	bool has_weightless;
 
 	/* How to read the columns. */
 	EdgeColumns columns;

@@ -86,6 +86,7 @@ edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options, IdMap *vertex_
 	edge_reader_finish(&reader);
 	loaded->hypergraph = NEW_ZEROED(host, Hypergraph, 1);
 	loaded->doubts = reader.doubts;
+	loaded->has_weightless = reader.has_weightless;
 	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
 		loaded->spelled_columns |= reader.id_types[c].has_spellings << c;
 	loaded->vertex_ids = vertex_ids;
@@ -105,6 +106,7 @@ edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options, IdMap *vertex_
 
 	if (reader.edge_ids != NULL)
 		loaded->doubts.edges = find_missing_ids(host, reader.edge_ids, NULL);
+	reader.rows.most_members = options->max_edge_size;
 	if (!hypergraph_build(host, loaded->hypergraph, &reader.rows, edges, &conflict))
 		reject_conflict(&reader, &conflict);
 	cost_reader_attach(reader.costs, loaded);

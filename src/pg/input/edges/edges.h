@@ -29,6 +29,7 @@ typedef struct LoadedGraph
 	/* Per vertex: did the edges input list it, even in an edge that costs nothing? */
 	bool *listed;
 	EdgeDoubts doubts;
+	bool has_weightless;   /* some row's weight was 0 */
 	int64 spelled_columns; /* a bit per EdgeColumn whose type has spellings */
 } LoadedGraph;
 

@@ -1,0 +1,153 @@
+/*
+ * closeness.c
+ *	  Harmonic closeness.
+ *
+ * A search backwards from a source gives every vertex its distance to that one.  The scores of the
+ * top vertices differ by less than a sample can tell, so each of those then gets a search of its
+ * own, and an exact score.
+ */
+#include "core/tasks/centrality/sample.h"
+#include "core/tasks/centrality/search.h"
+#include "core/tasks/centrality/waves.h"
+
+/* A wave costs about as much as one search for every so many of its sources. */
+#define WAVE_SPEED 16
+
+/* So many top vertices are searched from, but no more than the sample has. */
+#define MOST_CHECKED 400
+
+typedef struct NearnessWorker
+{
+	Wave *wave; /* if all steps have one length; otherwise a search */
+	NetworkSearch *search;
+	double *sums; /* per vertex, of 1 / distance to this thread's sources */
+} NearnessWorker;
+
+typedef struct Closeness
+{
+	const Sample *sample;
+	int threads;
+	NearnessWorker *workers;
+
+	Ranked *top; /* the vertices' nodes, by their sums of 1 / distance to all the others */
+	int64_t checked;
+} Closeness;
+
+static void
+add_sources(void *state, int thread)
+{
+	const Closeness *self = state;
+	const Sample *sample = self->sample;
+	NearnessWorker *worker = &self->workers[thread];
+	NetworkSearch *search = worker->search;
+	int64_t at_once = worker->wave != NULL ? WAVE_SOURCES : 1;
+
+	for (int64_t s = thread * at_once; s < sample->count; s += self->threads * at_once)
+	{
+		if (worker->wave != NULL)
+		{
+			wave_add_nearness(worker->wave, sample->source + s,
+							  (int) smaller_count(at_once, sample->count - s), worker->sums);
+			continue;
+		}
+		search_from(search, sample->source[s]);
+		for (int64_t i = 1; i < search->vertex_count; poll_at(search->host, i++))
+			worker->sums[search->vertices[i]] += 1 / search->distance[search->vertices[i]];
+	}
+}
+
+/* Fill in each vertex's sum over its whole component. */
+static void
+estimate_sums(Host *host, const Network *backwards, const Sample *sample, int threads, double *sums)
+{
+	Host *scope = host->open_scope(host);
+	bool in_waves = backwards->common_length > 0;
+	Closeness self = {sample, .threads = threads_for_searches(
+								  backwards, in_waves ? sample->count / WAVE_SOURCES + 1 : sample->count, threads)};
+	Team *team = team_create_within_room(
+		scope, &self.threads,
+		(in_waves ? wave_bytes(backwards) : search_bytes(backwards, false)) +
+			backwards->vertices * (int64_t) sizeof(double));
+
+	self.workers = NEW_ARRAY(scope, NearnessWorker, self.threads);
+	for (int t = 0; t < self.threads; t++)
+		self.workers[t] = (NearnessWorker){
+			in_waves ? wave_create(scope, team_host(team, t), backwards) : NULL,
+			in_waves ? NULL : search_create(scope, team_host(team, t), backwards, false),
+			NEW_ZEROED(scope, double, backwards->vertices)};
+	team_run(team, add_sources, &self);
+	for (NodeId v = 0; v < backwards->vertices; poll_at(host, v++))
+	{
+		for (int t = 0; t < self.threads; t++)
+			sums[v] += self.workers[t].sums[v];
+		if (sample_is_partial(sample, v))
+			sums[v] *= (sample->component_size[v] - 1) /
+					   larger((double) sample->most - sample->is_source[v], 1);
+	}
+	scope->close_scope(scope);
+}
+
+static void
+check_vertices(void *state, int thread)
+{
+	const Closeness *self = state;
+	NetworkSearch *search = self->workers[thread].search;
+
+	for (Ranked *top = self->top + thread; top < self->top + self->checked; top += self->threads)
+	{
+		search_from(search, (NodeId) top->index);
+		top->value = 0;
+		for (int64_t i = 1; i < search->vertex_count; poll_at(search->host, i++))
+			top->value += 1 / search->distance[search->vertices[i]];
+	}
+}
+
+/* Make the greatest estimates exact.  Returns how many. */
+static int64_t
+check_top(Host *host, const Network *forwards, const Sample *sample, int threads, double *sums)
+{
+	Closeness self = {sample, .top = NEW_ARRAY(host, Ranked, forwards->vertices)};
+	int64_t estimated = 0;
+
+	for (NodeId v = 0; v < forwards->vertices; poll_at(host, v++))
+	{
+		if (sample_is_partial(sample, v))
+			self.top[estimated++] = (Ranked){sums[v], (int32_t) v};
+	}
+	sort_ranked(host, self.top, estimated);
+	self.checked = smaller_count(sample->most, MOST_CHECKED);
+	self.threads = threads_for_searches(forwards, self.checked, threads);
+
+	Team *team = team_create_within_room(host, &self.threads, search_bytes(forwards, false));
+
+	self.workers = NEW_ZEROED(host, NearnessWorker, self.threads);
+	for (int t = 0; t < self.threads; t++)
+		self.workers[t].search = search_create(host, team_host(team, t), forwards, false);
+	team_run(team, check_vertices, &self);
+	for (int64_t i = 0; i < self.checked; i++)
+		sums[self.top[i].index] = self.top[i].value;
+	return self.checked;
+}
+
+Centrality
+closeness_centrality(Host *host, const Hypergraph *graph, const CentralitySettings *settings)
+{
+	double *score = NEW_ARRAY(host, double, graph->vertices);
+	Host *scope = host->open_scope(host);
+	Numbering numbering = number_nodes(scope, graph);
+	Network network = network_create(scope, graph, &numbering, settings->length, true);
+	Sample sample = draw_sample(scope, &network, &numbering, settings,
+								network.common_length > 0 ? WAVE_SPEED : 1);
+	double *sums = NEW_ZEROED(scope, double, graph->vertices);
+	Centrality result = {score, sample.most, .epochs = sample.count};
+
+	estimate_sums(scope, &network, &sample, settings->threads, sums);
+	if (sample.most > 0 && graph->sides != NULL)
+		network = network_create(scope, graph, &numbering, settings->length, false);
+	if (sample.most > 0)
+		result.epochs += check_top(scope, &network, &sample, settings->threads, sums);
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+		score[v] = sums[numbering.of_vertex[v]] / larger(graph->vertices - 1, 1);
+	scope->close_scope(scope);
+	return result;
+}

@@ -1,0 +1,59 @@
+/*
+ * sample.c
+ *	  The vertices to search from, and the threads that share them.
+ *
+ * Each component has a sample of its own, so small ones are exact.  It is cut into equal stretches
+ * of nodes, and one is drawn from each.  Near nodes see the graph alike, so this varies less than a
+ * free draw.
+ */
+#include "core/tasks/centrality/sample.h"
+
+#include "core/base/random.h"
+
+#define USUAL_SAMPLES 1000
+
+/* By default, scores are exact if the vertices times the incidences are no more: a few seconds. */
+#define MOST_EXACT_WORK 1e9
+
+/* Of the same measure: far more than it takes to start a thread. */
+#define WORK_PER_THREAD 200000
+
+Sample
+draw_sample(Host *host, const Network *network, const Numbering *numbering,
+			const CentralitySettings *settings, int speed)
+{
+	Sample self = {.source = NEW_ARRAY(host, NodeId, network->vertices),
+				   .is_source = NEW_ZEROED(host, bool, network->vertices),
+				   .component_size = NEW_ARRAY(host, int32_t, network->vertices)};
+	Random random = {(uint64_t) settings->seed};
+	int64_t most = settings->samples;
+
+	if (most == DEFAULT_SAMPLES)
+		most = (double) network->vertices * (double) network->incidences > MOST_EXACT_WORK * speed
+				   ? USUAL_SAMPLES * speed
+				   : 0;
+	for (int64_t c = 0, first = 0; c < numbering->component_end.count; c++)
+	{
+		int64_t size = numbering->component_end.items[c] - first;
+		int64_t count = most > 0 ? smaller_count(most, size) : size;
+		int32_t offset = count < size ? random_below(&random, (int32_t) size) : 0;
+
+		self.most = count < size ? most : self.most;
+		for (int64_t i = 0; i < count; i++, poll_at(host, self.count++))
+		{
+			self.source[self.count] = (NodeId) (first + (i * size + offset) / count);
+			self.is_source[self.source[self.count]] = true;
+		}
+		for (; first < numbering->component_end.items[c]; poll_at(host, first++))
+			self.component_size[first] = (int32_t) size;
+	}
+	return self;
+}
+
+int
+threads_for_searches(const Network *network, int64_t searches, int threads)
+{
+	double worthwhile = (double) searches * (double) network->incidences / WORK_PER_THREAD;
+
+	return (int) clamped(smaller(worthwhile, (double) searches), 1, threads);
+}

@@ -1,0 +1,45 @@
+/*
+ * distances.c
+ *	  qdsfm_distances(): how far each vertex is from the nearest seed, and the last step there.
+ */
+#include "pg/runtime/compat.h"
+
+#include "pg/functions/common/seed_chains.h"
+
+SQL_FUNCTION(qdsfm_distances) = {
+	.name = "qdsfm_distances",
+	.inputs = {"edges", "seeds"},
+	.options = {CHAIN_OPTIONS},
+	.columns = {TEXTOID, TEXTOID, FLOAT8OID, INT4OID, TEXTOID, TEXTOID},
+};
+
+Datum
+qdsfm_distances(PG_FUNCTION_ARGS)
+{
+	SeedChains *search = seed_chains_begin(fcinfo, &qdsfm_distances_descriptor);
+	Call *call = search->request->call;
+
+	seed_chains_find(search);
+	for (int32 v = 0; v < search->loaded->graph->vertices; poll_at(call->host, v++))
+	{
+		const Chain *chain = &search->chains.to[v];
+		bool is_seed = chain->hops == 0;
+
+		if (isinf(chain->distance))
+			continue;
+		call_begin_row(call);
+
+		Datum values[] = {
+			vertex_text(search->loaded, v),
+			vertex_text(search->loaded, chain->seed),
+			Float8GetDatum(chain->distance),
+			Int32GetDatum(chain->hops),
+			is_seed ? 0 : vertex_text(search->loaded, chain->previous),
+			is_seed ? 0 : seed_chains_edge_text(search, chain),
+		};
+		bool nulls[] = {false, false, false, false, is_seed, is_seed};
+
+		call_end_row(call, values, nulls, lengthof(values));
+	}
+	return seed_chains_end(search);
+}
