@@ -11,13 +11,21 @@
 /* So many arcs are followed between two polls, and two updates of the queue. */
 #define STRETCH 1024
 
+typedef struct Candidate
+{
+	double distance;
+	NodeId from;
+	NodeId to;
+} Candidate;
+
 /* The parts of a search that its inner loops change, to be kept in registers. */
 typedef struct Front
 {
+	double at;
 	double *distance;
 	ShortestArc *next_arc;
-	Ranked *next_nearer; /* vertices that have come nearer, on their way to the queue */
-	Ranked *nearer;
+	Candidate *candidates;
+	Candidate *next;
 } Front;
 
 int64_t
@@ -48,11 +56,45 @@ search_create(Host *host, Host *thread_host, const Network *network, bool with_a
 }
 
 ALWAYS_INLINE void
-fill_queue(NetworkSearch *self, Front *front)
+admit_vertices(NetworkSearch *self, Front *front, bool with_arcs)
 {
-	for (const Ranked *entry = front->nearer; entry < front->next_nearer; entry++)
-		queue_add(&self->queue, *entry);
-	front->next_nearer = front->nearer;
+	for (const Candidate *c = front->candidates; c < front->next; c++)
+	{
+		double known = front->distance[c->to];
+
+		if (with_arcs)
+		{
+			*front->next_arc = (ShortestArc){c->from, c->to, longest_equal(c->distance) < known};
+			front->next_arc += shortest_equal(c->distance) <= known;
+		}
+		if (c->distance < known)
+		{
+			front->distance[c->to] = c->distance;
+			queue_add(&self->queue, (Ranked){c->distance, (int32_t) c->to});
+		}
+	}
+	front->next = front->candidates;
+	poll_after(self->host, &self->unpolled, 1);
+}
+
+ALWAYS_INLINE void
+admit_edges(NetworkSearch *self, Front *front, bool with_arcs)
+{
+	NodeId *next_edge = self->edges + self->edge_count;
+
+	for (const Candidate *c = front->candidates; c < front->next; c++)
+	{
+		bool is_new = c->distance < front->distance[c->to];
+
+		if (with_arcs)
+			*front->next_arc++ = (ShortestArc){c->from, c->to, is_new};
+		front->distance[c->to] = c->distance;
+		*next_edge = c->to;
+		next_edge += is_new;
+	}
+	self->edge_count = next_edge - self->edges;
+	front->next = front->candidates;
+	poll_after(self->host, &self->unpolled, 1);
 }
 
 /* Follow a node's arcs to vertices.  Their lengths are all "length", unless there are "lengths". */
@@ -62,35 +104,22 @@ reach_vertices(NetworkSearch *self, Front *front, NodeId from, double length, co
 {
 	const NodeId *to = self->network->to_vertices.to;
 	int64_t end = self->network->to_vertices.start[from + 1];
-	double start = front->distance[from];
+	double start = front->at;
 	double distance = after_step(start, length);
 
 	for (int64_t i = self->network->to_vertices.start[from]; i < end;)
 	{
 		int64_t stop = smaller_count(end, i + STRETCH);
 
-		poll_after(self->host, &self->unpolled, stop - i);
-		for (; i < stop; i++)
+		for (self->unpolled += stop - i; i < stop; i++)
 		{
-			NodeId v = to[i];
-			double known = front->distance[v];
-
 			if (lengths != NULL)
 				distance = after_step(start, lengths[i]);
-
-			bool is_shorter = longest_equal(distance) < known;
-
-			if (with_arcs)
-			{
-				*front->next_arc = (ShortestArc){from, v, is_shorter};
-				front->next_arc += shortest_equal(distance) <= known;
-			}
-			front->distance[v] = smaller(distance, known);
-			*front->next_nearer = (Ranked){distance, (int32_t) v};
-			front->next_nearer += distance < known;
+			*front->next = (Candidate){distance, from, to[i]};
+			front->next += shortest_equal(distance) <= front->distance[to[i]];
 		}
-		if (front->next_nearer >= front->nearer + STRETCH)
-			fill_queue(self, front);
+		if (front->next >= front->candidates + STRETCH)
+			admit_vertices(self, front, with_arcs);
 	}
 }
 
@@ -99,25 +128,29 @@ enter_edges(NetworkSearch *self, Front *front, NodeId from, bool with_arcs)
 {
 	const NodeId *to = self->network->to_edges.to;
 	int64_t end = self->network->to_edges.start[from + 1];
-	double distance = front->distance[from];
-	NodeId *next_edge = self->edges + self->edge_count;
+	double distance = front->at;
 
-	poll_after(self->host, &self->unpolled, 1 + end - self->network->to_edges.start[from]);
-	for (int64_t i = self->network->to_edges.start[from]; i < end; i++)
+	for (int64_t i = self->network->to_edges.start[from]; i < end;)
 	{
-		NodeId e = to[i];
-		double known = front->distance[e];
+		int64_t stop = smaller_count(end, i + STRETCH);
 
-		if (with_arcs)
+		for (self->unpolled += stop - i; i < stop; i++)
 		{
-			*front->next_arc = (ShortestArc){from, e, distance < known};
-			front->next_arc += distance <= known;
+			*front->next = (Candidate){distance, from, to[i]};
+			front->next += distance <= front->distance[to[i]];
 		}
-		front->distance[e] = smaller(distance, known);
-		*next_edge = e;
-		next_edge += distance < known;
+		if (front->next >= front->candidates + STRETCH)
+			admit_edges(self, front, with_arcs);
 	}
-	self->edge_count = next_edge - self->edges;
+}
+
+ALWAYS_INLINE void
+prefetch_arcs(const Arcs *arcs, const NodeId *nodes, int64_t count)
+{
+	if (count <= 16)
+		return;
+	PREFETCH(&arcs->start[nodes[16]]);
+	PREFETCH(&arcs->to[arcs->start[nodes[8]]]);
 }
 
 /* An entry is stale if its vertex has since come nearer.  Equal distances are made the same. */
@@ -141,15 +174,22 @@ ALWAYS_INLINE void
 search(NetworkSearch *self, bool with_arcs)
 {
 	const Network *network = self->network;
-	Ranked nearer[2 * STRETCH];
-	Front front = {self->distance, self->arcs, nearer, nearer};
+	Candidate candidates[2 * STRETCH];
+	Front front = {0, self->distance, self->arcs, candidates, candidates};
 
 	for (int64_t v = 0, e = 0; queue_take_nearest(&self->queue);)
 	{
 		settle_nearest(self);
+		front.at = self->queue.nearest;
+		for (int64_t i = v; i < self->vertex_count; i++)
+		{
+			prefetch_arcs(&network->to_edges, self->vertices + i, self->vertex_count - i);
+			enter_edges(self, &front, self->vertices[i], with_arcs);
+		}
+		admit_edges(self, &front, with_arcs);
 		for (; v < self->vertex_count; v++)
 		{
-			enter_edges(self, &front, self->vertices[v], with_arcs);
+			prefetch_arcs(&network->to_vertices, self->vertices + v, self->vertex_count - v);
 			if (network->common_length > 0)
 				reach_vertices(self, &front, self->vertices[v], network->common_length, NULL,
 							   with_arcs);
@@ -157,10 +197,14 @@ search(NetworkSearch *self, bool with_arcs)
 				reach_vertices(self, &front, self->vertices[v], 0, network->pair_length, with_arcs);
 		}
 		for (; e < self->edge_count; e++)
+		{
+			prefetch_arcs(&network->to_vertices, self->edges + e, self->edge_count - e);
+			if (e + 16 < self->edge_count) PREFETCH(&network->edge_length[self->edges[e+16] - network->vertices]);
 			reach_vertices(self, &front, self->edges[e],
 						   network->edge_length[self->edges[e] - network->vertices], NULL,
 						   with_arcs);
-		fill_queue(self, &front);
+		}
+		admit_vertices(self, &front, with_arcs);
 	}
 	self->arc_count = with_arcs ? front.next_arc - self->arcs : 0;
 }
