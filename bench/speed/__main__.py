@@ -11,7 +11,7 @@ from pathlib import Path
 import datasets
 import pages
 from speed import (baseline, cardinality, cliffs, communities, default_call, labels, large, lookups,
-                   neighbors, pagerank, shards, shop, similar, stalls)
+                   neighbors, pagerank, questions, shards, shop, similar, stalls)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "speed.md"
@@ -33,6 +33,9 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "similar-shop": similar.run_shop,
     "communities": communities.run_communities,
     "partition": communities.run_partition,
+    "questions": questions.run_whole_graph,
+    "exact": questions.run_exact,
+    "samples": questions.run_samples,
     "load": large.run_load,
     "ids": shop.run_id_types,
     "scale": large.run_scale,

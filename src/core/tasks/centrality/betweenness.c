@@ -1,20 +1,29 @@
 /*
  * betweenness.c
- *	  Betweenness, by Brandes's method: count the shortest chains from a source, then share each
- *	  vertex's unit of flow back along them.
+ *	  Betweenness, by Brandes's method: count the shortest chains from a source, then pass a unit of
+ *	  flow from each vertex back along them.
  *
- * A sample overrates the vertices beside its sources, which nearly all their chains pass.  Without
- * direction each pair can be seen from either end, so a chain then counts for a vertex in
- * proportion to how far along it that lies (Geisberger, Sanders and Schultes, ALENEX 2008).
+ * A sample is poor at the vertices that lie between a source and the hubs.  Few sources have a given
+ * one there, but each sends nearly all its chains through it.  Seen from their other ends, the same
+ * chains are spread over many sources.  So a chain's credit to a vertex is split between its ends.
+ * Each vertex has a "calm", from 0 at a hub to 1, and a stretch of a chain has the product.  The
+ * source's end gets (1 + calm after the vertex - calm before it) / 2, and the other end the rest.
  */
 #include "core/tasks/centrality/sample.h"
 #include "core/tasks/centrality/search.h"
 
+/* The vertex that has this rank by its ties has a calm of a half. */
+#define TYPICAL_HUB 200
+
 typedef struct NodeFlow
 {
 	double chains;	/* the number of shortest ones from the source, or its logarithm */
-	double flow;	/* that is still to be passed back; an edge's is 0 between searches */
-	double through; /* the part of the flow that came from further vertices */
+	double through; /* the flow from further vertices */
+	float is_open;	/* 0 once the arcs to it that count have been passed */
+
+	float calm;
+	float calm_before; /* the mean over its chains */
+	float calm_after;  /* summed over the flow through it */
 } NodeFlow;
 
 typedef struct FlowWorker
@@ -26,94 +35,101 @@ typedef struct FlowWorker
 
 typedef struct Betweenness
 {
-	Sample sample;
-	bool directed;
+	const Sample *sample;
+	bool sees_both_ends; /* of each chain */
 	int threads;
 	FlowWorker *workers;
 } Betweenness;
 
-/* Returns false if a count overflows, as it does on a large grid. */
-static bool
-count_chains(const NetworkSearch *search, NodeFlow *node)
+ALWAYS_INLINE double
+share_of_chains(const NodeFlow *from, const NodeFlow *to, bool in_logs)
 {
-	node[search->vertices[0]].chains = 1;
+	return in_logs ? exp(smaller(from->chains - to->chains, 0)) : from->chains / to->chains;
+}
+
+/* Returns false if a count overflows, as it does on a large grid. */
+ALWAYS_INLINE bool
+count_chains(const NetworkSearch *search, NodeFlow *node, bool splits, bool in_logs)
+{
+	/* A table and a minimum drop the void arcs' chains, where a branch would often be misguessed. */
+	const double ceiling[] = {INFINITY, in_logs ? -INFINITY : 0};
+
+	node[search->vertices[0]].chains = in_logs ? 0 : 1;
+	node[search->vertices[0]].calm_before = 1;
 	for (int64_t a = 0; a < search->arc_count; poll_at(search->host, a++))
 	{
 		ShortestArc arc = search->arcs[a];
-		double chains = node[arc.from].chains + node[arc.to].chains * (1 - arc.is_shorter);
+		const NodeFlow *from = &node[arc.from];
+		NodeFlow *to = &node[arc.to];
+		double known = smaller(to->chains, ceiling[arc.is_shorter]);
 
-		if (chains > DBL_MAX)
+		to->chains = in_logs ? larger(from->chains, known) + log1p(exp(-fabs(from->chains - known)))
+							 : from->chains + known;
+		if (to->chains > DBL_MAX)
 			return false;
-		node[arc.to].chains = chains;
+		to->through = 0;
+		to->is_open = 1;
+		if (!splits)
+			continue;
+
+		float share = (float) share_of_chains(from, to, in_logs);
+
+		to->calm_before = share * from->calm_before * from->calm + (1 - share) * to->calm_before;
+		to->calm_after = 0;
 	}
 	return true;
 }
 
-static void
-count_chains_in_logs(const NetworkSearch *search, NodeFlow *node)
-{
-	node[search->vertices[0]].chains = 0;
-	for (int64_t a = 0; a < search->arc_count; poll_at(search->host, a++))
-	{
-		ShortestArc arc = search->arcs[a];
-		double more = node[arc.from].chains;
-		double known = arc.is_shorter ? -INFINITY : node[arc.to].chains;
-
-		node[arc.to].chains = larger(more, known) + log1p(exp(-fabs(more - known)));
-	}
-}
-
-/* An arc carries the share of its end's flow that it has of its chains.  Void arcs find none. */
+/* An arc carries the share of its end's flow that it has of its chains. */
 ALWAYS_INLINE void
-pass_flow_back(const NetworkSearch *search, NodeFlow *node, bool in_logs)
+pass_flow_back(const NetworkSearch *search, NodeFlow *node, bool splits, bool in_logs)
 {
 	for (int64_t a = search->arc_count - 1; a >= 0; poll_at(search->host, a--))
 	{
 		ShortestArc arc = search->arcs[a];
 		NodeFlow *from = &node[arc.from];
 		NodeFlow *to = &node[arc.to];
-		double share =
-			in_logs ? exp(smaller(from->chains - to->chains, 0)) : from->chains / to->chains;
-		double carried = to->flow * share;
+		double share = to->is_open * smaller(share_of_chains(from, to, in_logs), 1);
+		float own = (float) (arc.to < search->network->vertices);
 
-		to->flow *= 1 - arc.is_shorter;
-		from->flow += carried;
-		from->through += carried;
+		to->is_open *= (float) !arc.is_shorter;
+		from->through += share * (own + to->through);
+		if (splits)
+			from->calm_after += (float) share * to->calm * (own + to->calm_after);
 	}
+}
+
+ALWAYS_INLINE void
+find_flows(const NetworkSearch *search, NodeFlow *node, bool splits)
+{
+	if (count_chains(search, node, splits, false))
+		pass_flow_back(search, node, splits, false);
+	else if (count_chains(search, node, splits, true))
+		pass_flow_back(search, node, splits, true);
 }
 
 static void
 add_source(const Betweenness *self, FlowWorker *worker, NodeId source)
 {
 	NetworkSearch *search = worker->search;
-	NodeFlow *node = worker->node;
-	bool is_partial = sample_is_partial(&self->sample, source);
-	bool by_distance = is_partial && !self->directed;
-	double weight =
-		(is_partial ? (double) self->sample.component_size[source] / (double) self->sample.most
-					: 1) *
-		(self->directed || by_distance ? 1 : 0.5);
+	bool splits = sample_is_partial(self->sample, source);
+	double weight = self->sees_both_ends ? 0.5 : 1;
 
 	search_from(search, source);
-	for (int64_t i = 1; i < search->vertex_count; poll_at(search->host, i++))
+	if (splits)
 	{
-		NodeId v = search->vertices[i];
-
-		node[v].flow = by_distance ? 1 / search->distance[v] : 1;
-		node[v].through = 0;
+		weight *= (double) self->sample->component_size[source] / (double) self->sample->most;
+		find_flows(search, worker->node, true);
 	}
-	if (count_chains(search, node))
-		pass_flow_back(search, node, false);
 	else
-	{
-		count_chains_in_logs(search, node);
-		pass_flow_back(search, node, true);
-	}
+		find_flows(search, worker->node, false);
 	for (int64_t i = 1; i < search->vertex_count; poll_at(search->host, i++))
 	{
-		NodeId v = search->vertices[i];
+		const NodeFlow *own = &worker->node[search->vertices[i]];
 
-		worker->total[v] += weight * node[v].through * (by_distance ? search->distance[v] : 1);
+		worker->total[search->vertices[i]] +=
+			weight * (splits ? own->through * larger(1 - own->calm_before, 0) + own->calm_after
+							 : own->through);
 	}
 }
 
@@ -122,37 +138,88 @@ add_sources(void *state, int thread)
 {
 	const Betweenness *self = state;
 
-	for (int64_t s = thread; s < self->sample.count; s += self->threads)
-		add_source(self, &self->workers[thread], self->sample.source[s]);
+	for (int64_t s = thread; s < self->sample->count; s += self->threads)
+		add_source(self, &self->workers[thread], self->sample->source[s]);
+}
+
+static NodeFlow *
+create_nodes(Host *host, const Numbering *numbering, double hub_ties)
+{
+	NodeFlow *node = NEW_ALIGNED(host, NodeFlow, numbering->nodes);
+
+	for (NodeId n = 0; n < numbering->nodes; poll_at(host, n++))
+		node[n] = (NodeFlow){.calm = 1};
+	for (NodeId v = 0; v < numbering->vertices; poll_at(host, v++))
+		node[numbering->of_vertex[v]].calm = (float) (hub_ties / (hub_ties + numbering->ties[v]));
+	return node;
+}
+
+static double
+ties_of_typical_hub(Host *host, const Numbering *numbering)
+{
+	Ranked *ranked = NEW_ARRAY(host, Ranked, numbering->vertices);
+	int64_t rank = smaller_count(TYPICAL_HUB, numbering->vertices / 10);
+
+	rank_values(host, ranked, numbering->ties, (int32_t) numbering->vertices);
+
+	double ties = larger(ranked[rank].value, DBL_MIN);
+
+	host_release(host, ranked);
+	return ties;
+}
+
+static void
+add_scores(Host *host, const Network *network, const Numbering *numbering, Betweenness self,
+		   double *score)
+{
+	double hub_ties = ties_of_typical_hub(host, numbering);
+	int64_t bytes_each =
+		search_bytes(network, true) + network->nodes * (int64_t) (sizeof(NodeFlow) + sizeof(double));
+
+	self.threads = threads_for_searches(network, self.sample->count, self.threads);
+
+	Team *team = team_create_within_room(host, &self.threads, bytes_each);
+
+	self.workers = NEW_ARRAY(host, FlowWorker, self.threads);
+	for (int t = 0; t < self.threads; t++)
+		self.workers[t] = (FlowWorker){search_create(host, team_host(team, t), network, true),
+									   create_nodes(host, numbering, hub_ties),
+									   NEW_ZEROED(host, double, network->vertices)};
+	team_run(team, add_sources, &self);
+	for (int t = 0; t < self.threads; t++)
+	{
+		for (NodeId v = 0; v < network->vertices; poll_at(host, v++))
+			score[v] += self.workers[t].total[numbering->of_vertex[v]];
+	}
 }
 
 Centrality
 betweenness_centrality(Host *host, const Hypergraph *graph, const CentralitySettings *settings)
 {
-	double *score = NEW_ZEROED(host, double, graph->vertices);
+	Centrality result = {.score = NEW_ZEROED(host, double, graph->vertices)};
+
+	if (graph->edges == 0)
+		return result;
+
 	Host *scope = host->open_scope(host);
-	Numbering numbering = number_nodes(scope, graph);
-	Network network = network_create(scope, graph, &numbering, settings->length, false);
-	Betweenness self = {draw_sample(scope, &network, &numbering, settings, 1),
-						.directed = graph->sides != NULL};
+	Numbering numbering = number_nodes(scope, graph, settings->length);
+	Sample sample = draw_sample(scope, graph, &numbering, settings, 1);
 
-	self.threads = threads_for_searches(&network, self.sample.count, settings->threads);
+	/* To see directed chains from their other ends, a sample must also search backwards. */
+	int directions = graph->sides != NULL && sample.most > 0 ? 2 : 1;
+	Betweenness self = {&sample, graph->sides == NULL || directions == 2,
+						.threads = settings->threads};
 
-	Team *team = team_create_within_room(
-		scope, &self.threads,
-		search_bytes(&network, true) + network.nodes * (int64_t) (sizeof(NodeFlow) + sizeof(double)));
-
-	self.workers = NEW_ARRAY(scope, FlowWorker, self.threads);
-	for (int t = 0; t < self.threads; t++)
-		self.workers[t] = (FlowWorker){search_create(scope, team_host(team, t), &network, true),
-									   NEW_ZEROED(scope, NodeFlow, network.nodes),
-									   NEW_ZEROED(scope, double, network.vertices)};
-	team_run(team, add_sources, &self);
-	for (int t = 0; t < self.threads; t++)
+	for (int direction = 0; direction < directions; direction++)
 	{
-		for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
-			score[v] += self.workers[t].total[numbering.of_vertex[v]];
+		Host *inner = scope->open_scope(scope);
+		Network network = network_create(inner, graph, &numbering, settings->length, direction > 0);
+
+		add_scores(inner, &network, &numbering, self, result.score);
+		inner->close_scope(inner);
 	}
+	result.samples = sample.most;
+	result.epochs = directions * sample.count;
 	scope->close_scope(scope);
-	return (Centrality){score, self.sample.most, .epochs = self.sample.count};
+	return result;
 }

@@ -14,7 +14,7 @@
 #define WAVE_SPEED 16
 
 /* So many top vertices are searched from, but no more than the sample has. */
-#define MOST_CHECKED 400
+#define MOST_CHECKED 200
 
 typedef struct NearnessWorker
 {
@@ -115,7 +115,7 @@ check_top(Host *host, const Network *forwards, const Sample *sample, int threads
 			self.top[estimated++] = (Ranked){sums[v], (int32_t) v};
 	}
 	sort_ranked(host, self.top, estimated);
-	self.checked = smaller_count(sample->most, MOST_CHECKED);
+	self.checked = smaller_count(estimated, MOST_CHECKED);
 	self.threads = threads_for_searches(forwards, self.checked, threads);
 
 	Team *team = team_create_within_room(host, &self.threads, search_bytes(forwards, false));
@@ -124,8 +124,9 @@ check_top(Host *host, const Network *forwards, const Sample *sample, int threads
 	for (int t = 0; t < self.threads; t++)
 		self.workers[t].search = search_create(host, team_host(team, t), forwards, false);
 	team_run(team, check_vertices, &self);
-	for (int64_t i = 0; i < self.checked; i++)
-		sums[self.top[i].index] = self.top[i].value;
+	{double a=0,b=0; for (int64_t i = self.checked/2; i < self.checked; i++) a+=self.top[i].value,b+=sums[self.top[i].index];
+	for (int64_t i = 0; i < estimated; i++)
+		sums[self.top[i].index] = self.top[i].value*(i<self.checked?1:a/b);}
 	return self.checked;
 }
 
@@ -134,9 +135,9 @@ closeness_centrality(Host *host, const Hypergraph *graph, const CentralitySettin
 {
 	double *score = NEW_ARRAY(host, double, graph->vertices);
 	Host *scope = host->open_scope(host);
-	Numbering numbering = number_nodes(scope, graph);
+	Numbering numbering = number_nodes(scope, graph, settings->length);
 	Network network = network_create(scope, graph, &numbering, settings->length, true);
-	Sample sample = draw_sample(scope, &network, &numbering, settings,
+	Sample sample = draw_sample(scope, graph, &numbering, settings,
 								network.common_length > 0 ? WAVE_SPEED : 1);
 	double *sums = NEW_ZEROED(scope, double, graph->vertices);
 	Centrality result = {score, sample.most, .epochs = sample.count};

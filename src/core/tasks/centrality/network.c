@@ -5,67 +5,112 @@
 #include "core/tasks/centrality/network.h"
 
 #include "core/base/sort.h"
+#include "core/graph/components.h"
+#include "core/tasks/paths/chains.h"
 
-#define UNNUMBERED UINT32_MAX
-
-/* Number a component by a breadth-first search that ignores direction.  "queue" is by node. */
-static void
-number_component(Host *host, const Hypergraph *graph, VertexEdges index, Numbering *self,
-				 int32_t *queue, int32_t root, int64_t *unpolled)
+/* Most shortest chains pass the vertex with the strongest ties, so that is its component's root. */
+static bool *
+mark_roots(Host *host, const Hypergraph *graph, const double *ties)
 {
-	NodeId head = self->vertices;
+	Components components = hypergraph_components(host, graph);
+	int32_t *root = NEW_ARRAY(host, int32_t, components.count);
+	bool *is_root = NEW_ZEROED(host, bool, graph->vertices);
 
-	queue[head] = root;
-	self->of_vertex[root] = self->vertices++;
-	for (; head < self->vertices; head++)
+	for (int32_t v = 0, seen = 0; v < graph->vertices; poll_at(host, v++))
 	{
-		for (int64_t i = index.start[queue[head]]; i < index.start[queue[head] + 1]; i++)
-		{
-			int32_t e = index.edges[i];
+		int32_t c = components.of[v];
 
-			poll_after(host, unpolled, 1);
-			if (self->of_edge[e] != UNNUMBERED)
-				continue;
-			self->of_edge[e] = self->nodes;
-			self->nodes += graph->start[e + 1] - graph->start[e] > 2;
-			for (int64_t m = graph->start[e]; m < graph->start[e + 1]; poll_at(host, m++))
-			{
-				if (self->of_vertex[graph->members[m]] != UNNUMBERED)
-					continue;
-				queue[self->vertices] = graph->members[m];
-				self->of_vertex[graph->members[m]] = self->vertices++;
-			}
-		}
+		if (c == seen || ties[v] > ties[root[c]])
+			root[c] = v;
+		seen += c == seen;
 	}
-	VECTOR_PUSH(host, self->component_end, self->vertices);
+	for (int32_t c = 0; c < components.count; poll_at(host, c++))
+		is_root[root[c]] = true;
+	return is_root;
+}
+
+/* In the tree of shortest chains from the roots, each vertex is followed by its descendants. */
+static void
+number_vertices(Host *host, Host *scope, const Hypergraph *graph, const Chain *chains,
+				Numbering *self)
+{
+	Keyed *order = NEW_ARRAY(scope, Keyed, graph->vertices);
+	NodeId *family = NEW_ZEROED(scope, NodeId, graph->vertices);
+
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+		order[v] = (Keyed){chains[v].hops > 0 ? (uint64_t) chains[v].hops << 32 | (uint32_t) chains[v].edge : 0, v};
+	sort_keyed(scope, order, graph->vertices);
+	for (int32_t i = graph->vertices - 1; i >= 0; poll_at(host, i--))
+	{
+		int32_t v = order[i].index;
+
+		family[v]++;
+		if (chains[v].hops > 0)
+			family[chains[v].previous] += family[v];
+	}
+
+	/* Once a vertex has its node, "family" holds the next free one for its children. */
+	for (int32_t i = 0; i < graph->vertices; poll_at(host, i++))
+	{
+		int32_t v = order[i].index;
+		NodeId *next = chains[v].hops > 0 ? &family[chains[v].previous] : &self->vertices;
+
+		self->of_vertex[v] = *next;
+		*next += family[v];
+		family[v] = self->of_vertex[v] + 1;
+		if (chains[v].hops == 0)
+			VECTOR_PUSH(host, self->component_end, *next);
+	}
+}
+
+/* In the order of their first members. */
+static void
+number_edges(Host *scope, const Hypergraph *graph, Numbering *self)
+{
+	Keyed *order = NEW_ARRAY(scope, Keyed, graph->edges);
+	int32_t count = 0;
+
+	for (int32_t e = 0; e < graph->edges; poll_at(scope, e++))
+	{
+		int64_t first = self->vertices;
+
+		for (int64_t m = graph->start[e]; m < graph->start[e + 1]; poll_at(scope, m++))
+			first = smaller_count(first, self->of_vertex[graph->members[m]]);
+		if (graph->start[e + 1] - graph->start[e] > 2)
+			order[count++] = (Keyed){(uint64_t) first, e};
+	}
+	sort_keyed(scope, order, count);
+	for (int32_t i = 0; i < count; poll_at(scope, i++))
+		self->of_edge[order[i].index] = self->vertices + (NodeId) i;
+	self->nodes = self->vertices + (NodeId) count;
 }
 
 Numbering
-number_nodes(Host *host, const Hypergraph *graph)
+number_nodes(Host *host, const Hypergraph *graph, LengthKind length)
 {
-	Numbering self = {.nodes = (NodeId) graph->vertices,
-					  .of_vertex = NEW_ARRAY(host, NodeId, graph->vertices),
-					  .of_edge = NEW_ARRAY(host, NodeId, graph->edges)};
+	Numbering self = {.of_vertex = NEW_ARRAY(host, NodeId, graph->vertices),
+					  .of_edge = NEW_ZEROED(host, NodeId, graph->edges),
+					  .ties = NEW_ZEROED(host, double, graph->vertices)};
 	Host *scope = host->open_scope(host);
-	VertexEdges index = hypergraph_vertex_edges(scope, graph, ROLE_BOTH);
-	Keyed *roots = NEW_ARRAY(scope, Keyed, graph->vertices);
-	int32_t *queue = NEW_ARRAY(scope, int32_t, graph->vertices);
+	Hypergraph undirected = *graph;
 	int64_t unpolled = 0;
 
-	/* Most shortest chains pass the vertex with the most edges, so each search starts there. */
-	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+	undirected.sides = NULL;
+	for (int32_t e = 0; e < graph->edges; e++)
 	{
-		self.of_vertex[v] = UNNUMBERED;
-		roots[v] = (Keyed){(uint64_t) (INT32_MAX - (index.start[v + 1] - index.start[v])), v};
+		Term term = hypergraph_term(graph, e);
+		double tie = 1 / edge_length(&term, length);
+
+		for (int32_t i = 0; i < term.size; i++)
+			self.ties[term.members[i]] += tie;
+		poll_after(host, &unpolled, term.size);
 	}
-	sort_keyed(scope, roots, graph->vertices);
-	for (int32_t e = 0; e < graph->edges; poll_at(host, e++))
-		self.of_edge[e] = UNNUMBERED;
-	for (int32_t r = 0; r < graph->vertices; poll_at(host, r++))
-	{
-		if (self.of_vertex[roots[r].index] == UNNUMBERED)
-			number_component(host, graph, index, &self, queue, roots[r].index, &unpolled);
-	}
+
+	Chains tree = find_chains(scope, &undirected, mark_roots(scope, graph, self.ties),
+							  (ChainRules){length, INT32_MAX, INFINITY});
+
+	number_vertices(host, scope, graph, tree.to, &self);
+	number_edges(scope, graph, &self);
 	scope->close_scope(scope);
 	return self;
 }

@@ -22,6 +22,7 @@ typedef struct Numbering
 	NodeId *of_vertex;
 	NodeId *of_edge; /* not set for an edge of two */
 	VECTOR(NodeId) component_end;
+	double *ties; /* per vertex of the hypergraph: the sum of 1 / length over its edges */
 } Numbering;
 
 /* Node n leads to to[start[n]] up to to[start[n + 1]]. */
@@ -45,7 +46,7 @@ typedef struct Network
 	double common_length; /* 0 unless all are the same */
 } Network;
 
-extern Numbering number_nodes(Host *host, const Hypergraph *graph);
+extern Numbering number_nodes(Host *host, const Hypergraph *graph, LengthKind length);
 
 /* If "backwards", targets lead to sources. */
 extern Network network_create(Host *host, const Hypergraph *graph, const Numbering *numbering,

@@ -10,28 +10,37 @@
 
 #include "core/base/random.h"
 
-#define USUAL_SAMPLES 1000
+/* Work is searches times incidences.  By default, scores are exact if that takes no more. */
+#define MOST_EXACT_WORK 2e8
 
-/* By default, scores are exact if the vertices times the incidences are no more: a few seconds. */
-#define MOST_EXACT_WORK 1e9
+/* Otherwise a sample takes this much work, but has at least so many sources. */
+#define SAMPLE_WORK 5e7
+#define FEWEST_SAMPLES 160
 
-/* Of the same measure: far more than it takes to start a thread. */
+/* Far more than it takes to start a thread. */
 #define WORK_PER_THREAD 200000
 
+static int64_t
+default_samples(const Hypergraph *graph, int speed)
+{
+	double incidences = (double) hypergraph_incidences(graph);
+
+	if (graph->vertices * incidences <= MOST_EXACT_WORK * speed)
+		return 0;
+	return speed * larger_count((int64_t) (SAMPLE_WORK / incidences), FEWEST_SAMPLES);
+}
+
 Sample
-draw_sample(Host *host, const Network *network, const Numbering *numbering,
+draw_sample(Host *host, const Hypergraph *graph, const Numbering *numbering,
 			const CentralitySettings *settings, int speed)
 {
-	Sample self = {.source = NEW_ARRAY(host, NodeId, network->vertices),
-				   .is_source = NEW_ZEROED(host, bool, network->vertices),
-				   .component_size = NEW_ARRAY(host, int32_t, network->vertices)};
+	Sample self = {.source = NEW_ARRAY(host, NodeId, graph->vertices),
+				   .is_source = NEW_ZEROED(host, bool, graph->vertices),
+				   .component_size = NEW_ARRAY(host, int32_t, graph->vertices)};
 	Random random = {(uint64_t) settings->seed};
-	int64_t most = settings->samples;
+	int64_t most =
+		settings->samples == DEFAULT_SAMPLES ? default_samples(graph, speed) : settings->samples;
 
-	if (most == DEFAULT_SAMPLES)
-		most = (double) network->vertices * (double) network->incidences > MOST_EXACT_WORK * speed
-				   ? USUAL_SAMPLES * speed
-				   : 0;
 	for (int64_t c = 0, first = 0; c < numbering->component_end.count; c++)
 	{
 		int64_t size = numbering->component_end.items[c] - first;
