@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
@@ -14,7 +14,7 @@ import sklearn
 import datasets
 import pages
 import plots
-from accuracy import changes, generated, tables
+from accuracy import changes, generated, questions, tables
 from accuracy.cases import CASES, Array, Case
 from accuracy.errors import Tally, measure
 from accuracy.table_cases import TABLE_CASES
@@ -86,7 +86,8 @@ def plot_reliability(results: Results, path: Path) -> None:
 
 
 def parse_arguments() -> argparse.Namespace:
-    names = list(dict.fromkeys([*(case.name for case in CASES), *TABLE_CASES]))
+    names = list(dict.fromkeys([*(case.name for case in CASES), *TABLE_CASES,
+                                *questions.EMBEDDED]))
     parser = argparse.ArgumentParser(prog="accuracy", description=__doc__)
     parser.add_argument("sets", nargs="*", help=f"any of {', '.join(names)}")
     parser.add_argument("--splits", type=int, help="run so many trials of each kind")
@@ -116,15 +117,21 @@ def main() -> None:
     results = measure_all(
         measure, [case for case in CASES if not arguments.sets or case.name in arguments.sets],
         arguments.splits)
-    predicted = measure_all(
-        tables.measure_table,
-        [name for name in TABLE_CASES if not arguments.sets or name in arguments.sets],
-        arguments.splits)
-    if not results and not predicted:
+
+    def measure_named(measure_one: Callable[[str, int | None], Found],
+                      names: Iterable[str]) -> dict[str, Found]:
+        chosen = [name for name in names if not arguments.sets or name in arguments.sets]
+        return measure_all(measure_one, chosen, arguments.splits)
+
+    predicted = measure_named(tables.measure_table, TABLE_CASES)
+    embedded = measure_named(questions.measure_vectors, questions.EMBEDDED)
+    seeded = measure_named(questions.measure_seeds, questions.SEEDED)
+    if not results and not predicted and not embedded:
         raise SystemExit("nothing was measured")
 
     blocks = {
         **tables.blocks(predicted),
+        **questions.blocks(embedded, seeded),
         "errors": "\n\n".join(error_table(results, share) for share in SHARES if results),
         "confidence": confidence_table(results) if results else "",
         "changes": changes.report() if changes.CASE in results else "",
@@ -134,7 +141,8 @@ def main() -> None:
     print("\n\n".join(filter(None, blocks.values())))
 
     # A quick look must not change the manual.
-    if len(results) + len(predicted) < len(CASES) + len(TABLE_CASES) or arguments.splits:
+    if arguments.splits or (len(results) + len(predicted) + len(embedded)
+                            < len(CASES) + len(TABLE_CASES) + len(questions.EMBEDDED)):
         print(f"This was a partial run, so {PAGE} is unchanged.", file=sys.stderr)
         return
     pages.state_machine(Database(), in_manual=True)

@@ -36,6 +36,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "questions": questions.run_whole_graph,
     "exact": questions.run_exact,
     "samples": questions.run_samples,
+    "vectors": questions.run_vectors,
     "load": large.run_load,
     "ids": shop.run_id_types,
     "scale": large.run_scale,
@@ -48,7 +49,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "lookups": lookups.run,
     "shards": shards.run,
 }
-OPT_IN = {"default-100", "scale-100"}
+OPT_IN = {"default-100", "scale-100", "samples"}
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -1,4 +1,4 @@
-"""Distances, centralities and strong components, against exporting the graph to igraph."""
+"""Distances, centralities, strong components and vectors, against exporting the graph."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 import datasets
 import pages
+import vectors
 from speed import binary_copy, real, report
 from speed.communities import expand, read_incidence
 from speed.default_call import create_shop
@@ -209,3 +210,19 @@ def run_samples(bench: Bench) -> str:
                          report.figure(exact_ms), ", ".join(map(str, found))])
     return pages.table(["work", "samples", "ms", "against qdsfm_ssl", "exact, ms",
                         f"of the top {TOP}, by seed"], rows)
+
+
+def their_vectors(bench: Bench) -> None:
+    found = vectors.averaging(read_incidence(bench, "edges").T)
+    binary_copy.write(bench.database, "answer", vertex=np.arange(len(found)), embedding=found)
+
+
+def run_vectors(bench: Bench) -> str:
+    bench.use_threads(2)
+    races = []
+    for dataset in real.DBLP, real.WALMART:
+        real.load_incidences(bench, dataset.name)
+        races.append(report.Comparison(
+            dataset.name, call_into_table(bench, "embed('edges')").ms, "NumPy",
+            bench.best_into_table("answer", lambda: their_vectors(bench)).ms))
+    return report.comparisons(races)

@@ -47,11 +47,18 @@ share_of_chains(const NodeFlow *from, const NodeFlow *to, bool in_logs)
 	return in_logs ? exp(smaller(from->chains - to->chains, 0)) : from->chains / to->chains;
 }
 
+ALWAYS_INLINE void
+prefetch_ends(const NodeFlow *node, ShortestArc arc)
+{
+	PREFETCH(&node[arc.from]);
+	PREFETCH(&node[arc.to]);
+}
+
 /* Returns false if a count overflows, as it does on a large grid. */
 ALWAYS_INLINE bool
 count_chains(const NetworkSearch *search, NodeFlow *node, bool splits, bool in_logs)
 {
-	/* A table and a minimum drop the void arcs' chains, where a branch would often be misguessed. */
+	/* Void arcs are dropped through tables, since a branch would often be misguessed. */
 	const double ceiling[] = {INFINITY, in_logs ? -INFINITY : 0};
 
 	node[search->vertices[0]].chains = in_logs ? 0 : 1;
@@ -63,6 +70,8 @@ count_chains(const NetworkSearch *search, NodeFlow *node, bool splits, bool in_l
 		NodeFlow *to = &node[arc.to];
 		double known = smaller(to->chains, ceiling[arc.is_shorter]);
 
+		if (a + PREFETCH_DISTANCE < search->arc_count)
+			prefetch_ends(node, search->arcs[a + PREFETCH_DISTANCE]);
 		to->chains = in_logs ? larger(from->chains, known) + log1p(exp(-fabs(from->chains - known)))
 							 : from->chains + known;
 		if (to->chains > DBL_MAX)
@@ -84,15 +93,20 @@ count_chains(const NetworkSearch *search, NodeFlow *node, bool splits, bool in_l
 ALWAYS_INLINE void
 pass_flow_back(const NetworkSearch *search, NodeFlow *node, bool splits, bool in_logs)
 {
+	static const float one_if[] = {0, 1};
+	NodeId vertices = search->network->vertices;
+
 	for (int64_t a = search->arc_count - 1; a >= 0; poll_at(search->host, a--))
 	{
 		ShortestArc arc = search->arcs[a];
 		NodeFlow *from = &node[arc.from];
 		NodeFlow *to = &node[arc.to];
-		double share = to->is_open * smaller(share_of_chains(from, to, in_logs), 1);
-		float own = (float) (arc.to < search->network->vertices);
+		double share = to->is_open * share_of_chains(from, to, in_logs);
+		float own = one_if[arc.to < vertices];
 
-		to->is_open *= (float) !arc.is_shorter;
+		if (a >= PREFETCH_DISTANCE)
+			prefetch_ends(node, search->arcs[a - PREFETCH_DISTANCE]);
+		to->is_open *= one_if[!arc.is_shorter];
 		from->through += share * (own + to->through);
 		if (splits)
 			from->calm_after += (float) share * to->calm * (own + to->calm_after);
@@ -127,6 +141,11 @@ add_source(const Betweenness *self, FlowWorker *worker, NodeId source)
 	{
 		const NodeFlow *own = &worker->node[search->vertices[i]];
 
+		if (i + PREFETCH_DISTANCE < search->vertex_count)
+		{
+			PREFETCH(&worker->node[search->vertices[i + PREFETCH_DISTANCE]]);
+			PREFETCH(&worker->total[search->vertices[i + PREFETCH_DISTANCE]]);
+		}
 		worker->total[search->vertices[i]] +=
 			weight * (splits ? own->through * larger(1 - own->calm_before, 0) + own->calm_after
 							 : own->through);

@@ -115,7 +115,7 @@ check_top(Host *host, const Network *forwards, const Sample *sample, int threads
 			self.top[estimated++] = (Ranked){sums[v], (int32_t) v};
 	}
 	sort_ranked(host, self.top, estimated);
-	self.checked = smaller_count(estimated, MOST_CHECKED);
+	self.checked = smaller_count(sample->most, MOST_CHECKED);
 	self.threads = threads_for_searches(forwards, self.checked, threads);
 
 	Team *team = team_create_within_room(host, &self.threads, search_bytes(forwards, false));
@@ -124,9 +124,19 @@ check_top(Host *host, const Network *forwards, const Sample *sample, int threads
 	for (int t = 0; t < self.threads; t++)
 		self.workers[t].search = search_create(host, team_host(team, t), forwards, false);
 	team_run(team, check_vertices, &self);
-	{double a=0,b=0; for (int64_t i = self.checked/2; i < self.checked; i++) a+=self.top[i].value,b+=sums[self.top[i].index];
-	for (int64_t i = 0; i < estimated; i++)
-		sums[self.top[i].index] = self.top[i].value*(i<self.checked?1:a/b);}
+
+	/* Estimates tend to err together.  Scale the rest to meet the exact scores where those end. */
+	double exact = 0;
+	double estimate = 0;
+
+	for (int64_t i = self.checked / 2; i < self.checked; i++)
+	{
+		exact += self.top[i].value;
+		estimate += sums[self.top[i].index];
+	}
+	for (int64_t i = 0; i < estimated; poll_at(host, i++))
+		sums[self.top[i].index] =
+			self.top[i].value * (i < self.checked || estimate == 0 ? 1 : exact / estimate);
 	return self.checked;
 }
 

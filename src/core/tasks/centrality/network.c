@@ -163,7 +163,7 @@ allocate_arcs(Host *host, Arcs *arcs, NodeId nodes)
 {
 	for (NodeId n = 0; n < nodes; poll_at(host, n++))
 		arcs->start[n + 2] += arcs->start[n + 1];
-	arcs->to = NEW_ZEROED(host, NodeId, arcs->start[nodes + 1]);
+	arcs->to = NEW_ZEROED(host, NodeId, arcs->start[nodes + 1] + ARCS_AT_ONCE);
 }
 
 Network
@@ -193,7 +193,7 @@ network_create(Host *host, const Hypergraph *graph, const Numbering *numbering, 
 		{
 			allocate_arcs(host, &self.to_edges, self.vertices);
 			allocate_arcs(host, &self.to_vertices, self.nodes);
-			self.pair_length = NEW_ZEROED(host, double, self.to_vertices.start[self.vertices + 1]);
+			self.pair_length = NEW_ZEROED(host, double, self.to_vertices.start[self.vertices + 1] + ARCS_AT_ONCE);
 		}
 	}
 	return self;

@@ -25,6 +25,9 @@ typedef struct Numbering
 	double *ties; /* per vertex of the hypergraph: the sum of 1 / length over its edges */
 } Numbering;
 
+/* Arcs and their lengths are read so many at a time, and have as many entries past their end. */
+#define ARCS_AT_ONCE 8
+
 /* Node n leads to to[start[n]] up to to[start[n + 1]]. */
 typedef struct Arcs
 {

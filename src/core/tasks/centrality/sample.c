@@ -14,8 +14,8 @@
 #define MOST_EXACT_WORK 2e8
 
 /* Otherwise a sample takes this much work, but has at least so many sources. */
-#define SAMPLE_WORK 5e7
-#define FEWEST_SAMPLES 160
+#define SAMPLE_WORK 4e7
+#define FEWEST_SAMPLES 240
 
 /* Far more than it takes to start a thread. */
 #define WORK_PER_THREAD 200000

@@ -3,30 +3,31 @@
  *	  The distances from one vertex of a network, and all the shortest chains.
  *
  * This is Dijkstra's search.  All the vertices at one distance enter their edges before any edge is
- * left, so each edge is left once, with all its nearest sources known.  Whether an arc is a short
- * one cannot be predicted, so the loops write in any case, and only count if it is.
+ * left, so each edge is left once, with all its nearest sources known.
+ *
+ * Most nodes have few arcs, and which of those are short cannot be predicted, so plain loops would
+ * spend their time on misguessed branches.  Instead arcs are copied to a list, a fixed number at a
+ * time, and that is sifted without a branch.
  */
 #include "core/tasks/centrality/search.h"
 
-/* So many arcs are followed between two polls, and two updates of the queue. */
-#define STRETCH 1024
+/* The list is emptied once it holds so many. */
+#define LIST_LENGTH 512
 
-typedef struct Candidate
+/* Arcs from nodes that are all at one distance.  Those to edges have no length. */
+typedef struct ArcList
 {
-	double distance;
-	NodeId from;
-	NodeId to;
-} Candidate;
+	NodeId from[LIST_LENGTH + ARCS_AT_ONCE];
+	NodeId to[LIST_LENGTH + ARCS_AT_ONCE];
+	double length[LIST_LENGTH + ARCS_AT_ONCE];
+} ArcList;
 
-/* The parts of a search that its inner loops change, to be kept in registers. */
-typedef struct Front
+typedef enum ArcKind
 {
-	double at;
-	double *distance;
-	ShortestArc *next_arc;
-	Candidate *candidates;
-	Candidate *next;
-} Front;
+	VERTEX_TO_EDGE,
+	VERTEX_TO_VERTEX,
+	EDGE_TO_VERTEX
+} ArcKind;
 
 int64_t
 search_bytes(const Network *network, bool with_arcs)
@@ -45,7 +46,7 @@ search_create(Host *host, Host *thread_host, const Network *network, bool with_a
 		.host = thread_host,
 		.network = network,
 		.distance = NEW_ARRAY(host, double, network->nodes),
-		.vertices = NEW_ARRAY(host, NodeId, network->vertices),
+		.vertices = NEW_ARRAY(host, NodeId, network->vertices + 1),
 		.edges = NEW_ARRAY(host, NodeId, network->nodes - network->vertices + 1),
 		.arcs = with_arcs ? NEW_ARRAY(host, ShortestArc, network->incidences + 1) : NULL,
 		.queue = {.host = thread_host},
@@ -55,102 +56,119 @@ search_create(Host *host, Host *thread_host, const Network *network, bool with_a
 	return self;
 }
 
-ALWAYS_INLINE void
-admit_vertices(NetworkSearch *self, Front *front, bool with_arcs)
+static void
+enter_edges(NetworkSearch *self, const ArcList *list, int count)
 {
-	for (const Candidate *c = front->candidates; c < front->next; c++)
-	{
-		double known = front->distance[c->to];
-
-		if (with_arcs)
-		{
-			*front->next_arc = (ShortestArc){c->from, c->to, longest_equal(c->distance) < known};
-			front->next_arc += shortest_equal(c->distance) <= known;
-		}
-		if (c->distance < known)
-		{
-			front->distance[c->to] = c->distance;
-			queue_add(&self->queue, (Ranked){c->distance, (int32_t) c->to});
-		}
-	}
-	front->next = front->candidates;
-	poll_after(self->host, &self->unpolled, 1);
-}
-
-ALWAYS_INLINE void
-admit_edges(NetworkSearch *self, Front *front, bool with_arcs)
-{
+	double *distance = self->distance;
+	double at = self->queue.nearest;
 	NodeId *next_edge = self->edges + self->edge_count;
+	int kept[LIST_LENGTH + ARCS_AT_ONCE];
+	int kept_count = 0;
 
-	for (const Candidate *c = front->candidates; c < front->next; c++)
+	for (int i = 0; i < count; i++)
 	{
-		bool is_new = c->distance < front->distance[c->to];
+		kept[kept_count] = i;
+		kept_count += at <= distance[list->to[i]];
+	}
+	for (int k = 0; k < kept_count; k++)
+	{
+		NodeId edge = list->to[kept[k]];
+		bool is_new = at < distance[edge];
 
-		if (with_arcs)
-			*front->next_arc++ = (ShortestArc){c->from, c->to, is_new};
-		front->distance[c->to] = c->distance;
-		*next_edge = c->to;
+		if (self->arcs != NULL)
+			self->arcs[self->arc_count + k] = (ShortestArc){list->from[kept[k]], edge, is_new};
+		distance[edge] = at;
+		*next_edge = edge;
 		next_edge += is_new;
 	}
+	self->arc_count += kept_count;
 	self->edge_count = next_edge - self->edges;
-	front->next = front->candidates;
-	poll_after(self->host, &self->unpolled, 1);
 }
 
-/* Follow a node's arcs to vertices.  Their lengths are all "length", unless there are "lengths". */
-ALWAYS_INLINE void
-reach_vertices(NetworkSearch *self, Front *front, NodeId from, double length, const double *lengths,
-			   bool with_arcs)
+static void
+reach_vertices(NetworkSearch *self, const ArcList *list, int count)
 {
-	const NodeId *to = self->network->to_vertices.to;
-	int64_t end = self->network->to_vertices.start[from + 1];
-	double start = front->at;
-	double distance = after_step(start, length);
+	double *distance = self->distance;
+	double at = self->queue.nearest;
+	int64_t arc_count = self->arc_count;
+	int kept[LIST_LENGTH + ARCS_AT_ONCE];
+	int kept_count = 0;
+	Ranked nearer[LIST_LENGTH + ARCS_AT_ONCE];
+	int nearer_count = 0;
 
-	for (int64_t i = self->network->to_vertices.start[from]; i < end;)
+	for (int i = 0; i < count; i++)
 	{
-		int64_t stop = smaller_count(end, i + STRETCH);
-
-		for (self->unpolled += stop - i; i < stop; i++)
-		{
-			if (lengths != NULL)
-				distance = after_step(start, lengths[i]);
-			*front->next = (Candidate){distance, from, to[i]};
-			front->next += shortest_equal(distance) <= front->distance[to[i]];
-		}
-		if (front->next >= front->candidates + STRETCH)
-			admit_vertices(self, front, with_arcs);
+		kept[kept_count] = i;
+		kept_count += shortest_equal(at + list->length[i]) <= distance[list->to[i]];
 	}
-}
-
-ALWAYS_INLINE void
-enter_edges(NetworkSearch *self, Front *front, NodeId from, bool with_arcs)
-{
-	const NodeId *to = self->network->to_edges.to;
-	int64_t end = self->network->to_edges.start[from + 1];
-	double distance = front->at;
-
-	for (int64_t i = self->network->to_edges.start[from]; i < end;)
+	for (int k = 0; k < kept_count; k++)
 	{
-		int64_t stop = smaller_count(end, i + STRETCH);
+		NodeId v = list->to[kept[k]];
+		double offered = after_step(at, list->length[kept[k]]);
+		double known = distance[v];
 
-		for (self->unpolled += stop - i; i < stop; i++)
-		{
-			*front->next = (Candidate){distance, from, to[i]};
-			front->next += distance <= front->distance[to[i]];
-		}
-		if (front->next >= front->candidates + STRETCH)
-			admit_edges(self, front, with_arcs);
+		if (self->arcs != NULL)
+			self->arcs[arc_count] =
+				(ShortestArc){list->from[kept[k]], v, longest_equal(offered) < known};
+		arc_count += shortest_equal(offered) <= known;
+		distance[v] = smaller(offered, known);
+		nearer[nearer_count] = (Ranked){offered, (int32_t) v};
+		nearer_count += offered < known;
 	}
+	self->arc_count = arc_count;
+	for (int n = 0; n < nearer_count; n++)
+		queue_add(&self->queue, nearer[n]);
 }
 
+/* Follow one kind of arc from the nodes nodes[first] up to nodes[end]. */
 ALWAYS_INLINE void
-prefetch_arcs(const Arcs *arcs, const NodeId *nodes, int64_t count)
+follow_arcs(NetworkSearch *self, ArcKind kind, const NodeId *nodes, int64_t first, int64_t end)
 {
-	if (count <= 16)
-		return;
-	PREFETCH(&arcs->start[nodes[16]]);
-	PREFETCH(&arcs->to[arcs->start[nodes[8]]]);
+	const Network *network = self->network;
+	Arcs arcs = kind == VERTEX_TO_EDGE ? network->to_edges : network->to_vertices;
+	void (*empty)(NetworkSearch *, const ArcList *, int) =
+		kind == VERTEX_TO_EDGE ? enter_edges : reach_vertices;
+	ArcList list;
+	int count = 0;
+
+	for (int64_t n = first; n < end; poll_at(self->host, n++))
+	{
+		NodeId from = nodes[n];
+		int64_t next = arcs.start[from];
+		int64_t last = arcs.start[from + 1];
+		double length = kind == EDGE_TO_VERTEX ? network->edge_length[from - network->vertices] : 0;
+
+		if (end - n > PREFETCH_DISTANCE / 2)
+		{
+			if (kind == EDGE_TO_VERTEX)
+				PREFETCH(&network->edge_length[nodes[n + PREFETCH_DISTANCE / 2] - network->vertices]);
+			if (kind == VERTEX_TO_VERTEX)
+				PREFETCH(&network->pair_length[arcs.start[nodes[n + PREFETCH_DISTANCE / 4]]]);
+			PREFETCH(&arcs.start[nodes[n + PREFETCH_DISTANCE / 2]]);
+			PREFETCH(&arcs.to[arcs.start[nodes[n + PREFETCH_DISTANCE / 4]]]);
+		}
+		do
+		{
+			memcpy(list.to + count, arcs.to + next, ARCS_AT_ONCE * sizeof(NodeId));
+			for (int i = 0; i < ARCS_AT_ONCE; i++)
+				list.from[count + i] = from;
+			for (int i = 0; kind == EDGE_TO_VERTEX && i < ARCS_AT_ONCE; i++)
+				list.length[count + i] = length;
+			if (kind == VERTEX_TO_VERTEX)
+				memcpy(list.length + count, network->pair_length + next,
+					   ARCS_AT_ONCE * sizeof(double));
+			count += (int) smaller_count(last - next, ARCS_AT_ONCE);
+			if (count >= LIST_LENGTH)
+			{
+				empty(self, &list, count);
+				poll_after(self->host, &self->unpolled, count);
+				count = 0;
+			}
+		} while ((next += ARCS_AT_ONCE) < last);
+	}
+	if (count > 0)
+		empty(self, &list, count);
+	poll_after(self->host, &self->unpolled, count + 1);
 }
 
 /* An entry is stale if its vertex has since come nearer.  Equal distances are made the same. */
@@ -158,68 +176,39 @@ static void
 settle_nearest(NetworkSearch *self)
 {
 	const DistanceQueue *queue = &self->queue;
+	int64_t first = self->vertex_count;
+	int64_t count = first;
 
 	for (int64_t t = 0; t < queue->taken.count; poll_at(self->host, t++))
 	{
 		Ranked entry = queue->taken.items[t];
 
-		if (entry.value != self->distance[entry.index])
-			continue;
-		self->distance[entry.index] = queue->nearest;
-		self->vertices[self->vertex_count++] = (NodeId) entry.index;
+		self->vertices[count] = (NodeId) entry.index;
+		count += entry.value <= self->distance[entry.index];
 	}
-}
-
-ALWAYS_INLINE void
-search(NetworkSearch *self, bool with_arcs)
-{
-	const Network *network = self->network;
-	Candidate candidates[2 * STRETCH];
-	Front front = {0, self->distance, self->arcs, candidates, candidates};
-
-	for (int64_t v = 0, e = 0; queue_take_nearest(&self->queue);)
-	{
-		settle_nearest(self);
-		front.at = self->queue.nearest;
-		for (int64_t i = v; i < self->vertex_count; i++)
-		{
-			prefetch_arcs(&network->to_edges, self->vertices + i, self->vertex_count - i);
-			enter_edges(self, &front, self->vertices[i], with_arcs);
-		}
-		admit_edges(self, &front, with_arcs);
-		for (; v < self->vertex_count; v++)
-		{
-			prefetch_arcs(&network->to_vertices, self->vertices + v, self->vertex_count - v);
-			if (network->common_length > 0)
-				reach_vertices(self, &front, self->vertices[v], network->common_length, NULL,
-							   with_arcs);
-			else
-				reach_vertices(self, &front, self->vertices[v], 0, network->pair_length, with_arcs);
-		}
-		for (; e < self->edge_count; e++)
-		{
-			prefetch_arcs(&network->to_vertices, self->edges + e, self->edge_count - e);
-			if (e + 16 < self->edge_count) PREFETCH(&network->edge_length[self->edges[e+16] - network->vertices]);
-			reach_vertices(self, &front, self->edges[e],
-						   network->edge_length[self->edges[e] - network->vertices], NULL,
-						   with_arcs);
-		}
-		admit_vertices(self, &front, with_arcs);
-	}
-	self->arc_count = with_arcs ? front.next_arc - self->arcs : 0;
+	for (int64_t i = first; i < count; poll_at(self->host, i++))
+		self->distance[self->vertices[i]] = queue->nearest;
+	self->vertex_count = count;
 }
 
 void
 search_from(NetworkSearch *self, NodeId source)
 {
-	for (; self->vertex_count > 0; poll_at(self->host, self->vertex_count))
-		self->distance[self->vertices[--self->vertex_count]] = INFINITY;
-	for (; self->edge_count > 0; poll_at(self->host, self->edge_count))
-		self->distance[self->edges[--self->edge_count]] = INFINITY;
+	for (int64_t i = 0; i < self->vertex_count; poll_at(self->host, i++))
+		self->distance[self->vertices[i]] = INFINITY;
+	for (int64_t i = 0; i < self->edge_count; poll_at(self->host, i++))
+		self->distance[self->edges[i]] = INFINITY;
+	self->vertex_count = self->edge_count = self->arc_count = 0;
 	self->distance[source] = 0;
 	queue_add(&self->queue, (Ranked){0, (int32_t) source});
-	if (self->arcs != NULL)
-		search(self, true);
-	else
-		search(self, false);
+	while (queue_take_nearest(&self->queue))
+	{
+		int64_t first_vertex = self->vertex_count;
+		int64_t first_edge = self->edge_count;
+
+		settle_nearest(self);
+		follow_arcs(self, VERTEX_TO_EDGE, self->vertices, first_vertex, self->vertex_count);
+		follow_arcs(self, VERTEX_TO_VERTEX, self->vertices, first_vertex, self->vertex_count);
+		follow_arcs(self, EDGE_TO_VERTEX, self->edges, first_edge, self->edge_count);
+	}
 }

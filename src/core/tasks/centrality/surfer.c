@@ -22,21 +22,23 @@
 /* A thread must have this many incidences, and as many as there are vertices, to pay its way. */
 #define INCIDENCES_PER_THREAD 500000
 
+/* Side by side, so that a pass misses the cache once for both. */
+typedef struct Traffic
+{
+	double sends; /* a vertex's score, divided by its exits if it has any */
+	double gets;  /* from one thread's edges; the first thread's starts as the previous score's part */
+} Traffic;
+
 typedef struct Surfer
 {
 	const Hypergraph *graph;
 	double alpha;
 	Team *team;
 	int threads;
-
-	/* Per vertex. */
-	double *exits; /* the weight of the edges that it can leave by */
-	double *sends; /* its score, divided by its exits if it has any */
-
-	/* What each thread adds to the next scores.  The first starts as the previous scores' part. */
-	double **sums;
-	double factor;	  /* of P x in the next scores */
-	double dead_ends; /* the sum of the scores of those with no exit */
+	double *exits;	   /* per vertex: the weight of the edges that it can leave by */
+	Traffic **traffic; /* per thread and vertex */
+	double factor;	   /* of P x in the next scores */
+	double dead_ends;  /* the sum of the scores of those with no exit */
 } Surfer;
 
 static double *
@@ -58,9 +60,9 @@ weigh_exits(Host *host, const Hypergraph *graph)
 	return exits;
 }
 
-/* A source that is also a target sends only to the others. */
+/* A source that is also a target sends only to the others.  "ahead" is for prefetching. */
 static inline void
-follow_edge(const Term *term, double factor, const double *sends, double *sums)
+follow_edge(const Term *term, const int32_t *ahead, double factor, Traffic *at)
 {
 	const int32_t *member = term->members;
 	Sides sides = term->sides;
@@ -69,16 +71,16 @@ follow_edge(const Term *term, double factor, const double *sends, double *sums)
 	double from_outside = 0;
 	double from_inside = 0;
 
-	for (int32_t i = 0; i < sides.targets_start; i++)
-		from_outside += sends[member[i]];
-	for (int32_t i = sides.targets_start; i < sides.sources_end; i++)
-		from_inside += sends[member[i]];
+	for (int32_t i = 0; i < sides.targets_start; PREFETCH(&at[ahead[i++]]))
+		from_outside += at[member[i]].sends;
+	for (int32_t i = sides.targets_start; i < sides.sources_end; PREFETCH(&at[ahead[i++]]))
+		from_inside += at[member[i]].sends;
 	if (sides.targets_start > 0)
 		from_outside *= factor * term->weight / targets;
 	for (int32_t i = sides.targets_start; i < sides.sources_end; i++)
-		sums[member[i]] += from_outside + to_others * (from_inside - sends[member[i]]);
-	for (int32_t i = sides.sources_end; i < term->size; i++)
-		sums[member[i]] += from_outside + to_others * from_inside;
+		at[member[i]].gets += from_outside + to_others * (from_inside - at[member[i]].sends);
+	for (int32_t i = sides.sources_end; i < term->size; PREFETCH(&at[ahead[i++]]))
+		at[member[i]].gets += from_outside + to_others * from_inside;
 }
 
 static void
@@ -93,8 +95,10 @@ follow_edges(void *state, int thread)
 	for (int32_t e = (int32_t) ((int64_t) graph.edges * thread / self->threads); e < end; e++)
 	{
 		Term term = hypergraph_term(&graph, e);
+		int64_t after = graph.start[end] - graph.start[e + 1];
 
-		follow_edge(&term, self->factor, self->sends, self->sums[thread]);
+		follow_edge(&term, term.members + smaller_count(after, PREFETCH_DISTANCE), self->factor,
+					self->traffic[thread]);
 		poll_after(host, &unpolled, term.size);
 	}
 }
@@ -102,13 +106,16 @@ follow_edges(void *state, int thread)
 static inline double
 score_of(const Surfer *self, int32_t v)
 {
-	return self->exits[v] > 0 ? self->sends[v] * self->exits[v] : self->sends[v];
+	return self->traffic[0][v].sends * (self->exits[v] > 0 ? self->exits[v] : 1);
 }
 
 static inline void
-set_score(Surfer *self, int32_t v, double score)
+set_score(Surfer *self, int32_t v, double score, double head_start)
 {
-	self->sends[v] = self->exits[v] > 0 ? score / self->exits[v] : score;
+	double sends = score / (self->exits[v] > 0 ? self->exits[v] : 1);
+
+	for (int t = 0; t < self->threads; t++)
+		self->traffic[t][v] = (Traffic){sends, t == 0 ? head_start : 0};
 	self->dead_ends += self->exits[v] > 0 ? 0 : score;
 }
 
@@ -129,12 +136,9 @@ take_step(Host *host, Surfer *self, double omega, double next_omega)
 		double next = jump;
 
 		for (int t = 0; t < self->threads; t++)
-		{
-			next += self->sums[t][v];
-			self->sums[t][v] = t == 0 ? (1 - next_omega) * old : 0;
-		}
+			next += self->traffic[t][v].gets;
 		change += fabs(next - old);
-		set_score(self, v, next);
+		set_score(self, v, next, (1 - next_omega) * old);
 	}
 	return change;
 }
@@ -166,19 +170,19 @@ surfer_centrality(Host *host, const Hypergraph *graph, const CentralitySettings 
 	int32_t vertices = graph->vertices;
 	int64_t worthwhile =
 		hypergraph_incidences(graph) / larger_count(INCIDENCES_PER_THREAD, vertices);
-	Centrality result = {.score = NEW_ARRAY(host, double, vertices)};
+	Centrality result = {.score = weigh_exits(host, graph)}; /* until the end */
 	Host *scope = host->open_scope(host);
 	Surfer self = {graph, settings->alpha,
 				   .threads = (int) smaller_count(settings->threads, larger_count(worthwhile, 1)),
-				   .exits = weigh_exits(scope, graph), .sends = result.score};
+				   .exits = result.score};
 	double total = 0;
 
-	self.team = team_create_within_room(scope, &self.threads, vertices * (int64_t) sizeof(double));
-	self.sums = NEW_ARRAY(scope, double *, self.threads);
+	self.team = team_create_within_room(scope, &self.threads, vertices * (int64_t) sizeof(Traffic));
+	self.traffic = NEW_ARRAY(scope, Traffic *, self.threads);
 	for (int t = 0; t < self.threads; t++)
-		self.sums[t] = NEW_ZEROED(scope, double, vertices);
+		self.traffic[t] = NEW_ALIGNED(scope, Traffic, vertices);
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
-		set_score(&self, v, 1.0 / vertices);
+		set_score(&self, v, 1.0 / vertices, 0);
 	if (graph->edges > 0)
 		iterate(scope, &self, &result);
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))

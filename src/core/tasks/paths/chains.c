@@ -17,6 +17,10 @@
 /* These take about as long as reading the edges did. */
 #define MOST_SWEEPS 24
 
+/* A sweep picks out the edges to cross among so many at a time, which lets it prefetch. */
+#define EDGES_AT_ONCE 1024
+#define EDGES_AHEAD 4
+
 /* A limit above this many hops is likely to change nothing, so we first try without it. */
 #define FEW_HOPS 12
 
@@ -74,43 +78,82 @@ enter_edge(ChainSearch *self, const Term *term, double within, Chain *through)
 	return best.distance <= longest_equal(self->rules.max_distance);
 }
 
-/* A chain through the same edge is taken in any case, since its beginning may have changed. */
-static inline bool
-takes_offer(const Chain *own, const Chain *offer)
+/* Prefetch for a loop that is at one edge of a list, and will enter the others. */
+ALWAYS_INLINE void
+prefetch_edges(const ChainSearch *self, const int32_t *edges, int64_t count)
 {
-	if (own->edge != offer->edge)
-		return is_better(offer, own);
-	return own->distance != offer->distance || own->hops != offer->hops ||
-		   own->seed != offer->seed || own->previous != offer->previous;
+	const Hypergraph *graph = self->graph;
+
+	if (count <= 3 * EDGES_AHEAD)
+		return;
+
+	int64_t first = graph->start[edges[EDGES_AHEAD]];
+	int64_t end = smaller_count(graph->start[edges[EDGES_AHEAD] + 1], first + PREFETCH_DISTANCE);
+
+	PREFETCH(&graph->start[edges[3 * EDGES_AHEAD]]);
+	PREFETCH(&graph->members[graph->start[edges[2 * EDGES_AHEAD]]]);
+	for (int64_t m = first; m < end; m++)
+	{
+		PREFETCH(&self->to[graph->members[m]].distance);
+		PREFETCH(&self->to[graph->members[m]].edge);
+	}
 }
 
-/* "changed" holds the sweep in which each vertex last did.  Returns whether one did in this. */
+/* "changed" holds the sweep in which each vertex last did.  Returns whether one does now. */
+static inline bool
+cross_in_sweep(ChainSearch *self, int32_t edge, uint8_t *changed, uint8_t sweep)
+{
+	Term term = hypergraph_term(self->graph, edge);
+	bool any_changed = false;
+	Chain offer;
+
+	if (!enter_edge(self, &term, DBL_MAX, &offer))
+		return false;
+	for (int32_t i = term.sides.targets_start; i < term.size; poll_at(self->host, i++))
+	{
+		int32_t v = term.members[i];
+		Chain *own = &self->to[v];
+
+		/* A chain through the same edge is taken in any case: its beginning may have changed. */
+		if (v == offer.previous || (own->edge != edge && !is_better(&offer, own)))
+			continue;
+		if (own->distance != offer.distance || own->hops != offer.hops || own->seed != offer.seed)
+		{
+			changed[v] = sweep;
+			any_changed = true;
+		}
+		*own = offer;
+	}
+	return any_changed;
+}
+
+/* Cross the edges that have a source which changed in this sweep or the last. */
 static bool
 sweep_edges(ChainSearch *self, uint8_t *changed, uint8_t sweep)
 {
 	const Hypergraph graph = *self->graph;
 	bool any_changed = false;
 
-	for (int32_t turn = 0; turn < graph.edges; turn++)
+	for (int32_t turn = 0; turn < graph.edges;)
 	{
-		Term term = hypergraph_term(&graph, sweep % 2 == 0 ? turn : graph.edges - 1 - turn);
-		bool has_news = false;
-		Chain offer;
+		int32_t due[EDGES_AT_ONCE];
+		int count = 0;
 
-		for (int32_t i = 0; i < term.sides.sources_end; i++)
-			has_news |= changed[term.members[i]] >= sweep - 1;
-		poll_after(self->host, &self->unpolled, term.size);
-		if (!has_news || !enter_edge(self, &term, DBL_MAX, &offer))
-			continue;
-		for (int32_t i = term.sides.targets_start; i < term.size; poll_at(self->host, i++))
+		for (int i = 0; i < EDGES_AT_ONCE && turn < graph.edges; i++, turn++)
 		{
-			int32_t v = term.members[i];
+			Term term = hypergraph_term(&graph, sweep % 2 == 0 ? turn : graph.edges - 1 - turn);
+			bool has_news = false;
 
-			if (v == offer.previous || !takes_offer(&self->to[v], &offer))
-				continue;
-			self->to[v] = offer;
-			changed[v] = sweep;
-			any_changed = true;
+			for (int32_t m = 0; m < term.sides.sources_end; m++)
+				has_news |= changed[term.members[m]] >= sweep - 1;
+			due[count] = term.edge;
+			count += has_news;
+			poll_after(self->host, &self->unpolled, term.size);
+		}
+		for (int d = 0; d < count; d++)
+		{
+			prefetch_edges(self, due + d, count - d);
+			any_changed |= cross_in_sweep(self, due[d], changed, sweep);
 		}
 	}
 	return any_changed;
@@ -183,6 +226,7 @@ search_by_distance(ChainSearch *self)
 			Term term = hypergraph_term(self->graph, self->listed.items[l]);
 			Chain offer;
 
+			prefetch_edges(self, self->listed.items + l, self->listed.count - l);
 			if (!enter_edge(self, &term, longest_equal(queue.nearest), &offer))
 				continue;
 			for (int32_t i = term.sides.targets_start; i < term.size; poll_at(self->host, i++))
@@ -248,6 +292,7 @@ search_by_hops(ChainSearch *self, Host *host, Chains *chains)
 			Term term = hypergraph_term(self->graph, self->listed.items[l]);
 			Chain *offer = &offers.items[offers.count];
 
+			prefetch_edges(self, self->listed.items + l, self->listed.count - l);
 			self->is_listed[term.edge] = false;
 			if (enter_edge(self, &term, DBL_MAX, offer) && offer->hops == hops)
 				offers.count++;
