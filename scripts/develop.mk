@@ -101,6 +101,7 @@ test-load:
 
 # The sweep calls every function, and stops it at many points.
 SANITIZED_TESTS = memory_sweep predict columns similar communities partition local stored \
+	paths centrality embed pagerank \
 	stored_changes refresh snapshots exchange_hif exchange_hmetis
 
 .PHONY: test-sanitize

@@ -13,11 +13,12 @@ class Task(NamedTuple):
     argument: str = ""
     columns: str = ""
     options: dict = {}
+    measure: str = ""
 
     @property
     def name(self):
-        return self.function.removeprefix("qdsfm_") + "".join(
-            f"_{word}" for word in ("local", "task") if word in self.options)
+        words = [word for word in ("local", "task") if word in self.options]
+        return "_".join(filter(None, [self.function.removeprefix("qdsfm_"), self.measure, *words]))
 
     def second(self, marks):
         return f"SELECT {self.columns} FROM {marks} AS marks(vertex, label, value)"
@@ -27,7 +28,9 @@ class Task(NamedTuple):
         arguments = {"edges": edges, "options": Json({**self.options, **options})}
         if self.argument:
             arguments[self.argument] = second or self.second(marks)
-        if self.function == "qdsfm_explain":
+        if self.measure:
+            arguments["measure"] = self.measure
+        if self.function in ("qdsfm_explain", "qdsfm_paths"):
             arguments["subjects"] = f"SELECT vertex FROM {marks} AS marks(vertex) LIMIT 4"
         if self.function == "qdsfm_predict":
             arguments.update(id_column="vertex", target_column=self.columns.split()[-1])
@@ -57,13 +60,22 @@ COMPONENTS = Task("qdsfm_components")
 COMMUNITIES = Task("qdsfm_communities")
 SIMILAR = Task("qdsfm_similar", "subjects", "'all' AS subject, vertex, abs(value) AS weight")
 SUMMARY = Task("qdsfm_summary")
+LEVELS = PAGERANK._replace(function="qdsfm_cluster_levels")
+DISTANCES = PAGERANK._replace(function="qdsfm_distances")
+PATHS = PAGERANK._replace(function="qdsfm_paths")
+EMBED = Task("qdsfm_embed")
+CENTRALITIES = DEGREE, SURFER, BETWEENNESS, CLOSENESS, CORE = [
+    Task("qdsfm_centrality", measure=measure)
+    for measure in ("degree", "pagerank", "betweenness", "closeness", "core")]
 
 LABELLING = [SSL, SCORES, EVALUATE, EXPLAIN]
 LOCAL = [task._replace(options={"local": True}) for task in (PAGERANK, CLUSTER)]
-RANKING = [PAGERANK, CLUSTER, *LOCAL]
-WITH_SECOND_INPUT = [*LABELLING, *RANKING, SOLVE, MINCUT, SWEEP, SIMILAR]
-TASKS = [*WITH_SECOND_INPUT, PARTITION, COMPONENTS, COMMUNITIES, PREDICT, ESTIMATE, SUMMARY]
-WITHOUT_SOLVER = [SWEEP, SUMMARY, COMPONENTS, COMMUNITIES, SIMILAR]
+RANKING = [PAGERANK, CLUSTER, LEVELS, *LOCAL]
+CHAINS = [DISTANCES, PATHS]
+WITH_SECOND_INPUT = [*LABELLING, *RANKING, *CHAINS, SOLVE, MINCUT, SWEEP, SIMILAR]
+TASKS = [*WITH_SECOND_INPUT, PARTITION, COMPONENTS, COMMUNITIES, PREDICT, ESTIMATE, SUMMARY, EMBED,
+         *CENTRALITIES]
+WITHOUT_SOLVER = [SWEEP, SUMMARY, COMPONENTS, COMMUNITIES, SIMILAR, *CHAINS, EMBED, *CENTRALITIES]
 GLOBAL = [task for task in TASKS if task not in LOCAL]
 
 EDGES = [[1, 2, 3], [2, 3], [3, 4], [4, 5, 6], [6, 7, 8], [5, 8]]

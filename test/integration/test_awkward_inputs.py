@@ -4,9 +4,10 @@ import math
 
 import pytest
 
-from calls import (CLUSTER, EDGES, EVALUATE, EXPLAIN, GLOBAL, LABELLING, LOCAL, MARKS, MINCUT,
-                   PAGERANK, PARTITION, RANKING, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SWEEP,
-                   TASKS, WITH_SECOND_INPUT, WITHOUT_SOLVER, create_example, on)
+from calls import (BETWEENNESS, CENTRALITIES, CHAINS, CLOSENESS, CLUSTER, CORE, EDGES, EMBED,
+                   EVALUATE, EXPLAIN, GLOBAL, LABELLING, LOCAL, MARKS, MINCUT, PAGERANK, PARTITION,
+                   RANKING, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SWEEP, TASKS, WITH_SECOND_INPUT,
+                   WITHOUT_SOLVER, create_example, on)
 
 
 @pytest.fixture(autouse=True)
@@ -27,12 +28,13 @@ def nearly(rows):
 
 
 def plain(rows):
-    """Without qdsfm_evaluate's settings, whose calibration magnifies rounding."""
-    return [tuple(v for v in row if not isinstance(v, dict)) for row in rows]
+    """Without qdsfm_evaluate's settings, whose calibration magnifies rounding; arrays spread out."""
+    return [tuple(cell for v in row if not isinstance(v, dict)
+                  for cell in (v if isinstance(v, list) else [v])) for row in rows]
 
 
 def finite(rows):
-    return all(math.isfinite(v) for row in rows for v in row if isinstance(v, float))
+    return all(math.isfinite(v) for row in plain(rows) for v in row if isinstance(v, float))
 
 
 def warnings(db, *words):
@@ -65,9 +67,14 @@ def test_ids_of_any_type(db, task):
         for other_kind in kind, "text":
             db.create_table("known", f"vertex {other_kind}, label text, value int",
                             [(name[v], *rest) for v, *rest in MARKS])
-            assert task.run(db, "renamed", "known") == [
-                row if task in (EVALUATE, SUMMARY) else row._replace(vertex=name[int(row.vertex)])
-                for row in expected], kind
+            found = task.run(db, "renamed", "known")
+            if task is EMBED and ids != range(1, 9):  # its vectors start from the ids' texts
+                assert [row.vertex for row in found] == list(name.values()) and finite(found)
+            else:
+                assert found == [row._replace(**{
+                    column: name[int(value)] for column, value in row._asdict().items()
+                    if column in ("vertex", "seed", "previous", "subject") and value not in
+                    (None, "all")}) for row in expected], kind
             assert (db.value(memory) or 0) <= small + 200_000
 
 
@@ -110,7 +117,8 @@ def test_repeated_members_count_once(db, task):
     assert task.run(db, arrays([edge + edge[:1] for edge in EDGES])) == task.run(db, arrays(EDGES))
 
 
-@on([task for task in TASKS if task not in (EXPLAIN, SUMMARY)])  # they show each edge
+@on([task for task in TASKS  # the others show, count or take single edges
+     if task not in (EXPLAIN, SUMMARY, *CHAINS, BETWEENNESS, CLOSENESS, CORE)])
 def test_a_repeated_edge_adds_its_weight(db, task):
     tight = {} if task in WITHOUT_SOLVER else {"tolerance": 1e-14}
     if task in LOCAL:
@@ -137,7 +145,7 @@ def test_edges_that_cost_nothing(db, task):
 
     expected = task.run(db, "TABLE edges UNION ALL VALUES (NULL::int, 9)")
     assert finite(expected)
-    if task in (SSL, SCORES, SOLVE, MINCUT, SWEEP, PAGERANK, PARTITION):
+    if task in (SSL, SCORES, SOLVE, MINCUT, SWEEP, PAGERANK, PARTITION, EMBED, *CENTRALITIES):
         assert "9" in {row.vertex for row in expected}
     for name, extra in FREE_EDGES.items():
         assert plain(run(extra)) == nearly(expected), name
@@ -162,11 +170,11 @@ def test_score_stays_where_the_seed_can_reach(db, task):
     assert set(against) == {"2"} and (task in LOCAL or against["2"] == pytest.approx(1))
 
 
-@on(LABELLING + RANKING)
+@on(LABELLING + RANKING + CHAINS)
 def test_vertices_in_no_edge_give_one_warning(db, task):
     rows = task.run(db, marks="(TABLE marks UNION ALL VALUES (91, 'a', 1), (92, 'b', 1))")
     assert len(warnings(db)) == len(warnings(db, "2 vertices", task.argument, '"91"')) == 1
-    if task.function in ("qdsfm_ssl", "qdsfm_ssl_scores", "qdsfm_pagerank"):
+    if task.function in ("qdsfm_ssl", "qdsfm_ssl_scores", "qdsfm_pagerank", "qdsfm_distances"):
         assert {"91", "92"} <= {row.vertex for row in rows}
 
 

@@ -17,7 +17,7 @@ from speed.clique import CliqueSystem
 from speed.harness import Bench, Certificate, Inaccurate, require_same_minimum
 
 NEED_DATA = {"default-walmart", "neighbors", "large-edges", "small-edges", "classes", "ssl",
-             "similar", "communities", "partition"}
+             "similar", "communities", "partition", "questions", "exact", "samples", "vectors"}
 
 
 @pytest.fixture

@@ -81,3 +81,17 @@ def test_a_prediction_is_cancelled(db, target):
         db.execute("""SELECT FROM qdsfm_predict(%s, 'i', 't', %s, '{}', '{"held_out": true}')""",
                    [source, PATH])
     assert db.rows("SELECT FROM pg_backend_memory_contexts WHERE name ~ '^qdsfm'") == []
+
+
+@pytest.mark.parametrize("call", [
+    """centrality(%s, 'betweenness', '{"samples": 0}')""",
+    """centrality(%s, 'closeness', '{"samples": 0}')""",
+    """centrality(%s, 'pagerank', '{"alpha": 0.999999999}')""",
+    "embed(%s, 1024)",
+    "paths(%s, 'VALUES (1)', 'SELECT generate_series(1, 20000)')",
+])
+def test_a_question_about_the_graph_is_cancelled(db, call):
+    db.execute("SET statement_timeout = '200ms'")
+    with pytest.raises(psycopg2.errors.QueryCanceled):
+        db.execute(f"SELECT count(*) FROM qdsfm_{call}", [PATH])
+    assert db.rows("SELECT FROM pg_backend_memory_contexts WHERE name ~ '^qdsfm'") == []

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 from psycopg2.extras import Json
 
+from steps import notices, plain_graph, small_hypergraph
+
 
 def store(db, edges, weights=None):
     """Create `edges`, and return its clique expansion. Vertices must be numbered from 0."""
@@ -82,6 +84,29 @@ def test_components_ignore_direction_and_edges_of_no_weight(db):
     assert groups(db, "qdsfm_components(%s, %s)", edges, Json({"directed": True})) == [1, 0, 0, 0]
 
 
+def strong_components(db, **options):
+    return groups(db, "qdsfm_components('edges', %s)", Json({"strong": True, **options}))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_strong_components(db, seed):
+    def check_with(graph, **options):
+        expected = graph.connected_components("strong").membership
+        assert igraph.split_join_distance(strong_components(db, **options), expected) == (0, 0)
+
+    check_with(plain_graph(db, seed, True, False), directed=True)
+    edges = small_hypergraph(db, 2 * seed + 1, 14)
+    check_with(igraph.Graph(14, [step for edge in edges for step in edge.steps()], True))
+    assert not notices(db, "direction")
+
+
+def test_a_circle_longer_than_any_stack_is_one_strong_component(db):
+    db.execute("""CREATE VIEW edges AS
+                  SELECT i AS source, (i + 1) % 200000 AS target FROM generate_series(0, 200000) i""")
+    assert Counter(strong_components(db, directed=True)) == {0: 200000, 1: 1}
+    assert set(strong_components(db)) == {0} and notices(db, "no edge has a direction")
+
+
 @pytest.mark.parametrize("resolution", [0.3, 1, 3])
 @pytest.mark.parametrize("seed", range(2))
 def test_planted_groups_with_weights(db, seed, resolution):
@@ -116,7 +141,8 @@ def test_one_giant_edge_is_one_community(db):
     ("communities", "ignores the direction of the edges"),
     ("components", "ignores the direction of the edges"),
     ("partition", "ignores the direction of the edges"),
-    ("pagerank", "is not the random surfer's on directed edges"),
+    ("embed", "ignores the direction of the edges"),
+    ("pagerank", "To rank pages or citations, use qdsfm_centrality()"),
 ])
 def test_direction_is_not_passed_over_in_silence(db, function, message):
     for directed in (False, True):

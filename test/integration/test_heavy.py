@@ -10,9 +10,10 @@ import psycopg2.errors
 import pytest
 
 from backends import compiled, MB, Backend, new_cluster, wait_until
-from calls import (CLUSTER, COMMUNITIES, COMPONENTS, EVALUATE, EXPLAIN, GLOBAL, LOCAL, MINCUT,
-                   PAGERANK, PARTITION, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SWEEP, WITHOUT_SOLVER,
-                   answers, create_example)
+from calls import (BETWEENNESS, CLOSENESS, CLUSTER, COMMUNITIES, COMPONENTS, CORE, DISTANCES, EMBED,
+                   EVALUATE, EXPLAIN, GLOBAL, LEVELS, LOCAL, MINCUT, PAGERANK, PARTITION, PATHS,
+                   SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SURFER, SWEEP, WITHOUT_SOLVER, answers,
+                   create_example)
 
 pytestmark = pytest.mark.heavy
 
@@ -107,6 +108,22 @@ def case(task, shape, marks=FEW, **options):
     case(PARTITION, "giant", starts=1),
     case(PARTITION, "triples", starts=1),
     case(COMPONENTS, "graph"),
+    case(COMPONENTS, "graph", directed=True, strong=True),
+    case(COMPONENTS, "giant_directed", strong=True),
+    case(LEVELS, "giant"),
+    case(DISTANCES, "giant"),
+    case(DISTANCES, "triples"),
+    case(PATHS, "giant_directed", max_hops=2),
+    case(PATHS, "graph", ALL),
+    case(SURFER, "giant_directed"),
+    case(SURFER, "triples"),
+    case(CORE, "giant"),
+    case(CORE, "triples"),
+    case(BETWEENNESS, "giant", samples=2),
+    case(BETWEENNESS, "triples", samples=2),
+    case(CLOSENESS, "giant", samples=2),
+    case(CLOSENESS, "triples", samples=2),
+    case(EMBED, "giant"),
     case(COMMUNITIES, "giant"),
     case(COMMUNITIES, "triples"),
     case(SIMILAR, "giant", MOST),

@@ -3,6 +3,7 @@
 import igraph
 import numpy as np
 import pytest
+from psycopg2.extras import Json
 
 import oracle
 import synthetic
@@ -165,3 +166,81 @@ def test_cluster_finds_a_karate_club(db):
     club = {row.vertex for row in db.rows(
         "SELECT vertex::text FROM karate_labels WHERE label = 'Mr. Hi'")}
     assert len(club ^ {row.vertex for row in cluster(db, "karate_edges", "VALUES (1)")}) <= 2
+
+
+@pytest.mark.parametrize("options", [{}, {"local": True}, {"model": "clique"}], ids=str)
+def test_discount_divides_by_a_power_of_the_degree(db, options):
+    edges = random_mixture("undirected", (2,), 0).edges
+    store_edges(db, edges, "incidence")
+    store_seeds(db, {edges[0].members[0]: 1}, 14)
+    degree = np.zeros(14)
+    for edge in edges:
+        size = len(edge.members)
+        degree[list(edge.members)] += edge.weight * ((size - 1) / size if "model" in options else 1)
+    plain = pagerank(db, **options)
+    assert "discount" not in last_run(db).settings  # which qdsfm_cluster must go on taking
+    for discount in 0, 0.5, 1:
+        assert pagerank(db, discount=discount, **options) == pytest.approx(
+            {v: score / (degree[int(v)] or 1) ** discount for v, score in plain.items()})
+
+
+def levels(db, edges="edges", seeds="seeds", **options):
+    """Each level's vertices and conductance, once its numbers and sizes are checked."""
+    rows = db.rows("SELECT * FROM qdsfm_cluster_levels(%s, %s, options => %s)",
+                   [edges, seeds, Json(options)])
+    found = sorted({row[2:] for row in rows})
+    assert [level for level, _, _ in found] == list(range(1, len(found) + 1))
+    assert all(size == sum(row.level <= level for row in rows) for level, size, _ in found)
+    return [({int(row.vertex) for row in rows[:size]}, conductance) for _, size, conductance in found]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_levels_are_the_valleys_of_the_sweep(db, seed):
+    rng = np.random.default_rng(seed)
+    edges = [oracle.Hyperedge((i, i + 1), rng.lognormal(0, 1.5)) for i in range(79)]
+    edges += [oracle.Hyperedge((i, i + 3), rng.lognormal(0, 1)) for i in range(0, 76, 5)]
+    store_edges(db, edges, "arrays")
+    store_seeds(db, {0: 1}, 80)
+    degree = oracle.degrees(edges, 80)
+    options = {"alpha": 0.999, "l1_error": 1e-12, "max_size": 30}
+    order = np.argsort(-as_array(pagerank(db, alpha=0.999, l1_error=1e-12), 80) / degree)
+    conductance = {size: oracle.cut(edges, set(order[:size]), 2) / degree[order[:size]].sum()
+                   for size in range(1, 31) if degree[order[:size]].sum() <= degree.sum() / 2}
+    valleys = [size for size, own in conductance.items() if own < 1 and own == min(
+        other for near, other in conductance.items() if size / 2 <= near <= max(1.3 * size, size + 2))]
+    found = levels(db, **options)
+    assert found == [(set(order[:size]), pytest.approx(conductance[size])) for size in valleys]
+    assert {int(row.vertex) for row in cluster(db, **options)} in [members for members, _ in found]
+
+
+@pytest.mark.parametrize("options", [{}, {"local": True}], ids=str)
+@pytest.mark.parametrize("others", [3, 3000])
+def test_an_isolated_ring_is_a_level_whole(db, others, options):
+    db.execute(f"""CREATE TABLE edges AS
+                   SELECT i AS source, (i + 1) % 9 AS target FROM generate_series(0, 8) AS i
+                   UNION ALL SELECT i, i + 1 FROM generate_series(100, 100 + {others}) AS i;
+                   CREATE INDEX ON edges (source); CREATE INDEX ON edges (target)""")
+    found = levels(db, seeds="VALUES (0)", **options)
+    assert found[-1] == (set(range(9)), 0) and (others < 9 or len(found) == 1)
+    assert max(len(members) for members, _ in levels(db, seeds="VALUES (0)", max_size=8)) <= 8
+
+
+def test_a_ring_is_whole_beyond_the_reach_of_any_score(db):
+    edges = "SELECT i AS source, i / 900 * 900 + (i + 1) % 900 AS target FROM generate_series(0, 2699) i"
+    assert levels(db, edges, "VALUES (0)", alpha=0.1)[-1] == (set(range(900)), 0)
+
+
+def test_three_pupils_find_their_class(db):
+    tables = db.load("contact-high-school")
+    db.execute(f"CREATE VIEW edges AS TABLE {tables['incidence']}")
+    at_top, best_level = [], []
+    for pupils, in db.rows(f"SELECT array_agg(vertex ORDER BY hashint8(vertex)) "
+                           f"FROM {tables['labels']} GROUP BY label"):
+        store_seeds(db, dict.fromkeys(pupils[:3], 1), 400)
+        top = np.argsort(-as_array(pagerank(db, discount=1), 400))[:len(pupils)]
+        at_top.append(np.isin(top, pupils).mean())
+        found = levels(db)
+        best_level.append(max(2 * len(members & set(pupils)) / (len(members) + len(pupils))
+                              for members, _ in found[:5]))
+        assert len(found[-1][0]) < 327
+    assert np.mean(at_top) > 0.9 and np.mean(best_level) > 0.85

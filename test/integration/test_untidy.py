@@ -196,19 +196,23 @@ def test_hardly_any_labelled_vertex_in_an_edge(db, task):
 
 @on([task for task in WITH_SECOND_INPUT if task is not SIMILAR])  # its subject comes first
 def test_spare_columns(db, task):
+    def about_columns():
+        return [message for message in messages(db)
+                if "leaves out" not in message and "do not change distances" not in message]
+
     names = [column.split()[-1] for column in task.columns.split(", ")]
     spare = f"SELECT *, 1 AS extra, 2 AS more FROM ({task.second('marks')}) AS t"
     expected = task.run(db)
     messages(db)
 
     assert task.run(db, second=f"{spare}(id, age)") == expected
-    found = [message for message in messages(db) if "leaves out" not in message]
+    found = about_columns()
     assert len(found) == 1 and found[0].startswith("WARNING")
     assert f"id AS vertex, age AS {names[1]}" in found[0] and "(id, age, extra, more)" in found[0]
 
     task.run(db, second=spare.replace("extra", "weight") if "value" in names else spare)
     task.run(db, second=f"SELECT * FROM ({task.second('marks')}) AS t(id, age)")
-    found = [message.splitlines()[0] for message in messages(db) if "leaves out" not in message]
+    found = [message.splitlines()[0] for message in about_columns()]
     assert found == ['NOTICE:  column "weight" of argument "vertices" is not used'] * (
         task.function == "qdsfm_mincut")
 

@@ -5,8 +5,8 @@ import uuid
 import psycopg2
 import pytest
 
-from calls import (EVALUATE, GLOBAL, LABELLING, MINCUT, PAGERANK, RANKING, SIMILAR, SOLVE, SWEEP,
-                   TASKS, create_example, on, store_example)
+from calls import (CHAINS, CLOSENESS, DISTANCES, EVALUATE, GLOBAL, LABELLING, MINCUT, PAGERANK,
+                   RANKING, SIMILAR, SOLVE, SURFER, SWEEP, TASKS, create_example, on, store_example)
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +34,7 @@ def test_columns_of_no_shape(db, task):
     refused(db, task.call(db, "SELECT 1 AS a, 2 AS b"), "42703", "(a, b)", "AS edge", "AS source")
 
 
-@on(LABELLING + RANKING)
+@on(LABELLING + RANKING + CHAINS)
 def test_nothing_to_start_from(db, task):
     refused(db, task.call(db, "edges", "(TABLE marks LIMIT 0)"), "22023", task.argument)
 
@@ -56,13 +56,13 @@ def test_bad_edge_weights(db, task):
         refused(db, task.call(db, edges), sqlstate, 'edge "1"', "weight")
 
 
-@on([*RANKING, SOLVE, MINCUT, SWEEP])
+@on([*RANKING, *CHAINS, SOLVE, MINCUT, SWEEP])
 def test_bad_numbers_for_vertices(db, task):
     column = task.columns.split()[-1]
     for number, sqlstate in BAD_NUMBERS.items():
         refused(db, task.call(db, "edges", second=f"VALUES (7, {number}::float8)"), sqlstate,
                 'vertex "7"', column)
-    if task in RANKING:
+    if task in RANKING + CHAINS:
         refused(db, task.call(db, "edges", second="VALUES (7, -1)"), "22023", 'vertex "7"', column)
         refused(db, task.call(db, "edges", second="VALUES (7, 0)"), "22023", "sum to 0")
 
@@ -132,12 +132,25 @@ def test_filling_refuses_what_a_solve_refuses(db):
     assert db.rows("TABLE kept") == before
 
 
-def test_bad_arguments_of_similar_and_communities(db):
+def test_bad_arguments_of_single_functions(db):
     for call, sqlstate, word in [
         ("qdsfm_similar('edges', k => 0)", "22023", '"k"'),
         ("qdsfm_similar('edges', k => NULL)", "22004", '"k"'),
         ("qdsfm_similar('edges', 'VALUES (1, 7, -1)')", "22023", 'vertex "7"'),
         (SIMILAR.call(db, "edges", discount=1.5), "22023", "discount"),
+        (PAGERANK.call(db, "edges", discount=-1), "22023", "discount"),
+        ("qdsfm_centrality('edges', 'fame')", "22023", '"degree", "pagerank", "betweenness"'),
+        ("qdsfm_centrality('edges', NULL)", "22004", '"measure"'),
+        (SURFER.call(db, "edges", alpha=1), "22023", "above 0 and below 1"),
+        (CLOSENESS.call(db, "edges", samples=-1), "22023", "samples"),
+        (CLOSENESS.call(db, "edges", length="miles"), "22023", '"strength", "hops", "weight"'),
+        (DISTANCES.call(db, "edges", max_hops=1.5), "22023", "max_hops"),
+        (DISTANCES.call(db, "edges", max_distance=-1), "22023", "max_distance"),
+        (DISTANCES.call(db, "edges", max_edge_size=1), "22023", "max_edge_size"),
+        ("qdsfm_paths('edges', 'VALUES (1)', NULL)", "22004", '"subjects"'),
+        ("qdsfm_embed('edges', 0)", "22023", "from 1 to 1024"),
+        ("qdsfm_embed('edges', 1025)", "22023", "from 1 to 1024"),
+        ("qdsfm_embed('edges', NULL)", "22004", '"dimensions"'),
         ("qdsfm_communities('edges', -1)", "22023", "resolution"),
         ("qdsfm_communities('edges', 'NaN')", "22023", "resolution"),
         ("qdsfm_communities('edges', NULL)", "22004", "resolution"),

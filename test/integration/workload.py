@@ -130,6 +130,18 @@ CALLS = {
     "coarsened": call("partition", """'SELECT ARRAY[i, i + 1, i + 7] AS members
                                        FROM generate_series(1, 2100) i'""", starts=1),
     "components": call("components", "'named'"),
+    "strong": call("components", "'graph'", directed=True, strong=True),
+    "levels": call("cluster_levels", "'edges', 'VALUES (1)'"),
+    "distances": call("distances", "'named', 'SELECT min(vertex) FROM named'"),
+    "paths": call("paths", "'edges', 'VALUES (1)', 'SELECT vertex FROM labels'", max_hops=3),
+    "long_paths": call("paths", """'SELECT ARRAY[i * 7 % 997, (i + 1) * 7 % 997] AS members
+                                    FROM generate_series(1, 900) i', 'VALUES (7)', 'VALUES (9)'"""),
+    "surfer": call("centrality", "'named'"),
+    "core": call("centrality", "'named', 'core'"),
+    "betweenness": call("centrality", "'graph', 'betweenness'", directed=True, samples=50),
+    "closeness": call("centrality", "'edges', 'closeness'", samples=50),
+    "closeness_by_hops": call("centrality", "'edges', 'closeness'", length="hops"),
+    "embed": call("embed", "'wide', 40"),
     "communities": call("communities", "'edges'"),
     "similar": call("similar", "'edges', 'SELECT label, vertex FROM labels'"),
     "mincut": call("mincut", SOLVE),

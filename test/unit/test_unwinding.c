@@ -15,6 +15,10 @@
 #include "core/tasks/communities/communities.h"
 #include "core/tasks/cuts/coarsen.h"
 #include "core/tasks/similar/similar.h"
+#include "core/tasks/centrality/centrality.h"
+#include "core/tasks/embed/embed.h"
+#include "core/tasks/paths/chains.h"
+#include "core/tasks/rank/clusters.h"
 #include "harness.h"
 #include "instances.h"
 
@@ -198,7 +202,8 @@ rank_and_cluster(Host *host, bool local)
 	if (local)
 		rank_precisely(&region, &rank, &settings, &(SolveLog){0}, &ranking);
 	answer = ranking.score[graph->hypergraph->members[0]] +
-			 best_cluster(host, graph, &ranking, (ClusterBounds){1, 20}, !local).size;
+			 best_cluster(host, graph, &ranking, (ClusterBounds){1, 20}, !local).nested.items->size +
+			 cluster_levels(host, graph, &ranking, (ClusterBounds){1, 20}, !local).nested.items->size;
 }
 
 static void
@@ -386,6 +391,64 @@ similar_items_and_communities_unwind(Host *host)
 	give_up_everywhere(find_similar_and_communities);
 }
 
+static void
+find_chains_and_centralities(Host *host)
+{
+	CentralityMeasure *const measures[] = {degree_centrality, surfer_centrality, core_centrality,
+										   betweenness_centrality, closeness_centrality};
+	const Hypergraph *graph = make_graph(host)->hypergraph;
+	bool *is_seed = NEW_ZEROED(host, bool, graph->vertices);
+	int32_t v = graph->members[graph->start[1] - 1];
+	double sum = hypergraph_strong_components(host, graph).count;
+
+	is_seed[graph->members[0]] = true;
+	sum += find_chains(host, graph, is_seed, (ChainRules){LENGTH_WEIGHT, 3, INFINITY}).to[v].distance;
+	for (size_t m = 0; m < LENGTH(measures); m++)
+	{
+		CentralitySettings rules = {0.5, edges == EDGES_GRAPH ? LENGTH_HOPS : LENGTH_STRENGTH,
+									edges == EDGES_MANY ? 0 : 5, .threads = THREADS};
+
+		sum += measures[m](host, graph, &rules).score[v];
+	}
+	answer = sum;
+}
+
+static void
+chains_and_centralities_unwind(Host *host)
+{
+	const Edges kinds[] = {EDGES_GRAPH, EDGES_DIRECTED, EDGES_MANY};
+
+	(void) host;
+	for (size_t k = 0; k < LENGTH(kinds); k++)
+	{
+		edges = kinds[k];
+		give_up_everywhere(find_chains_and_centralities);
+	}
+}
+
+static void
+embed(Host *host)
+{
+	Random random = {1};
+	Graph *graph =
+		graph_prepare(host, random_hypergraph(host, &random, (Shape){100, 1800, .largest_edge = 60}));
+	uint32_t *hash = NEW_ARRAY(host, uint32_t, graph->vertices);
+
+	for (int32_t v = 0; v < graph->vertices; v++)
+		hash[v] = (uint32_t) v;
+
+	Embedding found = embed_vertices(host, graph, hash, &(EmbedSettings){12, 0, SIMD_AUTO, THREADS});
+
+	answer = LANE(*matrix_at(found.vectors, 7, 1), 2);
+}
+
+static void
+vectors_unwind(Host *host)
+{
+	(void) host;
+	give_up_everywhere(embed);
+}
+
 int
 main(void)
 {
@@ -398,6 +461,8 @@ main(void)
 		TEST(a_shard_unwinds),
 		TEST(the_neighbor_search_unwinds),
 		TEST(similar_items_and_communities_unwind),
+		TEST(chains_and_centralities_unwind),
+		TEST(vectors_unwind),
 	};
 
 	return run_tests(tests, LENGTH(tests));

@@ -55,13 +55,13 @@ order_ties(Host *host, Graph *graph, const double *score, int32_t *order, int32_
 	scope->close_scope(scope);
 }
 
+/* other_volume is what counts as the rest, beside the seeds' components as far as they are read. */
 static Prefixes
 measure_prefixes(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bounds,
-				 bool whole_components)
+				 double other_volume)
 {
 	const double *degree = graph_degrees(graph);
 	int32_t *order = NEW_ARRAY(host, int32_t, graph->vertices);
-	double other_volume = whole_components ? 0 : INFINITY;
 	double volume = 0;
 	int32_t count = 0;
 
@@ -116,7 +116,8 @@ Clusters
 best_cluster(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bounds,
 			 bool whole_components)
 {
-	Prefixes prefixes = measure_prefixes(host, graph, ranking, bounds, whole_components);
+	Prefixes prefixes =
+		measure_prefixes(host, graph, ranking, bounds, whole_components ? 0 : INFINITY);
 	Clusters found = {.vertices = prefixes.order};
 
 	VECTOR_PUSH(host, found.nested, best_of(&prefixes));
@@ -148,42 +149,34 @@ add_valleys(Host *host, const Prefixes *prefixes, Clusters *found)
 	}
 }
 
-/* A vertex that is far from the seeds, or upstream of them, may have no score. */
-static void
-add_whole_components(Host *host, Graph *graph, const Ranking *ranking, int32_t scored,
-					 int64_t max_size, Clusters *found)
-{
-	const double *degree = graph_degrees(graph);
-	int32_t size = scored;
-	double inside = 0;
-	double total = 0;
-
-	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
-	{
-		if (ranking->near_seed[v] && ranking->score[v] <= 0)
-			found->vertices[size++] = v;
-		inside += ranking->near_seed[v] ? degree[v] : 0;
-		total += degree[v];
-	}
-
-	bool is_first = found->nested.count == 0;
-
-	if (size <= max_size && inside > 0 &&
-		(is_first || (size > found->nested.items[found->nested.count - 1].size &&
-					  (ranking->is_local || inside <= NEARLY_ALL * total))))
-		VECTOR_PUSH(host, found->nested, ((Cluster){size, 0}));
-}
-
 Clusters
 cluster_levels(Host *host, Graph *graph, const Ranking *ranking, ClusterBounds bounds,
 			   bool whole_components)
 {
-	Prefixes prefixes = measure_prefixes(host, graph, ranking, bounds, whole_components);
-	Clusters found = {.vertices = prefixes.order};
+	const double *degree = graph_degrees(graph);
+	double inside = 0;
+	double outside = ranking->is_local ? INFINITY : 0;
 
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+		*(ranking->near_seed[v] ? &inside : &outside) += degree[v];
+
+	Prefixes prefixes = measure_prefixes(host, graph, ranking, bounds, outside);
+	Clusters found = {.vertices = prefixes.order};
+	Cluster whole = {prefixes.count, 0};
+
+	/* A vertex that is far from the seeds, or upstream of them, may have no score. */
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+	{
+		if (ranking->near_seed[v] && ranking->score[v] <= 0)
+			found.vertices[whole.size++] = v;
+	}
 	add_valleys(host, &prefixes, &found);
-	if (whole_components)
-		add_whole_components(host, graph, ranking, prefixes.count, bounds.max_size, &found);
+
+	int32_t size = found.nested.count > 0 ? found.nested.items[found.nested.count - 1].size : 0;
+
+	if (whole_components && inside > 0 && whole.size > size && whole.size <= bounds.max_size &&
+		(size == 0 || inside <= NEARLY_ALL * (inside + outside)))
+		VECTOR_PUSH(host, found.nested, whole);
 	if (found.nested.count == 0)
 		VECTOR_PUSH(host, found.nested, best_of(&prefixes));
 	return found;

@@ -38,7 +38,7 @@ typedef Clusters ClusterFinder(Host *host, Graph *graph, const Ranking *ranking,
 extern ClusterFinder best_cluster;
 
 /*
- * That one, and each other whose conductance is the least among the prefixes of about its size.
+ * Each whose conductance, in the whole graph, is the least among the prefixes of about its size.
  * Then the seeds' components whole, unless they are nearly all of the graph.
  */
 extern ClusterFinder cluster_levels;
