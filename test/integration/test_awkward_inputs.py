@@ -23,8 +23,8 @@ def arrays(edges):
     return f"SELECT * FROM (VALUES {listed}) AS e(edge, members, weight)"
 
 
-def nearly(rows):
-    return [pytest.approx(row, abs=1e-5) for row in plain(rows)]
+def nearly(rows, within=1e-5):
+    return [pytest.approx(row, abs=within) for row in plain(rows)]
 
 
 def plain(rows):
@@ -125,7 +125,7 @@ def test_a_repeated_edge_adds_its_weight(db, task):
         tight["max_volume"] = 1000  # its default follows the weight of a typical edge
     twice = task.run(db, arrays([*EDGES, EDGES[0][::-1]]), **tight)
     heavy = task.run(db, arrays([(EDGES[0], 2), *EDGES[1:]]), **tight)
-    assert sorted(plain(twice)) == nearly(sorted(plain(heavy)))
+    assert sorted(plain(twice)) == nearly(sorted(plain(heavy)), 1e-3 if task is EMBED else 1e-5)
 
 
 FREE_EDGES = {

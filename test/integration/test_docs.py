@@ -2,6 +2,7 @@
 
 Each page gets a new database and directory, and its fenced blocks are taken in order:
 `sql` runs in psql, `output` is what the block before it must print, and `csv NAME` is a file.
+`sql pgvector` runs only where pgvector is installed, as it is under `make test-versions`.
 A `python` block runs after all of those, and must print the `printed` block.
 """
 
@@ -45,13 +46,14 @@ def lines(text):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```sql" in page.read_text()], ids=lambda page: page.name
 )
-def test_examples(page, empty_database, tmp_path):
+def test_examples(page, admin, empty_database, tmp_path):
+    has_pgvector = admin.rows("SELECT FROM pg_available_extensions WHERE name = 'vector'")
     examples = []
     outputs = {}
     for language, name, body in BLOCK.findall(page.read_text()):
         if language == "sql":
-            examples.append(body)
-        elif language == "output":
+            examples.append(body if name != "pgvector" or has_pgvector else "")
+        elif language == "output" and examples[-1]:
             outputs[len(examples) - 1] = body
         elif language == "csv":
             (tmp_path / name).write_text(body)

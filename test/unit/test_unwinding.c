@@ -201,9 +201,10 @@ rank_and_cluster(Host *host, bool local)
 
 	if (local)
 		rank_precisely(&region, &rank, &settings, &(SolveLog){0}, &ranking);
-	answer = ranking.score[graph->hypergraph->members[0]] +
-			 best_cluster(host, graph, &ranking, (ClusterBounds){1, 20}, !local).nested.items->size +
-			 cluster_levels(host, graph, &ranking, (ClusterBounds){1, 20}, !local).nested.items->size;
+	answer =
+		ranking.score[graph->hypergraph->members[0]] +
+		best_cluster(host, graph, &ranking, (ClusterBounds){1, 20}, !local).nested.items->size +
+		cluster_levels(host, graph, &ranking, (ClusterBounds){1, 20}, !local).nested.items->size;
 }
 
 static void
@@ -402,7 +403,8 @@ find_chains_and_centralities(Host *host)
 	double sum = hypergraph_strong_components(host, graph).count;
 
 	is_seed[graph->members[0]] = true;
-	sum += find_chains(host, graph, is_seed, (ChainRules){LENGTH_WEIGHT, 3, INFINITY}).to[v].distance;
+	sum +=
+		find_chains(host, graph, is_seed, (ChainRules){LENGTH_WEIGHT, 3, INFINITY}).to[v].distance;
 	for (size_t m = 0; m < LENGTH(measures); m++)
 	{
 		CentralitySettings rules = {0.5, edges == EDGES_GRAPH ? LENGTH_HOPS : LENGTH_STRENGTH,
@@ -430,14 +432,15 @@ static void
 embed(Host *host)
 {
 	Random random = {1};
-	Graph *graph =
-		graph_prepare(host, random_hypergraph(host, &random, (Shape){100, 1800, .largest_edge = 60}));
+	Graph *graph = graph_prepare(
+		host, random_hypergraph(host, &random, (Shape){100, 1800, .largest_edge = 60}));
 	uint32_t *hash = NEW_ARRAY(host, uint32_t, graph->vertices);
 
 	for (int32_t v = 0; v < graph->vertices; v++)
 		hash[v] = (uint32_t) v;
 
-	Embedding found = embed_vertices(host, graph, hash, &(EmbedSettings){12, 0, SIMD_AUTO, THREADS});
+	Embedding found =
+		embed_vertices(host, graph, hash, &(EmbedSettings){12, 0, SIMD_AUTO, THREADS});
 
 	answer = LANE(*matrix_at(found.vectors, 7, 1), 2);
 }

@@ -26,6 +26,15 @@ def test_pgvector_columns_are_read_as_arrays(kind):
     assert sum(int(row.label) == int(row.vertex) % 4 for row in found) > 570
 
 
+def test_our_vectors_are_of_length_1_for_pgvector_too():
+    db = Database()
+    db.rows("CREATE EXTENSION IF NOT EXISTS vector SCHEMA public")
+    found = db.rows("""
+        SELECT vector_norm(embedding::vector(20)) AS length
+        FROM qdsfm_embed('SELECT ARRAY[i, i + 1] AS members FROM generate_series(1, 50) i', 20)""")
+    assert [row.length for row in found] == pytest.approx([1] * 51)
+
+
 def test_a_dump_from_an_older_server_is_whole(monkeypatch):
     subprocess.run(["createdb", "site"], check=True)
     monkeypatch.setenv("PGDATABASE", "site")

@@ -121,9 +121,9 @@ hypergraph_strong_components(Host *host, const Hypergraph *graph)
 {
 	int32_t *parent = components_begin(host, graph->vertices);
 	Host *scope = host->open_scope(host);
-	StrongSearch self = {
-		scope, graph, hypergraph_vertex_edges(scope, graph, ROLE_SOURCE), parent,
-		.state = NEW_ZEROED(scope, uint32_t, (int64_t) graph->vertices + graph->edges)};
+	StrongSearch self = {scope, graph, hypergraph_vertex_edges(scope, graph, ROLE_SOURCE), parent,
+						 .state =
+							 NEW_ZEROED(scope, uint32_t, (int64_t) graph->vertices + graph->edges)};
 
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 	{

@@ -81,21 +81,23 @@ qdsfm_centrality(PG_FUNCTION_ARGS)
 	tell_of_ignored_costs(call, loaded->graph);
 	if (measure->has_chains)
 		tell_of_odd_lengths(loaded, settings.length);
-	else if (!measure->has_alpha)
-		tell_of_ignored_direction(call, loaded->graph);
+	else if (!measure->has_alpha && loaded->graph->traits.directed)
+		ereport(NOTICE, errmsg("measure \"%s\" ignores the direction of the edges", measure->name));
 
 	Centrality found = measure->run(request->host, loaded->hypergraph, &settings);
 
 	if (found.samples > 0 && settings.samples == DEFAULT_SAMPLES)
-		ereport(NOTICE,
-				errmsg("%s is estimated from a sample of " INT64_FORMAT " vertices", measure->name,
-					   found.samples),
-				errhint("For closer scores raise option \"samples\", or set it to 0 for exact ones."));
+		ereport(
+			NOTICE,
+			errmsg("%s is estimated from a sample of " INT64_FORMAT " vertices", measure->name,
+				   found.samples),
+			errhint("For closer scores raise option \"samples\", or set it to 0 for exact ones."));
 	if (found.stopped_early)
 		ereport(WARNING, errmsg("%s stopped before it converged", call->function->name),
 				errdetail("It took " INT64_FORMAT " steps.", found.epochs),
 				errhint("The rows are the best found. Lower \"alpha\"."));
 	settings.samples = found.samples;
+	report->log.solves = found.searches;
 	report->log.epochs = found.epochs;
 	report_solved(report, (Outcome){NAN, .status = found.stopped_early ? SOLVE_OUT_OF_EPOCHS
 																	   : SOLVE_CONVERGED});

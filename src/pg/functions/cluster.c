@@ -15,7 +15,8 @@ static const OptionSpec cluster_options[] = {
 
 /* Tell of seeds that the cluster leaves out, since the user expects to find them in it. */
 static void
-notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const int32 *members, int32 size)
+notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const int32 *members,
+					  int32 size)
 {
 	Host *host = loaded->graph->host;
 	bool *seen = NEW_ZEROED(host, bool, loaded->graph->vertices);

@@ -19,7 +19,8 @@ apply_discount(Request *request, Graph *graph, double discount, double *score)
 SQL_FUNCTION(qdsfm_pagerank) = {
 	.name = "qdsfm_pagerank",
 	.inputs = {"edges", "seeds"},
-	.options = {edge_option_specs, solver_option_specs, sharded_option, rank_options, discount_option},
+	.options = {edge_option_specs, solver_option_specs, sharded_option, rank_options,
+				discount_option},
 	.columns = {TEXTOID, FLOAT8OID},
 };
 

@@ -94,7 +94,10 @@ report_end(Report *self, const Jsonb *settings)
 		run->log.trace.items[i] = self->log.trace.items[i];
 	connection_keep(&kept_run, context, run);
 	call_totals_add(&call->totals,
-					&(CallTotals){1, isnan(run->outcome.objective) ? (Outcome){.status = run->outcome.status} : run->outcome,
+					&(CallTotals){1,
+								  isnan(run->outcome.objective)
+									  ? (Outcome){.status = run->outcome.status}
+									  : run->outcome,
 								  !run->has_gap, run->load_ms, .solve_ms = run->solve_ms});
 	return call_end(call);
 }

@@ -3,11 +3,12 @@
  *	  Betweenness, by Brandes's method: count the shortest chains from a source, then pass a unit of
  *	  flow from each vertex back along them.
  *
- * A sample is poor at the vertices that lie between a source and the hubs.  Few sources have a given
- * one there, but each sends nearly all its chains through it.  Seen from their other ends, the same
- * chains are spread over many sources.  So a chain's credit to a vertex is split between its ends.
- * Each vertex has a "calm", from 0 at a hub to 1, and a stretch of a chain has the product.  The
- * source's end gets (1 + calm after the vertex - calm before it) / 2, and the other end the rest.
+ * A sample is poor at the vertices that lie between a source and the hubs.  Few sources have a
+ *given one there, but each sends nearly all its chains through it.  Seen from their other ends, the
+ *same chains are spread over many sources.  So a chain's credit to a vertex is split between its
+ *ends. Each vertex has a "calm", from 0 at a hub to 1, and a stretch of a chain has the product.
+ *The source's end gets (1 + calm after the vertex - calm before it) / 2, and the other end the
+ *rest.
  */
 #include "core/tasks/centrality/sample.h"
 #include "core/tasks/centrality/search.h"
@@ -129,7 +130,7 @@ add_source(const Betweenness *self, FlowWorker *worker, NodeId source)
 	bool splits = sample_is_partial(self->sample, source);
 	double weight = self->sees_both_ends ? 0.5 : 1;
 
-	search_from(search, source);
+	search_from(search, source, self->sample->component_size[source]);
 	if (splits)
 	{
 		weight *= (double) self->sample->component_size[source] / (double) self->sample->most;
@@ -192,8 +193,8 @@ add_scores(Host *host, const Network *network, const Numbering *numbering, Betwe
 		   double *score)
 {
 	double hub_ties = ties_of_typical_hub(host, numbering);
-	int64_t bytes_each =
-		search_bytes(network, true) + network->nodes * (int64_t) (sizeof(NodeFlow) + sizeof(double));
+	int64_t bytes_each = search_bytes(network, true) +
+						 network->nodes * (int64_t) (sizeof(NodeFlow) + sizeof(double));
 
 	self.threads = threads_for_searches(network, self.sample->count, self.threads);
 
@@ -238,7 +239,7 @@ betweenness_centrality(Host *host, const Hypergraph *graph, const CentralitySett
 		inner->close_scope(inner);
 	}
 	result.samples = sample.most;
-	result.epochs = directions * sample.count;
+	result.searches = directions * sample.count;
 	scope->close_scope(scope);
 	return result;
 }

@@ -23,7 +23,8 @@ typedef struct Centrality
 {
 	double *score;
 	int64_t samples; /* as in the settings, or 0 if the scores are exact */
-	int64_t epochs;	 /* passes over the edges, or searches through them */
+	int64_t searches;
+	int64_t epochs; /* passes over all the edges */
 	bool stopped_early;
 } Centrality;
 

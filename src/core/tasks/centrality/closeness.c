@@ -10,8 +10,9 @@
 #include "core/tasks/centrality/search.h"
 #include "core/tasks/centrality/waves.h"
 
-/* A wave costs about as much as one search for every so many of its sources. */
-#define WAVE_SPEED 16
+/* Waves are at least so many times quicker for each source, if the graph is no deeper than this. */
+#define WAVE_SPEED 4
+#define WAVE_DEPTH 40
 
 /* So many top vertices are searched from, but no more than the sample has. */
 #define MOST_CHECKED 200
@@ -50,7 +51,7 @@ add_sources(void *state, int thread)
 							  (int) smaller_count(at_once, sample->count - s), worker->sums);
 			continue;
 		}
-		search_from(search, sample->source[s]);
+		search_from(search, sample->source[s], sample->component_size[sample->source[s]]);
 		for (int64_t i = 1; i < search->vertex_count; poll_at(search->host, i++))
 			worker->sums[search->vertices[i]] += 1 / search->distance[search->vertices[i]];
 	}
@@ -58,12 +59,14 @@ add_sources(void *state, int thread)
 
 /* Fill in each vertex's sum over its whole component. */
 static void
-estimate_sums(Host *host, const Network *backwards, const Sample *sample, int threads, double *sums)
+estimate_sums(Host *host, const Network *backwards, const Sample *sample, bool in_waves,
+			  int threads, double *sums)
 {
 	Host *scope = host->open_scope(host);
-	bool in_waves = backwards->common_length > 0;
-	Closeness self = {sample, .threads = threads_for_searches(
-								  backwards, in_waves ? sample->count / WAVE_SOURCES + 1 : sample->count, threads)};
+	Closeness self = {
+		sample,
+		.threads = threads_for_searches(
+			backwards, in_waves ? sample->count / WAVE_SOURCES + 1 : sample->count, threads)};
 	Team *team = team_create_within_room(
 		scope, &self.threads,
 		(in_waves ? wave_bytes(backwards) : search_bytes(backwards, false)) +
@@ -95,7 +98,7 @@ check_vertices(void *state, int thread)
 
 	for (Ranked *top = self->top + thread; top < self->top + self->checked; top += self->threads)
 	{
-		search_from(search, (NodeId) top->index);
+		search_from(search, (NodeId) top->index, self->sample->component_size[top->index]);
 		top->value = 0;
 		for (int64_t i = 1; i < search->vertex_count; poll_at(search->host, i++))
 			top->value += 1 / search->distance[search->vertices[i]];
@@ -147,16 +150,19 @@ closeness_centrality(Host *host, const Hypergraph *graph, const CentralitySettin
 	Host *scope = host->open_scope(host);
 	Numbering numbering = number_nodes(scope, graph, settings->length);
 	Network network = network_create(scope, graph, &numbering, settings->length, true);
-	Sample sample = draw_sample(scope, graph, &numbering, settings,
-								network.common_length > 0 ? WAVE_SPEED : 1);
-	double *sums = NEW_ZEROED(scope, double, graph->vertices);
-	Centrality result = {score, sample.most, .epochs = sample.count};
+	bool is_quick = network.common_length > 0 && numbering.depth <= WAVE_DEPTH;
+	Sample sample = draw_sample(scope, graph, &numbering, settings, is_quick ? WAVE_SPEED : 1);
 
-	estimate_sums(scope, &network, &sample, settings->threads, sums);
+	/* In a deep graph too, sources that lie side by side reach most vertices together. */
+	bool in_waves = is_quick || (network.common_length > 0 && sample.most == 0);
+	double *sums = NEW_ZEROED(scope, double, graph->vertices);
+	Centrality result = {score, sample.most, .searches = sample.count};
+
+	estimate_sums(scope, &network, &sample, in_waves, settings->threads, sums);
 	if (sample.most > 0 && graph->sides != NULL)
 		network = network_create(scope, graph, &numbering, settings->length, false);
 	if (sample.most > 0)
-		result.epochs += check_top(scope, &network, &sample, settings->threads, sums);
+		result.searches += check_top(scope, &network, &sample, settings->threads, sums);
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		score[v] = sums[numbering.of_vertex[v]] / larger(graph->vertices - 1, 1);
 	scope->close_scope(scope);

@@ -38,12 +38,15 @@ number_vertices(Host *host, Host *scope, const Hypergraph *graph, const Chain *c
 	NodeId *family = NEW_ZEROED(scope, NodeId, graph->vertices);
 
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
-		order[v] = (Keyed){chains[v].hops > 0 ? (uint64_t) chains[v].hops << 32 | (uint32_t) chains[v].edge : 0, v};
+		order[v] = (Keyed){
+			chains[v].hops > 0 ? (uint64_t) chains[v].hops << 32 | (uint32_t) chains[v].edge : 0,
+			v};
 	sort_keyed(scope, order, graph->vertices);
 	for (int32_t i = graph->vertices - 1; i >= 0; poll_at(host, i--))
 	{
 		int32_t v = order[i].index;
 
+		self->depth = (int32_t) larger_count(self->depth, chains[v].hops);
 		family[v]++;
 		if (chains[v].hops > 0)
 			family[chains[v].previous] += family[v];
@@ -193,7 +196,8 @@ network_create(Host *host, const Hypergraph *graph, const Numbering *numbering, 
 		{
 			allocate_arcs(host, &self.to_edges, self.vertices);
 			allocate_arcs(host, &self.to_vertices, self.nodes);
-			self.pair_length = NEW_ZEROED(host, double, self.to_vertices.start[self.vertices + 1] + ARCS_AT_ONCE);
+			self.pair_length =
+				NEW_ZEROED(host, double, self.to_vertices.start[self.vertices + 1] + ARCS_AT_ONCE);
 		}
 	}
 	return self;

@@ -22,7 +22,8 @@ typedef struct Numbering
 	NodeId *of_vertex;
 	NodeId *of_edge; /* not set for an edge of two */
 	VECTOR(NodeId) component_end;
-	double *ties; /* per vertex of the hypergraph: the sum of 1 / length over its edges */
+	int32_t depth; /* the most hops of a shortest chain from the middle of a component */
+	double *ties;  /* per vertex of the hypergraph: the sum of 1 / length over its edges */
 } Numbering;
 
 /* Arcs and their lengths are read so many at a time, and have as many entries past their end. */

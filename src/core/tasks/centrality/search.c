@@ -60,7 +60,7 @@ static void
 enter_edges(NetworkSearch *self, const ArcList *list, int count)
 {
 	double *distance = self->distance;
-	double at = self->queue.nearest;
+	double at = distance[list->from[0]];
 	NodeId *next_edge = self->edges + self->edge_count;
 	int kept[LIST_LENGTH + ARCS_AT_ONCE];
 	int kept_count = 0;
@@ -89,7 +89,7 @@ static void
 reach_vertices(NetworkSearch *self, const ArcList *list, int count)
 {
 	double *distance = self->distance;
-	double at = self->queue.nearest;
+	double at = distance[list->from[0]];
 	int64_t arc_count = self->arc_count;
 	int kept[LIST_LENGTH + ARCS_AT_ONCE];
 	int kept_count = 0;
@@ -116,6 +116,15 @@ reach_vertices(NetworkSearch *self, const ArcList *list, int count)
 		nearer_count += offered < known;
 	}
 	self->arc_count = arc_count;
+
+	/* If all steps have one length, vertices are reached in order and need no queue. */
+	if (self->network->common_length > 0)
+	{
+		for (int n = 0; n < nearer_count; n++)
+			self->vertices[self->vertex_count + n] = (NodeId) nearer[n].index;
+		self->vertex_count += nearer_count;
+		return;
+	}
 	for (int n = 0; n < nearer_count; n++)
 		queue_add(&self->queue, nearer[n]);
 }
@@ -131,6 +140,8 @@ follow_arcs(NetworkSearch *self, ArcKind kind, const NodeId *nodes, int64_t firs
 	ArcList list;
 	int count = 0;
 
+	if (kind == VERTEX_TO_EDGE && network->nodes == network->vertices)
+		return;
 	for (int64_t n = first; n < end; poll_at(self->host, n++))
 	{
 		NodeId from = nodes[n];
@@ -141,7 +152,8 @@ follow_arcs(NetworkSearch *self, ArcKind kind, const NodeId *nodes, int64_t firs
 		if (end - n > PREFETCH_DISTANCE / 2)
 		{
 			if (kind == EDGE_TO_VERTEX)
-				PREFETCH(&network->edge_length[nodes[n + PREFETCH_DISTANCE / 2] - network->vertices]);
+				PREFETCH(
+					&network->edge_length[nodes[n + PREFETCH_DISTANCE / 2] - network->vertices]);
 			if (kind == VERTEX_TO_VERTEX)
 				PREFETCH(&network->pair_length[arcs.start[nodes[n + PREFETCH_DISTANCE / 4]]]);
 			PREFETCH(&arcs.start[nodes[n + PREFETCH_DISTANCE / 2]]);
@@ -192,23 +204,30 @@ settle_nearest(NetworkSearch *self)
 }
 
 void
-search_from(NetworkSearch *self, NodeId source)
+search_from(NetworkSearch *self, NodeId source, int32_t component_size)
 {
 	for (int64_t i = 0; i < self->vertex_count; poll_at(self->host, i++))
 		self->distance[self->vertices[i]] = INFINITY;
 	for (int64_t i = 0; i < self->edge_count; poll_at(self->host, i++))
 		self->distance[self->edges[i]] = INFINITY;
-	self->vertex_count = self->edge_count = self->arc_count = 0;
 	self->distance[source] = 0;
-	queue_add(&self->queue, (Ranked){0, (int32_t) source});
-	while (queue_take_nearest(&self->queue))
+	self->vertices[0] = source;
+	self->vertex_count = 1;
+	self->edge_count = self->arc_count = 0;
+
+	/* Once all are settled, the last ones' arcs lead to nothing new, and they may be most arcs. */
+	for (int64_t first = 0; first < self->vertex_count && self->vertex_count < component_size;)
 	{
-		int64_t first_vertex = self->vertex_count;
+		int64_t end = self->vertex_count;
 		int64_t first_edge = self->edge_count;
 
-		settle_nearest(self);
-		follow_arcs(self, VERTEX_TO_EDGE, self->vertices, first_vertex, self->vertex_count);
-		follow_arcs(self, VERTEX_TO_VERTEX, self->vertices, first_vertex, self->vertex_count);
+		follow_arcs(self, VERTEX_TO_EDGE, self->vertices, first, end);
+		follow_arcs(self, VERTEX_TO_VERTEX, self->vertices, first, end);
 		follow_arcs(self, EDGE_TO_VERTEX, self->edges, first_edge, self->edge_count);
+		while (self->vertex_count == end && queue_take_nearest(&self->queue))
+			settle_nearest(self);
+		first = end;
 	}
+	queue_clear(&self->queue);
+	self->host->report(self->host, &(SolveProgress){.finished = 1});
 }

@@ -44,6 +44,6 @@ extern NetworkSearch *search_create(Host *host, Host *thread_host, const Network
 /* About what that takes. */
 extern int64_t search_bytes(const Network *network, bool with_arcs);
 
-extern void search_from(NetworkSearch *search, NodeId source);
+extern void search_from(NetworkSearch *search, NodeId source, int32_t component_size);
 
 #endif

@@ -26,7 +26,8 @@
 typedef struct Traffic
 {
 	double sends; /* a vertex's score, divided by its exits if it has any */
-	double gets;  /* from one thread's edges; the first thread's starts as the previous score's part */
+	double
+		gets; /* from one thread's edges; the first thread's starts as the previous score's part */
 } Traffic;
 
 typedef struct Surfer
@@ -161,6 +162,7 @@ iterate(Host *host, Surfer *self, Centrality *result)
 		ended = omega == 1 && change <= enough;
 		omega = next_omega;
 		result->stopped_early = ++result->epochs == MOST_STEPS && !ended;
+		host->report(host, &(SolveProgress){0, result->epochs, change, enough});
 	}
 }
 

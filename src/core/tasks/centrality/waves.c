@@ -179,4 +179,5 @@ wave_add_nearness(Wave *self, const NodeId *sources, int count, double *sums)
 
 		self->arrived[n] = self->known[n] = (SourceSet){0};
 	}
+	self->host->report(self->host, &(SolveProgress){.finished = count});
 }

@@ -15,7 +15,8 @@
 #define WHITENED_STEPS 12
 #define PLAIN_STEPS 4
 
-/* Where all vectors are equal, as in a lone edge, taking off all of their mean would leave noise. */
+/* Where all vectors are equal, as in a lone edge, taking off all of their mean would leave noise.
+ */
 #define SHARE_OF_MEAN 0.999
 
 /* A thread must have this many blocks of incidences to pay its way. */
@@ -191,6 +192,7 @@ embed_vertices(Host *host, Graph *graph, const uint32_t *hash, const EmbedSettin
 	draw_vectors(scope, &self, hash, settings);
 	for (; result.steps < WHITENED_STEPS + PLAIN_STEPS; result.steps++)
 	{
+		host->report(host, &(SolveProgress){.epoch = result.steps, .gap = -1});
 		team_run(self.team, average_blocks, &self);
 		self.whitening = result.steps < WHITENED_STEPS
 							 ? whitener_run(whitener, self.team, self.threads)

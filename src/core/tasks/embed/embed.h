@@ -21,14 +21,14 @@ typedef struct EmbedSettings
 
 typedef struct Embedding
 {
-	Matrix vectors; /* a row per vertex, of length 1 */
+	Matrix vectors;	  /* a row per vertex, of length 1 */
 	bool *has_vector; /* false for a vertex in no edge */
 	int steps;
 } Embedding;
 
 /*
- * Each vertex's hash gives it a random vector to start from.  If those stay the same, a small change
- * of the edges moves the vectors little.  Direction is ignored.  The threads change no bit.
+ * Each vertex's hash gives it a random vector to start from.  If those stay the same, a small
+ * change of the edges moves the vectors little.  Direction is ignored.  The threads change no bit.
  */
 extern Embedding embed_vertices(Host *host, Graph *graph, const uint32_t *hash,
 								const EmbedSettings *settings);

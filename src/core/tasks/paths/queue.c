@@ -11,10 +11,7 @@ queue_take_nearest(DistanceQueue *self)
 {
 	self->taken.count = 0;
 	if (self->filled == 0)
-	{
-		self->last = 0;
 		return false;
-	}
 	self->nearest = self->least[lowest_bit(self->filled)];
 
 	double limit = longest_equal(self->nearest);
@@ -38,4 +35,12 @@ queue_take_nearest(DistanceQueue *self)
 		}
 	}
 	return true;
+}
+
+void
+queue_clear(DistanceQueue *self)
+{
+	for (; self->filled != 0; self->filled &= self->filled - 1)
+		self->bucket[lowest_bit(self->filled)].count = 0;
+	self->last = 0;
 }

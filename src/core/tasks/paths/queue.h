@@ -40,7 +40,7 @@ distance_bits(double distance)
 	return bits;
 }
 
-/* Until the queue has run empty, the distance must be greater than those that were taken. */
+/* The distance must be greater than those that were taken. */
 static inline void
 queue_add(DistanceQueue *queue, Ranked entry)
 {
@@ -54,5 +54,8 @@ queue_add(DistanceQueue *queue, Ranked entry)
 
 /* Take the entries of the least distance, and those equal to it.  False if the queue is empty. */
 extern bool queue_take_nearest(DistanceQueue *queue);
+
+/* Empty it for a new search. */
+extern void queue_clear(DistanceQueue *queue);
 
 #endif

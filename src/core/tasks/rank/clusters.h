@@ -2,8 +2,8 @@
  * clusters.h
  *	  The clusters along a ranking: its prefixes of least conductance.
  *
- * Unless whole_components, the graph holds only part of the seeds' components, and the rest is taken
- * to outweigh any cluster.
+ * Unless whole_components, the graph holds only part of the seeds' components, and the rest is
+ *taken to outweigh any cluster.
  */
 #ifndef QDSFM_CLUSTERS_H
 #define QDSFM_CLUSTERS_H
@@ -27,7 +27,7 @@ typedef struct Cluster
 
 typedef struct Clusters
 {
-	int32_t *vertices; /* best first */
+	int32_t *vertices;		/* best first */
 	VECTOR(Cluster) nested; /* the smallest first; there is at least one */
 } Clusters;
 
