@@ -70,7 +70,8 @@ def measure_vectors(name: str, most_trials: int | None) -> list[str]:
     with closing(database.connection):
         members, classes = load(database, name)
         ours = embed(database, "edges", len(classes))
-        thinned = embed(database, "SELECT * FROM edges WHERE hashint8(edge) % 100 <> 0", len(classes))
+        thinned = embed(database, "SELECT * FROM edges WHERE hashint8(edge) % 100 <> 0",
+                        len(classes))
     errors = [np.mean([vote_error(points.astype(np.float32), classes, trial)
                        for trial in range(most_trials or TRIALS)])
               for points in (ours, vectors.averaging(members), vectors.truncated_svd(members))]
@@ -90,8 +91,9 @@ def seek_class(database: Database, seeds: Array, wanted: Array) -> list[float]:
             f"SELECT unnest(ARRAY{seeds.tolist()})", options)
 
     def share_at_top(discount: float) -> float:
-        ranked = sorted(call("pagerank", "score", discount=discount), key=lambda row: -row.score)
-        return f1([row.vertex for row in ranked[:len(wanted)]], wanted)
+        ranked = sorted((-score, vertex) for vertex, score in
+                        call("pagerank", "score", discount=discount))
+        return f1([vertex for _, vertex in ranked[:len(wanted)]], wanted)
 
     levels = call("cluster_levels", "level")
     return [share_at_top(0), share_at_top(1),
@@ -113,9 +115,11 @@ def measure_seeds(name: str, most_trials: int | None) -> list[str]:
 
 
 def blocks(embedded: dict[str, list[str]], seeded: dict[str, list[str]]) -> dict[str, str]:
+    of_vectors = ["data", "qdsfm_embed", "the same steps in NumPy", "truncated SVD",
+                  "cosine with the old vector"]
+    of_seeds = ["data", "at the top", "with discount 1", "F1 of qdsfm_cluster",
+                f"F1 of the best of {LEVELS} levels"]
     return {
-        "vectors": pages.table(["data", "qdsfm_embed", "the same steps in NumPy", "truncated SVD",
-                                "cosine with the old vector"], embedded.values()) * bool(embedded),
-        "seeds": pages.table(["data", "at the top", "with discount 1", "F1 of qdsfm_cluster",
-                              f"F1 of the best of {LEVELS} levels"], seeded.values()) * bool(seeded),
+        "vectors": pages.table(of_vectors, embedded.values()) if embedded else "",
+        "seeds": pages.table(of_seeds, seeded.values()) if seeded else "",
     }

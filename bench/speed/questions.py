@@ -28,7 +28,7 @@ def graph_of(first: Array, second: Array, directed: bool = False) -> Any:
 
 
 def bipartite(bench: Bench, edges: str) -> tuple[Any, Array, int]:
-    """A node for each vertex, then one for each edge. Also the arcs' edges' sizes, and the vertices."""
+    """A node for each vertex, then for each edge. Also each arc's edge size, and the vertices."""
     incidence = read_incidence(bench, edges).tocoo()
     vertices = incidence.shape[1]
     return (graph_of(incidence.col, vertices + incidence.row),
@@ -104,7 +104,8 @@ def race_whole_graph(bench: Bench, name: str, edges: str) -> list[report.Compari
                                  found.against_ms, {"memory": report.times(ratio)})
 
     bench.database.create_table_as(
-        "seed", f"SELECT vertex FROM {edges} GROUP BY 1 ORDER BY count(*) DESC, 1 OFFSET 50 LIMIT 1")
+        "seed",
+        f"SELECT vertex FROM {edges} GROUP BY 1 ORDER BY count(*) DESC, 1 OFFSET 50 LIMIT 1")
     bench.database.create_table_as(
         "arcs", f"""SELECT *, (ARRAY['target', 'source'])[1 + is_source] AS role
                     FROM {edges}, LATERAL (SELECT hashint4(edge + vertex) & 1) AS _(is_source)""")

@@ -28,7 +28,7 @@ def nearly(rows, within=1e-5):
 
 
 def plain(rows):
-    """Without qdsfm_evaluate's settings, whose calibration magnifies rounding; arrays spread out."""
+    """Without qdsfm_evaluate's settings, whose calibration magnifies rounding. Arrays are flat."""
     return [tuple(cell for v in row if not isinstance(v, dict)
                   for cell in (v if isinstance(v, list) else [v])) for row in rows]
 

@@ -7,14 +7,14 @@ import igraph
 import numpy as np
 import pytest
 from psycopg2.extras import Json
-from scipy.special import gammaln
 
 from steps import LENGTHS, chains_from, grid, notices, plain_graph, small_hypergraph
 
 
 def scores(db, measure, edges="edges", **options):
     return np.array(db.value("""SELECT array_agg(score ORDER BY vertex::int)
-                                FROM qdsfm_centrality(%s, %s, %s)""", [edges, measure, Json(options)]))
+                                FROM qdsfm_centrality(%s, %s, %s)""",
+                             [edges, measure, Json(options)]))
 
 
 def close_to(expected):
@@ -35,7 +35,7 @@ def check_with_igraph(db, graph, lengths, **options):
             graph.harmonic_centrality(mode="out", weights=weights))
 
 
-@pytest.mark.parametrize("directed, weighted, seed", product([False, True], [False, True], range(2)))
+@pytest.mark.parametrize("directed, weighted, seed", product([False, True], [False, True], [0, 1]))
 def test_graphs_agree_with_igraph(db, directed, weighted, seed):
     check_with_igraph(db, plain_graph(db, seed, directed, weighted), LENGTHS, directed=directed)
 
@@ -99,7 +99,8 @@ def test_larger_edges_can_be_left_out(db):
 @pytest.mark.parametrize("samples", [0, 40])
 def test_more_chains_than_a_float_can_count(db, samples):
     """Each link of a path is there 12 times, which gives 12 ^ 400 chains from end to end."""
-    edges = "SELECT i AS source, i + 1 AS target FROM generate_series(0, 399) i, generate_series(1, 12)"
+    edges = """SELECT i AS source, i + 1 AS target
+               FROM generate_series(0, 399) AS i, generate_series(1, 12)"""
     assert scores(db, "betweenness", edges, samples=samples) == pytest.approx(
         [v * (400 - v) for v in range(401)], rel=1e-9, abs=2500 if samples else 0)
 
@@ -108,7 +109,7 @@ def test_a_grid_has_as_many_chains_as_binomials_say(db):
     grid(db, 12)
 
     def chains(dx, dy):
-        return math.exp(gammaln(abs(dx) + abs(dy) + 1) - gammaln(abs(dx) + 1) - gammaln(abs(dy) + 1))
+        return math.comb(abs(dx) + abs(dy), abs(dx))
 
     x, y = 3, 5
     expected = sum(
@@ -149,6 +150,15 @@ def test_a_large_graph_is_sampled_with_a_notice_and_its_settings_repeat_that(db,
     assert len(notices(db, f"sample of {settings['samples']}")) == len(db.connection.notices) == 1
     other = scores(db, measure, seed=1)
     assert len({*np.argsort(-found)[:100]} & {*np.argsort(-other)[:100]}) >= 85
+
+
+def test_a_large_graph_whose_chains_soon_end_is_exact(db):
+    """Arcs zigzag along a path, two forwards and two back, so it is one component."""
+    db.execute("""CREATE VIEW edges AS SELECT i + i / 2 % 2 AS source, i + 1 - i / 2 % 2 AS target
+                  FROM generate_series(0, 99999) AS i""")
+    assert scores(db, "betweenness", directed=True).tolist() == [v % 2 for v in range(100001)]
+    assert 100000 * scores(db, "closeness", directed=True)[4:100] == close_to([3, 1, 0, 1] * 24)
+    assert not db.connection.notices
 
 
 @pytest.mark.parametrize("measure, options", [

@@ -102,7 +102,8 @@ def test_strong_components(db, seed):
 
 def test_a_circle_longer_than_any_stack_is_one_strong_component(db):
     db.execute("""CREATE VIEW edges AS
-                  SELECT i AS source, (i + 1) % 200000 AS target FROM generate_series(0, 200000) i""")
+                  SELECT i AS source, (i + 1) % 200000 AS target
+                  FROM generate_series(0, 200000) i""")
     assert Counter(strong_components(db, directed=True)) == {0: 200000, 1: 1}
     assert set(strong_components(db)) == {0} and notices(db, "no edge has a direction")
 

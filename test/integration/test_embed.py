@@ -77,5 +77,6 @@ def test_tiny_and_symmetric_graphs_get_vectors_of_length_1(db, members, dimensio
 @pytest.mark.parametrize("unit", [1, 1e-50, 1e50])
 def test_a_heavier_edge_draws_its_members_closer(db, unit):
     found = embed(db, f"""SELECT ARRAY[i, (i + 1) % 8] AS members,
-                                 {unit} * (1 + 9 * (i % 2)) AS weight FROM generate_series(0, 7) i""")
+                                 {unit} * (1 + 9 * (i % 2)) AS weight
+                          FROM generate_series(0, 7) i""")
     assert found["1"] @ found["2"] > found["1"] @ found["0"] + 0.3

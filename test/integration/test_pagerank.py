@@ -191,7 +191,8 @@ def levels(db, edges="edges", seeds="seeds", **options):
     found = sorted({row[2:] for row in rows})
     assert [level for level, _, _ in found] == list(range(1, len(found) + 1))
     assert all(size == sum(row.level <= level for row in rows) for level, size, _ in found)
-    return [({int(row.vertex) for row in rows[:size]}, conductance) for _, size, conductance in found]
+    return [({int(row.vertex) for row in rows[:size]}, conductance)
+            for _, size, conductance in found]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -207,7 +208,8 @@ def test_levels_are_the_valleys_of_the_sweep(db, seed):
     conductance = {size: oracle.cut(edges, set(order[:size]), 2) / degree[order[:size]].sum()
                    for size in range(1, 31) if degree[order[:size]].sum() <= degree.sum() / 2}
     valleys = [size for size, own in conductance.items() if own < 1 and own == min(
-        other for near, other in conductance.items() if size / 2 <= near <= max(1.3 * size, size + 2))]
+        other for near, other in conductance.items()
+        if size / 2 <= near <= max(1.3 * size, size + 2))]
     found = levels(db, **options)
     assert found == [(set(order[:size]), pytest.approx(conductance[size])) for size in valleys]
     assert {int(row.vertex) for row in cluster(db, **options)} in [members for members, _ in found]
@@ -226,7 +228,8 @@ def test_an_isolated_ring_is_a_level_whole(db, others, options):
 
 
 def test_a_ring_is_whole_beyond_the_reach_of_any_score(db):
-    edges = "SELECT i AS source, i / 900 * 900 + (i + 1) % 900 AS target FROM generate_series(0, 2699) i"
+    edges = """SELECT i AS source, i / 900 * 900 + (i + 1) % 900 AS target
+               FROM generate_series(0, 2699) AS i"""
     assert levels(db, edges, "VALUES (0)", alpha=0.1)[-1] == (set(range(900)), 0)
 
 

@@ -39,7 +39,7 @@ def check_tree(found):
             assert row.distance > before.distance
 
 
-@pytest.mark.parametrize("directed, weighted, seed", product([False, True], [False, True], range(2)))
+@pytest.mark.parametrize("directed, weighted, seed", product([False, True], [False, True], [0, 1]))
 def test_graphs_agree_with_igraph(db, directed, weighted, seed):
     graph = plain_graph(db, seed, directed, weighted)
     for length, seeds in product(LENGTHS, [[0], [3, 40, 81, 119]]):

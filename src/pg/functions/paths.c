@@ -50,7 +50,7 @@ qdsfm_paths(PG_FUNCTION_ARGS)
 
 	int32 vertices = search->loaded->graph->vertices;
 	bool *is_subject = NEW_ZEROED(host, bool, vertices);
-	VECTOR(const Chain *) steps = {0};
+	VECTOR(Chain) steps = {0};
 	int32 first_subject;
 
 	vertex_rows_mark(host, subjects, false, is_subject, &first_subject);
@@ -63,11 +63,11 @@ qdsfm_paths(PG_FUNCTION_ARGS)
 
 		for (steps.count = 0; chain->hops > 0; chain = chain_before(&search->chains, chain))
 		{
-			VECTOR_PUSH(host, steps, chain);
+			VECTOR_PUSH(host, steps, *chain);
 			poll_at(host, steps.count);
 		}
-		for (; steps.count > 0; chain = steps.items[--steps.count])
-			return_step(search, v, steps.items[steps.count - 1]->previous, chain);
+		for (; steps.count > 0; chain = &steps.items[--steps.count])
+			return_step(search, v, steps.items[steps.count - 1].previous, chain);
 		return_step(search, v, v, chain);
 	}
 	return seed_chains_end(search);

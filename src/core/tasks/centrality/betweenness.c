@@ -192,25 +192,27 @@ static void
 add_scores(Host *host, const Network *network, const Numbering *numbering, Betweenness self,
 		   double *score)
 {
-	double hub_ties = ties_of_typical_hub(host, numbering);
+	Host *scope = host->open_scope(host);
+	double hub_ties = ties_of_typical_hub(scope, numbering);
 	int64_t bytes_each = search_bytes(network, true) +
 						 network->nodes * (int64_t) (sizeof(NodeFlow) + sizeof(double));
 
 	self.threads = threads_for_searches(network, self.sample->count, self.threads);
 
-	Team *team = team_create_within_room(host, &self.threads, bytes_each);
+	Team *team = team_create_within_room(scope, &self.threads, bytes_each);
 
-	self.workers = NEW_ARRAY(host, FlowWorker, self.threads);
+	self.workers = NEW_ARRAY(scope, FlowWorker, self.threads);
 	for (int t = 0; t < self.threads; t++)
-		self.workers[t] = (FlowWorker){search_create(host, team_host(team, t), network, true),
-									   create_nodes(host, numbering, hub_ties),
-									   NEW_ZEROED(host, double, network->vertices)};
+		self.workers[t] = (FlowWorker){search_create(scope, team_host(team, t), network, true),
+									   create_nodes(scope, numbering, hub_ties),
+									   NEW_ZEROED(scope, double, network->vertices)};
 	team_run(team, add_sources, &self);
 	for (int t = 0; t < self.threads; t++)
 	{
-		for (NodeId v = 0; v < network->vertices; poll_at(host, v++))
+		for (NodeId v = 0; v < network->vertices; poll_at(scope, v++))
 			score[v] += self.workers[t].total[numbering->of_vertex[v]];
 	}
+	scope->close_scope(scope);
 }
 
 Centrality
@@ -223,23 +225,21 @@ betweenness_centrality(Host *host, const Hypergraph *graph, const CentralitySett
 
 	Host *scope = host->open_scope(host);
 	Numbering numbering = number_nodes(scope, graph, settings->length);
-	Sample sample = draw_sample(scope, graph, &numbering, settings, 1);
+	Network network = network_create(scope, graph, &numbering, settings->length, false);
+	Sample sample = draw_sample(scope, &network, &numbering, settings, 1);
 
 	/* To see directed chains from their other ends, a sample must also search backwards. */
-	int directions = graph->sides != NULL && sample.most > 0 ? 2 : 1;
-	Betweenness self = {&sample, graph->sides == NULL || directions == 2,
-						.threads = settings->threads};
+	bool both_ways = network.directed && sample.most > 0;
+	Betweenness self = {&sample, !network.directed || both_ways, .threads = settings->threads};
 
-	for (int direction = 0; direction < directions; direction++)
+	add_scores(scope, &network, &numbering, self, result.score);
+	if (both_ways)
 	{
-		Host *inner = scope->open_scope(scope);
-		Network network = network_create(inner, graph, &numbering, settings->length, direction > 0);
-
-		add_scores(inner, &network, &numbering, self, result.score);
-		inner->close_scope(inner);
+		network = network_create(scope, graph, &numbering, settings->length, true);
+		add_scores(scope, &network, &numbering, self, result.score);
 	}
 	result.samples = sample.most;
-	result.searches = directions * sample.count;
+	result.searches = (both_ways ? 2 : 1) * sample.count;
 	scope->close_scope(scope);
 	return result;
 }

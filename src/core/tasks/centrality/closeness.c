@@ -17,9 +17,12 @@
 /* So many top vertices are searched from, but no more than the sample has. */
 #define MOST_CHECKED 200
 
+/* If their estimates are further out than this, they were lucky, and say little about the rest. */
+#define MOST_SCALE 1.1
+
 typedef struct NearnessWorker
 {
-	Wave *wave; /* if all steps have one length; otherwise a search */
+	Wave *wave; /* NULL if it uses the search instead */
 	NetworkSearch *search;
 	double *sums; /* per vertex, of 1 / distance to this thread's sources */
 } NearnessWorker;
@@ -137,9 +140,11 @@ check_top(Host *host, const Network *forwards, const Sample *sample, int threads
 		exact += self.top[i].value;
 		estimate += sums[self.top[i].index];
 	}
+
+	double scale = estimate > 0 ? clamped(exact / estimate, 1 / MOST_SCALE, MOST_SCALE) : 1;
+
 	for (int64_t i = 0; i < estimated; poll_at(host, i++))
-		sums[self.top[i].index] =
-			self.top[i].value * (i < self.checked || estimate == 0 ? 1 : exact / estimate);
+		sums[self.top[i].index] = self.top[i].value * (i < self.checked ? 1 : scale);
 	return self.checked;
 }
 
@@ -151,7 +156,7 @@ closeness_centrality(Host *host, const Hypergraph *graph, const CentralitySettin
 	Numbering numbering = number_nodes(scope, graph, settings->length);
 	Network network = network_create(scope, graph, &numbering, settings->length, true);
 	bool is_quick = network.common_length > 0 && numbering.depth <= WAVE_DEPTH;
-	Sample sample = draw_sample(scope, graph, &numbering, settings, is_quick ? WAVE_SPEED : 1);
+	Sample sample = draw_sample(scope, &network, &numbering, settings, is_quick ? WAVE_SPEED : 1);
 
 	/* In a deep graph too, sources that lie side by side reach most vertices together. */
 	bool in_waves = is_quick || (network.common_length > 0 && sample.most == 0);
@@ -159,7 +164,7 @@ closeness_centrality(Host *host, const Hypergraph *graph, const CentralitySettin
 	Centrality result = {score, sample.most, .searches = sample.count};
 
 	estimate_sums(scope, &network, &sample, in_waves, settings->threads, sums);
-	if (sample.most > 0 && graph->sides != NULL)
+	if (sample.most > 0 && network.directed)
 		network = network_create(scope, graph, &numbering, settings->length, false);
 	if (sample.most > 0)
 		result.searches += check_top(scope, &network, &sample, settings->threads, sums);

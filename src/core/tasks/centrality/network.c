@@ -176,6 +176,7 @@ network_create(Host *host, const Hypergraph *graph, const Numbering *numbering, 
 	Network self = {numbering->vertices,
 					numbering->nodes,
 					hypergraph_incidences(graph),
+					graph->sides != NULL,
 					{.start = NEW_ZEROED(host, int64_t, (int64_t) numbering->vertices + 2)},
 					{.start = NEW_ZEROED(host, int64_t, (int64_t) numbering->nodes + 2)},
 					.edge_length = NEW_ARRAY(host, double, numbering->nodes - numbering->vertices)};

@@ -41,6 +41,7 @@ typedef struct Network
 	NodeId vertices;
 	NodeId nodes;
 	int64_t incidences;
+	bool directed;
 	Arcs to_edges;	  /* from vertices */
 	Arcs to_vertices; /* from vertices and edges */
 

@@ -9,6 +9,7 @@
 #include "core/tasks/centrality/sample.h"
 
 #include "core/base/random.h"
+#include "core/tasks/centrality/search.h"
 
 /* Work is searches times incidences.  By default, scores are exact if that takes no more. */
 #define MOST_EXACT_WORK 2e8
@@ -17,29 +18,54 @@
 #define SAMPLE_WORK 4e7
 #define FEWEST_SAMPLES 240
 
+/* To measure a search's work, we search until that has cost as much as so many whole ones. */
+#define TRIAL_SEARCHES 8
+
 /* Far more than it takes to start a thread. */
 #define WORK_PER_THREAD 200000
 
-static int64_t
-default_samples(const Hypergraph *graph, int speed)
+/* The mean share of the vertices that a search reaches, which direction can make tiny. */
+static double
+measure_reach(Host *host, const Network *network)
 {
-	double incidences = (double) hypergraph_incidences(graph);
+	Random random = {0};
+	Host *scope = host->open_scope(host);
+	NetworkSearch *search = search_create(scope, scope, network, false);
+	int32_t vertices = (int32_t) network->vertices;
+	int64_t searches = 0;
+	double reached = 0;
 
-	if (graph->vertices * incidences <= MOST_EXACT_WORK * speed)
+	for (; searches < vertices && reached < TRIAL_SEARCHES * (double) vertices; searches++)
+	{
+		search_from(search, (NodeId) random_below(&random, vertices), vertices);
+		reached += (double) search->vertex_count;
+	}
+	scope->close_scope(scope);
+	return reached / (double) searches / vertices;
+}
+
+static int64_t
+default_samples(Host *host, const Network *network, int speed)
+{
+	double work_each = (double) network->incidences;
+
+	if (network->directed && network->vertices * work_each > MOST_EXACT_WORK * speed)
+		work_each *= measure_reach(host, network);
+	if (network->vertices * work_each <= MOST_EXACT_WORK * speed)
 		return 0;
-	return speed * larger_count((int64_t) (SAMPLE_WORK / incidences), FEWEST_SAMPLES);
+	return speed * larger_count((int64_t) (SAMPLE_WORK / work_each), FEWEST_SAMPLES);
 }
 
 Sample
-draw_sample(Host *host, const Hypergraph *graph, const Numbering *numbering,
+draw_sample(Host *host, const Network *network, const Numbering *numbering,
 			const CentralitySettings *settings, int speed)
 {
-	Sample self = {.source = NEW_ARRAY(host, NodeId, graph->vertices),
-				   .is_source = NEW_ZEROED(host, bool, graph->vertices),
-				   .component_size = NEW_ARRAY(host, int32_t, graph->vertices)};
+	Sample self = {.source = NEW_ARRAY(host, NodeId, network->vertices),
+				   .is_source = NEW_ZEROED(host, bool, network->vertices),
+				   .component_size = NEW_ARRAY(host, int32_t, network->vertices)};
 	Random random = {(uint64_t) settings->seed};
-	int64_t most =
-		settings->samples == DEFAULT_SAMPLES ? default_samples(graph, speed) : settings->samples;
+	int64_t most = settings->samples == DEFAULT_SAMPLES ? default_samples(host, network, speed)
+														: settings->samples;
 
 	for (int64_t c = 0, first = 0; c < numbering->component_end.count; c++)
 	{

@@ -21,7 +21,7 @@ typedef struct Sample
 } Sample;
 
 /* "speed" says how many times quicker than usual a search is, so that the default can take more. */
-extern Sample draw_sample(Host *host, const Hypergraph *graph, const Numbering *numbering,
+extern Sample draw_sample(Host *host, const Network *network, const Numbering *numbering,
 						  const CentralitySettings *settings, int speed);
 
 static inline bool

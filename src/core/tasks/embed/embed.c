@@ -15,8 +15,7 @@
 #define WHITENED_STEPS 12
 #define PLAIN_STEPS 4
 
-/* Where all vectors are equal, as in a lone edge, taking off all of their mean would leave noise.
- */
+/* Where all vectors are equal, as in a lone edge, taking off all the mean would leave noise. */
 #define SHARE_OF_MEAN 0.999
 
 /* A thread must have this many blocks of incidences to pay its way. */
@@ -24,7 +23,7 @@
 
 typedef struct EmbedWorker
 {
-	LanePair *sums; /* per vertex, for one block; NULL for a thread beyond the blocks */
+	LanePair *sums; /* per vertex, for one block; empty for a thread beyond the blocks */
 	Matrix rows;	/* LANE_COUNT of them */
 } EmbedWorker;
 
@@ -167,7 +166,7 @@ create_workers(Host *host, Embedder *self, int threads)
 	self->workers = NEW_ARRAY(host, EmbedWorker, self->threads);
 	for (int t = 0; t < self->threads; t++)
 		self->workers[t] = (EmbedWorker){
-			t < self->vectors.blocks ? NEW_ALIGNED(host, LanePair, self->edges->vertices) : NULL,
+			NEW_ALIGNED(host, LanePair, t < self->vectors.blocks ? self->edges->vertices : 0),
 			matrix_create(host, LANE_COUNT, self->vectors.blocks)};
 }
 

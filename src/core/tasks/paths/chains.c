@@ -58,8 +58,7 @@ is_better(const Chain *a, const Chain *b)
 	return a->previous != b->previous ? a->previous < b->previous : a->edge < b->edge;
 }
 
-/* The best chain through an edge, from its sources within a distance.  False if that is too long.
- */
+/* The best chain through an edge, from its sources within a distance.  False if too long. */
 static inline bool
 enter_edge(ChainSearch *self, const Term *term, double within, Chain *through)
 {
