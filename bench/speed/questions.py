@@ -17,6 +17,7 @@ from speed.harness import Bench, Inaccurate, Timed
 
 Array = NDArray[Any]
 
+LARGE = (real.DBLP, real.WALMART)
 SOME_BASKETS = 1500
 TOP = 100
 SEEDS = 5
@@ -198,7 +199,7 @@ def top_found(estimated: dict[str, float], exact: dict[str, float]) -> int:
 def run_samples(bench: Bench) -> str:
     bench.use_threads(2)
     rows = []
-    for dataset in real.DBLP, real.WALMART:
+    for dataset in LARGE:
         real.load(bench, dataset)
         for measure in "betweenness", "closeness":
             labels = call_into_table(bench, "ssl('edges', 'known')")
@@ -221,7 +222,7 @@ def their_vectors(bench: Bench) -> None:
 def run_vectors(bench: Bench) -> str:
     bench.use_threads(2)
     races = []
-    for dataset in real.DBLP, real.WALMART:
+    for dataset in LARGE:
         real.load_incidences(bench, dataset.name)
         races.append(report.Comparison(
             dataset.name, call_into_table(bench, "embed('edges')").ms, "NumPy",

@@ -226,7 +226,7 @@ betweenness_centrality(Host *host, const Hypergraph *graph, const CentralitySett
 	Host *scope = host->open_scope(host);
 	Numbering numbering = number_nodes(scope, graph, settings->length);
 	Network network = network_create(scope, graph, &numbering, settings->length, false);
-	Sample sample = draw_sample(scope, &network, &numbering, settings, 1);
+	Sample sample = draw_sample(scope, &network, &numbering, settings, 1, 0);
 
 	/* To see directed chains from their other ends, a sample must also search backwards. */
 	bool both_ways = network.directed && sample.most > 0;

@@ -156,7 +156,8 @@ closeness_centrality(Host *host, const Hypergraph *graph, const CentralitySettin
 	Numbering numbering = number_nodes(scope, graph, settings->length);
 	Network network = network_create(scope, graph, &numbering, settings->length, true);
 	bool is_quick = network.common_length > 0 && numbering.depth <= WAVE_DEPTH;
-	Sample sample = draw_sample(scope, &network, &numbering, settings, is_quick ? WAVE_SPEED : 1);
+	Sample sample =
+		draw_sample(scope, &network, &numbering, settings, is_quick ? WAVE_SPEED : 1, MOST_CHECKED);
 
 	/* In a deep graph too, sources that lie side by side reach most vertices together. */
 	bool in_waves = is_quick || (network.common_length > 0 && sample.most == 0);

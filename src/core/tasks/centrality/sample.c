@@ -45,7 +45,7 @@ measure_reach(Host *host, const Network *network)
 }
 
 static int64_t
-default_samples(Host *host, const Network *network, int speed)
+default_samples(Host *host, const Network *network, int speed, int other_searches)
 {
 	double work_each = (double) network->incidences;
 
@@ -53,19 +53,21 @@ default_samples(Host *host, const Network *network, int speed)
 		work_each *= measure_reach(host, network);
 	if (network->vertices * work_each <= MOST_EXACT_WORK * speed)
 		return 0;
-	return speed * larger_count((int64_t) (SAMPLE_WORK / work_each), FEWEST_SAMPLES);
+	return speed *
+		   larger_count((int64_t) (SAMPLE_WORK / work_each) - other_searches, FEWEST_SAMPLES);
 }
 
 Sample
 draw_sample(Host *host, const Network *network, const Numbering *numbering,
-			const CentralitySettings *settings, int speed)
+			const CentralitySettings *settings, int speed, int other_searches)
 {
 	Sample self = {.source = NEW_ARRAY(host, NodeId, network->vertices),
 				   .is_source = NEW_ZEROED(host, bool, network->vertices),
 				   .component_size = NEW_ARRAY(host, int32_t, network->vertices)};
 	Random random = {(uint64_t) settings->seed};
-	int64_t most = settings->samples == DEFAULT_SAMPLES ? default_samples(host, network, speed)
-														: settings->samples;
+	int64_t most = settings->samples == DEFAULT_SAMPLES
+					   ? default_samples(host, network, speed, other_searches)
+					   : settings->samples;
 
 	for (int64_t c = 0, first = 0; c < numbering->component_end.count; c++)
 	{

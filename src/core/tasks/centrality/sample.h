@@ -20,9 +20,12 @@ typedef struct Sample
 	int32_t *component_size;
 } Sample;
 
-/* "speed" says how many times quicker than usual a search is, so that the default can take more. */
+/*
+ * The default size allows for searches that are "speed" times as quick as usual, and for so many
+ * other searches that the measure makes after a sample.
+ */
 extern Sample draw_sample(Host *host, const Network *network, const Numbering *numbering,
-						  const CentralitySettings *settings, int speed);
+						  const CentralitySettings *settings, int speed, int other_searches);
 
 static inline bool
 sample_is_partial(const Sample *sample, NodeId vertex)

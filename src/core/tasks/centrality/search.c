@@ -56,40 +56,44 @@ search_create(Host *host, Host *thread_host, const Network *network, bool with_a
 	return self;
 }
 
+/*
+ * Follow arcs that all arrive at one distance, which no later arc can better.  So the nodes that
+ * they are first to reach need no queue, and go straight to a list.
+ */
 static void
-enter_edges(NetworkSearch *self, const ArcList *list, int count)
+reach_at_once(NetworkSearch *self, const ArcList *list, int count, double arrival, NodeId *reached,
+			  int64_t *reached_count)
 {
 	double *distance = self->distance;
-	double at = distance[list->from[0]];
-	NodeId *next_edge = self->edges + self->edge_count;
+	ShortestArc *arcs = self->arcs != NULL ? self->arcs + self->arc_count : NULL;
+	NodeId *next = reached + *reached_count;
 	int kept[LIST_LENGTH + ARCS_AT_ONCE];
 	int kept_count = 0;
 
 	for (int i = 0; i < count; i++)
 	{
 		kept[kept_count] = i;
-		kept_count += at <= distance[list->to[i]];
+		kept_count += arrival <= distance[list->to[i]];
 	}
 	for (int k = 0; k < kept_count; k++)
 	{
-		NodeId edge = list->to[kept[k]];
-		bool is_new = at < distance[edge];
+		NodeId node = list->to[kept[k]];
+		bool is_new = arrival < distance[node];
 
-		if (self->arcs != NULL)
-			self->arcs[self->arc_count + k] = (ShortestArc){list->from[kept[k]], edge, is_new};
-		distance[edge] = at;
-		*next_edge = edge;
-		next_edge += is_new;
+		if (arcs != NULL)
+			arcs[k] = (ShortestArc){list->from[kept[k]], node, is_new};
+		distance[node] = arrival;
+		*next = node;
+		next += is_new;
 	}
 	self->arc_count += kept_count;
-	self->edge_count = next_edge - self->edges;
+	*reached_count = next - reached;
 }
 
 static void
-reach_vertices(NetworkSearch *self, const ArcList *list, int count)
+reach_by_queue(NetworkSearch *self, const ArcList *list, int count, double at)
 {
 	double *distance = self->distance;
-	double at = distance[list->from[0]];
 	int64_t arc_count = self->arc_count;
 	int kept[LIST_LENGTH + ARCS_AT_ONCE];
 	int kept_count = 0;
@@ -116,17 +120,23 @@ reach_vertices(NetworkSearch *self, const ArcList *list, int count)
 		nearer_count += offered < known;
 	}
 	self->arc_count = arc_count;
-
-	/* If all steps have one length, vertices are reached in order and need no queue. */
-	if (self->network->common_length > 0)
-	{
-		for (int n = 0; n < nearer_count; n++)
-			self->vertices[self->vertex_count + n] = (NodeId) nearer[n].index;
-		self->vertex_count += nearer_count;
-		return;
-	}
 	for (int n = 0; n < nearer_count; n++)
 		queue_add(&self->queue, nearer[n]);
+}
+
+static inline void
+empty_list(NetworkSearch *self, ArcKind kind, const ArcList *list, int count)
+{
+	double at = self->distance[list->from[0]];
+
+	if (kind == VERTEX_TO_EDGE)
+		reach_at_once(self, list, count, at, self->edges, &self->edge_count);
+	else if (self->network->common_length > 0)
+		reach_at_once(self, list, count, at + self->network->common_length, self->vertices,
+					  &self->vertex_count);
+	else
+		reach_by_queue(self, list, count, at);
+	poll_after(self->host, &self->unpolled, count);
 }
 
 /* Follow one kind of arc from the nodes nodes[first] up to nodes[end]. */
@@ -135,8 +145,7 @@ follow_arcs(NetworkSearch *self, ArcKind kind, const NodeId *nodes, int64_t firs
 {
 	const Network *network = self->network;
 	Arcs arcs = kind == VERTEX_TO_EDGE ? network->to_edges : network->to_vertices;
-	void (*empty)(NetworkSearch *, const ArcList *, int) =
-		kind == VERTEX_TO_EDGE ? enter_edges : reach_vertices;
+	bool has_lengths = network->common_length == 0;
 	ArcList list;
 	int count = 0;
 
@@ -154,7 +163,7 @@ follow_arcs(NetworkSearch *self, ArcKind kind, const NodeId *nodes, int64_t firs
 			if (kind == EDGE_TO_VERTEX)
 				PREFETCH(
 					&network->edge_length[nodes[n + PREFETCH_DISTANCE / 2] - network->vertices]);
-			if (kind == VERTEX_TO_VERTEX)
+			if (kind == VERTEX_TO_VERTEX && has_lengths)
 				PREFETCH(&network->pair_length[arcs.start[nodes[n + PREFETCH_DISTANCE / 4]]]);
 			PREFETCH(&arcs.start[nodes[n + PREFETCH_DISTANCE / 2]]);
 			PREFETCH(&arcs.to[arcs.start[nodes[n + PREFETCH_DISTANCE / 4]]]);
@@ -166,21 +175,20 @@ follow_arcs(NetworkSearch *self, ArcKind kind, const NodeId *nodes, int64_t firs
 				list.from[count + i] = from;
 			for (int i = 0; kind == EDGE_TO_VERTEX && i < ARCS_AT_ONCE; i++)
 				list.length[count + i] = length;
-			if (kind == VERTEX_TO_VERTEX)
+			if (kind == VERTEX_TO_VERTEX && has_lengths)
 				memcpy(list.length + count, network->pair_length + next,
 					   ARCS_AT_ONCE * sizeof(double));
 			count += (int) smaller_count(last - next, ARCS_AT_ONCE);
 			if (count >= LIST_LENGTH)
 			{
-				empty(self, &list, count);
-				poll_after(self->host, &self->unpolled, count);
+				empty_list(self, kind, &list, count);
 				count = 0;
 			}
 		} while ((next += ARCS_AT_ONCE) < last);
 	}
 	if (count > 0)
-		empty(self, &list, count);
-	poll_after(self->host, &self->unpolled, count + 1);
+		empty_list(self, kind, &list, count);
+	poll_after(self->host, &self->unpolled, 1);
 }
 
 /* An entry is stale if its vertex has since come nearer.  Equal distances are made the same. */
