@@ -139,6 +139,16 @@ def test_steps_of_every_scale_make_no_circle(db):
         check_tree(found)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_distances_at_the_edge_of_a_tie_still_make_a_tree(db, seed):
+    random = np.random.default_rng(seed)
+    db.create_table("edges", "members int[], weight float8", [
+        (random.integers(300, size=random.integers(2, 6)).tolist(),
+         random.choice([1, 2, 3, 1e-12, 5e-12]) * (1 + 4e-13 * random.integers(12)))
+        for _ in range(500)])
+    check_tree(distances(db, range(0, 300, 97), length="weight"))
+
+
 def test_edges_without_ids_are_named_by_their_members(db):
     rows = db.rows("""SELECT vertex, edge FROM qdsfm_paths($$
         SELECT '{Zoë,"a b",東京}'::text[] AS members, NULL::text[] AS sources, NULL::text[] AS targets

@@ -130,7 +130,8 @@ CALLS = {
     "coarsened": call("partition", """'SELECT ARRAY[i, i + 1, i + 7] AS members
                                        FROM generate_series(1, 2100) i'""", starts=1),
     "components": call("components", "'named'"),
-    "strong": call("components", "'graph'", directed=True, strong=True),
+    "strong": call("components", "'SELECT edge AS source, vertex AS target FROM wide'",
+                   directed=True, strong=True),
     "levels": call("cluster_levels", "'edges', 'VALUES (1)'"),
     "distances": call("distances", "'named', 'SELECT min(vertex) FROM named'"),
     "paths": call("paths", "'edges', 'VALUES (1)', 'SELECT vertex FROM labels'", max_hops=3),

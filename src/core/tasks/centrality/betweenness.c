@@ -4,11 +4,12 @@
  *	  flow from each vertex back along them.
  *
  * A sample is poor at the vertices that lie between a source and the hubs.  Few sources have a
- *given one there, but each sends nearly all its chains through it.  Seen from their other ends, the
- *same chains are spread over many sources.  So a chain's credit to a vertex is split between its
- *ends. Each vertex has a "calm", from 0 at a hub to 1, and a stretch of a chain has the product.
- *The source's end gets (1 + calm after the vertex - calm before it) / 2, and the other end the
- *rest.
+ * given one there, but each sends nearly all its chains through it.  Seen from their other ends,
+ * the same chains are spread over many sources.  So a chain's credit to a vertex is split between
+ * its two ends, and most goes to the end that lies beyond the hubs.
+ *
+ * For that, each vertex has a "calm", from 0 at a hub to 1, and a stretch of a chain has their
+ * product.  The source's end gets (1 + the calm after the vertex - the calm before it) / 2.
  */
 #include "core/tasks/centrality/sample.h"
 #include "core/tasks/centrality/search.h"

@@ -3,7 +3,7 @@
  *	  The clusters along a ranking: its prefixes of least conductance.
  *
  * Unless whole_components, the graph holds only part of the seeds' components, and the rest is
- *taken to outweigh any cluster.
+ * taken to outweigh any cluster.
  */
 #ifndef QDSFM_CLUSTERS_H
 #define QDSFM_CLUSTERS_H
