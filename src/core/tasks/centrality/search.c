@@ -73,7 +73,7 @@ reach_at_once(NetworkSearch *self, const ArcList *list, int count, double arriva
 	for (int i = 0; i < count; i++)
 	{
 		kept[kept_count] = i;
-		kept_count += arrival <= distance[list->to[i]];
+		kept_count += arrival <= distance[list->to[i]] ? 1 : 0;
 	}
 	for (int k = 0; k < kept_count; k++)
 	{
@@ -103,7 +103,7 @@ reach_by_queue(NetworkSearch *self, const ArcList *list, int count, double at)
 	for (int i = 0; i < count; i++)
 	{
 		kept[kept_count] = i;
-		kept_count += shortest_equal(at + list->length[i]) <= distance[list->to[i]];
+		kept_count += shortest_equal(at + list->length[i]) <= distance[list->to[i]] ? 1 : 0;
 	}
 	for (int k = 0; k < kept_count; k++)
 	{
@@ -117,7 +117,7 @@ reach_by_queue(NetworkSearch *self, const ArcList *list, int count, double at)
 		arc_count += shortest_equal(offered) <= known;
 		distance[v] = smaller(offered, known);
 		nearer[nearer_count] = (Ranked){offered, (int32_t) v};
-		nearer_count += offered < known;
+		nearer_count += offered < known ? 1 : 0;
 	}
 	self->arc_count = arc_count;
 	for (int n = 0; n < nearer_count; n++)

@@ -8,11 +8,13 @@
 
 #define SLICE(lanes, lane) (*(Floats *) &LANE(lanes, lane))
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare */
 #ifdef __GNUC__
 #define FOR_EACH_ROW(i) _Pragma("GCC unroll 8") for (int i = 0; i < LANE_COUNT; i++)
 #else
 #define FOR_EACH_ROW(i) for (int i = 0; i < LANE_COUNT; i++)
 #endif
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 FLOATS_FUNCTION void
 multiply(Matrix a, int64_t row, Matrix b, int block, Lanes *square)
