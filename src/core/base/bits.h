@@ -1,11 +1,22 @@
 /*
  * bits.h
- *	  Find and count the set bits of a word.
+ *	  Find and count the set bits of a word, and see a double as one.
  */
 #ifndef QDSFM_BITS_H
 #define QDSFM_BITS_H
 
 #include <stdint.h>
+#include <string.h>
+
+/* The bits of numbers from 0 up are in the same order as the numbers. */
+static inline uint64_t
+bits_of(double value)
+{
+	uint64_t bits;
+
+	memcpy(&bits, &value, sizeof(bits));
+	return bits;
+}
 
 /* The position of the highest one, from 0.  There must be one. */
 static inline int

@@ -11,6 +11,8 @@
  */
 #include "core/tasks/centrality/search.h"
 
+#include <string.h>
+
 /* The list is emptied once it holds so many. */
 #define LIST_LENGTH 512
 

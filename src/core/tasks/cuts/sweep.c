@@ -7,8 +7,7 @@
  */
 #include "core/tasks/cuts/sweep.h"
 
-#include <string.h>
-
+#include "core/base/bits.h"
 #include "core/solve/terms/term.h"
 
 /* A sum with its rounding error, so that adding and then removing a heavy edge loses nothing. */
@@ -38,10 +37,8 @@ add_exactly(ExactSum *total, double value)
 static inline uint64_t
 descending_key(double score)
 {
-	uint64_t bits;
+	uint64_t bits = bits_of(score + 0.0); /* turns -0 into +0 */
 
-	score += 0.0; /* turns -0 into +0 */
-	memcpy(&bits, &score, sizeof(bits));
 	return score < 0 ? bits : bits ^ (UINT64_MAX >> 1);
 }
 

@@ -23,7 +23,7 @@ queue_take_nearest(DistanceQueue *self)
 		int64_t count = self->bucket[b].count;
 
 		/* Beside the least of this bucket, each of its other entries belongs in a lower one. */
-		self->last = distance_bits(self->least[b]);
+		self->last = bits_of(self->least[b]);
 		self->filled &= self->filled - 1;
 		self->bucket[b].count = 0;
 		for (int64_t i = 0; i < count; poll_at(self->host, i++))

@@ -9,8 +9,6 @@
 #ifndef QDSFM_QUEUE_H
 #define QDSFM_QUEUE_H
 
-#include <string.h>
-
 #include "core/base/bits.h"
 #include "core/base/sort.h"
 
@@ -30,21 +28,11 @@ typedef struct DistanceQueue
 	double nearest;
 } DistanceQueue;
 
-/* The bits of numbers from 0 up are in the same order as the numbers. */
-static inline uint64_t
-distance_bits(double distance)
-{
-	uint64_t bits;
-
-	memcpy(&bits, &distance, sizeof(bits));
-	return bits;
-}
-
 /* The distance must be greater than those that were taken. */
 static inline void
 queue_add(DistanceQueue *queue, Ranked entry)
 {
-	int b = highest_bit((distance_bits(entry.value) ^ queue->last) | 1);
+	int b = highest_bit((bits_of(entry.value) ^ queue->last) | 1);
 
 	if ((queue->filled >> b & 1) == 0 || entry.value < queue->least[b])
 		queue->least[b] = entry.value;

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "core/base/bits.h"
 #include "core/base/greatest.h"
 
 Tally
@@ -34,15 +35,6 @@ tally_clear(Tally *self)
 #define DROPPED_BITS 29
 #define VERTEX_BITS 31
 #define LEAST_VALUE 0x1p-760
-
-static inline uint64_t
-bits_of(double value)
-{
-	uint64_t bits;
-
-	memcpy(&bits, &value, sizeof(bits));
-	return bits;
-}
 
 static inline uint64_t
 to_key(double value, int32_t vertex)
