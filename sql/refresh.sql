@@ -248,12 +248,13 @@ DECLARE
     skipped pg_catalog.text;
     writes @extschema@.qdsfm_refresh_writes;
     would_delete pg_catalog.bool := false;
+    is_new pg_catalog.bool;
 BEGIN
     PERFORM @extschema@.qdsfm_refresh_check_arguments(target, query, key, options);
     state := @extschema@.qdsfm_refresh_begin(target, pg_catalog.to_regclass(target),
                                              pg_catalog.current_schema()::pg_catalog.text, options);
     BEGIN
-        PERFORM @extschema@.qdsfm_refresh_rehearse(state, query, key);
+        is_new := @extschema@.qdsfm_refresh_rehearse(state, query, key);
         SELECT * FROM @extschema@.qdsfm_refresh_stage(query, state.staged, true)
         INTO state.rows, state.calls, state.objective, state.gap, state.converged,
              state.load_ms, state.solve_ms, state.no_edges, state.some_edges_empty;
@@ -272,6 +273,8 @@ BEGIN
         IF skipped IS NULL THEN
             SELECT * FROM @extschema@.qdsfm_refresh_write(state.target, writes)
             INTO state.deleted, state.updated, state.inserted;
+        ELSIF is_new THEN
+            EXECUTE pg_catalog.format('DROP TABLE %s', state.target);
         END IF;
         EXECUTE pg_catalog.format('DROP TABLE pg_temp.%I', state.staged);
 

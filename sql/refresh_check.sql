@@ -105,17 +105,20 @@ $$;
 COMMENT ON FUNCTION qdsfm_refresh_check_target IS
     'internal to qdsfm_refresh: lock the target, and refuse one that does not fit the rows';
 
-CREATE FUNCTION qdsfm_refresh_prepare(state qdsfm_refresh_state, key text[]) RETURNS void
+-- Returns whether it has created the target.
+CREATE FUNCTION qdsfm_refresh_prepare(state qdsfm_refresh_state, key text[]) RETURNS bool
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     staged CONSTANT regclass := 'pg_temp.' || state.staged;
     key_list CONSTANT text := @extschema@.qdsfm_refresh_list('%I'::text, key);
+    existing CONSTANT regclass := @extschema@.qdsfm_refresh_find(state.target);
 BEGIN
-    PERFORM @extschema@.qdsfm_refresh_check_key(@extschema@.qdsfm_refresh_find(state.target), staged, key, key_list);
-    IF @extschema@.qdsfm_refresh_find(state.target) IS NULL THEN
+    PERFORM @extschema@.qdsfm_refresh_check_key(existing, staged, key, key_list);
+    IF existing IS NULL THEN
         EXECUTE format('CREATE TABLE %s (LIKE %s, PRIMARY KEY (%s))', state.target, staged, key_list);
     END IF;
     PERFORM @extschema@.qdsfm_refresh_check_target(state.target::regclass, staged, key, key_list);
+    RETURN existing IS NULL;
 END
 $$;
 
@@ -123,14 +126,18 @@ COMMENT ON FUNCTION qdsfm_refresh_prepare IS
     'internal to qdsfm_refresh: check the rows, and create the target or lock it';
 
 -- A query may run for an hour, so first make every check that needs none of its rows, and undo that.
-CREATE FUNCTION qdsfm_refresh_rehearse(state qdsfm_refresh_state, query text, key text[]) RETURNS void
+-- But a new target stays, since an input inside the query may read it.  Returns whether it is new.
+CREATE FUNCTION qdsfm_refresh_rehearse(state qdsfm_refresh_state, query text, key text[]) RETURNS bool
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM @extschema@.qdsfm_refresh_stage(query, state.staged, false);
-    PERFORM @extschema@.qdsfm_refresh_prepare(state, key);
-    RAISE SQLSTATE 'QDUND';
+    IF NOT @extschema@.qdsfm_refresh_prepare(state, key) THEN
+        RAISE SQLSTATE 'QDUND';
+    END IF;
+    EXECUTE pg_catalog.format('DROP TABLE pg_temp.%I', state.staged);
+    RETURN true;
 EXCEPTION WHEN SQLSTATE 'QDUND' THEN
-    NULL;
+    RETURN false;
 END
 $$;
 

@@ -104,12 +104,13 @@ DECLARE
     skipped pg_catalog.text;
     writes @extschema@.qdsfm_refresh_writes;
     would_delete pg_catalog.bool := false;
+    is_new pg_catalog.bool;
 BEGIN
     PERFORM @extschema@.qdsfm_refresh_check_arguments(target, query, key, options);
     state := @extschema@.qdsfm_refresh_begin(target, pg_catalog.to_regclass(target),
                                              pg_catalog.current_schema()::pg_catalog.text, options);
     BEGIN
-        PERFORM @extschema@.qdsfm_refresh_rehearse(state, query, key);
+        is_new := @extschema@.qdsfm_refresh_rehearse(state, query, key);
         SELECT * FROM @extschema@.qdsfm_refresh_stage(query, state.staged, true)
         INTO state.rows, state.calls, state.objective, state.gap, state.converged,
              state.load_ms, state.solve_ms, state.no_edges, state.some_edges_empty;
@@ -128,6 +129,8 @@ BEGIN
         IF skipped IS NULL THEN
             SELECT * FROM @extschema@.qdsfm_refresh_write(state.target, writes)
             INTO state.deleted, state.updated, state.inserted;
+        ELSIF is_new THEN
+            EXECUTE pg_catalog.format('DROP TABLE %s', state.target);
         END IF;
         EXECUTE pg_catalog.format('DROP TABLE pg_temp.%I', state.staged);
 
@@ -250,31 +253,36 @@ $$;
 COMMENT ON FUNCTION @extschema@.qdsfm_refresh_check_target(regclass, regclass, text[], text) IS
     'internal to qdsfm_refresh: lock the target, and refuse one that does not fit the rows';
 
-CREATE FUNCTION @extschema@.qdsfm_refresh_prepare(state @extschema@.qdsfm_refresh_state, key text[]) RETURNS void
+CREATE FUNCTION @extschema@.qdsfm_refresh_prepare(state @extschema@.qdsfm_refresh_state, key text[]) RETURNS bool
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     staged CONSTANT regclass := 'pg_temp.' || state.staged;
     key_list CONSTANT text := @extschema@.qdsfm_refresh_list('%I'::text, key);
+    existing CONSTANT regclass := @extschema@.qdsfm_refresh_find(state.target);
 BEGIN
-    PERFORM @extschema@.qdsfm_refresh_check_key(@extschema@.qdsfm_refresh_find(state.target), staged, key, key_list);
-    IF @extschema@.qdsfm_refresh_find(state.target) IS NULL THEN
+    PERFORM @extschema@.qdsfm_refresh_check_key(existing, staged, key, key_list);
+    IF existing IS NULL THEN
         EXECUTE format('CREATE TABLE %s (LIKE %s, PRIMARY KEY (%s))', state.target, staged, key_list);
     END IF;
     PERFORM @extschema@.qdsfm_refresh_check_target(state.target::regclass, staged, key, key_list);
+    RETURN existing IS NULL;
 END
 $$;
 
 COMMENT ON FUNCTION @extschema@.qdsfm_refresh_prepare(@extschema@.qdsfm_refresh_state, text[]) IS
     'internal to qdsfm_refresh: check the rows, and create the target or lock it';
 
-CREATE FUNCTION @extschema@.qdsfm_refresh_rehearse(state @extschema@.qdsfm_refresh_state, query text, key text[]) RETURNS void
+CREATE FUNCTION @extschema@.qdsfm_refresh_rehearse(state @extschema@.qdsfm_refresh_state, query text, key text[]) RETURNS bool
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM @extschema@.qdsfm_refresh_stage(query, state.staged, false);
-    PERFORM @extschema@.qdsfm_refresh_prepare(state, key);
-    RAISE SQLSTATE 'QDUND';
+    IF NOT @extschema@.qdsfm_refresh_prepare(state, key) THEN
+        RAISE SQLSTATE 'QDUND';
+    END IF;
+    EXECUTE pg_catalog.format('DROP TABLE pg_temp.%I', state.staged);
+    RETURN true;
 EXCEPTION WHEN SQLSTATE 'QDUND' THEN
-    NULL;
+    RETURN false;
 END
 $$;
 

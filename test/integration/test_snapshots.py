@@ -37,6 +37,11 @@ CALLS = {
         FROM qdsfm_predict(edges => 'links', id_column => 'id', target_column => 'x',
                            source => 'points', options => '{"held_out": true}')$$)"""),
     "nested_in_view": ("points", "SELECT count(*) FROM qdsfm_pagerank('near')"),
+    "previous": ("points", """SELECT count(*) FROM qdsfm_partition(
+        'links', 1, '{"previous": "SELECT id, 7 FROM points"}') WHERE part = 7"""),
+    "nested_previous": ("points", """SELECT count(*) FROM qdsfm_pagerank($$
+        SELECT part AS edge, vertex FROM qdsfm_partition(
+            'links', 1, '{"previous": "SELECT id, 7 FROM points"}') WHERE part = 7$$)"""),
     "stored": ("g_incidences", "SELECT vertices - isolated_vertices FROM qdsfm_summary('g')"),
     "hif": ("g_incidences", """SELECT count(DISTINCT i -> 'node')
         FROM jsonb_array_elements(qdsfm_export_hif('g') -> 'incidences') i"""),

@@ -144,6 +144,8 @@ CALLS = {
     "closeness_by_hops": call("centrality", "'edges', 'closeness'", length="hops"),
     "embed": call("embed", "'wide', 40"),
     "communities": call("communities", "'edges'"),
+    "next_communities": call("communities", "'edges'", previous="labels"),
+    "next_partition": call("partition", "'edges', 5", starts=1, previous="labels"),
     "similar": call("similar", "'edges', 'SELECT label, vertex FROM labels'"),
     "mincut": call("mincut", SOLVE),
     "summary": call("summary", "'named'"),

@@ -223,10 +223,13 @@ static void
 partition(Host *host)
 {
 	Graph *graph = make_graph(host);
-	int32_t *part = partition_vertices(host, graph, 3, &(PartitionSettings){1, 0.2, true},
-									   &settings, NEW_ZEROED(host, SolveLog, 1))
-						.part_of;
+	PartitionSettings cuts = {1, 0.2, true};
+	SolveLog log = {0};
+	int32_t *part =
+		partition_vertices(host, graph, 2, (Previous){0}, &cuts, &settings, &log).part_of;
 
+	part[graph->vertices - 1] = NOT_PREVIOUS;
+	part = partition_vertices(host, graph, 3, (Previous){2, part}, &cuts, &settings, &log).part_of;
 	answer = 0;
 	for (int32_t v = 0; v < graph->vertices; v++)
 		answer = 3 * answer + part[v];
@@ -375,7 +378,10 @@ find_similar_and_communities(Host *host)
 {
 	const Hypergraph *graph = make_graph(host)->hypergraph;
 	Hierarchy levels = {.level = {level_of_vertices(host, graph)}};
-	double sum = find_communities(host, graph, 1, 0).modularity;
+	Components first = find_communities(host, graph, 1, (Previous){0}, 0).groups;
+	Previous previous = {first.count, first.of};
+	Communities next = find_communities(host, graph, 2, previous, 0);
+	double sum = next.modularity + match_previous(host, graph->vertices, next.groups, previous)[0];
 	Hypergraph pairs;
 
 	coarsen(host, &levels, levels.level->total_volume / 8, &(Random){0});

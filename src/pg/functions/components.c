@@ -42,7 +42,7 @@ qdsfm_components(PG_FUNCTION_ARGS)
 		ereport(NOTICE, errmsg("no edge has a direction, so option \"strong\" changes nothing"),
 				errhint("With columns (source, target), also set option \"directed\"."));
 	report_solved(report, (Outcome){.objective = NAN});
-	return_groups(request->call, loaded, components);
+	return_groups(request->call, loaded, components, (PreviousGroups){0});
 
 	/* Without "strong", the settings suit every function that takes edges. */
 	OptionGroup of_edges[] = {request->call->options[0], {NULL}};

@@ -16,27 +16,32 @@
 #include "pg/input/input.h"
 #include "pg/input/locks.h"
 #include "pg/runtime/attempt.h"
-#include "pg/runtime/descriptor.h"
 
-typedef struct NestedInput
+/* One argument of a call inside an input. */
+typedef struct NestedArgument
 {
-	const char *argument;
+	const Descriptor *function;
+	const char *input; /* its name; NULL for the options */
 	Node *expression;
-} NestedInput;
+} NestedArgument;
 
 static void
 lock_if_constant(void *state)
 {
-	const NestedInput *input = state;
+	const NestedArgument *argument = state;
 	PlannerInfo *planner = makeNode(PlannerInfo);
 
 	planner->glob = makeNode(PlannerGlobal);
 
 	/* This works out the likes of 't'::regclass::text. */
-	Const *value = (Const *) estimate_expression_value(planner, input->expression);
+	Const *value = (Const *) estimate_expression_value(planner, argument->expression);
 
-	if (IsA(value, Const) && value->consttype == TEXTOID && !value->constisnull)
-		(void) lock_input(input->argument, TextDatumGetCString(value->constvalue));
+	if (!IsA(value, Const) || value->constisnull)
+		return;
+	if (argument->input != NULL && value->consttype == TEXTOID)
+		(void) lock_input(argument->input, TextDatumGetCString(value->constvalue));
+	else if (argument->input == NULL && value->consttype == JSONBOID)
+		(void) lock_inputs_of_options(argument->function, DatumGetJsonbP(value->constvalue));
 }
 
 static void
@@ -52,10 +57,12 @@ lock_inputs_of_call(const FuncExpr *call, const Descriptor *function)
 	ReleaseSysCache(tuple);
 	for (int i = 0; i < Min(list_length(arguments), MAX_ARGUMENTS); i++)
 	{
+		bool is_options = i == list_length(arguments) - 1 && descriptor_has_input_option(function);
+
 		/* The call may never run.  If it does, it reports its own errors. */
-		if (function->inputs[i] != NULL)
-			(void) attempt(lock_if_constant,
-						   &(NestedInput){function->inputs[i], list_nth(arguments, i)});
+		if (function->inputs[i] != NULL || is_options)
+			(void) attempt(lock_if_constant, &(NestedArgument){function, function->inputs[i],
+															   list_nth(arguments, i)});
 	}
 }
 
@@ -82,4 +89,22 @@ lock_input(const char *argument, const char *input)
 
 	(void) lock_nested_inputs((Node *) locked.query, NULL);
 	return locked.tables;
+}
+
+List *
+lock_inputs_of_options(const Descriptor *function, Jsonb *options)
+{
+	List *tables = NIL;
+
+	for (const OptionSpec *const *table = function->options; *table != NULL; table++)
+	{
+		for (const OptionSpec *spec = *table; spec->name != NULL; spec++)
+		{
+			const char *input = options_find_input(options, spec);
+
+			if (input != NULL)
+				tables = list_concat(tables, lock_input(spec->name, input));
+		}
+	}
+	return tables;
 }

@@ -212,6 +212,8 @@ snapshot_open_inputs(Call *call)
 		if (input != NULL && call_has_input(call, input))
 			tables = list_concat(tables, lock_input(input, call_input(call, input)));
 	}
+	if (descriptor_has_input_option(call->function))
+		tables = list_concat(tables, lock_inputs_of_options(call->function, call_options(call)));
 
 	/* While a call is still locking its inputs, it has no snapshot to share. */
 	choose_snapshot(enclosing != NULL && enclosing->snapshot != NULL ? enclosing : NULL, tables);

@@ -189,6 +189,12 @@ call_read_option_argument(Call *call, int position, const char *name)
 		options_set_number(call->options, name, PG_GETARG_FLOAT8(position));
 }
 
+Jsonb *
+call_options(Call *call)
+{
+	return DatumGetJsonbP(call_argument(call, call->fcinfo->nargs - 1, "options"));
+}
+
 void
 call_read_options(Call *call)
 {
@@ -205,8 +211,7 @@ call_read_options(Call *call)
 	all[count] = (OptionGroup){progress_option, &call->progress.wants_notices};
 
 	/* JSON's null keeps the default, so that jsonb_build_object() can pass a nullable column. */
-	OptionFault fault = options_parse(
-		DatumGetJsonbP(call_argument(call, call->fcinfo->nargs - 1, "options")), all, true);
+	OptionFault fault = options_parse(call_options(call), all, true);
 
 	if (fault.key != NULL)
 		options_reject(call->function->name, fault, all);

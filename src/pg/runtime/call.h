@@ -88,7 +88,10 @@ extern void call_bind_options(Call *call, const OptionSpec *specs, void *values)
 /* Set a number option from the argument of the same name, unless that is NULL. */
 extern void call_read_option_argument(Call *call, int position, const char *name);
 
-/* Overwrite the bound values with those of the last argument, which may also set "progress". */
+/* The last argument. */
+extern Jsonb *call_options(Call *call);
+
+/* Overwrite the bound values with those of that argument, which may also set "progress". */
 extern void call_read_options(Call *call);
 
 /*

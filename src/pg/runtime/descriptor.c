@@ -46,6 +46,20 @@ descriptor_input_position(const Descriptor *self, const char *input)
 	elog(ERROR, "the descriptor of %s has no input \"%s\"", self->name, input);
 }
 
+bool
+descriptor_has_input_option(const Descriptor *self)
+{
+	for (const OptionSpec *const *table = self->options; *table != NULL; table++)
+	{
+		for (const OptionSpec *spec = *table; spec->name != NULL; spec++)
+		{
+			if (spec->type == OPTION_INPUT)
+				return true;
+		}
+	}
+	return false;
+}
+
 void
 descriptor_reject_result(const Descriptor *self)
 {

@@ -45,6 +45,7 @@ typedef struct Descriptor
 extern const Descriptor *descriptor_find(Oid function);
 
 extern int descriptor_input_position(const Descriptor *descriptor, const char *input);
+extern bool descriptor_has_input_option(const Descriptor *descriptor);
 
 /* An error unless the function's rows can be stored under the columns that SQL declares. */
 extern void descriptor_check_result(const Descriptor *descriptor, TupleDesc declared);

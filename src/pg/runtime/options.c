@@ -70,6 +70,8 @@ describe_valid_values(const OptionSpec *spec)
 			return "arrays of strings";
 		case OPTION_STRING:
 			return "strings";
+		case OPTION_INPUT:
+			return "strings that hold a table's name or a query";
 		case OPTION_OBJECT:
 			return "objects";
 		case OPTION_CHOICE:
@@ -179,6 +181,11 @@ read_value(Option option, const JsonbValue *value)
 			return read_strings(value, option.field);
 		case OPTION_STRING:
 			return value->type == jbvString;
+		case OPTION_INPUT:
+			if (value->type != jbvString)
+				return false;
+			*(char **) option.field = pnstrdup(value->val.string.val, value->val.string.len);
+			return true;
 		case OPTION_OBJECT:
 			if (value->type != jbvBinary || !JsonContainerIsObject(value->val.binary.data))
 				return false;
@@ -212,6 +219,18 @@ options_parse(Jsonb *options, const OptionGroup *groups, bool null_keeps_default
 								 JsonbToCString(NULL, &JsonbValueToJsonb(&value)->root, 0)};
 	}
 	return (OptionFault){NULL};
+}
+
+char *
+options_find_input(Jsonb *options, const OptionSpec *spec)
+{
+	JsonbValue value;
+	char *input = NULL;
+
+	if (spec->type == OPTION_INPUT && JB_ROOT_IS_OBJECT(options) &&
+		getKeyJsonValueFromContainer(&options->root, spec->name, (int) strlen(spec->name), &value))
+		(void) read_value((Option){spec, &input}, &value);
+	return input;
 }
 
 void
@@ -278,6 +297,7 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 
 	if ((spec->type == OPTION_NUMBER && isnan(*(const double *) field)) ||
 		(spec->type == OPTION_NUMBERS && list->count == 0) ||
+		(spec->type == OPTION_INPUT && *(char *const *) field == NULL) ||
 		(spec->type == OPTION_OBJECT && *(Jsonb *const *) field == NULL))
 		return;
 
@@ -296,6 +316,9 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 			break;
 		case OPTION_CHOICE:
 			json_push_string(state, WJB_VALUE, spec->choice(*(const int *) field));
+			break;
+		case OPTION_INPUT:
+			json_push_string(state, WJB_VALUE, *(char *const *) field);
 			break;
 		case OPTION_NUMBERS:
 			pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);

@@ -19,6 +19,7 @@ typedef enum OptionType
 	OPTION_NUMBERS, /* NumberList */
 	OPTION_STRINGS, /* a List of C strings */
 	OPTION_STRING,	/* checked, but not stored */
+	OPTION_INPUT,	/* a C string with a table's name or a query; NULL stands for "not set" */
 	OPTION_OBJECT	/* a Jsonb pointer; NULL stands for "not set" */
 } OptionType;
 
@@ -62,6 +63,9 @@ extern OptionFault options_parse(Jsonb *options, const OptionGroup *groups,
 
 /* Raise the error for a fault. */
 extern void options_reject(const char *function, OptionFault fault, const OptionGroup *groups);
+
+/* The table or query that a key of type OPTION_INPUT names, or NULL. */
+extern char *options_find_input(Jsonb *options, const OptionSpec *spec);
 
 /* The names of the groups' keys, as "a, b, c". */
 extern char *options_list(const OptionGroup *groups);

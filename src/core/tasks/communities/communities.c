@@ -5,6 +5,9 @@
  * This follows the Leiden method (Traag, Waltman and van Eck, 2019).  Move the nodes; split each
  * community into small groups; merge each of those into one node; and do the same on the new level,
  * where whole groups move at once.  The next round starts from the vertices again.
+ *
+ * The first round starts from the previous communities, if there are any.  Each vertex that leaves
+ * its own then has the same price, so a merged node's price is the sum of its vertices' prices.
  */
 #include "core/tasks/communities/communities.h"
 
@@ -26,6 +29,13 @@
 #define LEAST_RISE 0.001
 #define MOST_ROUNDS 5
 
+/*
+ * The price of moving a vertex of mean volume, as a share of that, where the segments are vague.
+ * Clear ones are held more firmly: the price is divided by 1 - modularity, down to the bound.
+ */
+#define PRICE_OF_MOVE 0.0015
+#define LEAST_VAGUENESS 0.05
+
 typedef struct Search
 {
 	Host *host;
@@ -42,6 +52,7 @@ typedef struct Stage
 	Host *scope;
 	Level level;
 	int32_t *community;
+	MoveRules rules;
 } Stage;
 
 static Stage
@@ -49,10 +60,16 @@ merge_stage(const Search *self, const Stage *stage, Components groups)
 {
 	Host *scope = self->host->open_scope(self->host);
 	Stage next = {scope, level_merge(scope, &stage->level, groups),
-				  NEW_ARRAY(scope, int32_t, groups.count)};
+				  NEW_ARRAY(scope, int32_t, groups.count), stage->rules};
 
+	if (stage->rules.price != NULL)
+		next.rules.price = NEW_ZEROED(scope, double, groups.count);
 	for (int32_t node = 0; node < stage->level.edges.vertices; poll_at(scope, node++))
+	{
 		next.community[groups.of[node]] = stage->community[node];
+		if (stage->rules.price != NULL)
+			next.rules.price[groups.of[node]] += stage->rules.price[node];
+	}
 	for (int32_t v = 0; v < self->vertices.edges.vertices; poll_at(scope, v++))
 		self->node_of[v] = groups.of[self->node_of[v]];
 	return next;
@@ -62,7 +79,8 @@ merge_stage(const Search *self, const Stage *stage, Components groups)
 static double
 run_round(Search *self)
 {
-	Stage stage = {self->host->open_scope(self->host), self->vertices, self->community};
+	Stage stage = {self->host->open_scope(self->host), self->vertices, self->community,
+				   self->rules};
 	int64_t budget =
 		INPUTS_PER_ROUND * hypergraph_incidences(&stage.level.edges) + SPARE_INCIDENCES;
 	double rise = 0;
@@ -71,7 +89,7 @@ run_round(Search *self)
 	for (int depth = 0; depth < MOST_LEVELS; depth++)
 	{
 		int32_t nodes = stage.level.edges.vertices;
-		Mover *mover = mover_create(stage.scope, &stage.level, self->rules, &self->random);
+		Mover *mover = mover_create(stage.scope, &stage.level, stage.rules, &self->random);
 
 		rise += move_nodes(mover, stage.community);
 
@@ -124,11 +142,13 @@ connected_pieces(Host *host, const Hypergraph *graph, const int32_t *community)
 static double
 measure_modularity(Host *host, const Level *vertices, Components communities, double resolution)
 {
-	Level level = level_merge(host, vertices, communities);
+	if (vertices->total_volume == 0)
+		return 0;
+
+	Host *scope = host->open_scope(host);
+	Level level = level_merge(scope, vertices, communities);
 	double modularity = 1;
 
-	if (level.total_volume == 0)
-		return 0;
 	for (int32_t e = 0; e < level.edges.edges; e++)
 	{
 		double size = 0;
@@ -144,20 +164,44 @@ measure_modularity(Host *host, const Level *vertices, Components communities, do
 	}
 	for (int32_t c = 0; c < communities.count; poll_at(host, c++))
 		modularity -= resolution * squared(level.volume[c] / level.total_volume);
+	scope->close_scope(scope);
 	return modularity;
 }
 
+/* Each new vertex starts alone, and moves for free. */
+static void
+start_from(Search *self, Previous previous)
+{
+	int32_t vertices = self->vertices.edges.vertices;
+	Components start = {previous.count, self->community, NULL};
+
+	for (int32_t v = 0; v < vertices; poll_at(self->host, v++))
+		start.of[v] = previous.of[v] == NOT_PREVIOUS ? start.count++ : previous.of[v];
+
+	double modularity =
+		measure_modularity(self->host, &self->vertices, start, self->rules.resolution);
+	double price = PRICE_OF_MOVE / larger(1 - modularity, LEAST_VAGUENESS) *
+				   (self->vertices.total_volume / vertices);
+
+	self->rules.price = NEW_ARRAY(self->host, double, vertices);
+	for (int32_t v = 0; v < vertices; poll_at(self->host, v++))
+		self->rules.price[v] = previous.of[v] == NOT_PREVIOUS ? 0 : price;
+}
+
 Communities
-find_communities(Host *host, const Hypergraph *graph, double resolution, uint64_t seed)
+find_communities(Host *host, const Hypergraph *graph, double resolution, Previous previous,
+				 uint64_t seed)
 {
 	Host *scope = host->open_scope(host);
 	Search self = {scope,
 				   level_of_vertices(scope, graph),
-				   {resolution, INFINITY, MOST_PASSES},
+				   {resolution, INFINITY, .most_passes = MOST_PASSES},
 				   .random = {seed}};
 	double total = 0;
 
 	self.community = level_singletons(scope, &self.vertices);
+	if (previous.count > 0)
+		start_from(&self, previous);
 	for (int round = 0; round < MOST_ROUNDS; round++)
 	{
 		double rise = run_round(&self);

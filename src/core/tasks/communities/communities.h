@@ -5,7 +5,7 @@
 #ifndef QDSFM_COMMUNITIES_H
 #define QDSFM_COMMUNITIES_H
 
-#include "core/graph/components.h"
+#include "core/tasks/communities/previous.h"
 
 typedef struct Communities
 {
@@ -13,7 +13,8 @@ typedef struct Communities
 	double modularity; /* of the clique expansion in level.h; 0 if there are no edges */
 } Communities;
 
+/* A vertex leaves its previous community only for a clear gain. */
 extern Communities find_communities(Host *host, const Hypergraph *graph, double resolution,
-									uint64_t seed);
+									Previous previous, uint64_t seed);
 
 #endif

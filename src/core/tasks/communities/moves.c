@@ -6,6 +6,9 @@
  *
  *		the share of the node's volume that ties it to the group
  *		- resolution * the group's volume / the total volume.
+ *
+ * The second term is the tie that chance would give.  So what speaks against a move is the node's
+ * tie to its own group, and its chance tie to the other.
  */
 #include "core/tasks/communities/moves.h"
 
@@ -14,6 +17,12 @@
 
 /* The links hold ties only as floats, so a move must gain more than this share of them. */
 #define LEAST_GAIN 2e-7
+
+/*
+ * A move that gains this share of what speaks against it is made at any price.  Otherwise small
+ * groups, whose gains are all small, could never split or merge.
+ */
+#define DECISIVE_SHARE 0.5
 
 /* The passes end once one raises the modularity by less than this. */
 #define LEAST_RISE 1e-4
@@ -200,29 +209,41 @@ find_ties(Mover *self, int32_t node, const int32_t *group_of)
 	self->tied_count = found;
 }
 
-/* The node must be in no group's volume.  It may not leave its group of "within", if given. */
-static Move
-best_move(Mover *self, int32_t node, int32_t own_group, const int32_t *within)
+static inline double
+least_gain(double price, double against)
 {
+	return smaller(price, DECISIVE_SHARE * against);
+}
+
+/* The node must be in no group's volume.  It joins only a group begun by its own kind, if given. */
+static Move
+best_move(Mover *self, int32_t node, int32_t own_group, double price, const int32_t *kind)
+{
+	double price_per_volume = price / self->level->volume[node];
 	double per_volume = self->rules.resolution / self->level->total_volume;
 	double room = self->rules.largest_volume - self->level->volume[node];
-	double staying = (1 + LEAST_GAIN) * self->tie[own_group] - per_volume * self->volume[own_group];
+	double own_tie = self->tie[own_group];
+	double staying = (1 + LEAST_GAIN) * own_tie - per_volume * self->volume[own_group];
 	Move best = {own_group, 0};
 
 	for (int32_t i = 0; i < self->tied_count; poll_at(self->host, i++))
 	{
 		int32_t group = self->tied[i];
-		double gain =
-			(1 - LEAST_GAIN) * self->tie[group] - per_volume * self->volume[group] - staying;
+		double chance = per_volume * self->volume[group];
+		double gain = (1 - LEAST_GAIN) * self->tie[group] - chance - staying;
 
 		self->tie[group] = 0;
 		if (gain > best.gain && self->volume[group] <= room &&
-			(within == NULL || within[group] == within[node]))
+			(kind == NULL || kind[group] == kind[node]) &&
+			gain > least_gain(price_per_volume, own_tie + chance))
 			best = (Move){group, gain};
 	}
 
 	/* Alone, a node has no tie and pays nothing. */
-	return -staying > best.gain && self->size[own_group] > 0 ? (Move){NO_GROUP, -staying} : best;
+	if (-staying > larger(best.gain, least_gain(price_per_volume, own_tie)) &&
+		self->size[own_group] > 0 && kind == NULL)
+		return (Move){NO_GROUP, -staying};
+	return best;
 }
 
 static inline void
@@ -282,6 +303,7 @@ find_empty_group(const Mover *self, int32_t *last_found)
 static double
 run_pass(Mover *self, int32_t *group_of, bool *awake)
 {
+	double *price = self->rules.price;
 	double rise = 0;
 	int32_t empty = 0;
 
@@ -297,12 +319,14 @@ run_pass(Mover *self, int32_t *group_of, bool *awake)
 		find_ties(self, node, group_of);
 		leave_group(self, node, group);
 
-		Move move = best_move(self, node, group, NULL);
+		Move move = best_move(self, node, group, price != NULL ? price[node] : 0, self->rules.kind);
 
 		group_of[node] = move.group != NO_GROUP ? move.group : find_empty_group(self, &empty);
 		join_group(self, node, group_of[node]);
 		if (group_of[node] == group)
 			continue;
+		if (price != NULL)
+			price[node] = 0;
 		rise += 2 * move.gain * self->level->volume[node] / self->level->total_volume;
 		if (self->crowds.count > 0)
 			update_crowds(self, node, group, group_of[node]);
@@ -349,7 +373,7 @@ split_groups(Mover *self, const int32_t *group_of)
 			continue;
 		find_ties(self, node, small_of);
 		leave_group(self, node, node);
-		small_of[node] = best_move(self, node, node, group_of).group;
+		small_of[node] = best_move(self, node, node, 0, group_of).group;
 		join_group(self, node, small_of[node]);
 		if (self->crowds.count > 0 && small_of[node] != node)
 			update_crowds(self, node, node, small_of[node]);

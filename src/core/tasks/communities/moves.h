@@ -12,6 +12,13 @@ typedef struct MoveRules
 	double resolution;
 	double largest_volume; /* that a group may grow to */
 	int most_passes;
+
+	/* Optional, per node: the weight of ties that its first move must gain.  That sets it to 0. */
+	double *price;
+
+	/* Optional, per node: a kind.  The nodes must start alone, and then join only their own kind.
+	 */
+	const int32_t *kind;
 } MoveRules;
 
 /* A level, ready for moves.  Groups are numbered below its count of nodes. */

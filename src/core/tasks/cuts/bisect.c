@@ -384,6 +384,10 @@ bisect_piece(Bisector *self, int32_t *vertices, int32_t count, double least_volu
 	host_copy(scope, vertices, piece.best_order, count, sizeof(int32_t));
 	self->work += hypergraph_incidences(&piece.touching);
 	scope->close_scope(scope);
+
+	/* Smoothing a piece that has fallen apart can leave nothing but rounding to solve for. */
+	if (self->outcome.status == SOLVE_AT_ROUNDING)
+		self->outcome.status = SOLVE_CONVERGED;
 	piece.best.shortfall = larger(self->min_volume - piece.best_smaller_side, 0);
 	return piece.best;
 }

@@ -45,7 +45,7 @@ find_patrons(Host *host, const Level *level)
 
 /* The leaves of a star never meet, and its hub has no room for them.  So they join each other. */
 static void
-merge_followers(Host *host, const Level *level, double largest_volume, int32_t *group_of)
+merge_followers(Host *host, const Level *level, MoveRules rules, int32_t *group_of)
 {
 	int32_t nodes = level->edges.vertices;
 	const int32_t *patron = find_patrons(host, level);
@@ -59,7 +59,8 @@ merge_followers(Host *host, const Level *level, double largest_volume, int32_t *
 		group_of[node] = node;
 		if (p == node)
 			continue;
-		if (filled[p] == 0 || filled[p] + level->volume[node] > largest_volume)
+		if (filled[p] == 0 || filled[p] + level->volume[node] > rules.largest_volume ||
+			(rules.kind != NULL && rules.kind[node] != rules.kind[open_group[p]]))
 		{
 			open_group[p] = node;
 			filled[p] = 0;
@@ -67,6 +68,16 @@ merge_followers(Host *host, const Level *level, double largest_volume, int32_t *
 		filled[p] += level->volume[node];
 		group_of[node] = open_group[p];
 	}
+}
+
+static int32_t *
+kinds_of_groups(Host *host, const Level *level, Components groups, const int32_t *kind)
+{
+	int32_t *of_group = NEW_ARRAY(host, int32_t, groups.count);
+
+	for (int32_t node = 0; node < level->edges.vertices; poll_at(host, node++))
+		of_group[groups.of[node]] = kind[node];
+	return of_group;
 }
 
 void
@@ -77,16 +88,16 @@ coarsen(Host *host, Hierarchy *self, double largest_volume, Random *random)
 		Level *level = &self->level[self->top];
 		Host *scope = host->open_scope(host);
 		int32_t *group_of = level_singletons(host, level);
+		MoveRules rules = {1, largest_volume, PASSES, .kind = self->home[self->top]};
 
-		move_nodes(mover_create(scope, level, (MoveRules){1, largest_volume, PASSES}, random),
-				   group_of);
+		move_nodes(mover_create(scope, level, rules, random), group_of);
 
 		Components groups = renumber_groups(host, group_of, level->edges.vertices);
 
 		if (groups.count >= WORTHWHILE_SHARE * level->edges.vertices &&
 			groups.count > SPARE_NODES * level->total_volume / largest_volume)
 		{
-			merge_followers(scope, level, largest_volume, group_of);
+			merge_followers(scope, level, rules, group_of);
 			groups = renumber_groups(host, group_of, level->edges.vertices);
 		}
 		scope->close_scope(scope);
@@ -94,11 +105,12 @@ coarsen(Host *host, Hierarchy *self, double largest_volume, Random *random)
 			return;
 		self->parent[self->top] = group_of;
 		level[1] = level_merge(host, level, groups);
+		if (rules.kind != NULL)
+			self->home[self->top + 1] = kinds_of_groups(host, level, groups, rules.kind);
 	}
 }
 
-/* Add an edge from the node to each later one that it meets.  "weight" is all zeros between calls.
- */
+/* Add an edge from the node to each later one that it meets.  "weight" is 0 between calls. */
 static void
 add_pairs(Host *host, const Hypergraph *edges, VertexEdges edges_of, int32_t node, double *weight,
 		  EdgeRows *rows)

@@ -14,6 +14,9 @@ typedef struct Hierarchy
 	int top;
 	Level level[MOST_COARSE_LEVELS + 1];
 	const int32_t *parent[MOST_COARSE_LEVELS]; /* per node of a level: its node on the next */
+
+	/* Optional, per node of a level: its previous part.  Nodes of different ones are not merged. */
+	const int32_t *home[MOST_COARSE_LEVELS + 1];
 } Hierarchy;
 
 /* Add levels to one that has just that of the vertices.  No merged node gets a larger volume. */

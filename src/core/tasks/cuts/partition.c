@@ -4,11 +4,16 @@
  *
  * A large hypergraph is first shrunk to its communities, and those are divided.  Then, level by
  * level down to the vertices, nodes move to better parts.  A small one is divided as it is.
+ *
+ * With previous parts, the communities are found within those, which are then rearranged.
  */
 #include "core/tasks/cuts/partition.h"
 
+#include <stdlib.h>
+
 #include "core/tasks/cuts/coarsen.h"
 #include "core/tasks/cuts/pieces.h"
+#include "core/tasks/cuts/rearrange.h"
 #include "core/tasks/cuts/refine.h"
 
 /* Shrinking pays with at least so many vertices or incidences. */
@@ -37,11 +42,10 @@ budget_of(const Graph *graph)
 /* What each part must keep: min_share, besides any components that are too small to be parts. */
 static double *
 find_least_volumes(Host *host, Graph *graph, const Hierarchy *levels, const int32_t *part_of,
-				   int32_t parts, double min_share)
+				   int32_t parts, double min_volume)
 {
 	const Level *vertices = levels->level;
 	const Components *components = graph_components(graph);
-	double min_volume = min_share * vertices->total_volume / parts;
 	double *volume = NEW_ZEROED(host, double, components->count);
 	double *least = NEW_ARRAY(host, double, parts);
 
@@ -66,7 +70,8 @@ static double
 refine_levels(Host *host, const Hierarchy *levels, int32_t parts, const double *least_volume,
 			  int32_t **part_of)
 {
-	double sum = refine_parts(host, &levels->level[levels->top], parts, least_volume, *part_of);
+	double sum = refine_parts(host, &levels->level[levels->top], parts, least_volume,
+							  levels->home[levels->top], *part_of);
 
 	for (int depth = levels->top - 1; depth >= 0; depth--)
 	{
@@ -76,7 +81,7 @@ refine_levels(Host *host, const Hierarchy *levels, int32_t parts, const double *
 		for (int32_t node = 0; node < level->edges.vertices; poll_at(host, node++))
 			finer[node] = (*part_of)[levels->parent[depth][node]];
 		*part_of = finer;
-		sum = refine_parts(host, level, parts, least_volume, finer);
+		sum = refine_parts(host, level, parts, least_volume, levels->home[depth], finer);
 	}
 	return sum;
 }
@@ -101,14 +106,27 @@ shrink(Host *host, Graph *graph, Hierarchy *levels, int32_t parts, int nodes_per
 								   : top->edges);
 }
 
+/* Merged nodes and their moves know only edges that cost the same however they are cut. */
+static bool
+has_plain_costs(const Graph *graph)
+{
+	return !graph->traits.has_cardinality && !graph->traits.has_set_function;
+}
+
+static bool
+is_worth_shrinking(Host *host, const Graph *graph, const PartitionSettings *settings)
+{
+	return settings->coarsen && has_plain_costs(graph) &&
+		   host->room(host) / BYTES_TO_SHRINK > (size_t) graph->size.incidences &&
+		   (graph->vertices >= FEWEST_TO_SHRINK ||
+			graph->size.incidences >= FEWEST_INCIDENCES_TO_SHRINK);
+}
+
 static Partition
 cut_and_refine(Host *host, Graph *graph, int32_t parts, const PartitionSettings *settings,
 			   const SolverSettings *solver, SolveLog *log)
 {
-	bool shrinks = settings->coarsen &&
-				   host->room(host) / BYTES_TO_SHRINK > (size_t) graph->size.incidences &&
-				   (graph->vertices >= FEWEST_TO_SHRINK ||
-					graph->size.incidences >= FEWEST_INCIDENCES_TO_SHRINK);
+	bool shrinks = is_worth_shrinking(host, graph, settings);
 	Partition best = {.part_of = NEW_ARRAY(host, int32_t, graph->vertices)};
 	double best_sum = INFINITY;
 	Random random = {(uint64_t) solver->seed};
@@ -129,7 +147,8 @@ cut_and_refine(Host *host, Graph *graph, int32_t parts, const PartitionSettings 
 		Partition found =
 			cut_into_parts(scope, to_cut, volume, parts, budget_of(graph), settings, solver, log);
 		const double *least =
-			find_least_volumes(scope, graph, &levels, found.part_of, parts, settings->min_share);
+			find_least_volumes(scope, graph, &levels, found.part_of, parts,
+							   settings->min_share * levels.level->total_volume / parts);
 		double sum = refine_levels(scope, &levels, parts, least, &found.part_of);
 
 		if (attempt == 1 || sum < best_sum)
@@ -142,17 +161,57 @@ cut_and_refine(Host *host, Graph *graph, int32_t parts, const PartitionSettings 
 	return best;
 }
 
-Partition
-partition_vertices(Host *host, Graph *graph, int32_t parts, const PartitionSettings *settings,
-				   const SolverSettings *solver, SolveLog *log)
+/* The result has no parts if the previous ones are of no use. */
+static Partition
+continue_from(Host *host, Graph *graph, int32_t parts, Previous previous,
+			  const PartitionSettings *settings, const SolverSettings *solver, SolveLog *log)
 {
-	/* Merged nodes and their moves know only edges that cost the same however they are cut. */
-	Partition partition =
-		parts < 2 || graph->traits.has_cardinality || graph->traits.has_set_function
-			? cut_into_parts(host, graph, graph_degrees(graph), parts, budget_of(graph), settings,
-							 solver, log)
-			: cut_and_refine(host, graph, parts, settings, solver, log);
+	if (parts < 2 || previous.count == 0 || abs(previous.count - parts) > MOST_REARRANGEMENTS)
+		return (Partition){0};
 
+	Host *scope = host->open_scope(host);
+	Hierarchy levels = {.home = {previous.of}};
+	bool shrinks = is_worth_shrinking(host, graph, settings);
+
+	levels.level[0] = level_of_vertices(scope, graph->hypergraph);
+
+	Random random = {(uint64_t) solver->seed};
+	Graph *to_cut = shrinks ? shrink(scope, graph, &levels, parts, NODES_PER_PART, &random) : graph;
+	const Level *top = &levels.level[levels.top];
+	Bisector bisector =
+		bisector_create(scope, to_cut, to_cut != graph ? top->volume : graph_degrees(graph), solver,
+						log, settings->starts);
+	int32_t *part_of =
+		rearrange_parts(scope, &bisector, top, (Previous){previous.count, levels.home[levels.top]},
+						parts, settings->min_share);
+	int32_t numbers = (int32_t) larger_count(parts, previous.count);
+	Partition found = {.outcome = bisector.outcome};
+
+	if (part_of != NULL && has_plain_costs(graph))
+		refine_levels(
+			scope, &levels, numbers,
+			find_least_volumes(scope, graph, &levels, part_of, numbers, bisector.min_volume),
+			&part_of);
+	if (part_of != NULL)
+	{
+		found.part_of = NEW_ARRAY(host, int32_t, graph->vertices);
+		host_copy(host, found.part_of, part_of, graph->vertices, sizeof(int32_t));
+	}
+	scope->close_scope(scope);
+	return found;
+}
+
+Partition
+partition_vertices(Host *host, Graph *graph, int32_t parts, Previous previous,
+				   const PartitionSettings *settings, const SolverSettings *solver, SolveLog *log)
+{
+	Partition partition = continue_from(host, graph, parts, previous, settings, solver, log);
+
+	if (partition.part_of == NULL)
+		partition = parts < 2 || !has_plain_costs(graph)
+						? cut_into_parts(host, graph, graph_degrees(graph), parts, budget_of(graph),
+										 settings, solver, log)
+						: cut_and_refine(host, graph, parts, settings, solver, log);
 	renumber_groups(host, partition.part_of, graph->vertices);
 	return partition;
 }

@@ -6,6 +6,7 @@
 #define QDSFM_PARTITION_H
 
 #include "core/solve/solver.h"
+#include "core/tasks/communities/previous.h"
 
 /* Only the order of the scores matters, so they need not be precise. */
 #define DEFAULT_PARTITION_TOLERANCE 1e-4
@@ -26,8 +27,11 @@ typedef struct Partition
 	Outcome outcome;
 } Partition;
 
-/* No part is empty, so there must be at least as many vertices as parts. */
-extern Partition partition_vertices(Host *host, Graph *graph, int32_t parts,
+/*
+ * No part is empty, so there must be at least as many vertices as parts.  Previous parts, if there
+ * are about as many, change only for a clear gain.
+ */
+extern Partition partition_vertices(Host *host, Graph *graph, int32_t parts, Previous previous,
 									const PartitionSettings *settings, const SolverSettings *solver,
 									SolveLog *log);
 

@@ -226,10 +226,5 @@ cut_into_parts(Host *host, Graph *graph, const double *volume, int32_t parts, in
 	/* With nearly as many parts as vertices, even the dust must be cut. */
 	cut_pieces(&self, true, parts - self.pieces.count);
 
-	Partition partition = {fill_parts(&self, graph->vertices, parts), self.bisector.outcome};
-
-	/* Smoothing a piece that has fallen apart can leave nothing but rounding to solve for. */
-	if (partition.outcome.status == SOLVE_AT_ROUNDING)
-		partition.outcome.status = SOLVE_CONVERGED;
-	return partition;
+	return (Partition){fill_parts(&self, graph->vertices, parts), self.bisector.outcome};
 }

@@ -18,6 +18,9 @@
 /* Differences below this share of the sums that they come from may be rounding. */
 #define ROUNDING 1e-9
 
+/* To leave its home, a node must gain as much as if this share of its edges ceased to be cut. */
+#define RELUCTANCE 0.05
+
 /* An edge's members in one part. */
 typedef struct Share
 {
@@ -41,6 +44,7 @@ typedef struct Refiner
 	const Level *level;
 	VertexEdges edges_of;
 	const double *least_volume;
+	const int32_t *home;
 	int32_t *part_of;
 	Part *parts;
 	int32_t *met; /* the parts in the edges of the node in hand */
@@ -175,6 +179,7 @@ move_node(Refiner *self, int32_t node)
 	Part left = {own->volume - volume, own->cut - degree + own->spared, own->nodes - 1, 0};
 	double leaving = ratio(own->cut, own->volume) - ratio(left.cut, left.volume);
 	double best_fall = ROUNDING * degree / own->volume;
+	double margin = self->home != NULL && self->home[node] == from ? RELUCTANCE * degree : 0;
 	int32_t best = from;
 	Part best_joined = left;
 
@@ -186,7 +191,8 @@ move_node(Refiner *self, int32_t node)
 		double fall = leaving + ratio(part->cut, part->volume) - ratio(joined.cut, joined.volume);
 
 		part->spared = 0;
-		if (self->met[i] == from || fall <= best_fall)
+		if (self->met[i] == from || fall <= best_fall ||
+			fall <= margin * (1 / own->volume + 1 / joined.volume))
 			continue;
 		best_fall = fall;
 		best = self->met[i];
@@ -216,7 +222,7 @@ is_affordable(Host *host, const Hypergraph *edges, int32_t parts)
 
 double
 refine_parts(Host *host, const Level *level, int32_t parts, const double *least_volume,
-			 int32_t *part_of) /* NOLINT(readability-non-const-parameter) */
+			 const int32_t *home, int32_t *part_of) /* NOLINT(readability-non-const-parameter) */
 {
 	const Hypergraph *edges = &level->edges;
 
@@ -228,6 +234,7 @@ refine_parts(Host *host, const Level *level, int32_t parts, const double *least_
 					level,
 					hypergraph_vertex_edges(scope, edges, ROLE_BOTH),
 					least_volume,
+					home,
 					part_of,
 					NEW_ZEROED(scope, Part, parts),
 					NEW_ARRAY(scope, int32_t, parts),

@@ -10,8 +10,10 @@
 /*
  * Lower the sum over parts of cut / volume.  No part is emptied, and no move takes one below its
  * least volume.  Returns that sum, or infinity if large edges span too many parts to try.
+ *
+ * "home" is optional.  A node leaves the part that it names only for a clear gain.
  */
 extern double refine_parts(Host *host, const Level *level, int32_t parts,
-						   const double *least_volume, int32_t *part_of);
+						   const double *least_volume, const int32_t *home, int32_t *part_of);
 
 #endif

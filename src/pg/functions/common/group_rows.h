@@ -5,10 +5,13 @@
 #ifndef QDSFM_GROUP_ROWS_H
 #define QDSFM_GROUP_ROWS_H
 
-#include "pg/input/edges/edges.h"
-#include "pg/runtime/call.h"
+#include "pg/functions/common/previous_groups.h"
 
-/* Each vertex, its group and that group's size.  Groups are numbered from 1, largest first. */
-extern void return_groups(Call *call, const LoadedGraph *loaded, Components groups);
+/*
+ * Each vertex, its group and that group's size.  A group that carries on a previous one has its
+ * number.  The others follow the greatest of those, largest first.
+ */
+extern void return_groups(Call *call, const LoadedGraph *loaded, Components groups,
+						  PreviousGroups previous);
 
 #endif

@@ -16,7 +16,19 @@ expected_name(const VertexInput *input, int c)
 {
 	if (c >= number_place(input, 0))
 		return input->numbers[c - number_place(input, 0)].name;
+	if (c == 1 && input->label_names[0] != NULL)
+		return input->label_names[0];
 	return c == 0 ? "vertex" : input->has_subjects ? "subject" : "label";
+}
+
+static int
+find_by_name(const VertexInput *input, TupleDesc columns, int c)
+{
+	int position = input_column(columns, expected_name(input, c));
+
+	for (int i = 1; c == 1 && position < 0 && i < MAX_LABEL_NAMES && input->label_names[i]; i++)
+		position = input_column(columns, input->label_names[i]);
+	return position;
 }
 
 const VertexInput *
@@ -72,7 +84,7 @@ vertex_columns_find(const VertexInput *input, int number_count, TupleDesc column
 
 	for (int c = 0; c < count; c++)
 	{
-		position[c] = input_column(columns, expected_name(input, c));
+		position[c] = find_by_name(input, columns, c);
 		if (position[c] >= 0)
 			taken = bms_add_member(taken, position[c]);
 	}

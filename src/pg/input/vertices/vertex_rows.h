@@ -8,6 +8,7 @@
 #include "pg/input/ids/id_map.h"
 
 #define MAX_NUMBER_COLUMNS 2
+#define MAX_LABEL_NAMES 3
 
 /* A column of numbers from min to max. */
 typedef struct NumberColumn
@@ -25,6 +26,9 @@ typedef struct VertexInput
 	const char *columns; /* for messages */
 	bool labelled;
 	NumberColumn numbers[MAX_NUMBER_COLUMNS];
+
+	/* Optional: names for the column of labels, in place of "label".  The first present counts. */
+	const char *label_names[MAX_LABEL_NAMES];
 
 	/* The labels are those of a column "subject", which comes first, and they may be blank. */
 	bool has_subjects;
