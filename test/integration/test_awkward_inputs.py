@@ -5,9 +5,9 @@ import math
 import pytest
 
 from calls import (BETWEENNESS, CENTRALITIES, CHAINS, CLOSENESS, CLUSTER, CORE, EDGES, EMBED,
-                   EVALUATE, EXPLAIN, GLOBAL, LABELLING, LOCAL, MARKS, MINCUT, PAGERANK, PARTITION,
-                   RANKING, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SWEEP, TASKS, WITH_SECOND_INPUT,
-                   WITHOUT_SOLVER, create_example, on)
+                   EVALUATE, EXPLAIN, GLOBAL, LABELLING, LOCAL_RANKING, MARKS, MINCUT, PAGERANK,
+                   PARTITION, RANKING, SCORES, SIMILARS, SOLVE, SSL, SUMMARY, SWEEP, TASKS,
+                   WITH_SECOND_INPUT, WITHOUT_SOLVER, create_example, on)
 
 
 @pytest.fixture(autouse=True)
@@ -52,8 +52,11 @@ RENAMINGS = {
     "varchar": ["", '"q"', "NULL", "a,b", "it's", "{x}", "é", "ö\\"],
 }
 
+# With no index, a local qdsfm_similar may turn to the whole search, which rounds differently.
+SAME_BITS = [task for task in TASKS if task is not SIMILARS[1]]
 
-@on(TASKS)
+
+@on(SAME_BITS)
 def test_ids_of_any_type(db, task):
     db.execute("CREATE TYPE letter AS ENUM ('h', 'g', 'f', 'e', 'd', 'c', 'b', 'a')")
     db.execute("CREATE DOMAIN positive AS int CHECK (VALUE > 0)")
@@ -95,7 +98,7 @@ def test_labels_of_any_type(db, task):
                 task.run(db, marks=f"(SELECT vertex, ({label})::text, value FROM marks)"))
 
 
-@on(TASKS)
+@on(SAME_BITS)
 def test_any_form_of_relation_or_query(db, task):
     db.execute("""
         CREATE TABLE "My Edges; (all)" (gone int, edge int, vertex int);
@@ -121,7 +124,7 @@ def test_repeated_members_count_once(db, task):
      if task not in (EXPLAIN, SUMMARY, *CHAINS, BETWEENNESS, CLOSENESS, CORE)])
 def test_a_repeated_edge_adds_its_weight(db, task):
     tight = {} if task in WITHOUT_SOLVER else {"tolerance": 1e-14}
-    if task in LOCAL:
+    if task in LOCAL_RANKING:
         tight["max_volume"] = 1000  # its default follows the weight of a typical edge
     twice = task.run(db, arrays([*EDGES, EDGES[0][::-1]]), **tight)
     heavy = task.run(db, arrays([(EDGES[0], 2), *EDGES[1:]]), **tight)
@@ -167,7 +170,7 @@ def test_score_stays_where_the_seed_can_reach(db, task):
 
     assert {"1"} <= set(reached(arrays([[1, 2], [3, 4]]), 1)) <= {"1", "2"}
     against = reached("SELECT 1 AS source, 2 AS target", 2, directed=True)
-    assert set(against) == {"2"} and (task in LOCAL or against["2"] == pytest.approx(1))
+    assert set(against) == {"2"} and (task in LOCAL_RANKING or against["2"] == pytest.approx(1))
 
 
 @on(LABELLING + RANKING + CHAINS)
@@ -218,7 +221,7 @@ def test_edges_with_no_rows(db, task):
         if task.function == CLUSTER.function:
             assert vertices and vertices <= given
         else:
-            assert vertices == (given if task.argument and task is not SIMILAR else set())
+            assert vertices == (given if task.argument and task not in SIMILARS else set())
 
 
 @pytest.mark.parametrize("task, value", [(SOLVE, 0), (SOLVE, 5), (MINCUT, 0), (SWEEP, 0)])

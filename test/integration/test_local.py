@@ -7,17 +7,12 @@ import pytest
 
 import oracle
 from instances import KINDS, store_edges
+from lookups import INDEXES, SHAPES, counting_rows, index, store_pairs
 from ranking import as_array, cluster, last_run, pagerank, store_seeds
+from steps import notices
 
 COUNT = 60
 LOCAL = {"local": True, "max_volume": 150}
-INDEXES = {
-    "incidence": ["(vertex)", "(edge)"],
-    "arrays": ["USING gin (members)"],
-    "graph": ["(source)", "(target)"],
-    "mixed": ["USING gin (members, sources, targets)"],
-}
-SHAPES = ["incidence", "arrays", "graph"]
 
 
 def ring(kind="undirected", shape="mixed"):
@@ -34,19 +29,29 @@ def ring(kind="undirected", shape="mixed"):
 
 def store_indexed(db, edges, shape):
     store_edges(db, edges, shape)
-    for index in INDEXES[shape]:
-        db.execute(f"CREATE INDEX ON edges {index}")
+    db.execute("".join(f"CREATE INDEX ON edges {key};" for key in INDEXES[shape]))
     return store_seeds(db, {10: 2, 11: 1}, COUNT)
+
+
+def assert_optimal(scores, edges, shares):
+    """Each expanded vertex has the oracle's score, and its part of what has stopped there."""
+    volume, degrees = LOCAL["max_volume"], oracle.degrees(edges, len(shares))
+    expected = oracle.pagerank(edges, shares, 0.85, volume)
+    found, expanded = as_array(scores, len(shares)), expected > 1e-6
+    with_stopped = expected + 0.15 * degrees / volume
+    assert found[expanded] == pytest.approx(with_stopped[expanded], abs=1e-5)
+    assert degrees[expanded].sum() <= volume and min(scores.values()) > 0
+
+    # The rest has stopped at their neighbours.
+    stopped = 1 - expected.sum() - degrees[expanded].sum() / volume
+    assert found[~expanded].sum() <= 0.15 * stopped + 1e-5
 
 
 def check_against_oracle(db, edges, shares, **options):
     scores = pagerank(db, **LOCAL, **options)
     run = last_run(db)
     assert run.converged and 2 < run.edges < len(edges)
-    assert min(scores.values()) > 0 and sum(scores.values()) < 1
-    expected = oracle.pagerank(edges, shares, 0.85, LOCAL["max_volume"])
-    assert as_array(scores, COUNT) == pytest.approx(expected, abs=1e-5)
-    assert oracle.degrees(edges, COUNT)[list(map(int, scores))].sum() <= LOCAL["max_volume"]
+    assert_optimal(scores, edges, shares)
 
 
 def add_edges(db, shape, query):
@@ -57,14 +62,7 @@ def add_edges(db, shape, query):
 
 def rows_fetched(db, **options):
     """The scores, and how many rows of the table the server fetched to get them."""
-    counter = """SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables
-                 WHERE relid = 'edges'::regclass"""
-    db.execute("BEGIN")
-    before = db.value(counter)
-    scores = pagerank(db, **options)
-    fetched = db.value(counter) - before
-    db.execute("COMMIT")
-    return scores, fetched
+    return counting_rows(db, lambda: pagerank(db, **options))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -106,6 +104,8 @@ def test_any_form_of_input_gives_the_same_bits(db, shape):
         CREATE TABLE light PARTITION OF parted FOR VALUES FROM (0) TO (1);
         CREATE TABLE heavy PARTITION OF parted DEFAULT;
         INSERT INTO parted TABLE edges""")
+    index(db, shape, "shuffled")
+    index(db, shape, "parted")
     for edges in ['"a ""view"" %"', "shuffled", "parted", "TABLE edges;", "TABLE edges -- end",
                   "/* ; */ SELECT * FROM edges; -- end", "; TABLE edges ;;",
                   "WITH e AS (TABLE edges) SELECT * FROM e", "TABLE light UNION ALL TABLE heavy"]:
@@ -136,6 +136,9 @@ def test_id_types(db, shape, id_type, spelling):
         CREATE DOMAIN natural_number AS int CHECK (VALUE >= 0);
         CREATE TYPE colour AS ENUM {tuple(f"c{i}" for i in range(COUNT))};
         CREATE TABLE typed AS SELECT {columns[shape]}, weight FROM edges""")
+    db.execute("".join(f"CREATE INDEX ON typed {key};" for key in {
+        "incidence": ['("VERTEX")', '("Edge")'], "arrays": ['USING gin ("Members")'],
+        "graph": INDEXES["graph"]}[shape]))
     scores = pagerank(db, "typed", f"SELECT {spell('vertex')}, weight FROM seeds", **LOCAL)
     ids = db.rows(f"SELECT {spell('i')}::text AS id FROM generate_series(0, {COUNT - 1}) AS i")
     names = [row.id.rstrip("0").rstrip(".") if id_type == "numeric" else row.id for row in ids]
@@ -165,17 +168,15 @@ def test_hub_beside_the_cluster_is_not_read_whole(db, shape):
     edges = ring(shape=shape) + [oracle.Hyperedge((10, COUNT))]
     store_edges(db, edges, shape)
     add_edges(db, shape, f"SELECT i, {COUNT}, i FROM generate_series(100, 100099) AS i")
-    for index in INDEXES[shape]:
-        db.execute(f"CREATE INDEX ON edges {index}")
-    db.execute("ANALYZE edges")
+    index(db, shape)
     shares = store_seeds(db, {10: 1}, COUNT + 2)
     scores, fetched = rows_fetched(db, **LOCAL)
     assert last_run(db).incidences < 200 and fetched < 20_000
 
-    # To a hub that scores 0, one heavy edge is the same as many light ones.
+    # To a hub that is not expanded, one heavy edge is the same as many light ones.
     edges.append(oracle.Hyperedge((COUNT, COUNT + 1), 1000))
-    expected = oracle.pagerank(edges, shares, 0.85, LOCAL["max_volume"])
-    assert as_array(scores, COUNT + 2) == pytest.approx(expected, abs=1e-5)
+    assert_optimal(scores, edges, shares)
+    assert scores[str(COUNT)] > 0.01
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -185,8 +186,8 @@ def test_many_light_edges_do_not_make_a_hub(db, shape):
     db.execute("UPDATE edges SET weight = 1e-4 WHERE ctid > %s::tid",
                ["(0,4)" if shape == "incidence" else "(0,2)"])
     edges = [oracle.Hyperedge((i, i + 1), weight) for i, weight in [(10, 1), (11, 1), (12, 3)]]
-    expected = oracle.pagerank(edges, store_seeds(db, {10: 1}, 14), 0.85, LOCAL["max_volume"])
-    assert as_array(pagerank(db, **LOCAL), 14) == pytest.approx(expected, abs=1e-5)
+    shares = store_seeds(db, {10: 1}, 14)
+    assert_optimal(pagerank(db, **LOCAL), edges, shares)
 
 
 def test_row_order_does_not_decide_what_is_a_hub(db):
@@ -214,7 +215,8 @@ def test_advised_indexes_silence_the_warning(db, shape):
     assert len(advice) == len(INDEXES[shape])
     db.execute("".join(advice))
     db.connection.notices.clear()
-    assert pagerank(db, "through", **LOCAL) == expected and not db.connection.notices
+    assert pagerank(db, "through", **LOCAL) == pytest.approx(expected, abs=1e-3)
+    assert not db.connection.notices
 
 
 def test_partial_index_that_does_not_apply_is_no_index(db):
@@ -233,9 +235,9 @@ def test_conductance_is_cut_over_own_volume(db, kind):
     edges = ring(kind)
     store_indexed(db, edges, "mixed")
     degree = oracle.degrees(edges, COUNT)
-    scores = pagerank(db, **LOCAL)
+    scores = oracle.pagerank(edges, store_seeds(db, {10: 2, 11: 1}, COUNT), 0.85, 150)
     rows = cluster(db, **LOCAL)
-    order = sorted(map(int, scores), key=lambda i: -scores[str(i)] / degree[i])
+    order = sorted(np.flatnonzero(scores > 1e-6), key=lambda i: -scores[i] / degree[i])
     best = min(oracle.cut(edges, set(order[:k]), 2) / degree[order[:k]].sum()
                for k in range(1, len(order) + 1))
     members = [int(row.vertex) for row in rows]
@@ -259,11 +261,14 @@ def test_real_graph_meets_the_optimality_conditions_everywhere(db, max_volume):
     for seed in [0, 300, 700]:
         scores = pagerank(db, "email_eu_core_edges", f"VALUES ({seed})", local=True,
                           max_volume=max_volume)
-        p = as_array(scores, len(degree))
+        found = as_array(scores, len(degree))
+        p = np.maximum(found - 0.15 * degree / max_volume, 0)
         x = p / np.maximum(degree, 1)
         slope = (p - (np.arange(len(p)) == seed) + degree / max_volume) * 0.15 / 0.85
         np.add.at(slope, ends, x[ends] - x[ends[:, ::-1]])
-        assert np.abs(slope[p > 0]).max() < 1e-6 and slope[p == 0].min() > -1e-6
+        assert np.abs(slope[p > 1e-12]).max() < 1e-6 and slope.min() > -1e-6
+        whole = pagerank(db, "email_eu_core_edges", f"VALUES ({seed})")
+        assert (found <= as_array(whole, len(degree)) + 1e-6).all()
 
 
 @pytest.mark.parametrize("unit", [1e-59, 1e59])
@@ -390,7 +395,7 @@ def test_hub_with_several_spellings(db):
         INSERT INTO edges VALUES ('a', 'b'), ('a', 'HUB');
         CREATE INDEX ON edges (source); CREATE INDEX ON edges (target)""")
     scores, fetched = rows_fetched(db, seeds="VALUES ('a')", **LOCAL)
-    assert scores.keys() == {"a", "b"} and fetched < 9000
+    assert scores.keys() == {"a", "b", "HUB"} and fetched < 9000
 
 
 def test_seed_listed_without_an_edge_is_not_absent(db):
@@ -424,45 +429,81 @@ def store_baskets(db):
         CREATE TABLE seeds AS SELECT 1 AS vertex""")
 
 
-def test_the_default_volume_grows_to_reach_neighbors(db):
+def test_the_default_volume_of_a_cluster_grows_to_reach_neighbors(db):
     store_baskets(db)
-    scores = pagerank(db, local=True)
-    assert len(scores) > 10 and db.connection.notices == []
+    members = cluster(db, local=True)
+    assert len(members) > 10 and db.connection.notices == []
     volume = last_run(db).settings["max_volume"]
-    assert pagerank(db, local=True, max_volume=volume) == pytest.approx(scores, abs=1e-6)
+    assert {row.vertex for row in cluster(db, local=True, max_volume=volume)} == {
+        row.vertex for row in members}
 
 
 def test_a_given_volume_that_reaches_no_neighbor_gets_a_warning(db):
     store_baskets(db)
-    assert list(pagerank(db, local=True, max_volume=500)) == ["1"]
+    assert [row.vertex for row in cluster(db, local=True, max_volume=500)] == ["1"]
     (warning,) = db.connection.notices
     assert "only the seeds" in warning and "qdsfm_similar" in warning
 
 
 @pytest.mark.parametrize("weight", [1e7, 1e15])
 def test_the_warning_gives_the_volume_if_it_is_known(db, weight):
+    def warnings(**options):
+        db.connection.notices.clear()
+        cluster(db, local=True, **options)
+        return [notice for notice in db.connection.notices if "only the seeds" in notice]
+
     db.execute(f"""
         CREATE TABLE edges (source, target, weight) AS VALUES (1, 2, 1), (2, 3, {weight});
         CREATE INDEX ON edges (source); CREATE INDEX ON edges (target);
         CREATE TABLE seeds AS SELECT 1 AS vertex""")
-    assert list(pagerank(db, local=True)) == ["1"]
-    (warning,) = db.connection.notices
+    (warning,) = warnings()
     needed = re.findall(r'"max_volume" to (\S+),', warning)
     assert len(needed) == (weight == 1e7)
     for volume in map(float, needed):
-        assert "2" in pagerank(db, local=True, max_volume=volume)
-        assert "2" not in pagerank(db, local=True, max_volume=volume / 2)
+        assert not warnings(max_volume=volume) and warnings(max_volume=volume / 2)
 
 
 def test_a_hub_is_not_read_just_to_reach_it(db):
-    db.execute("""
-        CREATE TABLE edges AS SELECT 0 AS source, generate_series(1, 100000) AS target;
-        CREATE INDEX ON edges (source); CREATE INDEX ON edges (target);
-        CREATE TABLE seeds AS SELECT 1 AS vertex""")
-    scores, fetched = rows_fetched(db, local=True)
-    assert list(scores) == ["1"] and fetched < 60_000
+    store_pairs(db, "graph", "SELECT 0, generate_series(1, 300000)")
+    members, fetched = counting_rows(db, lambda: cluster(db, seeds="VALUES (1)", local=True))
+    assert [row.vertex for row in members] == ["1"] and fetched < 60_000
     (warning,) = db.connection.notices
     assert "only the seeds" in warning and '"max_volume" to' not in warning
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_popular_neighbor_is_scored_without_being_read(db, shape):
+    """Vertex 1 shares half of its edges with vertex 2."""
+    store_pairs(db, shape, """
+        SELECT 1, CASE WHEN i <= 50 THEN 2 ELSE 100 + i END FROM generate_series(1, 100) AS i
+        UNION ALL SELECT 2, generate_series(1000, 300000)""")
+    scores, fetched = rows_fetched(db, seeds="VALUES (1)", local=True)
+    whole = pagerank(db, seeds="VALUES (1)", l1_error=1e-4)
+    assert sorted(scores, key=scores.get)[-2:] == ["2", "1"] and fetched < 150_000
+    assert whole["2"] / 4 < scores["2"] < whole["2"]
+    assert len(notices(db, "far from", f"sum to {sum(scores.values()):.2f}", 'Raise "max')) == 1
+
+    # For its degree, the hub is the furthest of all.
+    scores = pagerank(db, seeds="VALUES (1)", local=True, discount=1)
+    assert min(scores, key=scores.get) == "2"
+
+
+def test_a_search_that_has_to_read_everything_gives_the_whole_scores(db):
+    store_pairs(db, "incidence",
+                "SELECT abs(hashint4(i)) % 3000, i % 70 FROM generate_series(1, 40000) i")
+    scores = pagerank(db, seeds="VALUES (100)", local=True, discount=0.5)
+    assert "max_volume" not in last_run(db).settings and not db.connection.notices
+    assert scores == pytest.approx(pagerank(db, seeds="VALUES (100)", discount=0.5), abs=1e-6)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_without_an_index_the_table_is_read_once_for_the_same_scores(db, shape):
+    store_pairs(db, shape, "SELECT i, i + 1 + i % 3 FROM generate_series(1, 60000) AS i")
+    expected = pagerank(db, seeds="VALUES (500)", **LOCAL)
+    db.execute("ALTER TABLE edges RENAME TO old; CREATE TABLE edges AS TABLE old; ANALYZE edges")
+    scores, fetched = rows_fetched(db, seeds="VALUES (500)", **LOCAL)
+    assert scores == pytest.approx(expected, abs=1e-6) and last_run(db).edges == 60000
+    assert fetched == db.value("SELECT count(*) FROM edges")
 
 
 def test_seeds_with_nowhere_to_go_get_no_warning(db):

@@ -148,7 +148,8 @@ def test_any_previous_parts_give_as_many_as_asked(db, seed):
 def test_where_there_is_no_structure_a_rerun_moves_few(db, function):
     """On a ring every place is as good for a border as the next."""
     db.execute("""CREATE TABLE edges AS
-                  SELECT e AS edge, (abs(hashint4(e)) + abs(hashint4(8 * e + i)) % 60) % 3000 AS vertex
+                  SELECT e AS edge,
+                         (abs(hashint4(e)) + abs(hashint4(8 * e + i)) % 60) % 3000 AS vertex
                   FROM generate_series(1, 6000) e, generate_series(1, 4) i""")
     first = segments(db, function, 10, previous=None)
     db.create_table("yesterday", "vertex int, number int", list(first.items()))

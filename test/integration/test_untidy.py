@@ -4,7 +4,7 @@ import igraph
 import psycopg2
 import pytest
 
-from calls import (EVALUATE, EXPLAIN, LABELLING, RANKING, SCORES, SIMILAR, SSL, WITH_SECOND_INPUT,
+from calls import (EVALUATE, EXPLAIN, LABELLING, RANKING, SCORES, SIMILARS, SSL, WITH_SECOND_INPUT,
                    create_example, on)
 from ranking import as_array, cluster, pagerank
 
@@ -194,7 +194,7 @@ def test_hardly_any_labelled_vertex_in_an_edge(db, task):
     assert_one(db, "only 1 of 60", '"10"', "(vertex, label)")
 
 
-@on([task for task in WITH_SECOND_INPUT if task is not SIMILAR])  # its subject comes first
+@on([task for task in WITH_SECOND_INPUT if task not in SIMILARS])  # its subject comes first
 def test_spare_columns(db, task):
     def about_columns():
         return [message for message in messages(db)

@@ -6,7 +6,8 @@ import psycopg2
 import pytest
 
 from calls import (CHAINS, CLOSENESS, DISTANCES, EVALUATE, GLOBAL, LABELLING, MINCUT, PAGERANK,
-                   RANKING, SIMILAR, SOLVE, SURFER, SWEEP, TASKS, create_example, on, store_example)
+                   RANKING, SIMILAR, SIMILARS, SOLVE, SURFER, SWEEP, TASKS, create_example, on,
+                   store_example)
 
 
 @pytest.fixture(autouse=True)
@@ -71,7 +72,7 @@ def test_bad_numbers_for_vertices(db, task):
 def test_bad_arguments(db, task):
     if task.function != "qdsfm_predict":
         refused(db, task.call(db, None), "22004", '"edges"')
-    if task.argument and task not in (PAGERANK, SIMILAR):
+    if task.argument and task not in (PAGERANK, *SIMILARS):
         refused(db, task.call(db, "edges", second="?").replace("'?'", "NULL"), "22004",
                 task.argument)
     refused(db, task.call(db, "edges", colour=1), "22023", '"colour"', "directed", "theta")

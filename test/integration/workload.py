@@ -125,6 +125,11 @@ CALLS = {
     "pagerank": call("pagerank", "'named'"),
     "cluster": call("cluster", "'edges', 'VALUES (1)'"),
     "local": call("cluster", "'edges', 'VALUES (1)'", local=True),
+    "local_scores": call("pagerank", "'edges', 'VALUES (1)'", local=True, max_volume=2000),
+    "local_paths": call("paths", "'edges', 'VALUES (1)', 'VALUES (2), (7)'", local=True, max_hops=4,
+                        max_edge_size=3),
+    "local_to_whole": call("distances", "'named', 'SELECT min(vertex) FROM named'", local=True),
+    "local_similar": call("similar", "'edges', 'VALUES (1), (2)'", local=True),
     "sweep": call("sweep", SOLVE),
     "partition": call("partition", "'edges', 3", starts=1),
     "coarsened": call("partition", """'SELECT ARRAY[i, i + 1, i + 7] AS members

@@ -39,7 +39,7 @@ SELECT * FROM pg_temp.cluster('barbell', 'VALUES (1)', '{"min_size": 4}');
 SELECT * FROM pg_temp.cluster('pairs', 'VALUES (1)', '{"min_size": 3}');
 SELECT * FROM pg_temp.cluster('barbell', 'VALUES (9)');
 
--- Local scores are each lower by degree / max_volume here, and zeros get no row.
+-- Local scores are each lower by alpha * degree / max_volume here, and zeros get no row.
 SELECT pg_temp.rank('pairs', 'VALUES (1)', '{"local": true, "max_volume": 10}');
 CREATE INDEX ON pairs (source);
 CREATE INDEX ON pairs (target);

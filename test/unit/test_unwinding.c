@@ -409,8 +409,9 @@ find_chains_and_centralities(Host *host)
 	double sum = hypergraph_strong_components(host, graph).count;
 
 	is_seed[graph->members[0]] = true;
-	sum +=
-		find_chains(host, graph, is_seed, (ChainRules){LENGTH_WEIGHT, 3, INFINITY}).to[v].distance;
+	sum += find_chains(host, graph, is_seed, (ChainRules){LENGTH_WEIGHT, 3, INFINITY, false})
+			   .to[v]
+			   .distance;
 	for (size_t m = 0; m < LENGTH(measures); m++)
 	{
 		CentralitySettings rules = {0.5, edges == EDGES_GRAPH ? LENGTH_HOPS : LENGTH_STRENGTH,

@@ -60,7 +60,7 @@ find_clusters(FunctionCallInfo fcinfo, const Descriptor *function, ClusterFinder
 				errhint("Lower the one or raise the other."));
 
 	VertexRows *seeds = ranking_read_seeds(request);
-	RankedGraph ranked = ranking_run(request, settings, seeds);
+	RankedGraph ranked = ranking_run(request, settings, seeds, RANK_FOR_CLUSTERS);
 	Clusters clusters = find(request->host, ranked.loaded->graph, &ranked.ranking, *bounds,
 							 ranked.whole_components);
 	int32 size = clusters.nested.items[clusters.nested.count - 1].size;
@@ -78,7 +78,8 @@ find_clusters(FunctionCallInfo fcinfo, const Descriptor *function, ClusterFinder
 SQL_FUNCTION(qdsfm_cluster) = {
 	.name = "qdsfm_cluster",
 	.inputs = {"edges", "seeds"},
-	.options = {edge_option_specs, solver_option_specs, cluster_options, rank_options},
+	.options = {edge_option_specs, solver_option_specs, cluster_options, rank_options,
+				local_option},
 	.columns = {TEXTOID, FLOAT8OID, FLOAT8OID},
 };
 
@@ -109,7 +110,8 @@ qdsfm_cluster(PG_FUNCTION_ARGS)
 SQL_FUNCTION(qdsfm_cluster_levels) = {
 	.name = "qdsfm_cluster_levels",
 	.inputs = {"edges", "seeds"},
-	.options = {edge_option_specs, solver_option_specs, cluster_options, rank_options},
+	.options = {edge_option_specs, solver_option_specs, cluster_options, rank_options,
+				local_option},
 	.columns = {TEXTOID, FLOAT8OID, INT4OID, INT4OID, FLOAT8OID},
 };
 

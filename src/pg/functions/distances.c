@@ -19,7 +19,7 @@ qdsfm_distances(PG_FUNCTION_ARGS)
 	SeedChains *search = seed_chains_begin(fcinfo, &qdsfm_distances_descriptor);
 	Call *call = search->request->call;
 
-	seed_chains_find(search);
+	seed_chains_find(search, NULL);
 	for (int32 v = 0; v < search->loaded->graph->vertices; poll_at(call->host, v++))
 	{
 		const Chain *chain = &search->chains.to[v];

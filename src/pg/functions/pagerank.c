@@ -8,18 +8,16 @@
 
 /* A vertex in no edge keeps its score. */
 static void
-apply_discount(Request *request, Graph *graph, double discount, double *score)
+apply_discount(Host *host, const RankedGraph *found, double discount)
 {
-	const double *degree = solver_degrees(&request->solver, graph);
-
-	for (int32 v = 0; v < graph->vertices; poll_at(request->host, v++))
-		score[v] /= degree[v] > 0 ? pow(degree[v], discount) : 1;
+	for (int32 v = 0; v < found->loaded->graph->vertices; poll_at(host, v++))
+		found->ranking.score[v] /= found->degree[v] > 0 ? pow(found->degree[v], discount) : 1;
 }
 
 SQL_FUNCTION(qdsfm_pagerank) = {
 	.name = "qdsfm_pagerank",
 	.inputs = {"edges", "seeds"},
-	.options = {edge_option_specs, solver_option_specs, sharded_option, rank_options,
+	.options = {edge_option_specs, solver_option_specs, sharded_option, rank_options, local_option,
 				discount_option},
 	.columns = {TEXTOID, FLOAT8OID},
 };
@@ -37,7 +35,7 @@ qdsfm_pagerank(PG_FUNCTION_ARGS)
 	VertexRows *seeds = settings.local || call_has_input(request->call, "seeds")
 							? ranking_read_seeds(request)
 							: NULL;
-	RankedGraph found = ranking_run(request, &settings, seeds);
+	RankedGraph found = ranking_run(request, &settings, seeds, RANK_FOR_SCORES);
 	double *score = found.ranking.score;
 
 	if (found.loaded->graph->traits.directed)
@@ -47,7 +45,7 @@ qdsfm_pagerank(PG_FUNCTION_ARGS)
 				errhint("It measures nearness to seeds. To rank pages or citations, use "
 						"qdsfm_centrality()."));
 	if (discount > 0)
-		apply_discount(request, found.loaded->graph, discount, score);
+		apply_discount(request->host, &found, discount);
 	report_solved(found.report, found.ranking.outcome);
 	for (int32 v = 0; v < found.loaded->graph->vertices; v++)
 	{

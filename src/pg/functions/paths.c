@@ -45,7 +45,7 @@ qdsfm_paths(PG_FUNCTION_ARGS)
 	Host *host = search->request->host;
 	VertexRows *subjects = request_read_vertices(search->request, &subjects_input);
 
-	seed_chains_find(search);
+	seed_chains_find(search, subjects);
 	warn_of_absent(search->loaded, subjects);
 
 	int32 vertices = search->loaded->graph->vertices;

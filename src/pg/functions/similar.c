@@ -6,9 +6,14 @@
 
 #include <math.h>
 
+#include "utils/tuplestore.h"
+
 #include "core/tasks/similar/similar.h"
 #include "pg/functions/common/ranking.h"
+#include "pg/source/local/local_similar.h"
 #include "pg/source/source.h"
+
+#define SUBJECTS_TO_JUDGE 8
 
 static const VertexInput sets_input = {
 	.argument = "subjects",
@@ -28,8 +33,9 @@ static const VertexInput subjects_input = {
 typedef struct Output
 {
 	Report *report;
-	const LoadedGraph *loaded;
-	const VertexRows *rows; /* NULL if every vertex is a subject */
+	LoadedGraph *loaded;
+	const LoadedGraph *of_results; /* the same, unless each subject has a graph of its own */
+	VertexRows *rows;			   /* NULL if every vertex is a subject */
 	Subjects subjects;
 } Output;
 
@@ -126,7 +132,7 @@ return_similar(void *state, int32 subject, const Ranked *similar, int32 count)
 		call_begin_row(call);
 
 		Datum values[] = {id_to_text(subject_id(self, subject)),
-						  vertex_text(self->loaded, similar[i].index), Int32GetDatum(i + 1),
+						  vertex_text(self->of_results, similar[i].index), Int32GetDatum(i + 1),
 						  Float8GetDatum(similar[i].value)};
 
 		call_end_row(call, values, NULL, lengthof(values));
@@ -134,10 +140,103 @@ return_similar(void *state, int32 subject, const Ranked *similar, int32 count)
 	self->report->output_ms += call->host->now_ms() - started_ms;
 }
 
+/* Let the graph of the subjects alone stand for all that is read for them. */
+static void
+add_local_graph(LoadedGraph *total, const LoadedGraph *part)
+{
+	HypergraphTraits *traits = &total->graph->traits;
+
+	total->graph->size.edges += part->graph->size.edges;
+	total->graph->size.incidences += part->graph->size.incidences;
+	traits->has_linear |= part->graph->traits.has_linear;
+	traits->has_cardinality |= part->graph->traits.has_cardinality;
+	traits->has_set_function |= part->graph->traits.has_set_function;
+	(void) edge_doubts_add(&total->doubts, &part->doubts);
+	if (part->doubts.vertices.count > total->doubts.vertices.count)
+		total->doubts.vertices = part->doubts.vertices;
+}
+
+static void
+answer_one_locally(Request *request, EdgeLookups *lookups, const SimilarQuery *query, int32 subject)
+{
+	Output *output = query->state;
+	Host *scope = request->host->open_scope(request->host);
+	const Ranked *member = output->subjects.member + output->subjects.start[subject];
+	int64 count = output->subjects.start[subject + 1] - output->subjects.start[subject];
+	Id *ids = NEW_ARRAY(scope, Id, count);
+	GivenVertices members = {&output->rows->vertex_type, count, ids,
+							 NEW_ARRAY(scope, int32, count)};
+
+	for (int64 i = 0; i < count; poll_at(scope, i++))
+		ids[i] = id_map_id(output->loaded->vertex_ids, member[i].index);
+
+	LocalSimilar found =
+		find_similar_locally(scope, lookups, &request->edge_options, query, &members, member);
+
+	if (!lookups->is_too_dear)
+	{
+		output->of_results = found.loaded;
+		return_similar(output, subject, found.best, found.count);
+		add_local_graph(output->loaded, found.loaded);
+		for (int64 i = 0; i < count; poll_at(scope, i++))
+			output->loaded->listed[member[i].index] = found.loaded->listed[members.vertex[i]];
+	}
+	scope->close_scope(scope);
+}
+
+/* If that turns out too dear, this returns false, with no rows and with the whole graph loaded. */
+static bool
+answer_locally(Request *request, const SimilarQuery *query)
+{
+	Output *output = query->state;
+	EdgeLookups *lookups =
+		lookups_prepare(call_input(request->call, "edges"), &request->edge_options);
+	Region *region = region_create(request->host, lookups, &request->edge_options, 0);
+	GivenVertices given = given_vertices(request->host, output->rows);
+
+	output->loaded = region_load(region, &given, 1);
+	output->subjects = list_subjects(request->host, output->rows);
+	output->report =
+		report_begin_without_solver(request->call, "local_walk", output->loaded->graph);
+	for (int32 s = 0, count = output->subjects.count; s < count && !lookups->is_too_dear; s++)
+	{
+		answer_one_locally(request, lookups, query, s);
+
+		/* The first few show what all will come to. */
+		if (s + 1 >= SUBJECTS_TO_JUDGE && s + 1 < count)
+			lookups_can_afford(lookups, lookups->work / (s + 1) * (count - s - 1));
+	}
+	if (lookups->is_too_dear)
+	{
+		tuplestore_end(call_restart_rows(request->call));
+		output->loaded = region_load(region, &given, 1);
+	}
+	source_adopt(request, output->loaded);
+	return !lookups->is_too_dear;
+}
+
+static void
+answer_from_whole(Request *request, SimilarQuery *query)
+{
+	Output *output = query->state;
+
+	output->of_results = output->loaded;
+	output->report = report_begin_without_solver(request->call, "push", output->loaded->graph);
+	query->subjects = output->subjects = output->rows != NULL
+											 ? list_subjects(request->host, output->rows)
+											 : (Subjects){.count = output->loaded->graph->vertices};
+	if (find_similar(request->host, output->loaded->hypergraph, query))
+		ereport(
+			NOTICE, errmsg("each vertex was compared with only some members of its large edges"),
+			errdetail("To compare all their pairs would take far longer than reading them."),
+			errhint(
+				"For closer results, ask about fewer subjects, or leave the largest edges out."));
+}
+
 SQL_FUNCTION(qdsfm_similar) = {
 	.name = "qdsfm_similar",
 	.inputs = {"edges", "subjects"},
-	.options = {edge_option_specs, discount_option},
+	.options = {edge_option_specs, discount_option, local_option},
 	.columns = {TEXTOID, TEXTOID, INT4OID, FLOAT8OID},
 };
 
@@ -160,22 +259,15 @@ qdsfm_similar(PG_FUNCTION_ARGS)
 	output.rows = call_has_input(request->call, "subjects")
 					  ? request_read_vertices(request, &subjects_input)
 					  : NULL;
-	output.loaded = source_load(request);
-	output.report = report_begin_without_solver(request->call, "push", output.loaded->graph);
-	query.subjects = output.subjects = output.rows != NULL
-										   ? list_subjects(request->host, output.rows)
-										   : (Subjects){.count = output.loaded->graph->vertices};
+	if (!request->local || output.rows == NULL)
+		output.loaded = source_load(request);
+	if (output.loaded != NULL || !answer_locally(request, &query))
+		answer_from_whole(request, &query);
 	if (output.rows != NULL)
 		warn_of_absent(output.loaded, output.rows);
 	if (output.rows != NULL && !output.rows->input->has_subjects)
 		tell_of_lone_weights(request->host, output.rows);
 	tell_of_ignored_costs(request->call, output.loaded->graph);
-	if (find_similar(request->host, output.loaded->hypergraph, &query))
-		ereport(
-			NOTICE, errmsg("each vertex was compared with only some members of its large edges"),
-			errdetail("To compare all their pairs would take far longer than reading them."),
-			errhint(
-				"For closer results, ask about fewer subjects, or leave the largest edges out."));
 	report_solved(output.report, (Outcome){.objective = NAN});
 	return report_end(output.report, options_write(request->call->options));
 }

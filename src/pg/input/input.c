@@ -10,7 +10,6 @@
 
 #include "catalog/pg_class_d.h"
 #include "catalog/pg_inherits.h"
-#include "executor/spi.h"
 #include "miscadmin.h"
 #include "parser/scansup.h"
 #include "tcop/dest.h"
@@ -187,18 +186,24 @@ require_one_query(SPIPlanPtr plan, const char *argument)
 				errhint("Pass a table name or a single read-only SELECT."));
 }
 
-/* Connect to SPI, and parse the query. */
-static SPIPlanPtr
-open_query(Receiver *self, const char *query, ParamListInfo parameters)
+static void
+connect_query(Receiver *self)
 {
-	int count = parameters != NULL ? parameters->numParams : 0;
-
 	check_stack_depth();
 	self->caller_context = CurrentMemoryContext;
 	self->error_context = (ErrorContextCallback){error_context_stack, name_the_argument, self};
 	error_context_stack = &self->error_context;
 	if (SPI_connect() != SPI_OK_CONNECT)
 		elog(ERROR, "SPI_connect failed");
+}
+
+/* Connect to SPI, and parse the query.  With parameters, it is to be run often and briefly. */
+static SPIPlanPtr
+open_query(Receiver *self, const char *query, ParamListInfo parameters)
+{
+	int count = parameters != NULL ? parameters->numParams : 0;
+
+	connect_query(self);
 
 	Oid *types = palloc(count * sizeof(Oid));
 
@@ -206,7 +211,8 @@ open_query(Receiver *self, const char *query, ParamListInfo parameters)
 		types[i] = parameters->params[i].ptype;
 	self->planning = true;
 
-	SPIPlanPtr plan = SPI_prepare_cursor(query, count, types, CURSOR_OPT_PARALLEL_OK);
+	SPIPlanPtr plan = SPI_prepare_cursor(
+		query, count, types, count > 0 ? CURSOR_OPT_GENERIC_PLAN : CURSOR_OPT_PARALLEL_OK);
 
 	if (plan == NULL)
 		elog(ERROR, "SPI_prepare_cursor failed: %s", SPI_result_code_string(SPI_result));
@@ -222,11 +228,11 @@ close_query(Receiver *self)
 	error_context_stack = self->error_context.previous;
 }
 
-void
-input_scan_with(const char *argument, const char *query, ParamListInfo parameters,
-				const InputReader *reader, void *state)
+static Receiver
+make_receiver(const char *argument, const InputReader *reader, void *state)
 {
-	Receiver receiver = {
+	progress_enter(PHASE_LOADING);
+	return (Receiver){
 		.dest = {receiver_row, receiver_startup, receiver_ignore, receiver_ignore, DestNone},
 		.argument = argument,
 		.reader = reader,
@@ -234,39 +240,85 @@ input_scan_with(const char *argument, const char *query, ParamListInfo parameter
 		.row_context =
 			AllocSetContextCreate(CurrentMemoryContext, "qdsfm input row", ALLOCSET_DEFAULT_SIZES),
 	};
-	SPIExecuteOptions options = {.params = parameters, .read_only = true, .dest = &receiver.dest};
+}
 
-	progress_enter(PHASE_LOADING);
-
-	int status = SPI_execute_plan_extended(open_query(&receiver, query, parameters), &options);
+static void
+run_and_close_query(Receiver *self, SPIPlanPtr plan, ParamListInfo parameters)
+{
+	SPIExecuteOptions options = {.params = parameters, .read_only = true, .dest = &self->dest};
+	int status = SPI_execute_plan_extended(plan, &options);
 
 	if (status < 0)
 		elog(ERROR, "SPI_execute_plan_extended failed: %s", SPI_result_code_string(status));
-	close_query(&receiver);
-	MemoryContextDelete(receiver.row_context);
-	progress_add_rows(receiver.unreported_rows);
+	close_query(self);
+	MemoryContextDelete(self->row_context);
+	progress_add_rows(self->unreported_rows);
 }
 
 void
 input_scan(const char *argument, const char *input, const InputReader *reader, void *state)
 {
-	input_scan_with(argument, input_query(input), NULL, reader, state);
+	Receiver receiver = make_receiver(argument, reader, state);
+
+	run_and_close_query(&receiver, open_query(&receiver, input_query(input), NULL), NULL);
 }
 
-PlannedStmt *
-input_plan(const char *argument, const char *query, ParamListInfo parameters)
+/* The copy is in the memory of the receiver's caller.  Only a kept plan has an owner. */
+static PlannedStmt *
+copy_plan(const Receiver *self, SPIPlanPtr plan, ResourceOwner owner)
+{
+	CachedPlan *cached = SPI_plan_get_cached_plan(plan);
+	MemoryContext spi_context = MemoryContextSwitchTo(self->caller_context);
+	PlannedStmt *copy = copyObject(llast_node(PlannedStmt, cached->stmt_list));
+
+	MemoryContextSwitchTo(spi_context);
+	ReleaseCachedPlan(cached, owner);
+	return copy;
+}
+
+InputEstimate
+input_estimate(const char *argument, const char *input)
 {
 	Receiver receiver = {.argument = argument};
-	CachedPlanSource *prepared =
-		linitial(SPI_plan_get_plan_sources(open_query(&receiver, query, parameters)));
-
-	MemoryContextSwitchTo(receiver.caller_context);
-
-	PlannedStmt *plan =
-		pg_plan_query(copyObject(llast_node(Query, prepared->query_list)), query, 0, parameters);
+	const Plan *plan =
+		copy_plan(&receiver, open_query(&receiver, input_query(input), NULL), NULL)->planTree;
 
 	close_query(&receiver);
-	return plan;
+	return (InputEstimate){plan->plan_rows, plan->total_cost};
+}
+
+static void
+free_plan(void *plan)
+{
+	SPI_freeplan(plan);
+}
+
+/* Only a kept plan is made anew if a function in the query changes what it depends on. */
+PreparedInput
+input_prepare(const char *argument, const char *query, ParamListInfo parameters)
+{
+	Receiver receiver = {.argument = argument};
+	MemoryContextCallback *callback = palloc(sizeof(MemoryContextCallback));
+	SPIPlanPtr plan = open_query(&receiver, query, parameters);
+
+	SPI_keepplan(plan);
+	*callback = (MemoryContextCallback){.func = free_plan, .arg = plan};
+	MemoryContextRegisterResetCallback(receiver.caller_context, callback);
+
+	PreparedInput prepared = {argument, plan, copy_plan(&receiver, plan, CurrentResourceOwner)};
+
+	close_query(&receiver);
+	return prepared;
+}
+
+void
+input_scan_prepared(const PreparedInput *input, ParamListInfo parameters, const InputReader *reader,
+					void *state)
+{
+	Receiver receiver = make_receiver(input->argument, reader, state);
+
+	connect_query(&receiver);
+	run_and_close_query(&receiver, input->plan, parameters);
 }
 
 static List *

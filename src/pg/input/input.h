@@ -6,6 +6,7 @@
 #define QDSFM_INPUT_H
 
 #include "access/tupdesc.h"
+#include "executor/spi.h"
 #include "nodes/params.h"
 #include "nodes/parsenodes.h"
 #include "nodes/plannodes.h"
@@ -29,12 +30,28 @@ extern char *qualified_table_name(Oid table);
 extern void input_scan(const char *argument, const char *input, const InputReader *reader,
 					   void *state);
 
-/* The same for a query of our own, with parameters. */
-extern void input_scan_with(const char *argument, const char *query, ParamListInfo parameters,
-							const InputReader *reader, void *state);
+/* The planner's estimates for an input. */
+typedef struct InputEstimate
+{
+	double rows;
+	Cost cost;
+} InputEstimate;
 
-/* The plan by which input_scan_with() would now run that query. */
-extern PlannedStmt *input_plan(const char *argument, const char *query, ParamListInfo parameters);
+extern InputEstimate input_estimate(const char *argument, const char *input);
+
+/* A query of our own, planned once for all values of its parameters. */
+typedef struct PreparedInput
+{
+	const char *argument;
+	SPIPlanPtr plan;
+	PlannedStmt *planned; /* a copy, to look at */
+} PreparedInput;
+
+/* Only the types of the parameters count.  The plan lasts as long as CurrentMemoryContext. */
+extern PreparedInput input_prepare(const char *argument, const char *query,
+								   ParamListInfo parameters);
+extern void input_scan_prepared(const PreparedInput *input, ParamListInfo parameters,
+								const InputReader *reader, void *state);
 
 typedef struct LockedInput
 {

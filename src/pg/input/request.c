@@ -31,6 +31,7 @@ const OptionSpec solver_option_specs[] = {
 };
 
 const OptionSpec sharded_option[] = {{"sharded", OPTION_BOOL, .offset = 0}, {NULL}};
+const OptionSpec local_option[] = {{"local", OPTION_BOOL, .offset = 0}, {NULL}};
 
 Request *
 request_begin(FunctionCallInfo fcinfo, const Descriptor *function)
@@ -51,6 +52,7 @@ request_begin(FunctionCallInfo fcinfo, const Descriptor *function)
 	call_bind_options(call, edge_option_specs, &self->edge_options);
 	call_bind_options(call, solver_option_specs, &self->solver);
 	call_bind_options(call, sharded_option, &self->sharded);
+	call_bind_options(call, local_option, &self->local);
 	return self;
 }
 

@@ -22,6 +22,7 @@ typedef struct Request
 	EdgeOptions edge_options;
 	SolverSettings solver;
 	bool sharded; /* for source_load(), and for refusing what shards cannot do */
+	bool local;
 
 	/* The vertices that the inputs have named so far.  Loading the graph numbers them. */
 	IdMap *vertex_ids;
@@ -33,6 +34,7 @@ typedef struct Request
 extern const OptionSpec edge_option_specs[];
 extern const OptionSpec solver_option_specs[];
 extern const OptionSpec sharded_option[]; /* if the function can do without the edges themselves */
+extern const OptionSpec local_option[];	  /* if it can do with those near some vertices */
 
 extern Request *request_begin(FunctionCallInfo fcinfo, const Descriptor *function);
 

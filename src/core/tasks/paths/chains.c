@@ -309,7 +309,7 @@ search_freely(ChainSearch *self)
 {
 	int64_t most_hops = 0;
 
-	if (!search_by_sweeps(self))
+	if (self->rules.is_small || !search_by_sweeps(self))
 		search_by_distance(self);
 	for (int32_t v = 0; v < self->graph->vertices; poll_at(self->host, v++))
 		most_hops = larger_count(most_hops, self->to[v].hops);

@@ -13,6 +13,7 @@ typedef struct ChainRules
 	LengthKind length;
 	int64_t max_hops;
 	double max_distance; /* may be infinite */
+	bool is_small;		 /* so that an index of the graph costs nothing that matters */
 } ChainRules;
 
 /* A chain, known by its last step. */

@@ -15,18 +15,21 @@
 #define SEVERAL_NEIGHBORS 10
 #define MOST_DOUBLINGS 30
 
-double
-typical_edge_degree(const Hypergraph *graph)
+static double
+typical_edge_degree(const LocalGraph *local)
 {
+	Hypergraph near =
+		hypergraph_touching(local->host, local->graph->hypergraph, local->is_seed, ROLE_BOTH);
 	double total = 0;
 
-	for (int32_t e = 0; e < graph->edges; e++)
+	for (int32_t e = 0; e < near.edges; poll_at(local->host, e++))
 	{
-		Term term = hypergraph_term(graph, e);
+		Term term = hypergraph_term(&near, e);
 
 		total += term_degree(&term);
 	}
-	return total > 0 ? total / graph->edges : 1;
+	hypergraph_release(local->host, &near);
+	return total > 0 ? total / near.edges : 1;
 }
 
 /* A seed scores only if its degree is below its share of the volume. */
@@ -44,10 +47,10 @@ local_volumes(const LocalGraph *local)
 		seed_volume += local->is_seed[v] ? degree[v] : 0;
 	}
 
-	double usual = larger(DEFAULT_INCIDENCES * typical_edge_degree(local->graph->hypergraph),
-						  DEFAULT_SEED_VOLUMES * seed_volume);
+	double typical = typical_edge_degree(local);
+	double usual = larger(DEFAULT_INCIDENCES * typical, DEFAULT_SEED_VOLUMES * seed_volume);
 
-	return (LocalVolumes){clamped(usual, SMALLEST_WEIGHT, LARGEST_VOLUME), least_useful};
+	return (LocalVolumes){clamped(usual, SMALLEST_WEIGHT, LARGEST_VOLUME), least_useful, typical};
 }
 
 Ranking
@@ -96,6 +99,79 @@ rank_precisely(const LocalGraph *local, const RankSettings *settings, const Solv
 		ranking->outcome = precise.outcome;
 		scope->close_scope(scope);
 	}
+}
+
+/* In proportion to what flows from the highest source of each edge into its targets at zero. */
+static double *
+find_inflows(const LocalGraph *local, const Ranking *ranking)
+{
+	const Hypergraph *graph = local->graph->hypergraph;
+	double *inflow = NEW_ZEROED(local->host, double, graph->vertices);
+	int64_t unpolled = 0;
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		Term term = hypergraph_term(graph, e);
+		const int32_t *targets = term.members + term.sides.targets_start;
+		const int32_t *end = term.members + term.size;
+		double highest = 0;
+		double volume = 0;
+
+		for (int32_t i = 0; i < term.sides.sources_end; poll_after(local->host, &unpolled, 1), i++)
+			highest = larger(highest, ranking->per_degree[term.members[i]]);
+		if (highest == 0)
+			continue;
+
+		/* An edge levels its lowest members, so each takes in proportion to its degree. */
+		for (const int32_t *v = targets; v < end; poll_after(local->host, &unpolled, 1), v++)
+			volume += ranking->score[*v] > 0 ? 0 : local->least_degree[*v];
+		for (const int32_t *v = targets; v < end; poll_after(local->host, &unpolled, 1), v++)
+		{
+			if (ranking->score[*v] == 0 && volume > 0)
+				inflow[*v] += term_degree(&term) * highest * (local->least_degree[*v] / volume);
+		}
+	}
+	return inflow;
+}
+
+double
+score_what_stopped(const LocalGraph *local, const RankSettings *settings, double typical_edge,
+				   Ranking *ranking)
+{
+	int32_t vertices = local->graph->vertices;
+	const double *degree = local->least_degree;
+	const double *inflow = find_inflows(local, ranking);
+	double *stopped = NEW_ZEROED(local->host, double, vertices);
+	double isolated_seeds = 0;
+	double total_inflow = 0;
+	double left_over = 0;
+	double sum = 0;
+
+	/* Of the seeds' weight, what neither is a score nor has stopped at one has flowed to zeros. */
+	for (int32_t v = 0; v < vertices; poll_at(local->host, v++))
+	{
+		isolated_seeds += degree[v] > 0 ? 0 : local->seed[v];
+		if (degree[v] == 0)
+			continue;
+		stopped[v] = ranking->score[v] > 0 ? degree[v] / settings->max_volume : local->seed[v];
+		left_over += local->seed[v] - stopped[v] - degree[v] * ranking->per_degree[v];
+		total_inflow += inflow[v];
+	}
+
+	double kept = (1 - settings->alpha) * restart_scale(settings->alpha, isolated_seeds);
+
+	for (int32_t v = 0; v < vertices; poll_at(local->host, v++))
+	{
+		if (inflow[v] > 0)
+			stopped[v] += larger(left_over, 0) * (inflow[v] / total_inflow);
+
+		/* With less, even a vertex in a single edge would not have been expanded. */
+		if (ranking->score[v] > 0 || local->seed[v] > 0 ||
+			stopped[v] >= typical_edge / settings->max_volume)
+			ranking->score[v] += kept * stopped[v];
+		sum += ranking->score[v];
+	}
+	return sum;
 }
 
 static int32_t

@@ -26,13 +26,11 @@ typedef struct LocalVolumes
 {
 	double by_default;
 	double least_useful; /* up to this no seed gets a score; infinite if none has an edge */
+	double typical_edge; /* the mean of what one of the seeds' edges adds to a degree */
 } LocalVolumes;
 
 /* Values for max_volume.  All the seeds' edges must have been read. */
 extern LocalVolumes local_volumes(const LocalGraph *local);
-
-/* The mean of what an edge adds to its members' degrees. */
-extern double typical_edge_degree(const Hypergraph *graph);
 
 /* Rank only well enough to tell which vertices get a score. */
 extern Ranking rank_roughly(const LocalGraph *local, const RankSettings *settings,
@@ -41,6 +39,14 @@ extern Ranking rank_roughly(const LocalGraph *local, const RankSettings *setting
 /* Turn such a ranking into a precise one. */
 extern void rank_precisely(const LocalGraph *local, const RankSettings *settings,
 						   const SolverSettings *solver, SolveLog *log, Ranking *ranking);
+
+/*
+ * Add to a precise ranking what each vertex would keep of the score that has stopped there.  So a
+ * popular neighbour, too heavy to be expanded, gets a score too.  Returns the sum of all the
+ * scores.
+ */
+extern double score_what_stopped(const LocalGraph *local, const RankSettings *settings,
+								 double typical_edge, Ranking *ranking);
 
 /* Has no vertex but the seeds a score? */
 extern bool only_seeds_score(const LocalGraph *local, const Ranking *ranking);

@@ -79,11 +79,8 @@ rank_vertices(Host *host, Graph *graph, const double *seed, const double *least_
 		isolated_seeds += degree[v] > 0 ? 0 : seed[v];
 	}
 
-	/*
-	 * An isolated vertex restarts at the seeds, which scales up everything by one factor.  The L1
-	 * error is at most sqrt(gap * volume / beta), and making the sum exact can double it.
-	 */
-	double scale = 1 / (1 - settings->alpha * smaller(isolated_seeds, 1));
+	/* The L1 error is at most sqrt(gap * volume / beta), and making the sum exact can double it. */
+	double scale = restart_scale(settings->alpha, isolated_seeds);
 	double target = volume > 0 ? squared(settings->l1_error / (2 * scale)) * beta / volume : 0;
 	Problem problem = {value, weight, .nonnegative = settings->local};
 

@@ -29,6 +29,13 @@ typedef struct Ranking
 	Outcome outcome;
 } Ranking;
 
+/* An isolated vertex restarts at the seeds, which scales up every score by this factor. */
+static inline double
+restart_scale(double alpha, double isolated_seeds)
+{
+	return 1 / (1 - alpha * smaller(isolated_seeds, 1));
+}
+
 /* Fill in whichever of l1_error and the solver's tolerance is NaN.  The method must be resolved. */
 extern void rank_settings_resolve(RankSettings *settings, SolverSettings *solver);
 

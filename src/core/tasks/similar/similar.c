@@ -2,7 +2,7 @@
  * similar.c
  *	  The vertices where a short random walk from each subject most likely ends.
  *
- * At each vertex the walk stops, or with chance ALPHA takes another step: this is personalised
+ * At each vertex the walk stops, or with chance WALK_ON takes another step: this is personalised
  * PageRank.  We carry the largest amounts on first, as Andersen, Chung and Lang's push does, until
  * nothing is left or the subject's allowance of work is spent.
  */
@@ -14,10 +14,7 @@
 #include "core/solve/batch.h"
 #include "core/tasks/similar/steps.h"
 
-#define ALPHA 0.5
-
-/* A subject's allowance of steps: so many for each result, or in a small graph enough to be exact.
- */
+/* A subject's allowance of steps: so many for each result, or enough to be exact if few. */
 #define STEPS_PER_RESULT 80
 #define FEWEST_RESULTS 10
 #define LISTS_PER_RESULT 4.0 /* about as many as those steps take */
@@ -75,15 +72,6 @@ typedef struct Search
 	int32_t *found_count;
 } Search;
 
-static inline double
-take_waiting(Reached *at)
-{
-	double waiting = at->amount - at->carried;
-
-	at->carried = at->amount;
-	return ALPHA * waiting;
-}
-
 /* The subject's own vertices come first in the tally. */
 static void
 take_first_step(const Search *self, Walker *walker, const Ranked *member, int32_t members)
@@ -95,7 +83,7 @@ take_first_step(const Search *self, Walker *walker, const Ranked *member, int32_
 	for (int32_t i = 0; i < members; poll_at(tally->host, i++))
 	{
 		int32_t v = member[i].index;
-		double moving = ALPHA * member[i].value;
+		double moving = WALK_ON * member[i].value;
 
 		tally->reached[i].carried = member[i].value;
 		if (moving == 0)
@@ -199,7 +187,7 @@ reach_along_edges(const Steps *steps, Walker *walker, Reached from, int32_t mark
 
 		if (walker->seen_by[e] != mark)
 			reach_members(steps, tally, e,
-						  ALPHA * from.amount * (steps->strength[e] / steps->degree[from.vertex]),
+						  WALK_ON * from.amount * (steps->strength[e] / steps->degree[from.vertex]),
 						  enough);
 		walker->seen_by[e] = mark;
 		poll_after(tally->host, &tally->unpolled, 1);
@@ -228,7 +216,7 @@ reach_enough(const Search *self, Walker *walker, int32_t members, int32_t mark)
 		for (const Step *end = step + list->count; step < end && tally->count < enough; step++)
 		{
 			if (tally->place[step->to] == 0)
-				tally_add(tally, step->to, ALPHA * from.amount * step->chance);
+				tally_add(tally, step->to, WALK_ON * from.amount * step->chance);
 		}
 		poll_after(tally->host, &tally->unpolled, list->count);
 		if (!steps->is_complete[from.vertex])
@@ -267,7 +255,7 @@ add_remainder(const Search *self, Tally *tally, const Ranked *member, int32_t me
 	}
 
 	/* The first term is what the second step and all later ones bring. */
-	double remainder = walking * ALPHA * ALPHA / (1 - ALPHA) - after_first_step;
+	double remainder = walking * WALK_ON * WALK_ON / (1 - WALK_ON) - after_first_step;
 	double per_degree = remainder / volume;
 
 	for (int32_t i = 0; remainder > ROUNDING && i < tally->count; poll_at(tally->host, i++))
@@ -303,7 +291,7 @@ search_subject(const Search *self, Walker *walker, int64_t subject)
 	int32_t count = tally_best(tally, members, self->steps.factor, self->k, found);
 
 	for (int32_t i = 0; i < count; poll_at(tally->host, i++))
-		found[i].value *= 1 - ALPHA;
+		found[i].value *= 1 - WALK_ON;
 	self->found_count[subject - self->first] = count;
 	tally_clear(tally);
 }

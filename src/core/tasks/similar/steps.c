@@ -18,8 +18,7 @@
 /* A small graph may have this many steps in all, and so leaves none out. */
 #define STEPS_TO_SPARE 1000000
 
-/* In a larger edge the pairs are too weak to decide much, and each source visits only a stretch. */
-#define LARGEST_WHOLE_EDGE 2000
+/* How many members of an edge that is not seen whole each source visits. */
 #define STRETCH 64
 
 /* All lists together may take so many visits for each incidence, or this many if that is more. */
@@ -206,17 +205,26 @@ make_room(Host *host, Steps *self)
 }
 
 Steps
-steps_create(Host *host, const Hypergraph *graph, double discount, double share)
+steps_create_unlisted(Host *host, const Hypergraph *graph, double discount)
 {
 	Steps self = {graph,
 				  hypergraph_vertex_edges(host, graph, ROLE_SOURCE),
 				  NEW_ARRAY(host, double, graph->edges),
 				  NEW_ZEROED(host, double, graph->vertices),
 				  .factor = discount > 0 ? NEW_ZEROED(host, double, graph->vertices) : NULL,
-				  .list = NEW_ZEROED(host, StepList, graph->vertices + INT64_C(1)),
-				  .is_complete = NEW_ARRAY(host, bool, graph->vertices)};
+				  .whole_size = LARGEST_WHOLE_EDGE};
 
 	weigh_edges(host, &self, discount);
+	return self;
+}
+
+Steps
+steps_create(Host *host, const Hypergraph *graph, double discount, double share)
+{
+	Steps self = steps_create_unlisted(host, graph, discount);
+
+	self.list = NEW_ZEROED(host, StepList, graph->vertices + INT64_C(1));
+	self.is_complete = NEW_ARRAY(host, bool, graph->vertices);
 	self.usual_length =
 		(int32_t) larger_count(SHORTEST_LIST, STEPS_TO_SPARE / (self.connected + 1));
 	self.whole_size = choose_whole_size(host, graph, share);

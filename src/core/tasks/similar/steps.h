@@ -14,6 +14,12 @@
 #include "core/graph/hypergraph.h"
 #include "core/tasks/similar/tally.h"
 
+/* The chance that a walk takes another step. */
+#define WALK_ON 0.5
+
+/* In a larger edge the pairs are too weak to decide much, and each source visits only a stretch. */
+#define LARGEST_WHOLE_EDGE 2000
+
 typedef struct Step
 {
 	int32_t to;
@@ -61,6 +67,9 @@ typedef struct Lister
 /* This lists nothing yet.  "share" is that of the vertices whose lists will probably be needed. */
 extern Steps steps_create(Host *host, const Hypergraph *graph, double discount, double share);
 
+/* Enough for step_along_edges(), with no room for lists. */
+extern Steps steps_create_unlisted(Host *host, const Hypergraph *graph, double discount);
+
 /* Quicker than one by one, if most lists will be needed.  The team has a lister for each thread. */
 extern void steps_list_all(const Steps *steps, Team *team, Lister *listers);
 
@@ -74,6 +83,16 @@ steps_from(const Steps *steps, Lister *lister, int32_t vertex)
 	if (atomic_load_explicit(&steps->list[vertex].count, memory_order_acquire) < 0)
 		steps_list_one(steps, lister, vertex);
 	return &steps->list[vertex];
+}
+
+/* Of what has arrived and not yet moved on, the part that does. */
+static inline double
+take_waiting(Reached *at)
+{
+	double waiting = at->amount - at->carried;
+
+	at->carried = at->amount;
+	return WALK_ON * waiting;
 }
 
 /* Carry an amount one step along a vertex's edges themselves, to at least so many of each. */

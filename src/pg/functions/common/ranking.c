@@ -16,7 +16,6 @@ static const VertexInput seeds_input = {
 const OptionSpec rank_options[] = {
 	{"alpha", OPTION_NUMBER, offsetof(RankSettings, alpha), .min = 0, .max = 1, .exclusive = true},
 	{"l1_error", OPTION_NUMBER, offsetof(RankSettings, l1_error), .min = 0, .max = 1},
-	{"local", OPTION_BOOL, .offset = offsetof(RankSettings, local)},
 	{"max_volume", OPTION_NUMBER, offsetof(RankSettings, max_volume), .min = SMALLEST_WEIGHT,
 	 .max = LARGEST_VOLUME},
 	{NULL},
@@ -33,6 +32,7 @@ ranking_read_options(Request *request, RankSettings *settings)
 	call_argument(request->call, 2, "alpha");
 	call_read_option_argument(request->call, 2, "alpha");
 	request_read_options(request);
+	settings->local = request->local;
 
 	if (!settings->local && !isnan(settings->max_volume))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -83,16 +83,18 @@ rank_everywhere(Request *request, RankSettings *settings, VertexRows *seeds)
 								  : uniform_shares(request->host, vertices);
 
 	rank_settings_resolve(settings, &request->solver);
-	return (RankedGraph){loaded, report,
-						 rank_vertices(request->host, loaded->graph, share, NULL, settings,
-									   &request->solver, &report->log),
+
+	Ranking ranking = rank_vertices(request->host, loaded->graph, share, NULL, settings,
+									&request->solver, &report->log);
+
+	return (RankedGraph){loaded, report, ranking, solver_degrees(&request->solver, loaded->graph),
 						 .whole_components = true};
 }
 
 RankedGraph
-ranking_run(Request *request, RankSettings *settings, VertexRows *seeds)
+ranking_run(Request *request, RankSettings *settings, VertexRows *seeds, RankUse use)
 {
-	RankedGraph ranked = settings->local ? rank_locally(request, seeds, settings)
+	RankedGraph ranked = settings->local ? rank_locally(request, seeds, settings, use)
 										 : rank_everywhere(request, settings, seeds);
 
 	if (seeds != NULL)

@@ -17,6 +17,7 @@ extern void ranking_read_options(Request *request, RankSettings *settings);
 extern VertexRows *ranking_read_seeds(Request *request);
 
 /* Get the graph, and rank its vertices.  Without seeds, every vertex is one. */
-extern RankedGraph ranking_run(Request *request, RankSettings *settings, VertexRows *seeds);
+extern RankedGraph ranking_run(Request *request, RankSettings *settings, VertexRows *seeds,
+							   RankUse use);
 
 #endif

@@ -8,6 +8,7 @@
 
 #include "pg/functions/common/ranking.h"
 #include "pg/functions/common/seed_chains.h"
+#include "pg/source/local/local_chains.h"
 #include "pg/source/source.h"
 
 /* An edge may be named in a row for each of its members, so its name cannot list any number. */
@@ -25,7 +26,7 @@ seed_chains_begin(FunctionCallInfo fcinfo, const Descriptor *function)
 	Request *request = request_begin(fcinfo, function);
 	SeedChains *self = palloc(sizeof(SeedChains));
 
-	*self = (SeedChains){request, .rules = {LENGTH_STRENGTH, MAX_IDS, NAN}};
+	*self = (SeedChains){request, .rules = {LENGTH_STRENGTH, MAX_IDS, .max_distance = NAN}};
 	bind_step_options(request, &self->rules.length);
 	call_bind_options(request->call, chain_limit_options, &self->rules);
 	request_read_options(request);
@@ -53,12 +54,17 @@ tell_of_unequal_seeds(Host *host, const VertexRows *seeds)
 }
 
 void
-seed_chains_find(SeedChains *self)
+seed_chains_find(SeedChains *self, VertexRows *subjects)
 {
 	Request *request = self->request;
-	LoadedGraph *loaded = self->loaded = source_load(request);
-	bool *is_seed = NEW_ZEROED(request->host, bool, loaded->graph->vertices);
 	ChainRules rules = self->rules;
+
+	rules.max_distance = isnan(rules.max_distance) ? INFINITY : rules.max_distance;
+
+	LoadedGraph *loaded = self->loaded =
+		request->local ? load_near_chains(request, self->seeds, subjects, rules)
+					   : source_load(request);
+	bool *is_seed = NEW_ZEROED(request->host, bool, loaded->graph->vertices);
 	int32 first_seed;
 
 	self->report = report_begin_without_solver(request->call, "shortest_chains", loaded->graph);
@@ -67,7 +73,6 @@ seed_chains_find(SeedChains *self)
 	tell_of_ignored_costs(request->call, loaded->graph);
 	tell_of_odd_lengths(loaded, rules.length);
 	vertex_rows_mark(request->host, self->seeds, true, is_seed, &first_seed);
-	rules.max_distance = isnan(rules.max_distance) ? INFINITY : rules.max_distance;
 	self->chains = find_chains(request->host, loaded->hypergraph, is_seed, rules);
 	report_solved(self->report, (Outcome){.objective = NAN});
 }

@@ -24,13 +24,13 @@ typedef struct SeedChains
 
 extern const OptionSpec chain_limit_options[];
 
-#define CHAIN_OPTIONS STEP_OPTIONS, chain_limit_options
+#define CHAIN_OPTIONS STEP_OPTIONS, chain_limit_options, local_option
 
 /* Begin the call, and read its options and seeds. */
 extern SeedChains *seed_chains_begin(FunctionCallInfo fcinfo, const Descriptor *function);
 
-/* Load the edges, and search. */
-extern void seed_chains_find(SeedChains *self);
+/* Load the edges, and search.  Given subjects, only the chains to those are sure to be shortest. */
+extern void seed_chains_find(SeedChains *self, VertexRows *subjects);
 
 /* The name of a chain's last edge, as text.  It must have one. */
 extern Datum seed_chains_edge_text(SeedChains *self, const Chain *chain);

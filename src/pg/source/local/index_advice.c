@@ -178,8 +178,7 @@ warn_of_missing_indexes(const Origin *origin, const char *name, Oid lookup_opera
 						 qualified_table_name(lfirst_oid(cell)), method, quote_identifier(column));
 	if (tables != NIL)
 		ereport(WARNING, errmsg("no index serves column \"%s\" of the edges", name),
-				errdetail("Every batch of lookups reads the whole table."),
-				errhint("Run%s", commands.data));
+				errdetail("So the whole table must be read."), errhint("Run%s", commands.data));
 }
 
 void
@@ -190,63 +189,24 @@ advise_on_index(Query *query, int position, Oid lookup_operator)
 	Origin origin = find_origin(query, column);
 
 	if (origin.table == NULL)
-		ereport(
-			NOTICE, errmsg("column \"%s\" of the edges is not a plain column of a table", name),
-			errdetail("Unless an index serves it, every batch of lookups reads all the edges."));
+		ereport(NOTICE, errmsg("column \"%s\" of the edges is not a plain column of a table", name),
+				errdetail("Unless an index serves it, all the edges must be read."));
 	else if (origin.fenced)
-		ereport(NOTICE, errmsg("no index can serve column \"%s\" of the edges", name),
-				errdetail("With LIMIT, OFFSET, DISTINCT ON or a window function, every batch of "
-						  "lookups runs the whole query."),
-				errhint("Store the query's rows in a table, and index that."));
+		ereport(
+			NOTICE, errmsg("no index can serve column \"%s\" of the edges", name),
+			errdetail("With LIMIT, OFFSET, DISTINCT ON or a window function, the whole query must "
+					  "be run."),
+			errhint("Store the query's rows in a table, and index that."));
 	else if (origin.guarded && !get_func_leakproof(get_opcode(lookup_operator)))
 		ereport(WARNING,
 				errmsg("row-level security or a security barrier keeps indexes from serving column "
 					   "\"%s\" of the edges",
 					   name),
-				errdetail("Its operator %s is not leakproof, so every batch of lookups reads all "
-						  "the rows that you may see.",
+				errdetail("Its operator %s is not leakproof, so all the rows that you may see must "
+						  "be read.",
 						  get_opname(lookup_operator)),
 				errhint("Use a row per member with integer, text or uuid ids, or leave option "
 						"\"local\" out."));
 	else
 		warn_of_missing_indexes(&origin, name, lookup_operator);
-}
-
-static bool only_probes(const Plan *plan);
-
-static bool
-all_only_probe(const List *plans)
-{
-	ListCell *cell;
-
-	foreach (cell, plans)
-	{
-		if (!only_probes(lfirst(cell)))
-			return false;
-	}
-	return true;
-}
-
-static bool
-only_probes(const Plan *plan)
-{
-	if (plan == NULL)
-		return true;
-	check_stack_depth();
-	if (IsA(plan, HashJoin) || IsA(plan, MergeJoin) ||
-		(IsA(plan, NestLoop) && ((const NestLoop *) plan)->nestParams == NIL))
-		return false;
-	if (IsA(plan, Append))
-		return all_only_probe(((const Append *) plan)->appendplans);
-	if (IsA(plan, MergeAppend))
-		return all_only_probe(((const MergeAppend *) plan)->mergeplans);
-	if (IsA(plan, SubqueryScan))
-		return only_probes(((const SubqueryScan *) plan)->subplan);
-	return only_probes(plan->lefttree) && only_probes(plan->righttree);
-}
-
-bool
-plan_only_probes(const PlannedStmt *statement)
-{
-	return only_probes(statement->planTree) && all_only_probe(statement->subplans);
 }

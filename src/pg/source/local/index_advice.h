@@ -6,12 +6,8 @@
 #define QDSFM_INDEX_ADVICE_H
 
 #include "nodes/parsenodes.h"
-#include "nodes/plannodes.h"
 
 /* The query has been through the rewriter, so its views are subqueries. */
 extern void advise_on_index(Query *query, int position, Oid lookup_operator);
-
-/* Does each join in the plan look up its inner rows, by the values of the outer one? */
-extern bool plan_only_probes(const PlannedStmt *statement);
 
 #endif

@@ -17,71 +17,13 @@
 #define LEAST_HUB_ROWS 2000
 #define MOST_HUB_ROWS 1e6
 
-/* How far the default volume may be raised, in typical edges, and how much may be read for that. */
+/* For clusters: how far the default volume may rise, in typical edges, and what may be read. */
 #define AFFORDABLE_INCIDENCES 2e6
 #define AFFORDABLE_ROWS 1000000
 #define AFFORDABLE_BYTES 500000000
 
-/* The seeds by id, since each round numbers the vertices anew. */
-typedef struct Seeds
-{
-	IdType *type;
-	int32 count;
-	double *share;
-	int32 spellings;
-	Id *ids; /* those of the seeds, and then their other spellings, which the edges may use */
-} Seeds;
-
-/* The region as one round sees it.  All of it lives in the scope local.host. */
-typedef struct RegionRound
-{
-	LocalGraph local;
-	LoadedGraph *loaded;
-	int32 *seed_vertex;
-} RegionRound;
-
-static Seeds
-list_seeds(Request *request, VertexRows *rows)
-{
-	IdMap *ids = request->vertex_ids;
-	Seeds seeds = {&rows->vertex_type, .count = id_map_finish(ids, request->input_tokens, 1)};
-
-	seeds.share = vertex_rows_shares(request->host, rows, seeds.count);
-	seeds.spellings = seeds.count + id_map_alias_count(ids);
-	seeds.ids = NEW_ARRAY(request->host, Id, seeds.spellings);
-	for (int32 i = 0; i < seeds.spellings; poll_at(request->host, i++))
-		seeds.ids[i] = i < seeds.count ? id_map_id(ids, i) : id_map_alias(ids, i - seeds.count).id;
-	return seeds;
-}
-
-static RegionRound
-begin_round(Request *request, Region *region, const Seeds *seeds, double hub_degree)
-{
-	Host *scope = request->host->open_scope(request->host);
-	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(scope));
-	IdMap *ids = id_map_create(scope, "vertices");
-	int32 *seed_vertex = NEW_ARRAY(scope, int32, seeds->spellings);
-
-	for (int32 i = 0; i < seeds->spellings; poll_at(scope, i++))
-		seed_vertex[i] = id_map_add_as(ids, seeds->type, seeds->ids[i]);
-
-	LoadedGraph *loaded = edges_load(scope, region_feed(region), &request->edge_options, ids,
-									 &(TokenArray){seed_vertex, seeds->spellings}, 1);
-	int32 vertices = loaded->graph->vertices;
-	LocalGraph local = {scope, loaded->graph, NEW_ZEROED(scope, bool, vertices),
-						NEW_ZEROED(scope, double, vertices), NEW_ARRAY(scope, double, vertices)};
-
-	MemoryContextSwitchTo(caller_context);
-	for (int32 i = 0; i < seeds->count; i++)
-	{
-		local.is_seed[seed_vertex[i]] = true;
-		local.seed[seed_vertex[i]] += seeds->share[i];
-	}
-	for (int32 v = 0; v < vertices; poll_at(scope, v++))
-		local.least_degree[v] =
-			region_status(region, id_map_id(ids, v)) == VERTEX_HUB ? hub_degree : 0;
-	return (RegionRound){local, loaded, seed_vertex};
-}
+/* Scores that sum to less get a warning. */
+#define FAR_SUM 0.5
 
 static void
 settle_max_volume(RankSettings *settings, LocalVolumes volumes)
@@ -99,12 +41,36 @@ typedef struct LocalSearch
 {
 	Request *request;
 	RankSettings *settings;
-	Seeds seeds;
+	VertexRows *seeds;
+	GivenVertices given;
+	EdgeLookups *lookups;
 	Region *region;
 	HubSize hub;
-	RegionRound round;
+	bool may_rank_whole; /* if all the edges have to be read */
+
+	/* The region as this round sees it.  All of it lives in the scope local.host. */
+	LocalGraph local;
 	RankedGraph result;
 } LocalSearch;
+
+static void
+load_region(LocalSearch *self)
+{
+	LoadedGraph *loaded = self->result.loaded = region_load(self->region, &self->given, 1);
+	Host *scope = loaded->graph->host;
+	int32 vertices = loaded->graph->vertices;
+	int32 first_seed;
+
+	self->local = (LocalGraph){scope, loaded->graph, NEW_ZEROED(scope, bool, vertices),
+							   vertex_rows_shares(scope, self->seeds, vertices),
+							   NEW_ARRAY(scope, double, vertices)};
+	vertex_rows_mark(scope, self->seeds, false, self->local.is_seed, &first_seed);
+	for (int32 v = 0; v < vertices; poll_at(scope, v++))
+		self->local.least_degree[v] =
+			region_status(self->region, id_map_id(loaded->vertex_ids, v)) == VERTEX_HUB
+				? self->hub.degree
+				: 0;
+}
 
 typedef enum Growth
 {
@@ -117,16 +83,15 @@ typedef enum Growth
 static Growth
 grow_region(LocalSearch *self, int64 most_rows)
 {
-	const RegionRound *round = &self->round;
 	RankedGraph *result = &self->result;
-	Host *scope = round->local.host;
+	Host *scope = self->local.host;
 	double started_ms = scope->now_ms();
 	VECTOR(Id) scored = {0};
 
 	result->whole_components = true;
-	for (int32 v = 0; v < round->loaded->graph->vertices; poll_at(scope, v++))
+	for (int32 v = 0; v < result->loaded->graph->vertices; poll_at(scope, v++))
 	{
-		Id id = id_map_id(round->loaded->vertex_ids, v);
+		Id id = id_map_id(result->loaded->vertex_ids, v);
 		VertexStatus status = region_status(self->region, id);
 
 		if (status == VERTEX_HUB && result->ranking.score[v] > 0 && most_rows != NO_ROW_LIMIT)
@@ -148,8 +113,7 @@ next_round(LocalSearch *self)
 	Host *host = self->request->host;
 	double started_ms = host->now_ms();
 
-	self->round.local.host->close_scope(self->round.local.host);
-	self->round = begin_round(self->request, self->region, &self->seeds, self->hub.degree);
+	load_region(self);
 	self->result.report->load_ms += host->now_ms() - started_ms;
 }
 
@@ -164,8 +128,10 @@ rank_region(LocalSearch *self, int64 most_rows)
 
 	do
 	{
-		const LocalGraph *local = &self->round.local;
+		const LocalGraph *local = &self->local;
 
+		if (self->may_rank_whole && self->lookups->is_too_dear)
+			return false;
 		result->ranking = rank_roughly(local, self->settings, request->solver, log);
 		growth = grow_region(self, most_rows);
 		if (growth == GROWTH_NONE)
@@ -187,7 +153,7 @@ rank_region(LocalSearch *self, int64 most_rows)
 static bool
 explore_neighbors(LocalSearch *self)
 {
-	const LocalGraph *local = &self->round.local;
+	const LocalGraph *local = &self->local;
 
 	if (local->graph->vertices > AFFORDABLE_ROWS)
 		return false;
@@ -200,7 +166,7 @@ explore_neighbors(LocalSearch *self)
 
 	for (int32 v = 0; v < near.vertices; poll_at(local->host, v++))
 	{
-		Id id = id_map_id(self->round.loaded->vertex_ids, v);
+		Id id = id_map_id(self->result.loaded->vertex_ids, v);
 
 		if (edges[v] > 0 && region_status(self->region, id) == VERTEX_UNEXPLORED)
 			VECTOR_PUSH(local->host, unexplored, id);
@@ -210,7 +176,7 @@ explore_neighbors(LocalSearch *self)
 	region_explore(self->region, unexplored.items, unexplored.count, self->hub, AFFORDABLE_ROWS);
 	for (int32 v = 0; v < near.vertices; poll_at(local->host, v++))
 		is_whole &= edges[v] == 0 ||
-					region_status(self->region, id_map_id(self->round.loaded->vertex_ids, v)) ==
+					region_status(self->region, id_map_id(self->result.loaded->vertex_ids, v)) ==
 						VERTEX_COMPLETE;
 	self->result.report->load_ms += local->host->now_ms() - started_ms;
 	if (unexplored.count > 0)
@@ -245,14 +211,14 @@ reach_neighbors(LocalSearch *self, bool was_given, double affordable)
 	RankSettings *settings = self->settings;
 	Host *host = self->request->host;
 	bool may_raise = !was_given && host->room(host) >= AFFORDABLE_BYTES;
-	bool knows_degrees = may_raise && only_seeds_score(&self->round.local, &self->result.ranking) &&
+	bool knows_degrees = may_raise && only_seeds_score(&self->local, &self->result.ranking) &&
 						 explore_neighbors(self);
 
-	while (only_seeds_score(&self->round.local, &self->result.ranking))
+	while (only_seeds_score(&self->local, &self->result.ranking))
 	{
 		double before = settings->max_volume;
-		NeededVolumes needed = find_needed_volumes(
-			&self->round.local, *settings, self->request->solver, &self->result.report->log);
+		NeededVolumes needed = find_needed_volumes(&self->local, *settings, self->request->solver,
+												   &self->result.report->log);
 
 		if (!needed.has_neighbors)
 			return;
@@ -270,33 +236,70 @@ reach_neighbors(LocalSearch *self, bool was_given, double affordable)
 	}
 }
 
-RankedGraph
-rank_locally(Request *request, VertexRows *rows, RankSettings *settings)
+/* With all the edges at hand, and no volume asked for, there is no reason to approximate. */
+static void
+rank_whole(LocalSearch *self)
 {
-	LocalSearch self = {request, settings, list_seeds(request, rows),
-						.region = region_create(request->host, call_input(request->call, "edges"),
-												&request->edge_options)};
+	LocalGraph *local = &self->local;
+	RankSettings whole = *self->settings;
+
+	whole.local = false;
+	self->settings->max_volume = NAN;
+	self->result.ranking = rank_vertices(local->host, local->graph, local->seed, NULL, &whole,
+										 &self->request->solver, &self->result.report->log);
+	host_copy(local->host, local->least_degree, graph_degrees(local->graph), local->graph->vertices,
+			  sizeof(double));
+}
+
+/* The whole graph's scores sum to 1, so what these lack is about their distance from those. */
+static void
+warn_if_far(const LocalSearch *self, double sum)
+{
+	if (sum < FAR_SUM)
+		ereport(
+			WARNING, errmsg("the local scores may be far from those of the whole graph"),
+			errdetail(
+				"They sum to %.2f. The rest would spread further than a \"max_volume\" of %g allows.",
+				sum, self->settings->max_volume),
+			errhint("Raise \"max_volume\", or leave \"local\" out. For the items most like these, "
+					"use qdsfm_similar()."));
+}
+
+RankedGraph
+rank_locally(Request *request, VertexRows *rows, RankSettings *settings, RankUse use)
+{
+	EdgeLookups *lookups =
+		lookups_prepare(call_input(request->call, "edges"), &request->edge_options);
+	LocalSearch self = {
+		request, settings,
+		rows,	 given_vertices(request->host, rows),
+		lookups, .region = region_create(request->host, lookups, &request->edge_options, 0)};
 	bool was_given = !isnan(settings->max_volume);
 
+	self.may_rank_whole = use == RANK_FOR_SCORES && !was_given;
 	rank_settings_resolve(settings, &request->solver);
-	region_explore(self.region, self.seeds.ids, self.seeds.spellings, NO_HUBS, NO_ROW_LIMIT);
-	self.round = begin_round(request, self.region, &self.seeds, INFINITY);
-	settle_max_volume(settings, local_volumes(&self.round.local));
+	region_try(self.region, self.given.ids, self.given.count, NO_ROW_LIMIT);
+	load_region(&self);
 
-	double edge_degree = typical_edge_degree(self.round.loaded->hypergraph);
+	LocalVolumes volumes = local_volumes(&self.local);
+	double edge_degree = volumes.typical_edge;
+
+	settle_max_volume(settings, volumes);
 
 	/* A vertex with this degree would take up more than the whole volume, so it never scores. */
 	self.hub.degree = 2 * settings->max_volume;
 	self.hub.rows =
 		(int64) clamped(1.25 * self.hub.degree / edge_degree, LEAST_HUB_ROWS, MOST_HUB_ROWS);
 	self.result.report = report_begin(request->call, &request->solver, NULL);
-	rank_region(&self, NO_ROW_LIMIT);
-	reach_neighbors(&self, was_given, AFFORDABLE_INCIDENCES * edge_degree);
-
-	for (int64 i = 0; i < rows->vertex.count; i++)
-		rows->vertex.items[i] = self.round.seed_vertex[rows->vertex.items[i]];
-	self.result.loaded = self.round.loaded;
-	self.result.report->graph = self.round.loaded->graph;
-	source_adopt(request, self.round.loaded);
+	if (!rank_region(&self, NO_ROW_LIMIT))
+		rank_whole(&self);
+	else if (use == RANK_FOR_CLUSTERS)
+		reach_neighbors(&self, was_given, AFFORDABLE_INCIDENCES * edge_degree);
+	else
+		warn_if_far(&self,
+					score_what_stopped(&self.local, settings, edge_degree, &self.result.ranking));
+	self.result.degree = self.local.least_degree;
+	self.result.report->graph = self.local.graph;
+	source_adopt(request, self.result.loaded);
 	return self.result;
 }

@@ -5,37 +5,47 @@
  * The input becomes a subquery, and the planner pushes our condition down into it.  So views,
  * partitions, privileges and row security all work as they do for any query.  Ids travel as array
  * parameters, and operators are named with their schemas.
+ *
+ * A row costs several times as much this way as in a scan of the whole input.  So we count the
+ *work, and give up once it comes to that of such a scan, which at worst doubles the time.
  */
 #include "pg/runtime/compat.h"
 
-#include "access/heaptoast.h"
+#include "access/gin.h"
 #include "access/htup_details.h"
 #include "catalog/pg_namespace_d.h"
 #include "catalog/pg_operator.h"
+#include "jit/jit.h"
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
 #include "nodes/params.h"
+#include "optimizer/cost.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
+#include "core/base/numbers.h"
 #include "pg/input/edges/id_types.h"
-#include "pg/input/input.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/source/local/index_advice.h"
 #include "pg/source/local/lookup.h"
+#include "pg/source/local/plan_shape.h"
 
-/* A quick lookup has fewer, and is spared the extra planning. */
-#define MANY_BATCHES 4
+#define EITHER_COLUMNS (1 << COLUMN_VERTEX | 1 << COLUMN_MEMBERS)
+#define SOURCE_COLUMNS (EITHER_COLUMNS | 1 << COLUMN_SOURCES | 1 << COLUMN_SOURCE)
+#define TARGET_COLUMNS (EITHER_COLUMNS | 1 << COLUMN_TARGETS | 1 << COLUMN_TARGET)
 
-typedef struct Fetch
-{
-	Host *host;
-	TupleDesc columns;
-	TupleList rows;
-} Fetch;
+#define WORK_PER_BATCH 200
+#define WORK_PER_ID 8
+#define WORK_PER_ROW 2
+
+/* About what the planner charges for a narrow row of a sequential scan. */
+#define COST_PER_ROW 0.015
+
+/* This takes a few milliseconds, and is always allowed. */
+#define LEAST_WHOLE_WORK 50000
 
 /* The SQL for a type's equality. */
 static char *
@@ -66,6 +76,7 @@ add_key(Lookup *lookup, StringInfo query, const InputDescription *input, int inp
 	KeyColumn *key = &lookup->keys[lookup->key_count++];
 
 	key->position = position;
+	key->input_position = input_position;
 	key->is_array = is_array;
 	id_type_init(&key->id_type,
 				 is_array ? array_column_element_type(column) : getBaseType(column->atttypid),
@@ -90,13 +101,13 @@ add_key(Lookup *lookup, StringInfo query, const InputDescription *input, int inp
 		appendStringInfo(query, "OPERATOR(pg_catalog.&&) $%d", lookup->key_count);
 	else
 		appendStringInfo(query, "%s ANY ($%d)", equals, lookup->key_count);
-	advise_on_index(input->query, input_position, is_array ? OID_ARRAY_OVERLAP_OP : equality);
+	key->lookup_operator = is_array ? OID_ARRAY_OVERLAP_OP : equality;
 }
 
-/* A lookup by the input's column of edge ids, or else by all its columns of vertices. */
+/* "keys" has a bit for each EdgeColumn to search, if the input has it. */
 static Lookup
 make_lookup(const char *select, TupleDesc columns, const InputDescription *input,
-			const EdgeColumns *found, bool by_edge)
+			const EdgeColumns *found, int keys)
 {
 	Lookup lookup = {0};
 	StringInfoData query;
@@ -105,7 +116,7 @@ make_lookup(const char *select, TupleDesc columns, const InputDescription *input
 	appendStringInfoString(&query, select);
 	for (int c = 0, position = 0; c < EDGE_COLUMN_COUNT; position += found->position[c++] >= 0)
 	{
-		if (found->position[c] >= 0 && (by_edge ? c == COLUMN_EDGE : edge_column_has_vertices(c)))
+		if (found->position[c] >= 0 && (keys >> c & 1) != 0)
 			add_key(&lookup, &query, input, found->position[c], position, edge_column_is_array(c));
 	}
 	appendStringInfo(&query, " LIMIT $%d", lookup.key_count + 1);
@@ -114,14 +125,23 @@ make_lookup(const char *select, TupleDesc columns, const InputDescription *input
 	return lookup;
 }
 
+static void
+advise_on_indexes(const Lookup *lookup, Query *query)
+{
+	for (const KeyColumn *key = lookup->keys; key < lookup->keys + lookup->key_count; key++)
+		advise_on_index(query, key->input_position, key->lookup_operator);
+}
+
 EdgeLookups *
-lookups_prepare(const char *text)
+lookups_prepare(const char *text, const EdgeOptions *options)
 {
 	InputDescription input = input_describe("edges", text);
 	EdgeColumns found = edge_columns_find(input.columns);
 	EdgeLookups *self = palloc0(sizeof(EdgeLookups));
 	StringInfoData select;
 
+	self->context = CurrentMemoryContext;
+	self->input = text;
 	self->columns = edge_columns_select(input.columns, &found);
 	self->vertex_type = id_types_find(input.columns, &found).vertex;
 	initStringInfo(&select);
@@ -131,10 +151,35 @@ lookups_prepare(const char *text)
 
 	/* The statement may end in a comment. */
 	appendStringInfo(&select, " FROM (%s\n) AS edges", input.statement);
-	self->by_vertex = make_lookup(select.data, self->columns, &input, &found, false);
+	self->by_vertex =
+		make_lookup(select.data, self->columns, &input, &found, SOURCE_COLUMNS | TARGET_COLUMNS);
 	if (found.shape == SHAPE_INCIDENCE)
-		self->by_edge = make_lookup(select.data, self->columns, &input, &found, true);
+		self->by_edge = make_lookup(select.data, self->columns, &input, &found, 1 << COLUMN_EDGE);
+	if (found.shape == SHAPE_GRAPH
+			? options->directed
+			: found.position[COLUMN_SOURCES] >= 0 && found.position[COLUMN_TARGETS] >= 0)
+	{
+		self->by_role[0] = make_lookup(select.data, self->columns, &input, &found, SOURCE_COLUMNS);
+		self->by_role[1] = make_lookup(select.data, self->columns, &input, &found, TARGET_COLUMNS);
+	}
+	advise_on_indexes(&self->by_vertex, input.query);
+	advise_on_indexes(&self->by_edge, input.query);
 	return self;
+}
+
+bool
+lookups_can_afford(EdgeLookups *self, double more_work)
+{
+	double work = self->work + more_work;
+
+	if (work > LEAST_WHOLE_WORK && self->whole_work == 0)
+	{
+		InputEstimate whole = input_estimate("edges", self->input);
+
+		self->whole_work = larger(larger(whole.rows, whole.cost / COST_PER_ROW), LEAST_WHOLE_WORK);
+	}
+	self->is_too_dear |= self->whole_work > 0 && work > self->whole_work;
+	return !self->is_too_dear;
 }
 
 static ParamExternData
@@ -158,11 +203,11 @@ id_array_parameter(IdType *type, const Id *ids, int64 count)
 	};
 }
 
-/* The input is parsed anew for each batch, and a user's function may have redefined it since. */
+/* A user's function may have redefined the input since it was described. */
 static void
 begin_fetch(void *state, TupleDesc columns)
 {
-	TupleDesc expected = ((Fetch *) state)->columns;
+	TupleDesc expected = ((RowList *) state)->columns;
 
 	for (int i = 0; i < expected->natts; i++)
 	{
@@ -177,94 +222,108 @@ begin_fetch(void *state, TupleDesc columns)
 }
 
 static void
-fetch_row(void *state, const Datum *values, const bool *nulls)
+fetch_row(void *rows, const Datum *values, const bool *nulls)
 {
-	Fetch *fetch = state;
-
-	/* The row outlives its query, so it must not point into a TOAST table. */
-	HeapTuple row = toast_build_flattened_tuple(fetch->columns, unconstify(Datum *, values),
-												unconstify(bool *, nulls));
-
-	tuple_list_add(fetch->host, &fetch->rows, row);
+	row_list_add(rows, (Row){values, nulls});
 }
 
+/* "0" and "1" suit both booleans and integers. */
 static void
-set_for_lookup(const char *name, const char *value)
+set_for_lookup(const char *name, bool now, bool wanted)
 {
-	(void) set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
-							 false);
+	if (now != wanted)
+		(void) set_config_option(name, wanted ? "1" : "0", PGC_USERSET, PGC_S_SESSION,
+								 GUC_ACTION_SAVE, true, 0, false);
 }
 
-static void
-allow_only_nested_loops(void)
-{
-	set_for_lookup("enable_nestloop", "on");
-	set_for_lookup("enable_hashjoin", "off");
-	set_for_lookup("enable_mergejoin", "off");
-}
-
-/*
- * Any other kind of join may read a whole table for each batch, and the planner chooses one if it
- * lacks statistics or does not expect further batches.  But a nested loop needs an index to probe.
- */
-static bool
-can_join_by_probing(const Lookup *lookup, ParamListInfo parameters)
+/* Returns the level for AtEOXact_GUC(). */
+static int
+steer_planner(const Lookup *lookup)
 {
 	int nest_level = NewGUCNestLevel();
 
-	allow_only_nested_loops();
+	/* A sequential scan can look cheaper than one batch, but there will be many batches. */
+	set_for_lookup("enable_seqscan", enable_seqscan, false);
+	set_for_lookup("enable_indexscan", enable_indexscan, true);
+	set_for_lookup("enable_bitmapscan", enable_bitmapscan, true);
+	set_for_lookup("jit", jit_enabled, false);
+	if (lookup->joins_by_probing)
+	{
+		set_for_lookup("enable_nestloop", enable_nestloop, true);
+		set_for_lookup("enable_hashjoin", enable_hashjoin, false);
+		set_for_lookup("enable_mergejoin", enable_mergejoin, false);
+	}
 
-	bool probes = plan_only_probes(input_plan("edges", lookup->query, parameters));
-
-	AtEOXact_GUC(true, nest_level);
-	return probes;
+	/* Any other value lets a GIN index drop rows at random. */
+	set_for_lookup("gin_fuzzy_search_limit", GinFuzzySearchLimit != 0, false);
+	return nest_level;
 }
 
-TupleList
-lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit)
+/*
+ * Any join but a nested loop may read a whole table for each batch, and the planner chooses one if
+ * it lacks statistics.  But a nested loop needs an index to probe, so we look whether it has one.
+ */
+static void
+plan_lookup(EdgeLookups *self, Lookup *lookup, ParamListInfo parameters, bool joins_by_probing)
 {
-	static const char *const settings[][2] = {
-		/* A sequential scan can look cheaper than one batch, but there will be many batches. */
-		{"enable_seqscan", "off"},
-		{"enable_indexscan", "on"},
-		{"enable_bitmapscan", "on"},
-		{"jit", "off"},
-		{"max_parallel_workers_per_gather", "0"},
+	MemoryContext caller_context = MemoryContextSwitchTo(self->context);
 
-		/* Any other value lets a GIN index drop rows at random. */
-		{"gin_fuzzy_search_limit", "0"},
-	};
+	lookup->joins_by_probing = joins_by_probing;
+
+	int nest_level = steer_planner(lookup);
+
+	lookup->prepared = input_prepare("edges", lookup->query, parameters);
+	AtEOXact_GUC(true, nest_level);
+	MemoryContextSwitchTo(caller_context);
+
+	PlanShape shape = plan_shape(lookup->prepared.planned);
+
+	lookup->scan_work = shape.scan_cost / COST_PER_ROW;
+	if (joins_by_probing && shape.joins_blindly)
+		plan_lookup(self, lookup, parameters, false);
+}
+
+RowList
+lookup_rows(Host *host, EdgeLookups *self, Lookup *lookup, const Id *ids, int64 count, int64 limit)
+{
 	static const InputReader reader = {begin_fetch, fetch_row};
+	RowList rows = {host, .columns = lookup->columns};
+
+	self->work += WORK_PER_BATCH + WORK_PER_ID * (double) count;
+	if (count == 0 || !lookups_can_afford(self, 0))
+		return rows;
+
 	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
 	ParamListInfo parameters = makeParamList(lookup->key_count + 1);
-	Fetch fetch = {.host = host, .columns = lookup->columns};
 
 	for (int k = 0; k < lookup->key_count; k++)
 		parameters->params[k] = id_array_parameter(&lookup->keys[k].id_type, ids, count);
 	parameters->params[lookup->key_count] =
 		(ParamExternData){Int64GetDatum(limit), false, PARAM_FLAG_CONST, INT8OID};
+	if (lookup->prepared.plan == NULL)
+		plan_lookup(self, lookup, parameters, true);
 
-	int nest_level = NewGUCNestLevel();
+	/* A scan compares each of its rows with all the ids, and there will be other batches. */
+	self->work += lookup->scan_work * (2 + (double) count / WORK_PER_ID);
+	if (lookups_can_afford(self, 0))
+	{
+		int nest_level = steer_planner(lookup);
 
-	for (size_t i = 0; i < lengthof(settings); i++)
-		set_for_lookup(settings[i][0], settings[i][1]);
-	if (++lookup->batches == MANY_BATCHES)
-		lookup->joins_by_probing = can_join_by_probing(lookup, parameters);
-	if (lookup->joins_by_probing)
-		allow_only_nested_loops();
-	input_scan_with("edges", lookup->query, parameters, &reader, &fetch);
-	AtEOXact_GUC(true, nest_level);
+		input_scan_prepared(&lookup->prepared, parameters, &reader, &rows);
+		AtEOXact_GUC(true, nest_level);
+		self->work += WORK_PER_ROW * (double) rows.count;
+	}
 	MemoryContextSwitchTo(caller_context);
-	return fetch.rows;
+	return rows;
 }
 
 void
-lookup_visit_ids(Lookup *lookup, HeapTupleData row, void (*visit)(void *state, Id id), void *state)
+lookup_visit_ids(Lookup *lookup, Row row, void (*visit)(void *state, Id id), void *state)
 {
 	for (KeyColumn *key = lookup->keys; key < lookup->keys + lookup->key_count; key++)
 	{
-		bool is_null;
-		Datum value = heap_getattr(&row, key->position + 1, lookup->columns, &is_null);
+		bool is_null = row.nulls[key->position];
+		Datum value = row.values[key->position];
 
 		if (is_null)
 			continue;

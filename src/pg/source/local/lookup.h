@@ -5,8 +5,10 @@
 #ifndef QDSFM_LOOKUP_H
 #define QDSFM_LOOKUP_H
 
+#include "pg/input/edges/edge_costs.h"
+#include "pg/input/input.h"
 #include "pg/input/values.h"
-#include "pg/source/local/tuple_list.h"
+#include "pg/source/local/row_list.h"
 
 /* The most columns that one lookup searches: members, sources and targets. */
 #define MAX_KEY_COLUMNS 3
@@ -15,7 +17,9 @@
 typedef struct KeyColumn
 {
 	int position; /* in the fetched rows */
+	int input_position;
 	bool is_array;
+	Oid lookup_operator;
 	IdType id_type;
 } KeyColumn;
 
@@ -26,26 +30,43 @@ typedef struct Lookup
 	TupleDesc columns; /* that it must return */
 	int key_count;
 	KeyColumn keys[MAX_KEY_COLUMNS];
-	int64 batches;
+
+	/* From the first batch on. */
+	PreparedInput prepared;
 	bool joins_by_probing;
+	double scan_work; /* what each batch reads besides its own rows */
 } Lookup;
 
+/* Work is counted in rows of the input, as they would cost if all were read in one go. */
 typedef struct EdgeLookups
 {
+	MemoryContext context;
+	const char *input;
 	TupleDesc columns; /* of the fetched rows: only the known edge columns */
 	IdType vertex_type;
 	Lookup by_vertex;
-	Lookup by_edge; /* no keys, unless an edge can have several rows */
+	Lookup by_edge;	   /* no keys, unless an edge can have several rows */
+	Lookup by_role[2]; /* by sources and by targets; no keys, unless columns tell them apart */
+
+	double work;
+	double whole_work; /* of reading everything; 0 until it is needed */
+	bool is_too_dear;  /* once it is, lookups return no more rows */
 } EdgeLookups;
 
-/* Warns of each index that is missing. */
-extern EdgeLookups *lookups_prepare(const char *input);
+#define NO_ROW_LIMIT (PG_INT64_MAX / 2)
 
-/* Fetch up to "limit" rows into the host's memory. */
-extern TupleList lookup_rows(Host *host, Lookup *lookup, const Id *ids, int64 count, int64 limit);
+/* Warns of each index that is missing. */
+extern EdgeLookups *lookups_prepare(const char *input, const EdgeOptions *options);
+
+/* Returns false, and sets is_too_dear, if with so much more work it is cheaper to read it all. */
+extern bool lookups_can_afford(EdgeLookups *lookups, double more_work);
+
+/* Fetch up to "limit" rows into the host's memory.  If is_too_dear is set then, some may lack. */
+extern RowList lookup_rows(Host *host, EdgeLookups *lookups, Lookup *lookup, const Id *ids,
+						   int64 count, int64 limit);
 
 /* Call visit() on each id in the key columns of a row. */
-extern void lookup_visit_ids(Lookup *lookup, HeapTupleData row, void (*visit)(void *state, Id id),
+extern void lookup_visit_ids(Lookup *lookup, Row row, void (*visit)(void *state, Id id),
 							 void *state);
 
 #endif

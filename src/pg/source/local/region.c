@@ -10,18 +10,26 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "access/htup_details.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
 #include "pg/runtime/backend_host.h"
-#include "pg/source/local/lookup.h"
 #include "pg/source/local/region.h"
 
 /* States of a vertex that has no batch number. */
-#define QUEUED (-2)
+#define LISTED (-2)
 #define HUB (-1)
 #define UNEXPLORED 0
+
+/* Loading a row again, and searching through it, in the unit of EdgeLookups. */
+#define WORK_PER_LOADED_ROW 1.0
+
+/* Few enough that ordinary vertices seldom reach a hub's row limit together. */
+#define VERTICES_PER_BATCH 256
+#define EDGES_PER_BATCH 1024
+
+/* A lookup of whole edges first expects them to have at most so many rows each. */
+#define USUAL_ROWS_PER_EDGE 256
 
 /* One spelling of a vertex.  A lookup by any of them finds the rows of all. */
 typedef struct Spelling
@@ -35,32 +43,60 @@ struct Region
 	Host *host;
 	const EdgeOptions *options;
 	EdgeLookups *lookups;
-	TupleList rows;
+	Lookup *by_vertex;
+	int64 most_members;
+	RowList *rows;
 
 	IdMap *vertices;
 	VECTOR(Spelling) spellings; /* by position in that map */
 	int32 batches;
 
 	IdMap *edges; /* those whose rows we hold, for the incidence shape */
+	Host *latest_load;
 };
 
-/* Rows to hand to the loader. */
-typedef struct Replay
+GivenVertices
+given_vertices(Host *host, VertexRows *rows)
 {
-	TupleDesc columns;
-	const TupleList *rows;
-} Replay;
+	Id *ids = NEW_ARRAY(host, Id, rows->vertex.count);
+
+	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
+		ids[i] = id_map_token_id(rows->vertex_ids, rows->vertex.items[i]);
+	return (GivenVertices){&rows->vertex_type, rows->vertex.count, ids, rows->vertex.items};
+}
 
 Region *
-region_create(Host *host, const char *input, const EdgeOptions *options)
+region_create(Host *host, EdgeLookups *lookups, const EdgeOptions *options, int64 most_members)
 {
-	Region *self = NEW_ZEROED(host, Region, 1);
+	Region *self = NEW_ARRAY(host, Region, 1);
 
-	self->host = host;
-	self->options = options;
-	self->lookups = lookups_prepare(input);
-	self->vertices = id_map_create(host, "vertices");
-	self->edges = id_map_create(host, "edges");
+	*self = (Region){
+		host,
+		options,
+		lookups,
+		&lookups->by_vertex,
+		most_members,
+		.rows = NEW_ARRAY(host, RowList, 1),
+		.vertices = id_map_create(host, "vertices"),
+		.edges = id_map_create(host, "edges"),
+	};
+	*self->rows = (RowList){host->open_scope(host), .columns = lookups->columns};
+	return self;
+}
+
+Region *
+region_for_role(Region *shared, int role)
+{
+	Lookup *lookup = &shared->lookups->by_role[role == ROLE_TARGET];
+
+	if (lookup->key_count == 0)
+		return shared;
+
+	Region *self = NEW_ARRAY(shared->host, Region, 1);
+
+	*self = (Region){shared->host,		   shared->options,
+					 shared->lookups,	   lookup,
+					 .rows = shared->rows, .vertices = id_map_create(shared->host, "vertices")};
 	return self;
 }
 
@@ -81,6 +117,9 @@ batch_of(Region *self, Id vertex)
 VertexStatus
 region_status(Region *self, Id vertex)
 {
+	if (self->lookups->is_too_dear)
+		return VERTEX_COMPLETE;
+
 	int32 batch = *batch_of(self, vertex);
 
 	return batch == HUB ? VERTEX_HUB : batch == UNEXPLORED ? VERTEX_UNEXPLORED : VERTEX_COMPLETE;
@@ -89,36 +128,164 @@ region_status(Region *self, Id vertex)
 static void
 replay_rows(void *argument, const InputReader *reader, void *state)
 {
-	const Replay *replay = argument;
+	const RowList *rows = argument;
 	MemoryContext row_context =
 		AllocSetContextCreate(CurrentMemoryContext, "qdsfm input row", ALLOCSET_DEFAULT_SIZES);
-	Datum values[EDGE_COLUMN_COUNT];
-	bool nulls[EDGE_COLUMN_COUNT];
 
-	reader->begin(state, replay->columns);
+	reader->begin(state, rows->columns);
 
 	MemoryContext caller_context = MemoryContextSwitchTo(row_context);
 
-	for (int64 i = 0; i < replay->rows->count; i++)
+	for (int64 i = 0; i < rows->count; i++)
 	{
-		HeapTupleData row = tuple_list_row(replay->rows, i);
+		Row row = row_list_at(rows, i);
 
 		CHECK_FOR_INTERRUPTS();
-		heap_deform_tuple(&row, replay->columns, values, nulls);
-		reader->row(state, values, nulls);
-		MemoryContextReset(row_context);
+		reader->row(state, row.values, row.nulls);
+		if (!row_context->isReset)
+			MemoryContextReset(row_context);
 	}
 	MemoryContextSwitchTo(caller_context);
 	MemoryContextDelete(row_context);
 }
 
-EdgeFeed
-region_feed(Region *self)
+static LoadedGraph *
+load_with(Host *host, EdgeFeed feed, const EdgeOptions *options, const GivenVertices *given,
+		  int given_count)
 {
-	Replay *replay = palloc(sizeof(Replay));
+	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
+	IdMap *ids = id_map_create(host, "vertices");
+	TokenArray *tokens = NEW_ARRAY(host, TokenArray, given_count);
 
-	*replay = (Replay){self->lookups->columns, &self->rows};
-	return (EdgeFeed){replay_rows, replay};
+	for (int g = 0; g < given_count; g++)
+	{
+		for (int64 i = 0; i < given[g].count; poll_at(host, i++))
+			given[g].vertex[i] = id_map_add_as(ids, given[g].type, given[g].ids[i]);
+		tokens[g] = (TokenArray){given[g].vertex, given[g].count};
+	}
+
+	LoadedGraph *loaded = edges_load(host, feed, options, ids, tokens, given_count);
+
+	MemoryContextSwitchTo(caller_context);
+	return loaded;
+}
+
+LoadedGraph *
+region_load(Region *self, const GivenVertices *given, int given_count)
+{
+	EdgeLookups *lookups = self->lookups;
+	EdgeFeed feed = {replay_rows, self->rows};
+
+	if (self->latest_load != NULL)
+		self->latest_load->close_scope(self->latest_load);
+	self->latest_load = self->host->open_scope(self->host);
+	lookups->work += WORK_PER_LOADED_ROW * (double) self->rows->count;
+	for (int g = 0; g < given_count; g++)
+		lookups->work += WORK_PER_LOADED_ROW * (double) given[g].count;
+	if (lookups->is_too_dear)
+	{
+		self->rows->host->close_scope(self->rows->host);
+		*self->rows = (RowList){self->host->open_scope(self->host), .columns = lookups->columns};
+		feed = edge_feed_from_input(lookups->input);
+	}
+	return load_with(self->latest_load, feed, self->options, given, given_count);
+}
+
+/* The rows are in a scope of their own, which is current until end_batch(). */
+typedef struct Fetched
+{
+	RowList rows;
+	MemoryContext caller_context;
+} Fetched;
+
+static Fetched
+begin_batch(Region *self, Lookup *lookup, const Id *ids, int64 count, int64 limit)
+{
+	Host *scope = self->host->open_scope(self->host);
+	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(scope));
+
+	return (Fetched){lookup_rows(scope, self->lookups, lookup, ids, count, limit), caller_context};
+}
+
+static void
+end_batch(Fetched *batch)
+{
+	MemoryContextSwitchTo(batch->caller_context);
+	batch->rows.host->close_scope(batch->rows.host);
+}
+
+static void
+add_rows(RowList *to, const RowList *rows)
+{
+	for (int64 i = 0; i < rows->count; poll_at(to->host, i++))
+		row_list_add(to, row_list_at(rows, i));
+}
+
+/* Drop the edges that these rows show to be too large from the list, and move their rows. */
+static int32
+drop_large_edges(Region *self, RowList *rows, Id *edges, int32 count, RowList *to)
+{
+	Host *scope = rows->host;
+	IdType *type = &self->lookups->by_edge.keys[0].id_type;
+	int position = self->lookups->by_edge.keys[0].position;
+	EdgeOptions unlimited = *self->options;
+	IdMap *large = id_map_create(scope, "edges");
+	int32 kept = 0;
+
+	unlimited.max_edge_size = 0;
+
+	LoadedGraph *loaded = load_with(scope, (EdgeFeed){replay_rows, rows}, &unlimited, NULL, 0);
+	const Hypergraph *graph = loaded->hypergraph;
+
+	for (int32 e = 0; e < graph->edges; poll_at(scope, e++))
+	{
+		if (hypergraph_term(graph, e).size > self->most_members)
+			id_map_intern_as(large, type, id_map_id(loaded->edge_ids, graph->origin[e]));
+	}
+
+	int32 large_count = id_map_interned_count(large);
+
+	for (int64 i = 0; i < rows->count; poll_at(scope, i++))
+	{
+		Row row = row_list_at(rows, i);
+
+		if (id_map_intern_as(large, type, id_from_datum(type, row.values[position])) < large_count)
+			row_list_add(to, row);
+	}
+	for (int32 i = 0; i < count; poll_at(scope, i++))
+	{
+		if (id_map_intern_as(large, type, edges[i]) >= large_count)
+			edges[kept++] = edges[i];
+	}
+	return kept;
+}
+
+/* Add the rows of these edges.  Returns whether some were left out, as those of large edges. */
+static bool
+read_edges(Region *self, Id *edges, int32 count, RowList *to)
+{
+	int64 limit = self->most_members > 0
+					  ? 2 * self->most_members + USUAL_ROWS_PER_EDGE * (int64) count
+					  : NO_ROW_LIMIT;
+	bool is_cut = false;
+
+	while (count > 0)
+	{
+		Fetched batch = begin_batch(self, &self->lookups->by_edge, edges, count, limit);
+		int32 left = 0;
+
+		if (batch.rows.count < limit)
+			add_rows(to, &batch.rows);
+		else
+		{
+			left = drop_large_edges(self, &batch.rows, edges, count, to);
+			limit *= left == count ? 4 : 1;
+			is_cut |= left < count;
+		}
+		end_batch(&batch);
+		count = left;
+	}
+	return is_cut;
 }
 
 static void
@@ -128,14 +295,15 @@ note_edge(void *edges, Id edge)
 }
 
 /* From incidence rows to all the rows of their edges, leaving out the edges already in the map. */
-static TupleList
-whole_edges(Region *self, Host *scope, TupleList incidences, IdMap *edges)
+static void
+add_whole_edges(Region *self, const RowList *incidences, IdMap *edges, RowList *to)
 {
+	Host *scope = incidences->host;
 	Lookup *by_edge = &self->lookups->by_edge;
 	int32 first = id_map_interned_count(edges);
 
-	for (int64 i = 0; i < incidences.count; poll_at(scope, i++))
-		lookup_visit_ids(by_edge, tuple_list_row(&incidences, i), note_edge, edges);
+	for (int64 i = 0; i < incidences->count; poll_at(scope, i++))
+		lookup_visit_ids(by_edge, row_list_at(incidences, i), note_edge, edges);
 
 	int32 end = id_map_interned_count(edges);
 	Id *ids = NEW_ARRAY(scope, Id, end - first);
@@ -148,7 +316,23 @@ whole_edges(Region *self, Host *scope, TupleList incidences, IdMap *edges)
 		if (id_map_intern_as(edges, &by_edge->keys[0].id_type, id) == position)
 			ids[count++] = id;
 	}
-	return lookup_rows(scope, by_edge, ids, count, NO_ROW_LIMIT);
+
+	double work_before = self->lookups->work;
+	bool is_cut = false;
+
+	/* The first batches show early what all of them will come to. */
+	for (int64 done = 0; done < count; done += EDGES_PER_BATCH)
+	{
+		double work_per_edge = done > 0 ? (self->lookups->work - work_before) / (double) done : 0;
+
+		if (!lookups_can_afford(self->lookups, work_per_edge * (double) (count - done)))
+			return;
+		is_cut |= read_edges(self, ids + done, (int32) Min(EDGES_PER_BATCH, count - done), to);
+	}
+
+	/* An edge that was cut short must still list the vertices that led to it. */
+	if (is_cut)
+		add_rows(to, incidences);
 }
 
 typedef struct EarliestBatch
@@ -169,58 +353,54 @@ note_batch(void *state, Id vertex)
 
 /* A row that is a whole edge comes back for each of its members.  The first batch keeps it. */
 static bool
-is_new_row(Region *self, HeapTupleData row)
+is_new_row(Region *self, Row row)
 {
 	EarliestBatch earliest = {self, PG_INT32_MAX};
 
-	lookup_visit_ids(&self->lookups->by_vertex, row, note_batch, &earliest);
-	return earliest.batch == self->batches;
+	lookup_visit_ids(self->by_vertex, row, note_batch, &earliest);
+	return earliest.batch >= self->batches;
 }
 
+/* "rows" are all those of the complete vertices that are given, or else a sample. */
 static void
-keep_row(Region *self, HeapTupleData row)
-{
-	tuple_list_add(self->host, &self->rows, &row);
-}
-
-static void
-keep_rows(Region *self, Host *scope, TupleList rows, const Id *vertices, int64 count)
+keep_rows(Region *self, const RowList *rows, const Id *complete, int64 count)
 {
 	const Lookup *by_edge = &self->lookups->by_edge;
 	bool incidences = by_edge->key_count > 0;
 
 	self->batches++;
-	for (int64 i = 0; i < count; i++)
-		*batch_of(self, vertices[i]) = self->batches;
+	for (int64 i = 0; i < count; poll_at(self->host, i++))
+		*batch_of(self, complete[i]) = self->batches;
 
 	/* An incidence with a NULL edge still lists its vertex.  The others come with their edges. */
-	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
+	for (int64 i = 0; i < rows->count; poll_at(self->host, i++))
 	{
-		HeapTupleData row = tuple_list_row(&rows, i);
+		Row row = row_list_at(rows, i);
 
-		if (incidences ? heap_attisnull(&row, by_edge->keys[0].position + 1, NULL)
-					   : is_new_row(self, row))
-			keep_row(self, row);
+		if (incidences ? row.nulls[by_edge->keys[0].position] : is_new_row(self, row))
+			row_list_add(self->rows, row);
 	}
-	if (!incidences)
-		return;
-	rows = whole_edges(self, scope, rows, self->edges);
-	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
-		keep_row(self, tuple_list_row(&rows, i));
+	if (incidences)
+		add_whole_edges(self, rows, self->edges, self->rows);
 }
 
 /* The degree that some of its rows give a vertex. */
 static double
-partial_degree(Region *self, Host *scope, TupleList rows, Id vertex)
+partial_degree(Region *self, RowList *rows, Id vertex)
 {
-	IdMap *ids = id_map_create(scope, "vertices");
-	int32 number = id_map_add_as(ids, &self->lookups->vertex_type, vertex);
+	Host *scope = rows->host;
+	RowList edges = {scope, .columns = rows->columns};
+	int32 number;
 
 	if (self->lookups->by_edge.key_count > 0)
-		rows = whole_edges(self, scope, rows, id_map_create(scope, "edges"));
+	{
+		add_whole_edges(self, rows, id_map_create(scope, "edges"), &edges);
+		rows = &edges;
+	}
 
-	EdgeFeed feed = {replay_rows, &(Replay){self->lookups->columns, &rows}};
-	LoadedGraph *loaded = edges_load(scope, feed, self->options, ids, &(TokenArray){&number, 1}, 1);
+	LoadedGraph *loaded =
+		load_with(scope, (EdgeFeed){replay_rows, rows}, self->options,
+				  &(GivenVertices){&self->lookups->vertex_type, 1, &vertex, &number}, 1);
 
 	return graph_degrees(loaded->graph)[number];
 }
@@ -246,18 +426,19 @@ tally_vertex(void *state, Id vertex)
 
 /* Reorder a batch that gave too many rows into two, and return the size of the first. */
 static int64
-split_batch(Region *self, Host *scope, TupleList rows, Id *vertices, int64 count)
+split_batch(Region *self, const RowList *rows, Id *vertices, int64 count)
 {
+	Host *scope = rows->host;
 	Tally tally = {id_map_create(scope, "vertices"), &self->lookups->vertex_type, count,
 				   NEW_ZEROED(scope, int64, count)};
 
 	for (int64 i = 0; i < count; i++)
 		id_map_intern_as(tally.vertices, tally.type, vertices[i]);
-	for (int64 i = 0; i < rows.count; poll_at(scope, i++))
-		lookup_visit_ids(&self->lookups->by_vertex, tuple_list_row(&rows, i), tally_vertex, &tally);
+	for (int64 i = 0; i < rows->count; poll_at(scope, i++))
+		lookup_visit_ids(self->by_vertex, row_list_at(rows, i), tally_vertex, &tally);
 	for (int64 i = 0; i < count; i++)
 	{
-		if (tally.rows[i] > rows.count / 2)
+		if (tally.rows[i] > rows->count / 2)
 		{
 			Id popular = vertices[i];
 
@@ -272,24 +453,22 @@ split_batch(Region *self, Host *scope, TupleList rows, Id *vertices, int64 count
 static void
 explore_batch(Region *self, Id *vertices, int64 count, HubSize hub, int64 limit)
 {
-	Host *scope = self->host->open_scope(self->host);
-	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(scope));
-	TupleList rows = lookup_rows(scope, &self->lookups->by_vertex, vertices, count, limit);
+	Fetched batch = begin_batch(self, self->by_vertex, vertices, count, limit);
+	RowList *rows = &batch.rows;
 	int64 split = 0;
 	bool needs_more_rows = false;
 
 	/* Test for a hub even with all its rows fetched, so that row order cannot matter. */
-	if (count == 1 && rows.count >= hub.rows &&
-		partial_degree(self, scope, rows, vertices[0]) >= hub.degree)
+	if (count == 1 && rows->count >= hub.rows &&
+		partial_degree(self, rows, vertices[0]) >= hub.degree)
 		*batch_of(self, vertices[0]) = HUB;
-	else if (rows.count < limit)
-		keep_rows(self, scope, rows, vertices, count);
+	else if (rows->count < limit)
+		keep_rows(self, rows, vertices, count);
 	else if (count > 1)
-		split = split_batch(self, scope, rows, vertices, count);
+		split = split_batch(self, rows, vertices, count);
 	else
 		needs_more_rows = true;
-	MemoryContextSwitchTo(caller_context);
-	scope->close_scope(scope);
+	end_batch(&batch);
 
 	if (needs_more_rows)
 		explore_batch(self, vertices, 1, hub, 4 * limit);
@@ -300,29 +479,77 @@ explore_batch(Region *self, Id *vertices, int64 count, HubSize hub, int64 limit)
 	}
 }
 
-bool
-region_explore(Region *self, const Id *vertices, int64 count, HubSize hub, int64 most_rows)
+/* Those of the vertices that are unexplored, each once. */
+static int64
+list_unexplored(Region *self, const Id *vertices, int64 count, Id *unexplored)
 {
-	/* Small enough that ordinary vertices seldom reach the row limit together. */
-	const int64 batch = 256;
-	Id *queue = NEW_ARRAY(self->host, Id, count);
-	int64 queued = 0;
-	int64 first = 0;
+	int64 listed = 0;
 
-	for (int64 i = 0; i < count; poll_at(self->host, i++))
+	for (int64 i = 0; i < count && !self->lookups->is_too_dear; poll_at(self->host, i++))
 	{
 		int32 *state = batch_of(self, vertices[i]);
 
 		if (*state == UNEXPLORED)
 		{
-			*state = QUEUED;
-			queue[queued++] = vertices[i];
+			*state = LISTED;
+			unexplored[listed++] = vertices[i];
 		}
 	}
-	for (; first < queued && self->rows.count <= most_rows; first += batch)
-		explore_batch(self, queue + first, Min(batch, queued - first), hub, hub.rows);
-	for (int64 i = first; i < queued; poll_at(self->host, i++))
-		*batch_of(self, queue[i]) = UNEXPLORED;
+	for (int64 i = 0; i < listed; poll_at(self->host, i++))
+		*batch_of(self, unexplored[i]) = UNEXPLORED;
+	return listed;
+}
+
+bool
+region_explore(Region *self, const Id *vertices, int64 count, HubSize hub, int64 most_rows)
+{
+	Id *queue = NEW_ARRAY(self->host, Id, count);
+	int64 queued = list_unexplored(self, vertices, count, queue);
+	int64 first = 0;
+
+	for (; first < queued && self->rows->count <= most_rows; first += VERTICES_PER_BATCH)
+		explore_batch(self, queue + first, Min(VERTICES_PER_BATCH, queued - first), hub, hub.rows);
 	host_release(self->host, queue);
 	return first >= queued;
+}
+
+bool
+region_try(Region *self, const Id *vertices, int64 count, int64 limit)
+{
+	Id *unexplored = NEW_ARRAY(self->host, Id, count);
+
+	count = list_unexplored(self, vertices, count, unexplored);
+	for (int64 first = 0; first < count && limit > 0; first += VERTICES_PER_BATCH)
+	{
+		int64 size = Min(VERTICES_PER_BATCH, count - first);
+		Fetched batch = begin_batch(self, self->by_vertex, unexplored + first, size, limit);
+
+		limit -= batch.rows.count;
+		if (limit > 0)
+			keep_rows(self, &batch.rows, unexplored + first, size);
+		end_batch(&batch);
+	}
+	host_release(self->host, unexplored);
+	return limit > 0;
+}
+
+void
+region_sample(Region *self, Id vertex, int64 most_edges, int64 limit)
+{
+	if (region_status(self, vertex) != VERTEX_UNEXPLORED)
+		return;
+
+	Fetched batch = begin_batch(self, self->by_vertex, &vertex, 1, Max(limit, most_edges + 1));
+	RowList sample = {batch.rows.host, .columns = batch.rows.columns};
+
+	if (batch.rows.count <= most_edges)
+		keep_rows(self, &batch.rows, &vertex, 1);
+	else
+	{
+		for (int64 i = 0; i < most_edges; poll_at(self->host, i++))
+			row_list_add(&sample, row_list_at(&batch.rows, i * batch.rows.count / most_edges));
+		*batch_of(self, vertex) = HUB;
+		keep_rows(self, &sample, NULL, 0);
+	}
+	end_batch(&batch);
 }
