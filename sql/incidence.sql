@@ -16,7 +16,7 @@ CREATE FUNCTION qdsfm_incidence(
     options jsonb DEFAULT '{}')
 RETURNS SETOF qdsfm_incidence_row
 AS 'MODULE_PATHNAME'
-LANGUAGE C VOLATILE PARALLEL UNSAFE;
+LANGUAGE C VOLATILE PARALLEL UNSAFE SUPPORT qdsfm_planner_support;
 
 COMMENT ON FUNCTION qdsfm_incidence(text, text, text[], int, jsonb) IS
     'a hyperedge for each value, or bin of values, of each column of a table';

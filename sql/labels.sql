@@ -6,7 +6,7 @@ CREATE TYPE qdsfm_ssl_row AS (vertex text, label text, score float8, confidence 
 CREATE FUNCTION qdsfm_ssl(edges text, labels text, beta float8 DEFAULT NULL,
                           options jsonb DEFAULT '{}')
 RETURNS SETOF qdsfm_ssl_row
-AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE SUPPORT qdsfm_planner_support;
 
 COMMENT ON FUNCTION qdsfm_ssl IS 'spread known labels over a hypergraph: one row per vertex';
 
@@ -15,7 +15,7 @@ CREATE TYPE qdsfm_ssl_scores_row AS (vertex text, label text, score float8);
 CREATE FUNCTION qdsfm_ssl_scores(edges text, labels text, beta float8 DEFAULT NULL,
                                  options jsonb DEFAULT '{}')
 RETURNS SETOF qdsfm_ssl_scores_row
-AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE SUPPORT qdsfm_planner_support;
 
 COMMENT ON FUNCTION qdsfm_ssl_scores IS 'the scores behind qdsfm_ssl: one row per vertex and class';
 
@@ -32,7 +32,7 @@ CREATE TYPE qdsfm_explain_row AS (vertex text, label text, edge text, contributi
 CREATE FUNCTION qdsfm_explain(edges text, labels text, subjects text, beta float8 DEFAULT NULL,
                               options jsonb DEFAULT '{}')
 RETURNS SETOF qdsfm_explain_row
-AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE SUPPORT qdsfm_planner_support;
 
 COMMENT ON FUNCTION qdsfm_explain IS 'the edges behind the labels that qdsfm_ssl gives some vertices';
 

@@ -17,7 +17,7 @@ CREATE FUNCTION qdsfm_neighbors(
     options jsonb DEFAULT '{}')
 RETURNS SETOF qdsfm_neighbors_row
 AS 'MODULE_PATHNAME'
-LANGUAGE C VOLATILE PARALLEL UNSAFE;
+LANGUAGE C VOLATILE PARALLEL UNSAFE SUPPORT qdsfm_planner_support;
 
 COMMENT ON FUNCTION qdsfm_neighbors(text, text, text[], int, jsonb) IS
     'a hyperedge for each row of a table and its k nearest rows';

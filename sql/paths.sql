@@ -6,7 +6,7 @@ CREATE TYPE qdsfm_distances_row AS (
 
 CREATE FUNCTION qdsfm_distances(edges text, seeds text, options jsonb DEFAULT '{}')
 RETURNS SETOF qdsfm_distances_row
-AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE SUPPORT qdsfm_planner_support;
 
 COMMENT ON FUNCTION qdsfm_distances IS 'how far each vertex is from the nearest seed';
 
@@ -15,6 +15,6 @@ CREATE TYPE qdsfm_paths_row AS (
 
 CREATE FUNCTION qdsfm_paths(edges text, seeds text, subjects text, options jsonb DEFAULT '{}')
 RETURNS SETOF qdsfm_paths_row
-AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE SUPPORT qdsfm_planner_support;
 
 COMMENT ON FUNCTION qdsfm_paths IS 'a shortest chain of edges to each subject from the nearest seed';

@@ -3,7 +3,7 @@
 
 CREATE TYPE qdsfm_stored_row AS (
     edge text, unnamed_edge bigint, vertex text, role text, weight float8, power int, theta float8,
-    cut_costs float8[], cut_function text);
+    cut_costs float8[], cut_function text, shows_vertex bool, shows_edge bool);
 
 CREATE FUNCTION qdsfm_stored_rows(edges text, options jsonb)
 RETURNS SETOF qdsfm_stored_row
@@ -22,6 +22,27 @@ AS 'MODULE_PATHNAME' LANGUAGE C STRICT VOLATILE PARALLEL UNSAFE;
 
 COMMENT ON FUNCTION qdsfm_stored_forget_plans IS
     'internal: drop the cached plans of a table that is locked for a fill';
+
+CREATE FUNCTION qdsfm_stored_first_fill(statement text, edges text, options jsonb, id_type regtype)
+RETURNS TABLE (incidences bigint, changes bigint, unwanted bigint, removed bigint, updated bigint,
+               vertices_added bigint, added bigint, guarded bool, merged text[])
+AS 'MODULE_PATHNAME' LANGUAGE C STRICT VOLATILE PARALLEL UNSAFE ROWS 1;
+
+COMMENT ON FUNCTION qdsfm_stored_first_fill IS
+    'internal: run a fill, and check the foreign keys of a table that was empty all at once';
+
+-- A fill of such a table need not look for the rows that it has, nor allow for any that appear.
+CREATE FUNCTION qdsfm_stored_is_blank(hypergraph regclass, relation regclass) RETURNS bool
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    SELECT pg_relation_size(relation) = 0 AND NOT EXISTS (
+        SELECT FROM @extschema@.qdsfm_hypergraphs h JOIN pg_class c ON c.oid IN (h.vertices, h.edges, h.incidences)
+        WHERE h.hypergraph = $1 AND (c.relhassubclass OR c.relrowsecurity OR EXISTS (
+            SELECT FROM pg_trigger
+            WHERE tgrelid = c.oid AND NOT tgisinternal AND tgname NOT IN ('qdsfm_insert', 'qdsfm_update'))))
+$$;
+
+COMMENT ON FUNCTION qdsfm_stored_is_blank IS
+    'internal: whether a locked table has never had a row, in a hypergraph with no triggers or policies of the user''s';
 
 -- Other writers take these tables in any order.  To wait for one while we hold another could
 -- deadlock, so we let go and wait for the busy one first.
@@ -117,6 +138,9 @@ DECLARE
     -- each row, which under a policy it may be unable to do by index.
     by_row CONSTANT text := CASE WHEN NOT guarded THEN 'OFFSET 0' END;
     sees_vertices CONSTANT bool := has_column_privilege(stored.vertices, 'vertex', 'SELECT');
+    no_incidences CONSTANT bool := @extschema@.qdsfm_stored_is_blank(hypergraph, stored.incidences::regclass);
+    no_edges CONSTANT bool := @extschema@.qdsfm_stored_is_blank(hypergraph, stored.edges::regclass);
+    no_vertices CONSTANT bool := @extschema@.qdsfm_stored_is_blank(hypergraph, stored.vertices::regclass);
     part record;
     removals text := '';
     unwanted text := '';
@@ -150,22 +174,24 @@ BEGIN
     RETURN format($$
         WITH input AS MATERIALIZED (SELECT * FROM @extschema@.qdsfm_stored_rows($1, $2)),
         numbers AS MATERIALIZED (%8$s),
-        members AS MATERIALIZED (
-            SELECT @extschema@.qdsfm_id_convert(coalesce(i.edge, n.edge), $3)::%4$s %5$s AS edge,
+        members AS NOT MATERIALIZED (
+            SELECT @extschema@.qdsfm_id_convert(edge_text, $3)::%4$s %5$s AS edge,
                    @extschema@.qdsfm_id_convert(vertex, $3)::%4$s %5$s AS vertex,
-                   coalesce(i.edge, n.edge) COLLATE pg_catalog."C" AS edge_text,
-                   vertex COLLATE pg_catalog."C" AS vertex_text,
-                   role, weight, power, theta, cut_costs, cut_function
-            FROM input i LEFT JOIN numbers n ON n.unnamed_edge OPERATOR(pg_catalog.=) i.unnamed_edge),
+                   edge_text COLLATE pg_catalog."C" AS edge_text, vertex COLLATE pg_catalog."C" AS vertex_text,
+                   role, weight, power, theta, cut_costs, cut_function, shows_vertex, shows_edge
+            FROM (SELECT i.edge AS edge_text, i.* FROM input i WHERE unnamed_edge IS NULL
+                  UNION ALL
+                  SELECT n.edge, i.* FROM input i JOIN numbers n ON n.unnamed_edge OPERATOR(pg_catalog.=) i.unnamed_edge
+                  WHERE i.unnamed_edge IS NOT NULL AND EXISTS (SELECT FROM numbers)) AS named),
         vertex_texts AS MATERIALIZED (
             SELECT pg_catalog.min(vertex_text) AS one, pg_catalog.max(vertex_text) AS other
-            FROM members WHERE vertex_text IS NOT NULL GROUP BY vertex),
+            FROM members WHERE shows_vertex GROUP BY vertex),
         edge_texts AS MATERIALIZED (
             SELECT DISTINCT ON (edge) weight, power, theta, cut_costs, cut_function,
                    pg_catalog.min(edge_text) OVER same AS one, pg_catalog.max(edge_text) OVER same AS other
             FROM (SELECT DISTINCT edge, edge_text, vertex_text IS NULL AS is_empty,
                          weight, power, theta, cut_costs, cut_function
-                  FROM members WHERE edge_text IS NOT NULL) AS distinct_rows
+                  FROM members WHERE shows_edge) AS distinct_rows
             WINDOW same AS (PARTITION BY edge)
             ORDER BY edge, is_empty, weight, power, theta, cut_costs, cut_function),
         vertices AS MATERIALIZED (
@@ -176,21 +202,19 @@ BEGIN
             SELECT edge, vertex,
                    CASE WHEN pg_catalog.min(role) OPERATOR(pg_catalog.=) pg_catalog.max(role)
                         THEN pg_catalog.min(role) ELSE 'both' END AS role
-            FROM members WHERE edge_text IS NOT NULL AND vertex_text IS NOT NULL GROUP BY edge, vertex),
+            FROM (SELECT edge, vertex, role FROM members WHERE edge_text IS NOT NULL AND vertex_text IS NOT NULL
+                  ORDER BY edge, vertex) AS sorted
+            GROUP BY edge, vertex ORDER BY edge, vertex),
 
         new_vertices AS MATERIALIZED (
             SELECT vertex FROM vertices given WHERE %16$s),
         edge_changes (is_new, edge, weight, power, theta, cut_costs, cut_function) AS MATERIALIZED (
             SELECT kept.weight IS NULL, given.edge, %9$s
             FROM edges given LEFT JOIN LATERAL (
-                SELECT weight, power, theta, cut_costs, cut_function FROM %2$s kept WHERE %6$s %15$s) kept ON true
+                SELECT weight, power, theta, cut_costs, cut_function FROM %2$s kept WHERE %17$s AND %6$s %15$s) kept ON true
             WHERE pg_catalog.record_ne(
                 ROW(kept.weight, kept.power, kept.theta, kept.cut_costs, kept.cut_function), ROW(%9$s))),
-        incidence_changes AS MATERIALIZED (
-            SELECT kept.role IS NULL AS is_new, given.*
-            FROM incidences given LEFT JOIN LATERAL (
-                SELECT role FROM %1$s kept WHERE %6$s AND %7$s %15$s) kept ON true
-            WHERE (kept.role OPERATOR(pg_catalog.=) given.role) IS NOT TRUE)%10$s,
+        incidence_changes AS %18$s%10$s,
 
         changed_edges AS (
             UPDATE %2$s kept
@@ -205,17 +229,14 @@ BEGIN
             WHERE NOT given.is_new AND %6$s AND %7$s AND EXISTS (SELECT FROM incidence_changes WHERE NOT is_new)
             RETURNING 1),
         added_vertices AS (
-            INSERT INTO %3$s (vertex) SELECT vertex FROM new_vertices ORDER BY vertex
-            ON CONFLICT %13$s DO NOTHING RETURNING 1),
+            INSERT INTO %3$s (vertex) SELECT vertex FROM new_vertices ORDER BY vertex %13$s RETURNING 1),
         added_edges AS (
             INSERT INTO %2$s (edge, weight, power, theta, cut_costs, cut_function)
             SELECT edge, weight, power, theta, cut_costs, cut_function FROM edge_changes
-            WHERE is_new ORDER BY edge
-            ON CONFLICT (edge) DO NOTHING RETURNING 1),
+            WHERE is_new ORDER BY edge %19$s RETURNING 1),
         added_incidences AS (
             INSERT INTO %1$s (edge, vertex, role)
-            SELECT edge, vertex, role FROM incidence_changes WHERE is_new ORDER BY edge, vertex
-            ON CONFLICT (edge, vertex) DO NOTHING RETURNING 1)
+            SELECT edge, vertex, role FROM incidence_changes WHERE is_new %20$s RETURNING 1)
 
         SELECT (SELECT pg_catalog.count(*) FROM incidences) AS incidences,
                (SELECT pg_catalog.count(*) FROM (
@@ -235,17 +256,27 @@ BEGIN
         @extschema@.qdsfm_stored_number_edges(stored.edges, stored.base_type::regtype, replace),
         costs, removals, unwanted, removed,
         -- To name the key would make the policies for reading apply to new rows.
-        CASE WHEN sees_vertices AND NOT row_security_active(stored.vertices) THEN '(vertex)' END,
+        CASE WHEN NOT no_vertices THEN format('ON CONFLICT %s DO NOTHING',
+            CASE WHEN sees_vertices AND NOT row_security_active(stored.vertices) THEN '(vertex)' END) END,
         guarded::text, by_row,
-        CASE WHEN sees_vertices THEN format('NOT EXISTS (SELECT FROM %s kept WHERE %s %s)',
-                                            stored.vertices, same_vertex, by_row) ELSE 'true' END);
+        CASE WHEN sees_vertices AND NOT no_vertices THEN format(
+            'NOT EXISTS (SELECT FROM %s kept WHERE %s %s)', stored.vertices, same_vertex, by_row) ELSE 'true' END,
+        (NOT no_edges)::text,
+        CASE WHEN no_incidences THEN 'NOT MATERIALIZED (SELECT true AS is_new, * FROM incidences)'
+        ELSE format($$MATERIALIZED (
+            SELECT kept.role IS NULL AS is_new, given.*
+            FROM incidences given LEFT JOIN LATERAL (SELECT role FROM %s kept WHERE %s AND %s %s) kept ON true
+            WHERE (kept.role OPERATOR(pg_catalog.=) given.role) IS NOT TRUE)$$,
+            stored.incidences, same_edge, same_vertex, by_row) END,
+        CASE WHEN NOT no_edges THEN 'ON CONFLICT (edge) DO NOTHING' END,
+        CASE WHEN NOT no_incidences THEN 'ON CONFLICT (edge, vertex) DO NOTHING' END);
 END
 $fill$;
 
 COMMENT ON FUNCTION qdsfm_stored_fill_statement IS 'internal: the statement that fills a stored hypergraph';
 
 CREATE FUNCTION qdsfm_stored_begin_fill(hypergraph regclass, options jsonb,
-                                        OUT statement text, OUT id_type regtype)
+                                        OUT statement text, OUT id_type regtype, OUT is_first bool)
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     stored CONSTANT record := @extschema@.qdsfm_stored_parts(hypergraph);
@@ -262,6 +293,7 @@ BEGIN
     FROM pg_class WHERE oid = ANY (tables::regclass[]::oid[]) AND reltuples >= 0 AND relpages < 10;
     statement := @extschema@.qdsfm_stored_fill_statement(hypergraph, replace);
     id_type := stored.id_type;
+    is_first := @extschema@.qdsfm_stored_is_blank(hypergraph, stored.incidences::regclass);
 END
 $$;
 
@@ -324,10 +356,14 @@ CREATE FUNCTION qdsfm_fill_hypergraph_body(hypergraph regclass, edges text, opti
 RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
     fill CONSTANT pg_catalog.record := @extschema@.qdsfm_stored_begin_fill(hypergraph, options);
+    of_edges CONSTANT pg_catalog.jsonb := pg_catalog.jsonb_delete(options, 'replace'::pg_catalog.text);
     outcome pg_catalog.record;
 BEGIN
-    EXECUTE fill.statement INTO outcome
-        USING edges, pg_catalog.jsonb_delete(options, 'replace'::pg_catalog.text), fill.id_type;
+    IF fill.is_first AND edges IS NOT NULL THEN
+        SELECT * INTO outcome FROM @extschema@.qdsfm_stored_first_fill(fill.statement, edges, of_edges, fill.id_type);
+    ELSE
+        EXECUTE fill.statement INTO outcome USING edges, of_edges, fill.id_type;
+    END IF;
 
     PERFORM @extschema@.qdsfm_stored_check_fill(
         hypergraph, options, outcome.guarded, outcome.incidences, outcome.changes,

@@ -11,7 +11,8 @@ from pathlib import Path
 import datasets
 import pages
 from speed import (baseline, cardinality, cliffs, communities, default_call, labels, large, lookups,
-                   neighbors, pagerank, questions, shards, shop, similar, stalls)
+                   neighbors, nights, one_vertex, pagerank, questions, shards, shop, similar,
+                   stalls, stored)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "speed.md"
@@ -33,6 +34,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "similar-shop": similar.run_shop,
     "communities": communities.run_communities,
     "partition": communities.run_partition,
+    "nights": nights.run,
     "questions": questions.run_whole_graph,
     "exact": questions.run_exact,
     "samples": questions.run_samples,
@@ -47,6 +49,8 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "stalls-tables": stalls.run_tables,
     "stalls-steps": stalls.run_steps,
     "lookups": lookups.run,
+    "one-vertex": one_vertex.run,
+    "stored": stored.run,
     "shards": shards.run,
 }
 OPT_IN = {"default-100", "scale-100", "samples"}

@@ -52,11 +52,8 @@ RENAMINGS = {
     "varchar": ["", '"q"', "NULL", "a,b", "it's", "{x}", "é", "ö\\"],
 }
 
-# With no index, a local qdsfm_similar may turn to the whole search, which rounds differently.
-SAME_BITS = [task for task in TASKS if task is not SIMILARS[1]]
 
-
-@on(SAME_BITS)
+@on(TASKS)
 def test_ids_of_any_type(db, task):
     db.execute("CREATE TYPE letter AS ENUM ('h', 'g', 'f', 'e', 'd', 'c', 'b', 'a')")
     db.execute("CREATE DOMAIN positive AS int CHECK (VALUE > 0)")
@@ -98,7 +95,7 @@ def test_labels_of_any_type(db, task):
                 task.run(db, marks=f"(SELECT vertex, ({label})::text, value FROM marks)"))
 
 
-@on(SAME_BITS)
+@on(TASKS)
 def test_any_form_of_relation_or_query(db, task):
     db.execute("""
         CREATE TABLE "My Edges; (all)" (gone int, edge int, vertex int);

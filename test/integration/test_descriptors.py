@@ -21,7 +21,7 @@ FUNCTIONS = """
 
 # Any other argument of type text must be an input.
 PLAIN_TEXTS = {"id_column", "target_column", "name", "target", "content", "document", "id",
-               "version", "staged", "measure"}
+               "version", "staged", "measure", "statement"}
 
 
 @pytest.fixture

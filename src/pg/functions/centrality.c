@@ -6,6 +6,7 @@
 
 #include "core/tasks/centrality/centrality.h"
 #include "core/tasks/rank/pagerank.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/functions/common/step_options.h"
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
@@ -55,6 +56,7 @@ SQL_FUNCTION(qdsfm_centrality) = {
 	.inputs = {"edges"},
 	.options = {STEP_OPTIONS, centrality_options},
 	.columns = {TEXTOID, FLOAT8OID},
+	.rows = planned_vertices,
 };
 
 Datum

@@ -6,6 +6,7 @@
 
 #include "core/tasks/rank/clusters.h"
 #include "pg/functions/common/ranking.h"
+#include "pg/functions/common/row_estimates.h"
 
 static const OptionSpec cluster_options[] = {
 	{"min_size", OPTION_INTEGER, offsetof(ClusterBounds, min_size), .min = 1, .max = MAX_IDS},
@@ -75,12 +76,26 @@ find_clusters(FunctionCallInfo fcinfo, const Descriptor *function, ClusterFinder
 	return (FoundClusters){request->call, ranked, clusters};
 }
 
+#define USUAL_LOCAL_ROWS 100
+
+/* A cluster has at most half of the volume, and the best is often not far below that. */
+static double
+estimate_rows(const PlannedCall *call)
+{
+	double usual =
+		planned_option(call, "local", false) != 0 ? USUAL_LOCAL_ROWS : planned_vertices(call) / 4;
+
+	return fmax(fmin(usual, planned_option(call, "max_size", NAN)),
+				planned_option(call, "min_size", NAN));
+}
+
 SQL_FUNCTION(qdsfm_cluster) = {
 	.name = "qdsfm_cluster",
 	.inputs = {"edges", "seeds"},
 	.options = {edge_option_specs, solver_option_specs, cluster_options, rank_options,
 				local_option},
 	.columns = {TEXTOID, FLOAT8OID, FLOAT8OID},
+	.rows = estimate_rows,
 };
 
 Datum
@@ -113,6 +128,7 @@ SQL_FUNCTION(qdsfm_cluster_levels) = {
 	.options = {edge_option_specs, solver_option_specs, cluster_options, rank_options,
 				local_option},
 	.columns = {TEXTOID, FLOAT8OID, INT4OID, INT4OID, FLOAT8OID},
+	.rows = estimate_rows,
 };
 
 Datum

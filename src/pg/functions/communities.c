@@ -6,6 +6,7 @@
 
 #include "core/tasks/communities/communities.h"
 #include "pg/functions/common/group_rows.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
 
@@ -28,6 +29,7 @@ SQL_FUNCTION(qdsfm_communities) = {
 	.inputs = {"edges"},
 	.options = {edge_option_specs, community_options, previous_option},
 	.columns = {TEXTOID, INT4OID, INT4OID},
+	.rows = planned_vertices,
 };
 
 Datum

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "pg/functions/common/group_rows.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
 
@@ -17,6 +18,7 @@ SQL_FUNCTION(qdsfm_components) = {
 	.inputs = {"edges"},
 	.options = {edge_option_specs, strong_option},
 	.columns = {TEXTOID, INT4OID, INT4OID},
+	.rows = planned_vertices,
 };
 
 Datum

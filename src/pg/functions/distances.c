@@ -4,13 +4,31 @@
  */
 #include "pg/runtime/compat.h"
 
+#include "pg/functions/common/row_estimates.h"
 #include "pg/functions/common/seed_chains.h"
+
+/* How many times as many vertices a hop reaches, and how many hops an unknown limit allows. */
+#define USUAL_GROWTH 15
+#define USUAL_HOPS 2
+
+static double
+estimate_rows(const PlannedCall *call)
+{
+	bool is_near = planned_option(call, "local", false) != 0 ||
+				   !isnan(planned_option(call, "max_distance", NAN));
+	double hops = planned_option(call, "max_hops", is_near ? USUAL_HOPS : INFINITY);
+
+	return planned_vertices_up_to(
+		call, planned_rows_or_one(call, "seeds") *
+				  pow(USUAL_GROWTH, fmin(hops, is_near ? 2 * USUAL_HOPS : INFINITY)));
+}
 
 SQL_FUNCTION(qdsfm_distances) = {
 	.name = "qdsfm_distances",
 	.inputs = {"edges", "seeds"},
 	.options = {CHAIN_OPTIONS},
 	.columns = {TEXTOID, TEXTOID, FLOAT8OID, INT4OID, TEXTOID, TEXTOID},
+	.rows = estimate_rows,
 };
 
 Datum

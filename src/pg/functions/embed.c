@@ -5,6 +5,7 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/embed/embed.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
 
@@ -55,6 +56,7 @@ SQL_FUNCTION(qdsfm_embed) = {
 	.inputs = {"edges"},
 	.options = {edge_option_specs, embed_options},
 	.columns = {TEXTOID, FLOAT4ARRAYOID},
+	.rows = planned_vertices,
 };
 
 Datum

@@ -8,6 +8,7 @@
 
 #include "core/tasks/labels/explain.h"
 #include "pg/functions/common/labelling.h"
+#include "pg/functions/common/row_estimates.h"
 
 static const VertexInput subjects_input = {.argument = "subjects", .columns = "(vertex)"};
 
@@ -31,11 +32,20 @@ return_row(Labelling *labelling, int32 vertex, int32 class_id, const Contributio
 	call_end_row(request->call, values, nulls, lengthof(values));
 }
 
+#define USUAL_EDGES_PER_SUBJECT 5
+
+static double
+estimate_rows(const PlannedCall *call)
+{
+	return planned_rows_or_one(call, "subjects") * USUAL_EDGES_PER_SUBJECT;
+}
+
 SQL_FUNCTION(qdsfm_explain) = {
 	.name = "qdsfm_explain",
 	.inputs = {"edges", "labels", "subjects"},
 	.options = {LABEL_OPTIONS},
 	.columns = {TEXTOID, TEXTOID, TEXTOID, FLOAT8OID},
+	.rows = estimate_rows,
 };
 
 Datum

@@ -10,6 +10,7 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
+#include "pg/functions/common/row_estimates.h"
 #include "pg/input/table/bins.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/runtime/backend_host.h"
@@ -172,11 +173,18 @@ return_column(Incidence *incidence, Column *column)
 	scope->close_scope(scope);
 }
 
+static double
+estimate_rows(const PlannedCall *call)
+{
+	return planned_rows(call, "source") * (planned_columns(call, "source") - 1);
+}
+
 SQL_FUNCTION(qdsfm_incidence) = {
 	.name = "qdsfm_incidence",
 	.inputs = {"source"},
 	.options = {incidence_options},
 	.columns = {TEXTOID, TEXTOID},
+	.rows = estimate_rows,
 };
 
 Datum

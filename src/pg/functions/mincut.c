@@ -5,6 +5,7 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/cuts/mincut.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
 
@@ -19,6 +20,7 @@ SQL_FUNCTION(qdsfm_mincut) = {
 	.inputs = {"edges", "vertices"},
 	.options = {edge_option_specs, solver_option_specs},
 	.columns = {TEXTOID, BOOLOID},
+	.rows = planned_vertices,
 };
 
 Datum

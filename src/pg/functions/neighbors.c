@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "core/tasks/neighbors/approximate.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/input/table/coordinates.h"
 #include "pg/runtime/module.h"
@@ -70,11 +71,18 @@ search_table(Call *call, const Table *table, int32 k, SearchOptions options)
 	return near;
 }
 
+static double
+estimate_rows(const PlannedCall *call)
+{
+	return planned_rows(call, "source") * (planned_integer(call, 3) + 1);
+}
+
 SQL_FUNCTION(qdsfm_neighbors) = {
 	.name = "qdsfm_neighbors",
 	.inputs = {"source"},
 	.options = {search_options},
 	.columns = {TEXTOID, TEXTOID, FLOAT8OID},
+	.rows = estimate_rows,
 };
 
 Datum

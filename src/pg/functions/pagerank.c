@@ -5,6 +5,7 @@
 #include "pg/runtime/compat.h"
 
 #include "pg/functions/common/ranking.h"
+#include "pg/functions/common/row_estimates.h"
 
 /* A vertex in no edge keeps its score. */
 static void
@@ -14,12 +15,21 @@ apply_discount(Host *host, const RankedGraph *found, double discount)
 		found->ranking.score[v] /= found->degree[v] > 0 ? pow(found->degree[v], discount) : 1;
 }
 
+#define USUAL_LOCAL_ROWS 500
+
+static double
+estimate_rows(const PlannedCall *call)
+{
+	return planned_option(call, "local", false) != 0 ? USUAL_LOCAL_ROWS : planned_vertices(call);
+}
+
 SQL_FUNCTION(qdsfm_pagerank) = {
 	.name = "qdsfm_pagerank",
 	.inputs = {"edges", "seeds"},
 	.options = {edge_option_specs, solver_option_specs, sharded_option, rank_options, local_option,
 				discount_option},
 	.columns = {TEXTOID, FLOAT8OID},
+	.rows = estimate_rows,
 };
 
 Datum

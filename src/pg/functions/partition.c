@@ -6,6 +6,7 @@
 
 #include "core/tasks/cuts/partition.h"
 #include "pg/functions/common/previous_groups.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
 
@@ -21,6 +22,7 @@ SQL_FUNCTION(qdsfm_partition) = {
 	.inputs = {"edges"},
 	.options = {edge_option_specs, solver_option_specs, partition_options, previous_option},
 	.columns = {TEXTOID, INT4OID},
+	.rows = planned_vertices,
 };
 
 /* A part that carries on a previous one has its number.  The others take the least unused ones. */

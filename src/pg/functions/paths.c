@@ -4,6 +4,7 @@
  */
 #include "pg/runtime/compat.h"
 
+#include "pg/functions/common/row_estimates.h"
 #include "pg/functions/common/seed_chains.h"
 #include "pg/source/source.h"
 
@@ -31,11 +32,21 @@ return_step(SeedChains *search, int32 subject, int32 vertex, const Chain *chain)
 	call_end_row(call, values, nulls, lengthof(values));
 }
 
+#define USUAL_STEPS 5
+
+static double
+estimate_rows(const PlannedCall *call)
+{
+	return planned_rows_or_one(call, "subjects") *
+		   fmin(USUAL_STEPS, 1 + planned_option(call, "max_hops", NAN));
+}
+
 SQL_FUNCTION(qdsfm_paths) = {
 	.name = "qdsfm_paths",
 	.inputs = {"edges", "seeds", "subjects"},
 	.options = {CHAIN_OPTIONS},
 	.columns = {TEXTOID, TEXTOID, INT4OID, TEXTOID, TEXTOID, FLOAT8OID},
+	.rows = estimate_rows,
 };
 
 Datum

@@ -11,6 +11,7 @@
 #include "pg/functions/common/fit_report.h"
 #include "pg/functions/common/label_classes.h"
 #include "pg/functions/common/predicted_rows.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/functions/common/row_graph.h"
 #include "pg/input/table/readings.h"
 #include "pg/input/table/target.h"
@@ -216,12 +217,19 @@ settings_used(Predicting *self)
 	return options_write(self->request->call->options);
 }
 
+static double
+estimate_rows(const PlannedCall *call)
+{
+	return planned_rows(call, "source") * planned_option(call, "top", 1);
+}
+
 SQL_FUNCTION(qdsfm_predict) = {
 	.name = "qdsfm_predict",
 	.inputs = {"source", [3] = "edges"},
 	.options = {edge_option_specs, solver_option_specs, sharded_option, predict_options,
 				top_option},
 	.columns = {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID, BOOLOID},
+	.rows = estimate_rows,
 };
 
 Datum

@@ -10,6 +10,7 @@
 
 #include "core/tasks/similar/similar.h"
 #include "pg/functions/common/ranking.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/source/local/local_similar.h"
 #include "pg/source/source.h"
 
@@ -233,11 +234,23 @@ answer_from_whole(Request *request, SimilarQuery *query)
 				"For closer results, ask about fewer subjects, or leave the largest edges out."));
 }
 
+static double
+estimate_rows(const PlannedCall *call)
+{
+	double subjects = planned_without(call, "subjects") ? planned_vertices(call)
+														: planned_rows_or_one(call, "subjects");
+
+	if (subjects > 1 && planned_columns(call, "subjects") > 1)
+		subjects = planned_values(call, "subjects", "subject", 0);
+	return subjects * planned_integer(call, 2);
+}
+
 SQL_FUNCTION(qdsfm_similar) = {
 	.name = "qdsfm_similar",
 	.inputs = {"edges", "subjects"},
 	.options = {edge_option_specs, discount_option, local_option},
 	.columns = {TEXTOID, TEXTOID, INT4OID, FLOAT8OID},
+	.rows = estimate_rows,
 };
 
 Datum

@@ -4,6 +4,7 @@
  */
 #include "pg/runtime/compat.h"
 
+#include "pg/functions/common/row_estimates.h"
 #include "pg/runtime/report.h"
 #include "pg/source/source.h"
 
@@ -19,6 +20,7 @@ SQL_FUNCTION(qdsfm_solve) = {
 	.inputs = {"edges", "vertices"},
 	.options = {edge_option_specs, solver_option_specs, sharded_option},
 	.columns = {TEXTOID, FLOAT8OID, FLOAT8OID},
+	.rows = planned_vertices,
 };
 
 Datum

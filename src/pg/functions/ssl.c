@@ -6,6 +6,7 @@
 
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/labelling.h"
+#include "pg/functions/common/row_estimates.h"
 
 static void
 return_prediction(const Labelling *labelling, const LabelModel *model, int32 vertex,
@@ -34,6 +35,7 @@ SQL_FUNCTION(qdsfm_ssl) = {
 	.inputs = {"edges", "labels"},
 	.options = {LABEL_OPTIONS, held_out_option},
 	.columns = {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, BOOLOID},
+	.rows = planned_vertices,
 };
 
 Datum

@@ -6,6 +6,7 @@
 
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/labelling.h"
+#include "pg/functions/common/row_estimates.h"
 
 static void
 return_column(void *state, const ScoreColumn *column)
@@ -38,11 +39,18 @@ return_column(void *state, const ScoreColumn *column)
 	labelling->report->output_ms += call->host->now_ms() - started_ms;
 }
 
+static double
+estimate_rows(const PlannedCall *call)
+{
+	return planned_vertices(call) * planned_values(call, "labels", "label", 1);
+}
+
 SQL_FUNCTION(qdsfm_ssl_scores) = {
 	.name = "qdsfm_ssl_scores",
 	.inputs = {"edges", "labels"},
 	.options = {LABEL_OPTIONS, held_out_option},
 	.columns = {TEXTOID, TEXTOID, FLOAT8OID},
+	.rows = estimate_rows,
 };
 
 Datum

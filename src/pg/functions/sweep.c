@@ -5,6 +5,7 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/cuts/sweep.h"
+#include "pg/functions/common/row_estimates.h"
 #include "pg/source/source.h"
 
 static const VertexInput scores_input = {
@@ -28,11 +29,18 @@ divide_by_degree(Host *host, const double *score, const double *degree, int32 ve
 	return quotient;
 }
 
+static double
+estimate_rows(const PlannedCall *call)
+{
+	return planned_rows(call, "scores");
+}
+
 SQL_FUNCTION(qdsfm_sweep) = {
 	.name = "qdsfm_sweep",
 	.inputs = {"edges", "scores"},
 	.options = {edge_option_specs, sweep_options},
 	.columns = {TEXTOID, FLOAT8OID, INT4OID, FLOAT8OID, BOOLOID},
+	.rows = estimate_rows,
 };
 
 Datum

@@ -10,6 +10,7 @@
 
 #include "catalog/pg_class_d.h"
 #include "catalog/pg_inherits.h"
+#include "executor/executor.h"
 #include "miscadmin.h"
 #include "parser/scansup.h"
 #include "tcop/dest.h"
@@ -280,11 +281,12 @@ InputEstimate
 input_estimate(const char *argument, const char *input)
 {
 	Receiver receiver = {.argument = argument};
-	const Plan *plan =
-		copy_plan(&receiver, open_query(&receiver, input_query(input), NULL), NULL)->planTree;
+	PlannedStmt *planned =
+		copy_plan(&receiver, open_query(&receiver, input_query(input), NULL), NULL);
 
 	close_query(&receiver);
-	return (InputEstimate){plan->plan_rows, plan->total_cost};
+	return (InputEstimate){planned->planTree->plan_rows, planned->planTree->total_cost,
+						   may_run_plan(planned)};
 }
 
 static void

@@ -35,6 +35,7 @@ typedef struct InputEstimate
 {
 	double rows;
 	Cost cost;
+	bool is_permitted; /* may the caller run it? */
 } InputEstimate;
 
 extern InputEstimate input_estimate(const char *argument, const char *input);

@@ -33,21 +33,25 @@
 #define backend_status_at(index) pgstat_get_local_beentry_by_index(index)
 #define all_settings(count) get_guc_variables(count)
 #define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, NULL)
+#define may_run_plan(plan) ExecCheckPermissions((plan)->rtable, (plan)->permInfos, false)
 #else
 #define function_aclcheck(function, role, mode) pg_proc_aclcheck(function, role, mode)
 #define schema_aclcheck(schema, role, mode) pg_namespace_aclcheck(schema, role, mode)
 #define backend_status_at(index) pgstat_fetch_stat_local_beentry(index)
 #define all_settings(count) (*(count) = GetNumConfigOptions(), get_guc_variables())
 #define parse_type_name(name, type, typmod) parseTypeString(name, type, typmod, false)
+#define may_run_plan(plan) ExecCheckRTPerms((plan)->rtable, false)
 #endif
 
-/* Of ExecutorRun_hook. */
+/* Of ExecutorRun() and its hook. */
 #if PG_VERSION_NUM >= 180000
 #define EXECUTOR_RUN_PARAMETERS QueryDesc *query, ScanDirection direction, uint64 count
 #define EXECUTOR_RUN_ARGUMENTS query, direction, count
+#define run_executor_to_end(query) ExecutorRun(query, ForwardScanDirection, 0)
 #else
 #define EXECUTOR_RUN_PARAMETERS QueryDesc *query, ScanDirection direction, uint64 count, bool once
 #define EXECUTOR_RUN_ARGUMENTS query, direction, count, once
+#define run_executor_to_end(query) ExecutorRun(query, ForwardScanDirection, 0, true)
 #endif
 
 /* Has the client's pipeline run an earlier statement in this transaction, without a BEGIN? */

@@ -16,6 +16,8 @@
 #define MAX_ARGUMENTS 8
 #define MAX_RESULT_COLUMNS 32
 
+typedef struct PlannedCall PlannedCall;
+
 typedef struct Descriptor
 {
 	/* For messages.  An internal function gives the name of the public one that it works for. */
@@ -29,6 +31,9 @@ typedef struct Descriptor
 
 	/* The types of the columns, for a function that returns a set. */
 	Oid columns[MAX_RESULT_COLUMNS];
+
+	/* For the planner, if their number depends on the arguments; see row_estimates.h. */
+	double (*rows)(const PlannedCall *call);
 } Descriptor;
 
 /* Begins the definition of qdsfm_x_descriptor, which is exported as pg_finfo_qdsfm_x is. */

@@ -61,6 +61,10 @@ Datum
 qdsfm_id_convert(PG_FUNCTION_ARGS)
 {
 	Oid type = PG_GETARG_OID(1);
+	Id id = id_from_varlena(PG_GETARG_DATUM(0), false);
+
+	if (type == TEXTOID || (type == INT8OID && id.text == NULL))
+		PG_RETURN_DATUM(PG_GETARG_DATUM(0));
 
 	/* The input functions of some pseudo-types expect more than a string. */
 	if (!get_typisdefined(type) || get_typtype(type) == TYPTYPE_PSEUDO)

@@ -26,6 +26,10 @@ typedef enum ResultColumn
 	RESULT_THETA,
 	RESULT_CUT_COSTS,
 	RESULT_CUT_FUNCTION,
+
+	/* The rows with these marks are enough to tell of all the vertices, and of all the edges. */
+	RESULT_SHOWS_VERTEX,
+	RESULT_SHOWS_EDGE,
 	RESULT_COLUMNS
 } ResultColumn;
 
@@ -41,6 +45,8 @@ typedef struct RowCopier
 	Call *call;
 	const char *input;
 	EdgeReader *reader;
+	IdMap *shown_vertices;
+	IdMap *shown_edges;
 } RowCopier;
 
 static void
@@ -107,6 +113,14 @@ set_costs(const RowCopier *self, ResultRow *row, const Datum *values, const bool
 					   costs->function_type, values[position[COLUMN_CUT_FUNCTION]]))));
 }
 
+static bool
+is_first_mention(IdMap *shown, Id id)
+{
+	int32 count = id_map_interned_count(shown);
+
+	return id_map_intern(shown, id) == count;
+}
+
 /* Return the row, with this vertex if there is one, and this role unless it is 0. */
 static void
 return_row(const RowCopier *self, ResultRow row, const int32 *token, int role)
@@ -115,8 +129,13 @@ return_row(const RowCopier *self, ResultRow row, const int32 *token, int role)
 
 	call_begin_row(self->call);
 	if (token != NULL)
-		set_column(&row, RESULT_VERTEX,
-				   id_to_text(id_map_token_id(self->reader->vertex_ids, *token)));
+	{
+		Id id = id_map_token_id(self->reader->vertex_ids, *token);
+
+		set_column(&row, RESULT_VERTEX, id_to_text(id));
+		set_column(&row, RESULT_SHOWS_VERTEX,
+				   BoolGetDatum(is_first_mention(self->shown_vertices, id)));
+	}
 	if (role != 0)
 		set_column(&row, RESULT_ROLE, CStringGetTextDatum(role_names[role]));
 	call_end_row(self->call, row.values, row.nulls, RESULT_COLUMNS);
@@ -139,11 +158,16 @@ copy_row(void *state, const Datum *values, const bool *nulls)
 		return_row(self, row, &reader->loose_vertices.items[i], 0);
 
 	bool has_members = rows->vertex.count > first_member;
+	bool is_new = true;
 
 	if (edge_column_is_given(&reader->columns, COLUMN_EDGE, nulls))
-		set_column(&row, RESULT_EDGE,
-				   id_to_text(id_from_datum(&reader->id_types[COLUMN_EDGE],
-											values[reader->columns.position[COLUMN_EDGE]])));
+	{
+		Id id = id_from_datum(&reader->id_types[COLUMN_EDGE],
+							  values[reader->columns.position[COLUMN_EDGE]]);
+
+		set_column(&row, RESULT_EDGE, id_to_text(id));
+		is_new = !has_members || is_first_mention(self->shown_edges, id);
+	}
 	else if (has_members)
 		set_column(&row, RESULT_UNNAMED_EDGE, Int64GetDatum(rows->runs));
 	else
@@ -153,14 +177,22 @@ copy_row(void *state, const Datum *values, const bool *nulls)
 	if (!has_members && reader->columns.shape == SHAPE_INCIDENCE)
 		return;
 	set_costs(self, &row, values, nulls);
+
+	/* One row of an edge may spell out a default that another leaves NULL. */
+	for (int c = RESULT_POWER; c <= RESULT_CUT_FUNCTION; c++)
+		is_new |= !row.nulls[c];
+	set_column(&row, RESULT_SHOWS_EDGE, BoolGetDatum(is_new));
 	if (!has_members)
 		return_row(self, row, NULL, 0);
 	for (int64 i = first_member; i < rows->vertex.count; i++)
+	{
 		return_row(self, row, &rows->vertex.items[i], rows->flags.items[i] & ROLE_BOTH);
+		set_column(&row, RESULT_SHOWS_EDGE, BoolGetDatum(false));
+	}
 }
 
 static void
-feed_through_copier(void *copier, const InputReader *reader, void *state)
+feed_through_copier(Host *host, void *copier, const InputReader *reader, void *state)
 {
 	static const InputReader copying = {begin_copying, copy_row};
 	RowCopier *self = copier;
@@ -168,7 +200,13 @@ feed_through_copier(void *copier, const InputReader *reader, void *state)
 	Assert(reader == &edge_input_reader);
 	self->reader = state;
 	self->reader->queues_ids = false; /* each row's ids are needed at once */
+
+	Host *scope = host->open_scope(host);
+
+	self->shown_vertices = id_map_create(scope, "vertices");
+	self->shown_edges = id_map_create(scope, "edges");
 	input_scan("edges", self->input, &copying, self);
+	scope->close_scope(scope);
 }
 
 /* A map of the aliases of these ids, in which each has its alias number as its position. */
@@ -228,7 +266,7 @@ SQL_FUNCTION(qdsfm_stored_rows) = {
 	.inputs = {"edges"},
 	.options = {edge_option_specs},
 	.columns = {TEXTOID, INT8OID, TEXTOID, TEXTOID, FLOAT8OID, INT4OID, FLOAT8OID, FLOAT8ARRAYOID,
-				TEXTOID},
+				TEXTOID, BOOLOID, BOOLOID},
 };
 
 Datum

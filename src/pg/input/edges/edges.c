@@ -10,6 +10,7 @@
 #include "pg/input/edges/edge_name.h"
 #include "pg/input/edges/edge_reader.h"
 #include "pg/input/edges/edges.h"
+#include "pg/input/edges/stored_edges.h"
 #include "pg/runtime/progress.h"
 
 static void
@@ -33,9 +34,10 @@ reject_conflict(const EdgeReader *reader, const EdgeConflict *conflict)
 }
 
 static void
-feed_edges(void *input, const InputReader *reader, void *state)
+feed_edges(Host *host, void *input, const InputReader *reader, void *state)
 {
-	input_scan("edges", input, reader, state);
+	if (!stored_edges_scan(host, input, reader, state))
+		input_scan("edges", input, reader, state);
 	progress_enter(PHASE_PREPARING);
 }
 
@@ -82,7 +84,7 @@ edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options, IdMap *vertex_
 		.host = host, .options = options, .vertex_ids = vertex_ids, .queues_ids = true};
 	EdgeConflict conflict;
 
-	feed.run(feed.argument, &edge_input_reader, &reader);
+	feed.run(host, feed.argument, &edge_input_reader, &reader);
 	edge_reader_finish(&reader);
 	loaded->hypergraph = NEW_ZEROED(host, Hypergraph, 1);
 	loaded->doubts = reader.doubts;

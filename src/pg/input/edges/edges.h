@@ -11,10 +11,10 @@
 #include "pg/input/ids/id_map.h"
 #include "pg/input/input.h"
 
-/* Supplies the rows of an edges input: run(argument, ...) passes them all to a reader. */
+/* Supplies the rows of an edges input: run() passes them all to a reader. */
 typedef struct EdgeFeed
 {
-	void (*run)(void *argument, const InputReader *reader, void *state);
+	void (*run)(Host *host, void *argument, const InputReader *reader, void *state);
 	void *argument;
 } EdgeFeed;
 

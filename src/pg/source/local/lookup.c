@@ -44,6 +44,9 @@
 /* About what the planner charges for a narrow row of a sequential scan. */
 #define COST_PER_ROW 0.015
 
+/* The planner may charge this much even for tiny tables, until they are analyzed. */
+#define SMALL_SCAN_COST 150
+
 /* This takes a few milliseconds, and is always allowed. */
 #define LEAST_WHOLE_WORK 50000
 
@@ -278,7 +281,7 @@ plan_lookup(EdgeLookups *self, Lookup *lookup, ParamListInfo parameters, bool jo
 
 	PlanShape shape = plan_shape(lookup->prepared.planned);
 
-	lookup->scan_work = shape.scan_cost / COST_PER_ROW;
+	lookup->scan_work = shape.scan_cost > SMALL_SCAN_COST ? shape.scan_cost / COST_PER_ROW : 0;
 	if (joins_by_probing && shape.joins_blindly)
 		plan_lookup(self, lookup, parameters, false);
 }

@@ -8,7 +8,7 @@
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/input.h"
 #include "pg/input/values.h"
-#include "pg/source/local/row_list.h"
+#include "pg/input/row_list.h"
 
 /* The most columns that one lookup searches: members, sources and targets. */
 #define MAX_KEY_COLUMNS 3

@@ -126,7 +126,7 @@ region_status(Region *self, Id vertex)
 }
 
 static void
-replay_rows(void *argument, const InputReader *reader, void *state)
+replay_rows(Host *host, void *argument, const InputReader *reader, void *state)
 {
 	const RowList *rows = argument;
 	MemoryContext row_context =

@@ -247,7 +247,7 @@ convert_row(void *state, const Datum *remote, const bool *nulls)
 }
 
 static void
-feed_converted(void *converter, const InputReader *reader, void *state)
+feed_converted(Host *host, void *converter, const InputReader *reader, void *state)
 {
 	static const InputReader converting = {begin_converting, convert_row};
 	Converter *self = converter;
@@ -255,7 +255,7 @@ feed_converted(void *converter, const InputReader *reader, void *state)
 
 	self->reader = reader;
 	self->state = state;
-	rows.run(rows.argument, &converting, self);
+	rows.run(host, rows.argument, &converting, self);
 }
 
 EdgeFeed

@@ -10,7 +10,7 @@
 #include "utils/datum.h"
 
 #include "pg/runtime/backend_host.h"
-#include "pg/source/local/row_list.h"
+#include "pg/input/row_list.h"
 
 /* Blocks grow, because millions of them would take too long to free when the call is cancelled. */
 #define BLOCK_BYTES_PER_ROW 8
