@@ -17,7 +17,8 @@ from speed.clique import CliqueSystem
 from speed.harness import Bench, Certificate, Inaccurate, require_same_minimum
 
 NEED_DATA = {"default-walmart", "neighbors", "large-edges", "small-edges", "classes", "ssl",
-             "similar", "communities", "partition", "questions", "exact", "samples", "vectors"}
+             "similar", "communities", "partition", "questions", "exact", "samples", "vectors",
+             "nights", "one-vertex", "stored"}
 
 
 @pytest.fixture

@@ -25,7 +25,9 @@ def is_read_directly(db):
     """Both ways must give the same.  Only the direct way scans a table when told not to."""
     def answers(edges):
         return (db.rows("SELECT * FROM qdsfm_pagerank(%s, 'VALUES (1)')", [edges]),
-                db.rows("SELECT * FROM qdsfm_distances(%s, 'VALUES (1)')", [edges]))
+                db.rows("SELECT * FROM qdsfm_distances(%s, 'VALUES (1)')", [edges]),
+                db.rows("SELECT * FROM qdsfm_paths(%s, 'VALUES (1)', 'VALUES (4)', %s)",
+                        [edges, '{"local": true}']))
 
     assert answers("g") == answers("TABLE g")
     counter = "SELECT seq_scan FROM pg_stat_xact_user_tables WHERE relid = 'g_edges'::regclass"
@@ -49,7 +51,8 @@ def role(db):
 @pytest.mark.parametrize("id_type", ["int", "bigint", "text", "varchar", "numeric", "positive"])
 @pytest.mark.parametrize("change", [
     "SELECT",
-    "UPDATE g_edges SET weight = edge::int % 4",
+    """UPDATE g_edges SET weight = edge::int % 4;
+       UPDATE g_edges SET edge = '1000000' WHERE edge::int = 6""",
     "UPDATE g_edges SET theta = 0.5 WHERE edge::int % 3 = 0",
     """UPDATE g_edges SET power = 1 WHERE edge::int = 7;
        UPDATE g_edges SET weight = 2, cut_costs = '{1,1}' WHERE edge::int = 9""",

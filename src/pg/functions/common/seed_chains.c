@@ -14,6 +14,8 @@
 /* An edge may be named in a row for each of its members, so its name cannot list any number. */
 #define MOST_MEMBERS_IN_NAME 100
 
+#define SMALL_GRAPH 100000
+
 const OptionSpec chain_limit_options[] = {
 	{"max_hops", OPTION_INTEGER, offsetof(ChainRules, max_hops), .min = 0, .max = MAX_IDS},
 	{"max_distance", OPTION_NUMBER, offsetof(ChainRules, max_distance), .min = 0, .max = DBL_MAX},
@@ -73,6 +75,7 @@ seed_chains_find(SeedChains *self, VertexRows *subjects)
 	tell_of_ignored_costs(request->call, loaded->graph);
 	tell_of_odd_lengths(loaded, rules.length);
 	vertex_rows_mark(request->host, self->seeds, true, is_seed, &first_seed);
+	rules.is_small = request->local && loaded->graph->size.incidences < SMALL_GRAPH;
 	self->chains = find_chains(request->host, loaded->hypergraph, is_seed, rules);
 	report_solved(self->report, (Outcome){.objective = NAN});
 }

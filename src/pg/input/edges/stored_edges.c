@@ -30,10 +30,14 @@ typedef struct StoredScan
 	IdType id_type;
 	MemoryContext row_context;
 
-	/* The edges that have attributes, as rows of the view, and their ids in the same order. */
+	/* The edges that have attributes, as rows of the view.  A place is 1 + a position there, or 0.
+	 */
 	RowList special_edges;
-	IdMap *special_ids;
-	int32 latest_edge;
+	int32 latest_place;
+	int64 small_ids;
+	int32 *place_of_small; /* for the integers from 0 below that, which are the usual ids */
+	IdMap *other_ids;
+	VECTOR(int32) place_of_other;
 	bool is_used[STORED_COLUMNS];
 
 	/* The row that is passed on has only the columns that are used. */
@@ -76,6 +80,26 @@ scan_table(StoredScan *self, const StoredTable *stored, RowVisitor *visit)
 	table_close(table, NoLock);
 }
 
+static inline int32 *
+place_of(StoredScan *self, Datum edge)
+{
+	Host *host = self->special_edges.host;
+	Id id = id_from_datum(&self->id_type, edge);
+
+	if (is_own_token(id) && id.integer < self->small_ids)
+	{
+		if (self->place_of_small == NULL)
+			self->place_of_small = NEW_ZEROED(host, int32, self->small_ids);
+		return &self->place_of_small[id.integer];
+	}
+
+	int32 position = id_map_intern(self->other_ids, id);
+
+	if (position == self->place_of_other.count)
+		VECTOR_PUSH(host, self->place_of_other, 0);
+	return &self->place_of_other.items[position];
+}
+
 static inline void
 keep_if_special(StoredScan *self, const AttrNumber *numbers, Row row)
 {
@@ -95,8 +119,9 @@ keep_if_special(StoredScan *self, const AttrNumber *numbers, Row row)
 		nulls[c] = row.nulls[numbers[c] - 1];
 		self->is_used[c] |= c == STORED_WEIGHT || !nulls[c];
 	}
-	id_map_intern(self->special_ids, id_from_datum(&self->id_type, row.values[edge]));
 	row_list_add(&self->special_edges, (Row){values, nulls});
+	id_map_check_count("edges", self->special_edges.count);
+	*place_of(self, row.values[edge]) = (int32) self->special_edges.count;
 }
 
 static void
@@ -120,14 +145,14 @@ begin_reader(StoredScan *self)
 static void
 set_attributes(StoredScan *self, Datum edge)
 {
-	int32 position = id_map_intern(self->special_ids, id_from_datum(&self->id_type, edge));
-	bool is_special = position < self->special_edges.count;
+	int32 found = *place_of(self, edge);
+	bool is_special = found > 0;
 
-	if (position == self->latest_edge)
+	if (found == self->latest_place)
 		return;
-	self->latest_edge = position;
+	self->latest_place = found;
 
-	Row row = row_list_at(&self->special_edges, is_special ? position : 0);
+	Row row = row_list_at(&self->special_edges, is_special ? found - 1 : 0);
 
 	for (int c = STORED_WEIGHT, place = c; c < STORED_COLUMNS; place += self->is_used[c++])
 	{
@@ -210,7 +235,7 @@ name_the_argument(void *unused)
 bool
 stored_edges_scan(Host *host, const char *input, const InputReader *reader, void *state)
 {
-	StoredScan self = {.latest_edge = -1, .is_used = {true, true, true}, reader, state};
+	StoredScan self = {.latest_place = -1, .is_used = {true, true, true}, reader, state};
 	bool has_rows = false;
 
 	if (!stored_view_find(input, &self.view) || !suits(host, &self.view, &self.id_type))
@@ -229,7 +254,8 @@ stored_edges_scan(Host *host, const char *input, const InputReader *reader, void
 	self.row_context = AllocSetContextCreate(backend_host_context(scope), "qdsfm input row",
 											 ALLOCSET_DEFAULT_SIZES);
 	self.special_edges = (RowList){scope, .columns = self.view.columns};
-	self.special_ids = id_map_create(scope, "edges");
+	self.small_ids = (int64) size_of_table(self.view.edges.id) / (int64) sizeof(int32);
+	self.other_ids = id_map_create(scope, "edges");
 	scan_table(&self, &self.view.edges, keep_if_special);
 	begin_reader(&self);
 	scan_table(&self, &self.view.incidences, pass_incidence);

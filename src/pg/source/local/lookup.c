@@ -28,6 +28,7 @@
 
 #include "core/base/numbers.h"
 #include "pg/input/edges/id_types.h"
+#include "pg/input/edges/stored_view.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/source/local/index_advice.h"
 #include "pg/source/local/lookup.h"
@@ -135,6 +136,30 @@ advise_on_indexes(const Lookup *lookup, Query *query)
 		advise_on_index(query, key->input_position, key->lookup_operator);
 }
 
+/*
+ * The view of a stored hypergraph would look up each member of an edge among the vertices, to no
+ * purpose.  The lookups by vertex still go through it, and so make its checks.
+ */
+static char *
+statement_for_edges(const char *text, const InputDescription *input, const IdType *vertex_type)
+{
+	StoredView view;
+
+	if (!stored_view_find(text, &view))
+		return input->statement;
+
+	Oid type = TupleDescAttr(view.columns, STORED_EDGE)->atttypid;
+
+	/* Other types may have several spellings of an id, or an equality of their own. */
+	if (TupleDescAttr(view.columns, STORED_VERTEX)->atttypid != type ||
+		!(type == INT4OID || type == INT8OID || type == UUIDOID ||
+		  (type == TEXTOID && !vertex_type->has_spellings)))
+		return input->statement;
+	return psprintf("SELECT e.edge, i.vertex, i.role, e.weight, e.power, e.theta, e.cut_costs, "
+					"e.cut_function FROM %s i JOIN %s e ON e.edge OPERATOR(pg_catalog.=) i.edge",
+					qualified_table_name(view.incidences.id), qualified_table_name(view.edges.id));
+}
+
 EdgeLookups *
 lookups_prepare(const char *text, const EdgeOptions *options)
 {
@@ -153,17 +178,20 @@ lookups_prepare(const char *text, const EdgeOptions *options)
 						 quote_identifier(NameStr(TupleDescAttr(self->columns, i)->attname)));
 
 	/* The statement may end in a comment. */
-	appendStringInfo(&select, " FROM (%s\n) AS edges", input.statement);
+	char *of_input = psprintf("%s FROM (%s\n) AS edges", select.data, input.statement);
+
 	self->by_vertex =
-		make_lookup(select.data, self->columns, &input, &found, SOURCE_COLUMNS | TARGET_COLUMNS);
+		make_lookup(of_input, self->columns, &input, &found, SOURCE_COLUMNS | TARGET_COLUMNS);
 	if (found.shape == SHAPE_INCIDENCE)
-		self->by_edge = make_lookup(select.data, self->columns, &input, &found, 1 << COLUMN_EDGE);
+		self->by_edge = make_lookup(psprintf("%s FROM (%s\n) AS edges", select.data,
+											 statement_for_edges(text, &input, &self->vertex_type)),
+									self->columns, &input, &found, 1 << COLUMN_EDGE);
 	if (found.shape == SHAPE_GRAPH
 			? options->directed
 			: found.position[COLUMN_SOURCES] >= 0 && found.position[COLUMN_TARGETS] >= 0)
 	{
-		self->by_role[0] = make_lookup(select.data, self->columns, &input, &found, SOURCE_COLUMNS);
-		self->by_role[1] = make_lookup(select.data, self->columns, &input, &found, TARGET_COLUMNS);
+		self->by_role[0] = make_lookup(of_input, self->columns, &input, &found, SOURCE_COLUMNS);
+		self->by_role[1] = make_lookup(of_input, self->columns, &input, &found, TARGET_COLUMNS);
 	}
 	advise_on_indexes(&self->by_vertex, input.query);
 	advise_on_indexes(&self->by_edge, input.query);
