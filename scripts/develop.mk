@@ -13,7 +13,18 @@ demo:
 # PWD is where the user stood before any make -C, and so where \copy should look.
 shell:
 	@scripts/install-packages server
-	@cd "$(or $(PWD),.)" && "$(CURDIR)/scripts/with-server" psql
+	@cd "$(or $(PWD),.)" && "$(CURDIR)/scripts/with-server" \
+		sh -c 'psql -X -q -f "$$0" && exec psql' "$(CURDIR)/examples/shop.sql"
+
+# PORT=8088 chooses the port.
+.PHONY: dashboard test-dashboard
+dashboard:
+	@scripts/install-packages server
+	@QDSFM_DASHBOARD_PORT=$(PORT) scripts/with-server scripts/dashboard
+
+test-dashboard:
+	@scripts/install-packages server python browser
+	@scripts/with-server scripts/dashboard $(PYTHON3) -m pytest test/dashboard $(PYTEST_ARGS)
 
 # One suite at a time, since they share a build; and all of them, even if one fails.
 test:

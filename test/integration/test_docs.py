@@ -4,6 +4,7 @@ Each page gets a new database and directory, and its fenced blocks are taken in 
 `sql` runs in psql, `output` is what the block before it must print, and `csv NAME` is a file.
 `sql pgvector` runs only where pgvector is installed, as it is under `make test-versions`.
 A `python` block runs after all of those, and must print the `printed` block.
+A page that names a table of the sample shop has that loaded first.
 """
 
 import os
@@ -61,6 +62,8 @@ def test_examples(page, admin, empty_database, tmp_path):
 
     # The empty statement ends an example that lacks its semicolon.
     script = f";\n\\echo '{SEPARATOR}'\n".join(examples)
+    if re.search(r"\bshop\.[a-z]", script):
+        script = f"\\i '{CHECKOUT}/examples/shop.sql'\n{script}"
     if "CREATE EXTENSION qdsfm" not in script:
         script = "CREATE EXTENSION qdsfm;\n" + script
     printed = psql(script, empty_database, tmp_path).split(SEPARATOR)
@@ -101,3 +104,18 @@ def test_demo_labels_most_products(empty_database, tmp_path):
     assert vote < ssl < 85 < predict
     confident, right = map(int, re.search(r"0.9 for (\d+) of them, and (\d+)", printed).groups())
     assert right > 0.9 * confident > 500
+
+
+def test_the_nightly_job_of_the_dashboard(empty_database, tmp_path):
+    """It finds the aisles and the rings that the sample was made with."""
+    printed = psql(f"""
+        CREATE EXTENSION qdsfm;
+        \\i '{CHECKOUT}/examples/dashboard/set_up.sql'
+        \\a \\t
+        SELECT count(*), count(DISTINCT segment), count(DISTINCT (segment, (product_id - 1) / 20))
+        FROM reports.segments;
+        SELECT count(*) FROM reports.suspects WHERE customer_id BETWEEN 401 AND 424;
+        SELECT count(DISTINCT suspect) FROM reports.neighbourhoods WHERE kind = 'known fraud';
+        SELECT sum(updated) FROM reports.qdsfm_refresh_log WHERE target = 'reports.segments';
+        DROP OWNED BY dashboard; DROP ROLE dashboard""", empty_database, tmp_path)
+    assert lines(printed) == ["152|8|8", "20", "20", "0"]

@@ -307,6 +307,10 @@ USELESS_INDEXES = {
         CREATE INDEX ON edges (source text_ops); CREATE INDEX ON edges (target)""",
     "no ordering": f"""
         CREATE TABLE edges AS SELECT source::text::xid, target::text::xid FROM ({PATH}) AS path""",
+    "one branch only": f"""
+        CREATE TABLE low AS {PATH} LIMIT 100; CREATE TABLE high AS {PATH} OFFSET 100;
+        CREATE INDEX ON low (source); CREATE INDEX ON low (target);
+        CREATE VIEW edges AS TABLE low UNION ALL (TABLE high UNION TABLE low)""",
     "parent only": f"""
         CREATE TABLE edges AS {PATH} LIMIT 100;
         CREATE INDEX ON edges (source); CREATE INDEX ON edges (target);

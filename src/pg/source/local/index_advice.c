@@ -10,6 +10,7 @@
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_operator_d.h"
 #include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
 #include "parser/parse_clause.h"
 #include "parser/parsetree.h"
 #include "storage/bufmgr.h"
@@ -24,7 +25,8 @@
 /* The table's column behind an output column, and what lies between the two. */
 typedef struct Origin
 {
-	RangeTblEntry *table; /* NULL if the column is computed */
+	RangeTblEntry *table; /* NULL if the column is computed, or if it is one of a UNION */
+	Query *set_operation;
 	AttrNumber column;
 	bool filtered; /* by a WHERE or a policy */
 	bool fenced;   /* by a clause that needs all the rows */
@@ -47,12 +49,12 @@ keeps_conditions_out(Query *query, TargetEntry *column)
 		   (query->hasDistinctOn && !targetIsInSortList(column, InvalidOid, query->distinctClause));
 }
 
+/* "origin" has the column, and what lies between this query and the input's own. */
 static Origin
-find_origin(Query *query, AttrNumber column)
+find_origin(Query *query, Origin origin)
 {
-	TargetEntry *output = get_tle_by_resno(query->targetList, column);
+	TargetEntry *output = get_tle_by_resno(query->targetList, origin.column);
 	Node *node = (Node *) output->expr;
-	Origin origin = {0};
 
 	while (query->setOperations == NULL && node != NULL && IsA(node, Var))
 	{
@@ -81,6 +83,8 @@ find_origin(Query *query, AttrNumber column)
 			break;
 		}
 	}
+	origin.set_operation = query->setOperations != NULL ? query : NULL;
+	origin.fenced |= query->setOperations != NULL && keeps_conditions_out(query, output);
 	return origin;
 }
 
@@ -181,13 +185,55 @@ warn_of_missing_indexes(const Origin *origin, const char *name, Oid lookup_opera
 				errdetail("So the whole table must be read."), errhint("Run%s", commands.data));
 }
 
-void
-advise_on_index(Query *query, int position, Oid lookup_operator)
+static bool
+is_union(const Node *node)
 {
-	AttrNumber column = (AttrNumber) (position + 1);
-	const char *name = get_tle_by_resno(query->targetList, column)->resname;
-	Origin origin = find_origin(query, column);
+	const SetOperationStmt *operation = (const SetOperationStmt *) node;
 
+	check_stack_depth();
+	return !IsA(node, SetOperationStmt) ||
+		   (operation->op == SETOP_UNION && is_union(operation->larg) && is_union(operation->rarg));
+}
+
+static Oid
+column_type(const Query *query, AttrNumber column)
+{
+	return exprType((Node *) get_tle_by_resno(query->targetList, column)->expr);
+}
+
+/* Those into which a condition on the column is pushed down: of a UNION, if none needs a cast. */
+static List *
+list_branches(const Query *set_operation, AttrNumber column)
+{
+	List *branches = NIL;
+	ListCell *cell;
+
+	if (set_operation == NULL || !is_union(set_operation->setOperations))
+		return NIL;
+	foreach (cell, set_operation->rtable)
+	{
+		Query *branch = lfirst_node(RangeTblEntry, cell)->subquery;
+
+		if (branch == NULL)
+			continue;
+		if (column_type(branch, column) != column_type(set_operation, column))
+			return NIL;
+		branches = lappend(branches, branch);
+	}
+	return branches;
+}
+
+static void
+advise_on_origin(Query *query, Origin from, const char *name, Oid lookup_operator)
+{
+	Origin origin = find_origin(query, from);
+	List *branches = list_branches(origin.set_operation, origin.column);
+	ListCell *cell;
+
+	foreach (cell, branches)
+		advise_on_origin(lfirst(cell), origin, name, lookup_operator);
+	if (branches != NIL)
+		return;
 	if (origin.table == NULL)
 		ereport(NOTICE, errmsg("column \"%s\" of the edges is not a plain column of a table", name),
 				errdetail("Unless an index serves it, all the edges must be read."));
@@ -209,4 +255,13 @@ advise_on_index(Query *query, int position, Oid lookup_operator)
 						"\"local\" out."));
 	else
 		warn_of_missing_indexes(&origin, name, lookup_operator);
+}
+
+void
+advise_on_index(Query *query, int position, Oid lookup_operator)
+{
+	AttrNumber column = (AttrNumber) (position + 1);
+
+	advise_on_origin(query, (Origin){.column = column},
+					 get_tle_by_resno(query->targetList, column)->resname, lookup_operator);
 }
