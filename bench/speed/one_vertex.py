@@ -65,7 +65,7 @@ def ask(bench: Bench, query: str, pairs: Sequence[Any], *options: object,
 
 def race(bench: Bench, name: str, question: str, ours: str, rival: str | None,
          pairs: Sequence[Any], **options: object) -> list[str]:
-    local = ask(bench, ours, pairs, {**options, "local": True})
+    local = ask(bench, ours, pairs, dict(options, local=True))
     whole = ask(bench, ours, pairs[:WHOLE_CALLS], options)
     theirs = ask(bench, rival, pairs) if rival else None
     for other in filter(None, [whole, theirs]):

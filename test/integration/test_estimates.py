@@ -74,7 +74,8 @@ def test_an_input_that_cannot_be_planned_leaves_the_default(db, shop, edges):
 
 def test_planning_runs_nothing(db, shop):
     db.execute("CREATE SEQUENCE runs")
-    estimate(db, "SELECT * FROM qdsfm_components($$SELECT * FROM edges WHERE nextval('runs') > 0$$)")
+    edges = "SELECT * FROM edges WHERE nextval('runs') > 0"
+    assert estimate(db, "SELECT * FROM qdsfm_components(%s)", [edges]) > 1000
     assert not db.value("SELECT is_called FROM runs")
 
 

@@ -35,6 +35,7 @@ FEW = "(VALUES (1, 'a', 3), (2, 'a', 1), (7, 'b', -1), (8, 'b', -2))"
 ALL = f"(SELECT i, i % 2, sin(i) FROM {SERIES})"
 TENTH = f"(SELECT i, i / 10 % 3, 0 FROM {SERIES} WHERE i % 10 = 0 AND i < {MEMBERS // 2})"
 MOST = f"(SELECT i, 0, 1 FROM {SERIES} WHERE i % 100000 > 0)"
+GROUPS = f"SELECT i, i / 1000000 FROM {SERIES} WHERE i % 100 > 0"
 FIXED = {"beta": 1, "normalize": "degree", "readout": "edge_vote"}
 
 
@@ -73,7 +74,7 @@ def test_the_watch_sees_a_loop_without_a_poll(longest_wait):
 
 
 def case(task, shape, marks=FEW, **options):
-    name = "-".join([task.name, shape, *map(str, options.values())])
+    name = "-".join([task.name, shape, *(str(value)[:12] for value in options.values())])
     return pytest.param(task, shape, marks, options, id=name)
 
 
@@ -126,6 +127,8 @@ def case(task, shape, marks=FEW, **options):
     case(EMBED, "giant"),
     case(COMMUNITIES, "giant"),
     case(COMMUNITIES, "triples"),
+    case(COMMUNITIES, "triples", previous=GROUPS),
+    case(PARTITION, "triples", starts=1, previous=GROUPS),
     case(SIMILAR, "giant", MOST),
     case(SIMILAR, "triples", MOST),
 ])
@@ -146,6 +149,26 @@ def test_a_large_call_polls_throughout_and_counts_its_memory(db, longest_wait, t
     assert task in (SWEEP, SUMMARY) or growth < 1.05 * counted + 64 * MB
     assert backend.threads() == 1 and backend.bytes("VmRSS") < before + 96 * MB
     assert milliseconds < LONGEST_WAIT_MS, where
+
+
+def test_lookups_and_stored_hypergraphs_poll_throughout(db, longest_wait):
+    """Vertex 0 is in a million edges, and edge 0 has a million members."""
+    db.execute(f"""
+        CREATE TABLE edges AS
+        SELECT i / 2 AS edge, CASE WHEN i % 2 = 0 AND i <= 2000000 THEN 0 ELSE i END AS vertex
+        FROM {SERIES} UNION ALL SELECT 0, generate_series(4000001, 5000000);
+        CREATE INDEX ON edges (edge); CREATE INDEX ON edges (vertex); ANALYZE edges;
+        SELECT qdsfm_create_hypergraph('g')""")
+    local = {"local": True}
+    for query in [
+        *(f"SELECT count(*) FROM {task.call(db, 'edges', f'(VALUES ({seed}, 0, 1))', **local)}"
+          for task in (DISTANCES, SIMILAR, PAGERANK) for seed in (3, 4000001)
+          if (task, seed) != (PAGERANK, 4000001)),
+        """SELECT qdsfm_fill_hypergraph('g', 'SELECT *, 1 + edge % 2 AS weight FROM edges')""",
+        "SELECT count(*) FROM qdsfm_components('g')",
+    ]:
+        (count,), milliseconds, where = longest_wait(query)
+        assert count > 0 and milliseconds < LONGEST_WAIT_MS, (query, where)
 
 
 WIDE = "SELECT i AS id, i % 1000 AS a, sin(i) AS b, 'v' || i / 3 AS c FROM {}"

@@ -128,6 +128,14 @@ def test_a_giant_edge_is_not_read_whole(db, function, arguments, options):
     assert len(found) == len(rows(db, function, *arguments, **options))
 
 
+def test_an_edge_with_a_list_of_costs_is_not_cut_short(db):
+    db.execute("""CREATE TABLE edges (edge, vertex, cut_costs) AS
+                  SELECT 1, generate_series(1, 1000), array_fill(1, '{999}')
+                  UNION ALL VALUES (2, 1, NULL::int[]), (2, -1, NULL)""")
+    index(db, "incidence")
+    assert read_for_the_same(db, "distances", "VALUES (1)", max_edge_size=3) == 2
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("function, arguments", [
     ("distances", ["VALUES (1000000)"]), ("paths", ["VALUES (1000000)", "VALUES (1100000)"]),

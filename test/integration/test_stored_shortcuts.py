@@ -70,7 +70,8 @@ def test_the_tables_say_what_the_view_says(db, id_type, change):
 
 
 @pytest.mark.parametrize("old, new", [
-    ("WHERE ", "WHERE e.edge > 9 AND "), (";", " LIMIT 60"), ("SELECT e.edge", "SELECT DISTINCT e.edge"),
+    ("WHERE ", "WHERE e.edge > 9 AND "), (";", " LIMIT 60"),
+    ("SELECT e.edge", "SELECT DISTINCT e.edge"),
     ("e.weight", "e.weight * e.edge AS weight"), ("e.theta", "v.weight AS theta"),
     ("e.edge = i.edge", "e.edge = i.vertex"), ("e.edge = i.edge", "e.edge = i.edge + 1"),
     ("v.vertex = i.vertex", "v.vertex < i.vertex"), ("LEFT JOIN", "JOIN")])
@@ -79,13 +80,15 @@ def test_a_redefined_view_is_obeyed(db, old, new):
     fill(db)
     definition = db.value("SELECT pg_get_viewdef('g', true)")
     assert old in definition
-    db.execute(f"CREATE OR REPLACE VIEW g WITH (security_invoker) AS {definition.replace(old, new)}")
+    definition = definition.replace(old, new)
+    db.execute(f"CREATE OR REPLACE VIEW g WITH (security_invoker) AS {definition}")
     assert not is_read_directly(db)
 
 
 @pytest.mark.parametrize("change", [
     "ALTER TABLE g_incidences DROP CONSTRAINT qdsfm_edge; DELETE FROM g_edges WHERE edge < 9",
-    """ALTER TABLE g_incidences DROP CONSTRAINT qdsfm_vertex; DELETE FROM g_vertices WHERE vertex = 4;
+    """ALTER TABLE g_incidences DROP CONSTRAINT qdsfm_vertex;
+       DELETE FROM g_vertices WHERE vertex = 4;
        ALTER TABLE g_incidences ADD FOREIGN KEY (vertex) REFERENCES g_vertices NOT VALID""",
     """CREATE TABLE more (PRIMARY KEY (edge, vertex)) INHERITS (g_incidences);
        INSERT INTO more (edge, vertex) VALUES (5, 1)""",
@@ -118,7 +121,8 @@ def test_policies_and_rights_hold(db, role, table, column):
 
 def probes(db):
     """How often this transaction has looked up an edge by its key."""
-    return db.value("SELECT idx_scan FROM pg_stat_xact_user_tables WHERE relid = 'g_edges'::regclass")
+    return db.value("""SELECT idx_scan FROM pg_stat_xact_user_tables
+                       WHERE relid = 'g_edges'::regclass""")
 
 
 def test_a_first_fill_checks_its_keys_at_once_and_leaves_them_in_force(db):

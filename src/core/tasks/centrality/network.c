@@ -110,7 +110,7 @@ number_nodes(Host *host, const Hypergraph *graph, LengthKind length)
 	}
 
 	Chains tree = find_chains(scope, &undirected, mark_roots(scope, graph, self.ties),
-							  (ChainRules){length, INT32_MAX, INFINITY});
+							  (ChainRules){length, INT32_MAX, INFINITY, false});
 
 	number_vertices(host, scope, graph, tree.to, &self);
 	number_edges(scope, graph, &self);

@@ -44,16 +44,17 @@ plain_table(const Query *query, const Node *node)
 	return place;
 }
 
-/* The number of the table's column of this name, or 0 unless the node is that. */
+/* The number of the table's column of this name, or 0 unless the node is that, as stored. */
 static AttrNumber
 column_of(const Query *query, const Node *node, Index table, const char *name)
 {
 	const Var *var = (const Var *) node;
+	Oid id = rt_fetch(table, query->rtable)->relid;
 
-	return IsA(var, Var) && var->varno == (int) table &&
-				   var->varattno == get_attnum(rt_fetch(table, query->rtable)->relid, name)
-			   ? var->varattno
-			   : 0;
+	if (!IsA(var, Var) || var->varno != (int) table || var->varattno < 1 ||
+		var->varattno != get_attnum(id, name) || get_attgenerated(id, var->varattno) != '\0')
+		return 0;
+	return var->varattno;
 }
 
 static const Node *

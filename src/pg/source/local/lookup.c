@@ -37,6 +37,7 @@
 #define EITHER_COLUMNS (1 << COLUMN_VERTEX | 1 << COLUMN_MEMBERS)
 #define SOURCE_COLUMNS (EITHER_COLUMNS | 1 << COLUMN_SOURCES | 1 << COLUMN_SOURCE)
 #define TARGET_COLUMNS (EITHER_COLUMNS | 1 << COLUMN_TARGETS | 1 << COLUMN_TARGET)
+#define VERTEX_COLUMNS (SOURCE_COLUMNS | 1 << COLUMN_TARGETS | 1 << COLUMN_TARGET)
 
 #define WORK_PER_BATCH 200
 #define WORK_PER_ID 8
@@ -180,8 +181,7 @@ lookups_prepare(const char *text, const EdgeOptions *options)
 	/* The statement may end in a comment. */
 	char *of_input = psprintf("%s FROM (%s\n) AS edges", select.data, input.statement);
 
-	self->by_vertex =
-		make_lookup(of_input, self->columns, &input, &found, SOURCE_COLUMNS | TARGET_COLUMNS);
+	self->by_vertex = make_lookup(of_input, self->columns, &input, &found, VERTEX_COLUMNS);
 	if (found.shape == SHAPE_INCIDENCE)
 		self->by_edge = make_lookup(psprintf("%s FROM (%s\n) AS edges", select.data,
 											 statement_for_edges(text, &input, &self->vertex_type)),

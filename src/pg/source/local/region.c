@@ -221,6 +221,23 @@ add_rows(RowList *to, const RowList *rows)
 		row_list_add(to, row_list_at(rows, i));
 }
 
+/* Such a cost would not fit an edge that was cut short. */
+static bool
+has_cost_by_members(const RowList *rows)
+{
+	int list = input_column(rows->columns, "cut_costs");
+	int function = input_column(rows->columns, "cut_function");
+
+	for (int64 i = 0; i < rows->count; poll_at(rows->host, i++))
+	{
+		const bool *nulls = row_list_at(rows, i).nulls;
+
+		if ((list >= 0 && !nulls[list]) || (function >= 0 && !nulls[function]))
+			return true;
+	}
+	return false;
+}
+
 /* Drop the edges that these rows show to be too large from the list, and move their rows. */
 static int32
 drop_large_edges(Region *self, RowList *rows, Id *edges, int32 count, RowList *to)
@@ -278,7 +295,9 @@ read_edges(Region *self, Id *edges, int32 count, RowList *to)
 			add_rows(to, &batch.rows);
 		else
 		{
-			left = drop_large_edges(self, &batch.rows, edges, count, to);
+			left = has_cost_by_members(&batch.rows)
+					   ? count
+					   : drop_large_edges(self, &batch.rows, edges, count, to);
 			limit *= left == count ? 4 : 1;
 			is_cut |= left < count;
 		}
