@@ -158,13 +158,13 @@ def test_lookups_and_stored_hypergraphs_poll_throughout(db, longest_wait):
         SELECT i / 2 AS edge, CASE WHEN i % 2 = 0 AND i <= 2000000 THEN 0 ELSE i END AS vertex
         FROM {SERIES} UNION ALL SELECT 0, generate_series(4000001, 5000000);
         CREATE INDEX ON edges (edge); CREATE INDEX ON edges (vertex); ANALYZE edges;
-        SELECT qdsfm_create_hypergraph('g')""")
+        SELECT qdsfm_fill_hypergraph(qdsfm_create_hypergraph('g'),
+                                     'SELECT *, 1 + edge % 2 AS weight FROM edges')""")
     local = {"local": True}
     for query in [
         *(f"SELECT count(*) FROM {task.call(db, 'edges', f'(VALUES ({seed}, 0, 1))', **local)}"
           for task in (DISTANCES, SIMILAR, PAGERANK) for seed in (3, 4000001)
           if (task, seed) != (PAGERANK, 4000001)),
-        """SELECT qdsfm_fill_hypergraph('g', 'SELECT *, 1 + edge % 2 AS weight FROM edges')""",
         "SELECT count(*) FROM qdsfm_components('g')",
     ]:
         (count,), milliseconds, where = longest_wait(query)

@@ -343,8 +343,8 @@ planned_tables(SPIPlanPtr plan)
 
 /*
  * Parsing locks the tables that the query and its views name, and planning locks the partitions
- * that it cannot rule out.  A bare partitioned table needs no plan, which might contact foreign
- * servers.
+ * that it cannot rule out.  A bare table needs no plan, which takes time, and for partitions might
+ * contact foreign servers.
  */
 LockedInput
 input_lock(const char *argument, const char *input)
@@ -354,8 +354,9 @@ input_lock(const char *argument, const char *input)
 	CachedPlanSource *prepared = linitial(SPI_plan_get_plan_sources(plan));
 	Query *query = llast_node(Query, prepared->query_list);
 	RangeTblEntry *named = input_table_name(input) != NIL ? linitial(query->rtable) : NULL;
-	bool whole_tree =
-		named != NULL && named->relkind == RELKIND_PARTITIONED_TABLE && !query->hasSubLinks;
+	bool whole_tree = named != NULL && !query->hasSubLinks &&
+					  (named->relkind == RELKIND_PARTITIONED_TABLE ||
+					   (named->relkind == RELKIND_RELATION && !has_subclass(named->relid)));
 	MemoryContext spi_context = MemoryContextSwitchTo(receiver.caller_context);
 	LockedInput locked = {.query = copyObject(query)};
 

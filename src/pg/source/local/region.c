@@ -31,6 +31,8 @@
 /* A lookup of whole edges first expects them to have at most so many rows each. */
 #define USUAL_ROWS_PER_EDGE 256
 
+#define FILTER_BITS 32768
+
 /* One spelling of a vertex.  A lookup by any of them finds the rows of all. */
 typedef struct Spelling
 {
@@ -50,6 +52,9 @@ struct Region
 	IdMap *vertices;
 	VECTOR(Spelling) spellings; /* by position in that map */
 	int32 batches;
+
+	/* A bit by each id in that map.  Most that are asked about are not, and so need no search. */
+	uint64 filter[FILTER_BITS / 64];
 
 	IdMap *edges; /* those whose rows we hold, for the incidence shape */
 	Host *latest_load;
@@ -100,6 +105,12 @@ region_for_role(Region *shared, int role)
 	return self;
 }
 
+static inline uint32
+filter_bit(Id vertex)
+{
+	return (vertex.text == NULL ? (uint32) vertex.integer : id_hash_of_text(vertex)) % FILTER_BITS;
+}
+
 static int32 *
 batch_of(Region *self, Id vertex)
 {
@@ -108,7 +119,9 @@ batch_of(Region *self, Id vertex)
 	if (position == self->spellings.count)
 	{
 		int32 first = id_map_intern_as(self->vertices, &self->lookups->vertex_type, vertex);
+		uint32 bit = filter_bit(vertex);
 
+		self->filter[bit / 64] |= UINT64CONST(1) << bit % 64;
 		VECTOR_PUSH(self->host, self->spellings, ((Spelling){first, UNEXPLORED}));
 	}
 	return &self->spellings.items[self->spellings.items[position].first].batch;
@@ -117,8 +130,12 @@ batch_of(Region *self, Id vertex)
 VertexStatus
 region_status(Region *self, Id vertex)
 {
+	uint32 bit = filter_bit(vertex);
+
 	if (self->lookups->is_too_dear)
 		return VERTEX_COMPLETE;
+	if ((self->filter[bit / 64] >> bit % 64 & 1) == 0 && !self->lookups->vertex_type.has_spellings)
+		return VERTEX_UNEXPLORED;
 
 	int32 batch = *batch_of(self, vertex);
 
