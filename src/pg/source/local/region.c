@@ -387,14 +387,17 @@ note_batch(void *state, Id vertex)
 		earliest->batch = Min(earliest->batch, batch);
 }
 
-/* A row that is a whole edge comes back for each of its members.  The first batch keeps it. */
+/*
+ * A row that is a whole edge comes back for each of its members.  The first batch that completes
+ * one keeps it, and a sample keeps it if none has.
+ */
 static bool
-is_new_row(Region *self, Row row)
+is_new_row(Region *self, Row row, bool is_sample)
 {
 	EarliestBatch earliest = {self, PG_INT32_MAX};
 
 	lookup_visit_ids(self->by_vertex, row, note_batch, &earliest);
-	return earliest.batch >= self->batches;
+	return earliest.batch == (is_sample ? PG_INT32_MAX : self->batches);
 }
 
 /* "rows" are all those of the complete vertices that are given, or else a sample. */
@@ -413,7 +416,8 @@ keep_rows(Region *self, const RowList *rows, const Id *complete, int64 count)
 	{
 		Row row = row_list_at(rows, i);
 
-		if (incidences ? row.nulls[by_edge->keys[0].position] : is_new_row(self, row))
+		if (incidences ? row.nulls[by_edge->keys[0].position]
+					   : is_new_row(self, row, complete == NULL))
 			row_list_add(self->rows, row);
 	}
 	if (incidences)
