@@ -11,6 +11,7 @@
 #include "catalog/pg_class_d.h"
 #include "catalog/pg_inherits.h"
 #include "executor/executor.h"
+#include "executor/spi.h"
 #include "miscadmin.h"
 #include "parser/scansup.h"
 #include "tcop/dest.h"

@@ -6,7 +6,6 @@
 #define QDSFM_INPUT_H
 
 #include "access/tupdesc.h"
-#include "executor/spi.h"
 #include "nodes/params.h"
 #include "nodes/parsenodes.h"
 #include "nodes/plannodes.h"
@@ -44,8 +43,8 @@ extern InputEstimate input_estimate(const char *argument, const char *input);
 typedef struct PreparedInput
 {
 	const char *argument;
-	SPIPlanPtr plan;
-	PlannedStmt *planned; /* a copy, to look at */
+	struct _SPI_plan *plan; /* an SPIPlanPtr, without all that spi.h brings in */
+	PlannedStmt *planned;	/* a copy, to look at */
 } PreparedInput;
 
 /* Only the types of the parameters count.  The plan lasts as long as CurrentMemoryContext. */

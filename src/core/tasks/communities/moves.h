@@ -16,8 +16,7 @@ typedef struct MoveRules
 	/* Optional, per node: the weight of ties that its first move must gain.  That sets it to 0. */
 	double *price;
 
-	/* Optional, per node: a kind.  The nodes must start alone, and then join only their own kind.
-	 */
+	/* Optional, per node.  The nodes must start alone, and then join only their own kind. */
 	const int32_t *kind;
 } MoveRules;
 

@@ -3,9 +3,9 @@
  *	  Whose edges a search for chains must still read, when it has only a part of the graph.
  *
  * A chain that the graph lacks leaves it at an incomplete vertex which the seeds reach, takes at
- *least one step, and comes back at an incomplete vertex which reaches a subject.  So the nearest
- *such vertices at the two ends bound its length, and its hops, from below.  If that rules it out,
- *even as a tie, nothing more need be read.  A hub in the middle of a chain is thus never expanded.
+ * least one step, and comes back at an incomplete vertex which reaches a subject.  So the nearest
+ * such vertices at the two ends bound its length, and its hops, from below.  If that rules it out,
+ * even as a tie, nothing more need be read.  A hub in the middle of a chain is thus never expanded.
  */
 #include "core/tasks/paths/frontier.h"
 

@@ -4,7 +4,7 @@
  *
  * The walk is that of similar.c, but it can go on only from the vertices that were read.  What it
  * would do after leaving them is estimated as it is there, by the degrees.  Those are unknown, so
- *the edges of the subject's neighbours serve as a sample of all the edges.
+ * the edges of the subject's neighbours serve as a sample of all the edges.
  */
 #include "core/tasks/similar/partial.h"
 

@@ -30,8 +30,7 @@ typedef struct StoredScan
 	IdType id_type;
 	MemoryContext row_context;
 
-	/* The edges that have attributes, as rows of the view.  A place is 1 + a position there, or 0.
-	 */
+	/* The edges with attributes, as rows of the view.  A place is 1 + a position there, or 0. */
 	RowList special_edges;
 	int32 latest_place;
 	int64 small_ids;

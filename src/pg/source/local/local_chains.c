@@ -3,8 +3,8 @@
  *	  Read only the edges that the shortest chains from some seeds may take.
  *
  * Each round searches the edges read so far, and then reads on from a frontier.  With subjects
- *there are two, and we take whichever promises less work.  A lookup there stops at a row limit, so
- *an end that has met a hub waits while the other goes on, until that has cost as much.
+ * there are two, and we take whichever promises less work.  A lookup there stops at a row limit, so
+ * an end that has met a hub waits while the other goes on, until that has cost as much.
  */
 #include "pg/runtime/compat.h"
 
@@ -91,8 +91,7 @@ count_nearest(Host *host, const Frontier *frontier)
 	return count;
 }
 
-/* Where distances vary finely, the nearest are too few for a round.  Returns whether it read more.
- */
+/* Where distances vary finely, the nearest are too few for a round.  True if it read more. */
 static bool
 read_ahead(ChainReader *self, End *end, const Frontier *frontier, int64 nearest)
 {

@@ -3,7 +3,7 @@
  *	  Similar vertices for one subject, from a sample of the edges near it.
  *
  * We read the subject's edges, and then a few of each of its best neighbours.  That gives the walk
- *a second step, and shows which items are popular.  Further rounds follow only while there are too
+ * a second step, and shows which items are popular.  Further rounds follow only while there are too
  * few results.
  *
  * A discount needs the true degrees.  So then nothing is sampled, and the rounds go on until all of

@@ -7,7 +7,7 @@
  * parameters, and operators are named with their schemas.
  *
  * A row costs several times as much this way as in a scan of the whole input.  So we count the
- *work, and give up once it comes to that of such a scan, which at worst doubles the time.
+ * work, and give up once it comes to that of such a scan, which at worst doubles the time.
  */
 #include "pg/runtime/compat.h"
 
