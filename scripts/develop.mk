@@ -42,7 +42,7 @@ test-integration:
 	@scripts/with-server $(PYTHON3) -m pytest $(PYTEST_ARGS)
 
 # The tests in which the protocol could matter most.  EXTENDED_TESTS='*' runs all.
-EXTENDED_TESTS = snapshots refresh stored_changes error_context
+EXTENDED_TESTS = snapshots refresh stored_changes error_context previous estimates
 
 test-extended: build/extended.so
 	@scripts/install-packages server python history pooler

@@ -510,6 +510,13 @@ def test_without_an_index_the_table_is_read_once_for_the_same_scores(db, shape):
     assert fetched == db.value("SELECT count(*) FROM edges")
 
 
+def test_a_table_that_would_not_fit_is_not_read_whole(db):
+    db.execute("""CREATE TABLE edges AS
+                  SELECT i AS source, i + 1 AS target FROM generate_series(1, 100000) AS i;
+                  ANALYZE edges; SET qdsfm.max_memory = '2MB'""")
+    assert len(pagerank(db, seeds="VALUES (500)", **LOCAL)) > 3 and last_run(db).edges < 100
+
+
 def test_seeds_with_nowhere_to_go_get_no_warning(db):
     db.execute("""
         CREATE TABLE edges (source, target) AS VALUES (1, 2), (3, 1);

@@ -129,7 +129,7 @@ answer_locally(Request *request, SimilarQuery *query)
 {
 	Output *output = query->state;
 	EdgeLookups *lookups =
-		lookups_prepare(call_input(request->call, "edges"), &request->edge_options);
+		lookups_prepare(request->host, call_input(request->call, "edges"), &request->edge_options);
 	Region *region = region_create(request->host, lookups, &request->edge_options, 0);
 	GivenVertices given = given_vertices(request->host, output->rows);
 

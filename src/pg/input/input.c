@@ -286,8 +286,8 @@ input_estimate(const char *argument, const char *input)
 		copy_plan(&receiver, open_query(&receiver, input_query(input), NULL), NULL);
 
 	close_query(&receiver);
-	return (InputEstimate){planned->planTree->plan_rows, planned->planTree->total_cost,
-						   may_run_plan(planned)};
+	return (InputEstimate){planned->planTree->plan_rows, planned->planTree->plan_width,
+						   planned->planTree->total_cost, may_run_plan(planned)};
 }
 
 static void

@@ -33,6 +33,7 @@ extern void input_scan(const char *argument, const char *input, const InputReade
 typedef struct InputEstimate
 {
 	double rows;
+	int row_bytes;
 	Cost cost;
 	bool is_permitted; /* may the caller run it? */
 } InputEstimate;

@@ -149,7 +149,8 @@ LoadedGraph *
 load_near_chains(Request *request, VertexRows *seeds, VertexRows *subjects, ChainRules rules)
 {
 	const EdgeOptions *options = &request->edge_options;
-	EdgeLookups *lookups = lookups_prepare(call_input(request->call, "edges"), options);
+	EdgeLookups *lookups =
+		lookups_prepare(request->host, call_input(request->call, "edges"), options);
 	ChainReader self = {
 		region_create(request->host, lookups, options,
 					  options->max_edge_size < MAX_IDS ? options->max_edge_size : 0),

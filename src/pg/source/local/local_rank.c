@@ -269,7 +269,7 @@ RankedGraph
 rank_locally(Request *request, VertexRows *rows, RankSettings *settings, RankUse use)
 {
 	EdgeLookups *lookups =
-		lookups_prepare(call_input(request->call, "edges"), &request->edge_options);
+		lookups_prepare(request->host, call_input(request->call, "edges"), &request->edge_options);
 	LocalSearch self = {
 		request, settings,
 		rows,	 given_vertices(request->host, rows),

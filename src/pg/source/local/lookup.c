@@ -11,6 +11,8 @@
  */
 #include "pg/runtime/compat.h"
 
+#include <math.h>
+
 #include "access/gin.h"
 #include "access/htup_details.h"
 #include "catalog/pg_namespace_d.h"
@@ -51,6 +53,10 @@
 
 /* This takes a few milliseconds, and is always allowed. */
 #define LEAST_WHOLE_WORK 50000
+
+/* Generous, since slow lookups are better than a whole graph that does not fit. */
+#define MEMORY_PER_ROW 100
+#define MEMORY_PER_BYTE 10
 
 /* The SQL for a type's equality. */
 static char *
@@ -162,14 +168,14 @@ statement_for_edges(const char *text, const InputDescription *input, const IdTyp
 }
 
 EdgeLookups *
-lookups_prepare(const char *text, const EdgeOptions *options)
+lookups_prepare(Host *host, const char *text, const EdgeOptions *options)
 {
 	InputDescription input = input_describe("edges", text);
 	EdgeColumns found = edge_columns_find(input.columns);
 	EdgeLookups *self = palloc0(sizeof(EdgeLookups));
 	StringInfoData select;
 
-	self->context = CurrentMemoryContext;
+	self->host = host;
 	self->input = text;
 	self->columns = edge_columns_select(input.columns, &found);
 	self->vertex_type = id_types_find(input.columns, &found).vertex;
@@ -208,6 +214,9 @@ lookups_can_afford(EdgeLookups *self, double more_work)
 		InputEstimate whole = input_estimate("edges", self->input);
 
 		self->whole_work = larger(larger(whole.rows, whole.cost / COST_PER_ROW), LEAST_WHOLE_WORK);
+		if (whole.rows * (MEMORY_PER_ROW + MEMORY_PER_BYTE * whole.row_bytes) >
+			(double) self->host->room(self->host))
+			self->whole_work = INFINITY;
 	}
 	self->is_too_dear |= self->whole_work > 0 && work > self->whole_work;
 	return !self->is_too_dear;
@@ -297,7 +306,7 @@ steer_planner(const Lookup *lookup)
 static void
 plan_lookup(EdgeLookups *self, Lookup *lookup, ParamListInfo parameters, bool joins_by_probing)
 {
-	MemoryContext caller_context = MemoryContextSwitchTo(self->context);
+	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(self->host));
 
 	lookup->joins_by_probing = joins_by_probing;
 

@@ -40,7 +40,7 @@ typedef struct Lookup
 /* Work is counted in rows of the input, as they would cost if all were read in one go. */
 typedef struct EdgeLookups
 {
-	MemoryContext context;
+	Host *host;
 	const char *input;
 	TupleDesc columns; /* of the fetched rows: only the known edge columns */
 	IdType vertex_type;
@@ -49,14 +49,14 @@ typedef struct EdgeLookups
 	Lookup by_role[2]; /* by sources and by targets; no keys, unless columns tell them apart */
 
 	double work;
-	double whole_work; /* of reading everything; 0 until it is needed */
+	double whole_work; /* 0 until it is needed; infinite if too large */
 	bool is_too_dear;  /* once it is, lookups return no more rows */
 } EdgeLookups;
 
 #define NO_ROW_LIMIT (PG_INT64_MAX / 2)
 
 /* Warns of each index that is missing. */
-extern EdgeLookups *lookups_prepare(const char *input, const EdgeOptions *options);
+extern EdgeLookups *lookups_prepare(Host *host, const char *input, const EdgeOptions *options);
 
 /* Returns false, and sets is_too_dear, if with so much more work it is cheaper to read it all. */
 extern bool lookups_can_afford(EdgeLookups *lookups, double more_work);
