@@ -127,7 +127,7 @@ CALLS = {
     "local": call("cluster", "'edges', 'VALUES (1)'", local=True),
     "local_scores": call("pagerank", "'edges', 'VALUES (1)'", local=True, max_volume=2000),
     "local_paths": call("paths", "'edges', 'VALUES (1)', 'VALUES (2), (7)'", local=True, max_hops=4,
-                        max_edge_size=3),
+                        max_edge_size=4),
     "local_to_whole": call("distances", "'named', 'SELECT min(vertex) FROM named'", local=True),
     "local_similar": call("similar", "'edges', 'VALUES (1), (2)'", local=True),
     "sweep": call("sweep", SOLVE),

@@ -6,6 +6,7 @@
 
 #include "common/shortest_dec.h"
 #include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "pg/input/edges/edge_name.h"
 #include "pg/input/edges/edge_reader.h"
@@ -45,6 +46,36 @@ EdgeFeed
 edge_feed_from_input(const char *input)
 {
 	return (EdgeFeed){feed_edges, unconstify(char *, input)};
+}
+
+static void
+replay_rows(Host *host, void *argument, const InputReader *reader, void *state)
+{
+	const KeptRows *rows = argument;
+	MemoryContext row_context =
+		AllocSetContextCreate(CurrentMemoryContext, "qdsfm input row", ALLOCSET_DEFAULT_SIZES);
+
+	reader->begin(state, rows->columns);
+
+	MemoryContext caller_context = MemoryContextSwitchTo(row_context);
+
+	for (int64 i = 0; i < rows->count; i++)
+	{
+		Row row = kept_rows_at(rows, i);
+
+		CHECK_FOR_INTERRUPTS();
+		reader->row(state, row.values, row.nulls);
+		if (!row_context->isReset)
+			MemoryContextReset(row_context);
+	}
+	MemoryContextSwitchTo(caller_context);
+	MemoryContextDelete(row_context);
+}
+
+EdgeFeed
+edge_feed_from_rows(KeptRows *rows)
+{
+	return (EdgeFeed){replay_rows, rows};
 }
 
 int32

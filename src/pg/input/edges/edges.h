@@ -10,6 +10,7 @@
 #include "pg/input/edges/edge_doubts.h"
 #include "pg/input/ids/id_map.h"
 #include "pg/input/input.h"
+#include "pg/input/kept_rows.h"
 
 /* Supplies the rows of an edges input: run() passes them all to a reader. */
 typedef struct EdgeFeed
@@ -40,8 +41,9 @@ typedef struct LoadedGraph
 extern LoadedGraph *edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options,
 							   IdMap *vertex_ids, const TokenArray *others, int other_count);
 
-/* The rows of a table or query. */
+/* The rows of a table or query, or those that one gave earlier. */
 extern EdgeFeed edge_feed_from_input(const char *input);
+extern EdgeFeed edge_feed_from_rows(KeptRows *rows);
 
 /*
  * Turn the arrays' tokens into vertex numbers, and return the number of vertices.  The first

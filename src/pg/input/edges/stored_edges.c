@@ -17,7 +17,7 @@
 #include "pg/input/edges/stored_edges.h"
 #include "pg/input/edges/stored_view.h"
 #include "pg/input/ids/id_map.h"
-#include "pg/input/row_list.h"
+#include "pg/input/kept_rows.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/runtime/progress.h"
 
@@ -31,7 +31,7 @@ typedef struct StoredScan
 	MemoryContext row_context;
 
 	/* The edges with attributes, as rows of the view.  A place is 1 + a position there, or 0. */
-	RowList special_edges;
+	KeptRows special_edges;
 	int32 latest_place;
 	int64 small_ids;
 	int32 *place_of_small; /* for the integers from 0 below that, which are the usual ids */
@@ -118,7 +118,7 @@ keep_if_special(StoredScan *self, const AttrNumber *numbers, Row row)
 		nulls[c] = row.nulls[numbers[c] - 1];
 		self->is_used[c] |= c == STORED_WEIGHT || !nulls[c];
 	}
-	row_list_add(&self->special_edges, (Row){values, nulls});
+	kept_rows_add(&self->special_edges, (Row){values, nulls});
 	id_map_check_count("edges", self->special_edges.count);
 	*place_of(self, row.values[edge]) = (int32) self->special_edges.count;
 }
@@ -151,7 +151,7 @@ set_attributes(StoredScan *self, Datum edge)
 		return;
 	self->latest_place = found;
 
-	Row row = row_list_at(&self->special_edges, is_special ? found - 1 : 0);
+	Row row = kept_rows_at(&self->special_edges, is_special ? found - 1 : 0);
 
 	for (int c = STORED_WEIGHT, place = c; c < STORED_COLUMNS; place += self->is_used[c++])
 	{
@@ -252,7 +252,7 @@ stored_edges_scan(Host *host, const char *input, const InputReader *reader, void
 	error_context_stack = &context;
 	self.row_context = AllocSetContextCreate(backend_host_context(scope), "qdsfm input row",
 											 ALLOCSET_DEFAULT_SIZES);
-	self.special_edges = (RowList){scope, .columns = self.view.columns};
+	self.special_edges = (KeptRows){scope, .columns = self.view.columns};
 	self.small_ids = (int64) size_of_table(self.view.edges.id) / (int64) sizeof(int32);
 	self.other_ids = id_map_create(scope, "edges");
 	scan_table(&self, &self.view.edges, keep_if_special);

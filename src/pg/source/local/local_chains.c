@@ -138,9 +138,13 @@ check_unlisted(ChainReader *self, EdgeLookups *lookups)
 		{
 			bool *listed = &loaded->listed[given->vertex[i]];
 
-			if (!*listed && region_status(self->region, given->ids[i]) != VERTEX_COMPLETE)
-				*listed =
-					lookup_rows(host, lookups, &lookups->by_vertex, &given->ids[i], 1, 1).count > 0;
+			if (*listed || region_status(self->region, given->ids[i]) == VERTEX_COMPLETE)
+				continue;
+
+			Fetched first = lookup_begin(lookups, &lookups->by_vertex, &given->ids[i], 1, 1);
+
+			*listed = first.rows.count > 0;
+			lookup_end(&first);
 		}
 	}
 }

@@ -13,7 +13,7 @@
 #include "pg/source/local/region.h"
 #include "pg/source/source.h"
 
-/* Bounds on a lookup's row limit: small lookups are mostly planning, and large ones use memory. */
+/* Bounds on a lookup's row limit: small lookups are mostly set-up, and large ones use memory. */
 #define LEAST_HUB_ROWS 2000
 #define MOST_HUB_ROWS 1e6
 

@@ -247,7 +247,7 @@ id_array_parameter(IdType *type, const Id *ids, int64 count)
 static void
 begin_fetch(void *state, TupleDesc columns)
 {
-	TupleDesc expected = ((RowList *) state)->columns;
+	TupleDesc expected = ((KeptRows *) state)->columns;
 
 	for (int i = 0; i < expected->natts; i++)
 	{
@@ -264,7 +264,7 @@ begin_fetch(void *state, TupleDesc columns)
 static void
 fetch_row(void *rows, const Datum *values, const bool *nulls)
 {
-	row_list_add(rows, (Row){values, nulls});
+	kept_rows_add(rows, (Row){values, nulls});
 }
 
 /* "0" and "1" suit both booleans and integers. */
@@ -323,17 +323,18 @@ plan_lookup(EdgeLookups *self, Lookup *lookup, ParamListInfo parameters, bool jo
 		plan_lookup(self, lookup, parameters, false);
 }
 
-RowList
-lookup_rows(Host *host, EdgeLookups *self, Lookup *lookup, const Id *ids, int64 count, int64 limit)
+Fetched
+lookup_begin(EdgeLookups *self, Lookup *lookup, const Id *ids, int64 count, int64 limit)
 {
 	static const InputReader reader = {begin_fetch, fetch_row};
-	RowList rows = {host, .columns = lookup->columns};
+	Host *scope = self->host->open_scope(self->host);
+	Fetched fetched = {{scope, .columns = lookup->columns},
+					   MemoryContextSwitchTo(backend_host_context(scope))};
 
 	self->work += WORK_PER_BATCH + WORK_PER_ID * (double) count;
 	if (count == 0 || !lookups_can_afford(self, 0))
-		return rows;
+		return fetched;
 
-	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(host));
 	ParamListInfo parameters = makeParamList(lookup->key_count + 1);
 
 	for (int k = 0; k < lookup->key_count; k++)
@@ -349,12 +350,18 @@ lookup_rows(Host *host, EdgeLookups *self, Lookup *lookup, const Id *ids, int64 
 	{
 		int nest_level = steer_planner(lookup);
 
-		input_scan_prepared(&lookup->prepared, parameters, &reader, &rows);
+		input_scan_prepared(&lookup->prepared, parameters, &reader, &fetched.rows);
 		AtEOXact_GUC(true, nest_level);
-		self->work += WORK_PER_ROW * (double) rows.count;
+		self->work += WORK_PER_ROW * (double) fetched.rows.count;
 	}
-	MemoryContextSwitchTo(caller_context);
-	return rows;
+	return fetched;
+}
+
+void
+lookup_end(Fetched *fetched)
+{
+	MemoryContextSwitchTo(fetched->caller_context);
+	fetched->rows.host->close_scope(fetched->rows.host);
 }
 
 void

@@ -8,7 +8,7 @@
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/input.h"
 #include "pg/input/values.h"
-#include "pg/input/row_list.h"
+#include "pg/input/kept_rows.h"
 
 /* The most columns that one lookup searches: members, sources and targets. */
 #define MAX_KEY_COLUMNS 3
@@ -61,9 +61,17 @@ extern EdgeLookups *lookups_prepare(Host *host, const char *input, const EdgeOpt
 /* Returns false, and sets is_too_dear, if with so much more work it is cheaper to read it all. */
 extern bool lookups_can_afford(EdgeLookups *lookups, double more_work);
 
-/* Fetch up to "limit" rows into the host's memory.  If is_too_dear is set then, some may lack. */
-extern RowList lookup_rows(Host *host, EdgeLookups *lookups, Lookup *lookup, const Id *ids,
-						   int64 count, int64 limit);
+/* The rows of one lookup.  They have a scope of their own, which is current until lookup_end(). */
+typedef struct Fetched
+{
+	KeptRows rows;
+	MemoryContext caller_context;
+} Fetched;
+
+/* Fetch up to "limit" rows, or none if that would be too dear. */
+extern Fetched lookup_begin(EdgeLookups *lookups, Lookup *lookup, const Id *ids, int64 count,
+							int64 limit);
+extern void lookup_end(Fetched *fetched);
 
 /* Call visit() on each id in the key columns of a row. */
 extern void lookup_visit_ids(Lookup *lookup, Row row, void (*visit)(void *state, Id id),

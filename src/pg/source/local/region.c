@@ -10,11 +10,9 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "miscadmin.h"
-#include "utils/memutils.h"
-
 #include "pg/runtime/backend_host.h"
 #include "pg/source/local/region.h"
+#include "pg/source/local/whole_edges.h"
 
 /* States of a vertex that has no batch number. */
 #define LISTED (-2)
@@ -26,10 +24,6 @@
 
 /* Few enough that ordinary vertices seldom reach a hub's row limit together. */
 #define VERTICES_PER_BATCH 256
-#define EDGES_PER_BATCH 1024
-
-/* A lookup of whole edges first expects them to have at most so many rows each. */
-#define USUAL_ROWS_PER_EDGE 256
 
 #define FILTER_BITS 32768
 
@@ -46,8 +40,8 @@ struct Region
 	const EdgeOptions *options;
 	EdgeLookups *lookups;
 	Lookup *by_vertex;
-	int64 most_members;
-	RowList *rows;
+	WholeEdges whole_edges;
+	KeptRows *rows;
 
 	IdMap *vertices;
 	VECTOR(Spelling) spellings; /* by position in that map */
@@ -80,12 +74,12 @@ region_create(Host *host, EdgeLookups *lookups, const EdgeOptions *options, int6
 		options,
 		lookups,
 		&lookups->by_vertex,
-		most_members,
-		.rows = NEW_ARRAY(host, RowList, 1),
+		{lookups, options, most_members},
+		.rows = NEW_ARRAY(host, KeptRows, 1),
 		.vertices = id_map_create(host, "vertices"),
 		.edges = id_map_create(host, "edges"),
 	};
-	*self->rows = (RowList){host->open_scope(host), .columns = lookups->columns};
+	*self->rows = (KeptRows){host->open_scope(host), .columns = lookups->columns};
 	return self;
 }
 
@@ -99,9 +93,14 @@ region_for_role(Region *shared, int role)
 
 	Region *self = NEW_ARRAY(shared->host, Region, 1);
 
-	*self = (Region){shared->host,		   shared->options,
-					 shared->lookups,	   lookup,
-					 .rows = shared->rows, .vertices = id_map_create(shared->host, "vertices")};
+	*self = (Region){
+		.host = shared->host,
+		.options = shared->options,
+		.lookups = shared->lookups,
+		.by_vertex = lookup,
+		.rows = shared->rows,
+		.vertices = id_map_create(shared->host, "vertices"),
+	};
 	return self;
 }
 
@@ -142,30 +141,6 @@ region_status(Region *self, Id vertex)
 	return batch == HUB ? VERTEX_HUB : batch == UNEXPLORED ? VERTEX_UNEXPLORED : VERTEX_COMPLETE;
 }
 
-static void
-replay_rows(Host *host, void *argument, const InputReader *reader, void *state)
-{
-	const RowList *rows = argument;
-	MemoryContext row_context =
-		AllocSetContextCreate(CurrentMemoryContext, "qdsfm input row", ALLOCSET_DEFAULT_SIZES);
-
-	reader->begin(state, rows->columns);
-
-	MemoryContext caller_context = MemoryContextSwitchTo(row_context);
-
-	for (int64 i = 0; i < rows->count; i++)
-	{
-		Row row = row_list_at(rows, i);
-
-		CHECK_FOR_INTERRUPTS();
-		reader->row(state, row.values, row.nulls);
-		if (!row_context->isReset)
-			MemoryContextReset(row_context);
-	}
-	MemoryContextSwitchTo(caller_context);
-	MemoryContextDelete(row_context);
-}
-
 static LoadedGraph *
 load_with(Host *host, EdgeFeed feed, const EdgeOptions *options, const GivenVertices *given,
 		  int given_count)
@@ -191,7 +166,7 @@ LoadedGraph *
 region_load(Region *self, const GivenVertices *given, int given_count)
 {
 	EdgeLookups *lookups = self->lookups;
-	EdgeFeed feed = {replay_rows, self->rows};
+	EdgeFeed feed = edge_feed_from_rows(self->rows);
 
 	if (self->latest_load != NULL)
 		self->latest_load->close_scope(self->latest_load);
@@ -202,173 +177,10 @@ region_load(Region *self, const GivenVertices *given, int given_count)
 	if (lookups->is_too_dear)
 	{
 		self->rows->host->close_scope(self->rows->host);
-		*self->rows = (RowList){self->host->open_scope(self->host), .columns = lookups->columns};
+		*self->rows = (KeptRows){self->host->open_scope(self->host), .columns = lookups->columns};
 		feed = edge_feed_from_input(lookups->input);
 	}
 	return load_with(self->latest_load, feed, self->options, given, given_count);
-}
-
-/* The rows are in a scope of their own, which is current until end_batch(). */
-typedef struct Fetched
-{
-	RowList rows;
-	MemoryContext caller_context;
-} Fetched;
-
-static Fetched
-begin_batch(Region *self, Lookup *lookup, const Id *ids, int64 count, int64 limit)
-{
-	Host *scope = self->host->open_scope(self->host);
-	MemoryContext caller_context = MemoryContextSwitchTo(backend_host_context(scope));
-
-	return (Fetched){lookup_rows(scope, self->lookups, lookup, ids, count, limit), caller_context};
-}
-
-static void
-end_batch(Fetched *batch)
-{
-	MemoryContextSwitchTo(batch->caller_context);
-	batch->rows.host->close_scope(batch->rows.host);
-}
-
-static void
-add_rows(RowList *to, const RowList *rows)
-{
-	for (int64 i = 0; i < rows->count; poll_at(to->host, i++))
-		row_list_add(to, row_list_at(rows, i));
-}
-
-/* Such a cost would not fit an edge that was cut short. */
-static bool
-has_cost_by_members(const RowList *rows)
-{
-	int list = input_column(rows->columns, "cut_costs");
-	int function = input_column(rows->columns, "cut_function");
-
-	for (int64 i = 0; i < rows->count; poll_at(rows->host, i++))
-	{
-		const bool *nulls = row_list_at(rows, i).nulls;
-
-		if ((list >= 0 && !nulls[list]) || (function >= 0 && !nulls[function]))
-			return true;
-	}
-	return false;
-}
-
-/* Drop the edges that these rows show to be too large from the list, and move their rows. */
-static int32
-drop_large_edges(Region *self, RowList *rows, Id *edges, int32 count, RowList *to)
-{
-	Host *scope = rows->host;
-	IdType *type = &self->lookups->by_edge.keys[0].id_type;
-	int position = self->lookups->by_edge.keys[0].position;
-	EdgeOptions unlimited = *self->options;
-	IdMap *large = id_map_create(scope, "edges");
-	int32 kept = 0;
-
-	unlimited.max_edge_size = 0;
-
-	LoadedGraph *loaded = load_with(scope, (EdgeFeed){replay_rows, rows}, &unlimited, NULL, 0);
-	const Hypergraph *graph = loaded->hypergraph;
-
-	for (int32 e = 0; e < graph->edges; poll_at(scope, e++))
-	{
-		if (hypergraph_term(graph, e).size > self->most_members)
-			id_map_intern_as(large, type, id_map_id(loaded->edge_ids, graph->origin[e]));
-	}
-
-	int32 large_count = id_map_interned_count(large);
-
-	for (int64 i = 0; i < rows->count; poll_at(scope, i++))
-	{
-		Row row = row_list_at(rows, i);
-
-		if (id_map_intern_as(large, type, id_from_datum(type, row.values[position])) < large_count)
-			row_list_add(to, row);
-	}
-	for (int32 i = 0; i < count; poll_at(scope, i++))
-	{
-		if (id_map_intern_as(large, type, edges[i]) >= large_count)
-			edges[kept++] = edges[i];
-	}
-	return kept;
-}
-
-/* Add the rows of these edges.  Returns whether some were left out, as those of large edges. */
-static bool
-read_edges(Region *self, Id *edges, int32 count, RowList *to)
-{
-	int64 limit = self->most_members > 0
-					  ? 2 * self->most_members + USUAL_ROWS_PER_EDGE * (int64) count
-					  : NO_ROW_LIMIT;
-	bool is_cut = false;
-
-	while (count > 0)
-	{
-		Fetched batch = begin_batch(self, &self->lookups->by_edge, edges, count, limit);
-		int32 left = 0;
-
-		if (batch.rows.count < limit)
-			add_rows(to, &batch.rows);
-		else
-		{
-			left = has_cost_by_members(&batch.rows)
-					   ? count
-					   : drop_large_edges(self, &batch.rows, edges, count, to);
-			limit *= left == count ? 4 : 1;
-			is_cut |= left < count;
-		}
-		end_batch(&batch);
-		count = left;
-	}
-	return is_cut;
-}
-
-static void
-note_edge(void *edges, Id edge)
-{
-	id_map_intern(edges, edge);
-}
-
-/* From incidence rows to all the rows of their edges, leaving out the edges already in the map. */
-static void
-add_whole_edges(Region *self, const RowList *incidences, IdMap *edges, RowList *to)
-{
-	Host *scope = incidences->host;
-	Lookup *by_edge = &self->lookups->by_edge;
-	int32 first = id_map_interned_count(edges);
-
-	for (int64 i = 0; i < incidences->count; poll_at(scope, i++))
-		lookup_visit_ids(by_edge, row_list_at(incidences, i), note_edge, edges);
-
-	int32 end = id_map_interned_count(edges);
-	Id *ids = NEW_ARRAY(scope, Id, end - first);
-	int32 count = 0;
-
-	for (int32 position = first; position < end; poll_at(scope, position++))
-	{
-		Id id = id_map_interned(edges, position);
-
-		if (id_map_intern_as(edges, &by_edge->keys[0].id_type, id) == position)
-			ids[count++] = id;
-	}
-
-	double work_before = self->lookups->work;
-	bool is_cut = false;
-
-	/* The first batches show early what all of them will come to. */
-	for (int64 done = 0; done < count; done += EDGES_PER_BATCH)
-	{
-		double work_per_edge = done > 0 ? (self->lookups->work - work_before) / (double) done : 0;
-
-		if (!lookups_can_afford(self->lookups, work_per_edge * (double) (count - done)))
-			return;
-		is_cut |= read_edges(self, ids + done, (int32) Min(EDGES_PER_BATCH, count - done), to);
-	}
-
-	/* An edge that was cut short must still list the vertices that led to it. */
-	if (is_cut)
-		add_rows(to, incidences);
 }
 
 typedef struct EarliestBatch
@@ -402,7 +214,7 @@ is_new_row(Region *self, Row row, bool is_sample)
 
 /* "rows" are all those of the complete vertices that are given, or else a sample. */
 static void
-keep_rows(Region *self, const RowList *rows, const Id *complete, int64 count)
+keep_rows(Region *self, const KeptRows *rows, const Id *complete, int64 count)
 {
 	const Lookup *by_edge = &self->lookups->by_edge;
 	bool incidences = by_edge->key_count > 0;
@@ -414,32 +226,32 @@ keep_rows(Region *self, const RowList *rows, const Id *complete, int64 count)
 	/* An incidence with a NULL edge still lists its vertex.  The others come with their edges. */
 	for (int64 i = 0; i < rows->count; poll_at(self->host, i++))
 	{
-		Row row = row_list_at(rows, i);
+		Row row = kept_rows_at(rows, i);
 
 		if (incidences ? row.nulls[by_edge->keys[0].position]
 					   : is_new_row(self, row, complete == NULL))
-			row_list_add(self->rows, row);
+			kept_rows_add(self->rows, row);
 	}
 	if (incidences)
-		add_whole_edges(self, rows, self->edges, self->rows);
+		read_whole_edges(&self->whole_edges, rows, self->edges, self->rows);
 }
 
 /* The degree that some of its rows give a vertex. */
 static double
-partial_degree(Region *self, RowList *rows, Id vertex)
+partial_degree(Region *self, KeptRows *rows, Id vertex)
 {
 	Host *scope = rows->host;
-	RowList edges = {scope, .columns = rows->columns};
+	KeptRows edges = {scope, .columns = rows->columns};
 	int32 number;
 
 	if (self->lookups->by_edge.key_count > 0)
 	{
-		add_whole_edges(self, rows, id_map_create(scope, "edges"), &edges);
+		read_whole_edges(&self->whole_edges, rows, id_map_create(scope, "edges"), &edges);
 		rows = &edges;
 	}
 
 	LoadedGraph *loaded =
-		load_with(scope, (EdgeFeed){replay_rows, rows}, self->options,
+		load_with(scope, edge_feed_from_rows(rows), self->options,
 				  &(GivenVertices){&self->lookups->vertex_type, 1, &vertex, &number}, 1);
 
 	return graph_degrees(loaded->graph)[number];
@@ -466,7 +278,7 @@ tally_vertex(void *state, Id vertex)
 
 /* Reorder a batch that gave too many rows into two, and return the size of the first. */
 static int64
-split_batch(Region *self, const RowList *rows, Id *vertices, int64 count)
+split_batch(Region *self, const KeptRows *rows, Id *vertices, int64 count)
 {
 	Host *scope = rows->host;
 	Tally tally = {id_map_create(scope, "vertices"), &self->lookups->vertex_type, count,
@@ -475,7 +287,7 @@ split_batch(Region *self, const RowList *rows, Id *vertices, int64 count)
 	for (int64 i = 0; i < count; i++)
 		id_map_intern_as(tally.vertices, tally.type, vertices[i]);
 	for (int64 i = 0; i < rows->count; poll_at(scope, i++))
-		lookup_visit_ids(self->by_vertex, row_list_at(rows, i), tally_vertex, &tally);
+		lookup_visit_ids(self->by_vertex, kept_rows_at(rows, i), tally_vertex, &tally);
 	for (int64 i = 0; i < count; i++)
 	{
 		if (tally.rows[i] > rows->count / 2)
@@ -493,8 +305,8 @@ split_batch(Region *self, const RowList *rows, Id *vertices, int64 count)
 static void
 explore_batch(Region *self, Id *vertices, int64 count, HubSize hub, int64 limit)
 {
-	Fetched batch = begin_batch(self, self->by_vertex, vertices, count, limit);
-	RowList *rows = &batch.rows;
+	Fetched batch = lookup_begin(self->lookups, self->by_vertex, vertices, count, limit);
+	KeptRows *rows = &batch.rows;
 	int64 split = 0;
 	bool needs_more_rows = false;
 
@@ -508,7 +320,7 @@ explore_batch(Region *self, Id *vertices, int64 count, HubSize hub, int64 limit)
 		split = split_batch(self, rows, vertices, count);
 	else
 		needs_more_rows = true;
-	end_batch(&batch);
+	lookup_end(&batch);
 
 	if (needs_more_rows)
 		explore_batch(self, vertices, 1, hub, 4 * limit);
@@ -562,12 +374,13 @@ region_try(Region *self, const Id *vertices, int64 count, int64 limit)
 	for (int64 first = 0; first < count && limit > 0; first += VERTICES_PER_BATCH)
 	{
 		int64 size = Min(VERTICES_PER_BATCH, count - first);
-		Fetched batch = begin_batch(self, self->by_vertex, unexplored + first, size, limit);
+		Fetched batch =
+			lookup_begin(self->lookups, self->by_vertex, unexplored + first, size, limit);
 
 		limit -= batch.rows.count;
 		if (limit > 0)
 			keep_rows(self, &batch.rows, unexplored + first, size);
-		end_batch(&batch);
+		lookup_end(&batch);
 	}
 	host_release(self->host, unexplored);
 	return limit > 0;
@@ -579,17 +392,18 @@ region_sample(Region *self, Id vertex, int64 most_edges, int64 limit)
 	if (region_status(self, vertex) != VERTEX_UNEXPLORED)
 		return;
 
-	Fetched batch = begin_batch(self, self->by_vertex, &vertex, 1, Max(limit, most_edges + 1));
-	RowList sample = {batch.rows.host, .columns = batch.rows.columns};
+	Fetched batch =
+		lookup_begin(self->lookups, self->by_vertex, &vertex, 1, Max(limit, most_edges + 1));
+	KeptRows sample = {batch.rows.host, .columns = batch.rows.columns};
 
 	if (batch.rows.count <= most_edges)
 		keep_rows(self, &batch.rows, &vertex, 1);
 	else
 	{
 		for (int64 i = 0; i < most_edges; poll_at(self->host, i++))
-			row_list_add(&sample, row_list_at(&batch.rows, i * batch.rows.count / most_edges));
+			kept_rows_add(&sample, kept_rows_at(&batch.rows, i * batch.rows.count / most_edges));
 		*batch_of(self, vertex) = HUB;
 		keep_rows(self, &sample, NULL, 0);
 	}
-	end_batch(&batch);
+	lookup_end(&batch);
 }

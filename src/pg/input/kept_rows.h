@@ -1,16 +1,16 @@
 /*
- * row_list.h
+ * kept_rows.h
  *	  Rows that outlive the query that gave them.
  */
-#ifndef QDSFM_ROW_LIST_H
-#define QDSFM_ROW_LIST_H
+#ifndef QDSFM_KEPT_ROWS_H
+#define QDSFM_KEPT_ROWS_H
 
 #include "access/tupdesc.h"
 
 #include "core/base/host.h"
 
 /* All zeros, but for the host and the columns, is an empty list. */
-typedef struct RowList
+typedef struct KeptRows
 {
 	Host *host;
 	TupleDesc columns;
@@ -21,7 +21,7 @@ typedef struct RowList
 	/* What is left of the latest block for values that are passed by reference. */
 	char *unused;
 	size_t unused_bytes;
-} RowList;
+} KeptRows;
 
 /* It lasts until the next row is added. */
 typedef struct Row
@@ -31,10 +31,11 @@ typedef struct Row
 } Row;
 
 /* This copies all that the row points to.  It may leave garbage in CurrentMemoryContext. */
-extern void row_list_add(RowList *list, Row row);
+extern void kept_rows_add(KeptRows *list, Row row);
+extern void kept_rows_add_all(KeptRows *list, const KeptRows *rows);
 
 static inline Row
-row_list_at(const RowList *list, int64 position)
+kept_rows_at(const KeptRows *list, int64 position)
 {
 	int64 first = position * list->columns->natts;
 

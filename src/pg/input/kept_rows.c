@@ -1,5 +1,5 @@
 /*
- * row_list.c
+ * kept_rows.c
  *	  Rows that outlive the query that gave them.
  *
  * They are kept as arrays of Datums, since they are read many times over.
@@ -10,7 +10,7 @@
 #include "utils/datum.h"
 
 #include "pg/runtime/backend_host.h"
-#include "pg/input/row_list.h"
+#include "pg/input/kept_rows.h"
 
 /* Blocks grow, because millions of them would take too long to free when the call is cancelled. */
 #define BLOCK_BYTES_PER_ROW 8
@@ -18,7 +18,7 @@
 #define LARGEST_BLOCK (4 << 20)
 
 static Datum
-copy_value(RowList *self, Datum value, int length)
+copy_value(KeptRows *self, Datum value, int length)
 {
 	if (length == -1 && VARATT_IS_EXTERNAL(DatumGetPointer(value)))
 	{
@@ -45,7 +45,7 @@ copy_value(RowList *self, Datum value, int length)
 }
 
 void
-row_list_add(RowList *self, Row row)
+kept_rows_add(KeptRows *self, Row row)
 {
 	int columns = self->columns->natts;
 	int64 first = self->count * columns;
@@ -63,4 +63,11 @@ row_list_add(RowList *self, Row row)
 	}
 	self->values.count = self->nulls.count = first + columns;
 	self->count++;
+}
+
+void
+kept_rows_add_all(KeptRows *self, const KeptRows *rows)
+{
+	for (int64 i = 0; i < rows->count; poll_at(self->host, i++))
+		kept_rows_add(self, kept_rows_at(rows, i));
 }
