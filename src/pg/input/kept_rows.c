@@ -9,8 +9,8 @@
 #include "access/detoast.h"
 #include "utils/datum.h"
 
-#include "pg/runtime/backend_host.h"
 #include "pg/input/kept_rows.h"
+#include "pg/runtime/backend_host.h"
 
 /* Blocks grow, because millions of them would take too long to free when the call is cancelled. */
 #define BLOCK_BYTES_PER_ROW 8

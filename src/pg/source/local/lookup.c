@@ -117,8 +117,7 @@ add_key(Lookup *lookup, StringInfo query, const InputDescription *input, int inp
 
 /* "keys" has a bit for each EdgeColumn to search, if the input has it. */
 static Lookup
-make_lookup(const char *select, TupleDesc columns, const InputDescription *input,
-			const EdgeColumns *found, int keys)
+make_lookup(const char *select, const InputDescription *input, const EdgeColumns *found, int keys)
 {
 	Lookup lookup = {0};
 	StringInfoData query;
@@ -132,7 +131,6 @@ make_lookup(const char *select, TupleDesc columns, const InputDescription *input
 	}
 	appendStringInfo(&query, " LIMIT $%d", lookup.key_count + 1);
 	lookup.query = query.data;
-	lookup.columns = columns;
 	return lookup;
 }
 
@@ -187,17 +185,17 @@ lookups_prepare(Host *host, const char *text, const EdgeOptions *options)
 	/* The statement may end in a comment. */
 	char *of_input = psprintf("%s FROM (%s\n) AS edges", select.data, input.statement);
 
-	self->by_vertex = make_lookup(of_input, self->columns, &input, &found, VERTEX_COLUMNS);
+	self->by_vertex = make_lookup(of_input, &input, &found, VERTEX_COLUMNS);
 	if (found.shape == SHAPE_INCIDENCE)
 		self->by_edge = make_lookup(psprintf("%s FROM (%s\n) AS edges", select.data,
 											 statement_for_edges(text, &input, &self->vertex_type)),
-									self->columns, &input, &found, 1 << COLUMN_EDGE);
+									&input, &found, 1 << COLUMN_EDGE);
 	if (found.shape == SHAPE_GRAPH
 			? options->directed
 			: found.position[COLUMN_SOURCES] >= 0 && found.position[COLUMN_TARGETS] >= 0)
 	{
-		self->by_role[0] = make_lookup(of_input, self->columns, &input, &found, SOURCE_COLUMNS);
-		self->by_role[1] = make_lookup(of_input, self->columns, &input, &found, TARGET_COLUMNS);
+		self->by_role[0] = make_lookup(of_input, &input, &found, SOURCE_COLUMNS);
+		self->by_role[1] = make_lookup(of_input, &input, &found, TARGET_COLUMNS);
 	}
 	advise_on_indexes(&self->by_vertex, input.query);
 	advise_on_indexes(&self->by_edge, input.query);
@@ -328,7 +326,7 @@ lookup_begin(EdgeLookups *self, Lookup *lookup, const Id *ids, int64 count, int6
 {
 	static const InputReader reader = {begin_fetch, fetch_row};
 	Host *scope = self->host->open_scope(self->host);
-	Fetched fetched = {{scope, .columns = lookup->columns},
+	Fetched fetched = {{scope, .columns = self->columns},
 					   MemoryContextSwitchTo(backend_host_context(scope))};
 
 	self->work += WORK_PER_BATCH + WORK_PER_ID * (double) count;

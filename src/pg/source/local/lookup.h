@@ -7,8 +7,8 @@
 
 #include "pg/input/edges/edge_costs.h"
 #include "pg/input/input.h"
-#include "pg/input/values.h"
 #include "pg/input/kept_rows.h"
+#include "pg/input/values.h"
 
 /* The most columns that one lookup searches: members, sources and targets. */
 #define MAX_KEY_COLUMNS 3
@@ -27,7 +27,6 @@ typedef struct KeyColumn
 typedef struct Lookup
 {
 	char *query;
-	TupleDesc columns; /* that it must return */
 	int key_count;
 	KeyColumn keys[MAX_KEY_COLUMNS];
 
