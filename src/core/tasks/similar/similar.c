@@ -14,7 +14,7 @@
 #include "core/solve/batch.h"
 #include "core/tasks/similar/steps.h"
 
-/* A subject's allowance of steps: so many for each result, or enough to be exact if few. */
+/* A subject's allowance of steps: so many for each result, but more in a small hypergraph. */
 #define STEPS_PER_RESULT 80
 #define FEWEST_RESULTS 10
 #define LISTS_PER_RESULT 4.0 /* about as many as those steps take */

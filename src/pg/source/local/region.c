@@ -2,7 +2,8 @@
  * region.c
  *	  The edges around a growing set of vertices.
  *
- * Rows are kept as they were fetched, each once, and replayed to the ordinary loader on demand.
+ * Rows are kept as they were fetched, and replayed to the ordinary loader on demand.  Exploring
+ * keeps each row once.
  *
  * A popular vertex has edges in proportion to the table, and is next to almost everything.  So a
  * lookup stops at a row limit, and a batch that reaches it is split until that vertex is alone.  If
