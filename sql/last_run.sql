@@ -20,3 +20,13 @@ RETURNS SETOF qdsfm_last_trace_row
 AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED;
 
 COMMENT ON FUNCTION qdsfm_last_trace IS 'the convergence of the last solve, if it had the option "trace"';
+
+CREATE TYPE qdsfm_last_metrics_row AS (
+    metric text, label text, value float8, low float8, high float8, baseline float8, tested int,
+    split text);
+
+CREATE FUNCTION qdsfm_last_metrics()
+RETURNS SETOF qdsfm_last_metrics_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 2;
+
+COMMENT ON FUNCTION qdsfm_last_metrics IS 'how well this connection''s last self-test went, beside a baseline';

@@ -971,3 +971,24 @@ ALTER FUNCTION @extschema@.qdsfm_cluster_levels(text, text, float8, jsonb) SUPPO
 ALTER FUNCTION @extschema@.qdsfm_similar(text, text, int, jsonb) SUPPORT @extschema@.qdsfm_planner_support;
 ALTER FUNCTION @extschema@.qdsfm_solve(text, text, jsonb) SUPPORT @extschema@.qdsfm_planner_support;
 ALTER FUNCTION @extschema@.qdsfm_sweep(text, text, jsonb) SUPPORT @extschema@.qdsfm_planner_support;
+
+CREATE TYPE @extschema@.qdsfm_recommend_row AS (subject text, vertex text, rank int, score float8, because text);
+
+CREATE FUNCTION @extschema@.qdsfm_recommend(edges text, subjects text DEFAULT NULL, k int DEFAULT 10,
+                                candidates text DEFAULT NULL, options jsonb DEFAULT '{}')
+RETURNS SETOF @extschema@.qdsfm_recommend_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE SUPPORT @extschema@.qdsfm_planner_support;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_recommend(text, text, int, text, jsonb) IS
+    'the items that each customer or basket is likeliest to add next';
+
+CREATE TYPE @extschema@.qdsfm_last_metrics_row AS (
+    metric text, label text, value float8, low float8, high float8, baseline float8, tested int,
+    split text);
+
+CREATE FUNCTION @extschema@.qdsfm_last_metrics()
+RETURNS SETOF @extschema@.qdsfm_last_metrics_row
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 2;
+
+COMMENT ON FUNCTION @extschema@.qdsfm_last_metrics() IS
+    'how well this connection''s last self-test went, beside a baseline';

@@ -5,6 +5,8 @@
 #ifndef QDSFM_TEAM_H
 #define QDSFM_TEAM_H
 
+#include <stdatomic.h>
+
 #include "core/base/host.h"
 
 #define MAX_THREADS 64
@@ -28,5 +30,22 @@ extern Host *team_host(Team *team, int thread);
  * another has begun, and must poll meanwhile.  A NULL team stands for the calling thread alone.
  */
 extern void team_run(Team *team, void (*work)(void *state, int thread), void *state);
+
+/* Numbered pieces of work, which threads take a few at a time until none is left. */
+typedef struct Jobs
+{
+	atomic_llong next;
+	int64_t end;
+	int64_t at_once;
+} Jobs;
+
+/* Take those from *first up to *end.  Returns false if there are no more. */
+static inline bool
+jobs_take(Jobs *jobs, int64_t *first, int64_t *end)
+{
+	*first = atomic_fetch_add(&jobs->next, jobs->at_once);
+	*end = *first + jobs->at_once < jobs->end ? *first + jobs->at_once : jobs->end;
+	return *first < jobs->end;
+}
 
 #endif

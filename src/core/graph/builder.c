@@ -15,12 +15,6 @@
 /* Edges of up to this size are sorted by insertion. */
 #define FEW_MEMBERS 12
 
-static inline int32_t
-edge_of_run(const EdgeRows *rows, int64_t run)
-{
-	return rows->named ? rows->edge.items[run] : (int32_t) run;
-}
-
 /* Give each edge the weight and cost of its runs. */
 static bool
 collect_attributes(Host *host, Hypergraph *graph, const EdgeRows *rows, EdgeConflict *conflict)
@@ -37,7 +31,7 @@ collect_attributes(Host *host, Hypergraph *graph, const EdgeRows *rows, EdgeConf
 
 	for (int64_t run = 0; run < rows->runs; poll_at(host, run++))
 	{
-		int32_t e = edge_of_run(rows, run);
+		int32_t e = edge_rows_edge(rows, run);
 
 		*conflict = (EdgeConflict){.edge = e};
 		if (graph->weight != NULL)
@@ -109,7 +103,7 @@ group_by_edge(Host *host, Hypergraph *graph, const EdgeRows *rows)
 	for (int64_t i = 0, run = -1; i < count; poll_at(host, i++))
 	{
 		run += (flags[i] & ROW_STARTS_RUN) != 0;
-		start[edge_of_run(rows, run) + 2]++;
+		start[edge_rows_edge(rows, run) + 2]++;
 	}
 	for (int32_t e = 0; e < graph->edges; poll_at(host, e++))
 		start[e + 2] += start[e + 1];
@@ -123,11 +117,11 @@ group_by_edge(Host *host, Hypergraph *graph, const EdgeRows *rows)
 		run += (flags[i] & ROW_STARTS_RUN) != 0;
 		if (run + 2 * PREFETCH_DISTANCE < rows->runs)
 		{
-			PREFETCH(&start[edge_of_run(rows, run + 2 * PREFETCH_DISTANCE) + 1]);
-			PREFETCH(&graph->members[start[edge_of_run(rows, run + PREFETCH_DISTANCE) + 1]]);
+			PREFETCH(&start[edge_rows_edge(rows, run + 2 * PREFETCH_DISTANCE) + 1]);
+			PREFETCH(&graph->members[start[edge_rows_edge(rows, run + PREFETCH_DISTANCE) + 1]]);
 		}
 
-		int64_t place = start[edge_of_run(rows, run) + 1]++;
+		int64_t place = start[edge_rows_edge(rows, run) + 1]++;
 
 		graph->members[place] = rows->vertex.items[i];
 		if (roles != NULL)

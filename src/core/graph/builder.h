@@ -55,6 +55,12 @@ edge_rows_start_run(EdgeRows *rows, int64_t first_row)
 	rows->runs++;
 }
 
+static inline int32_t
+edge_rows_edge(const EdgeRows *rows, int64_t run)
+{
+	return rows->named ? rows->edge.items[run] : (int32_t) run;
+}
+
 /*
  * Fill in a graph whose "vertices" and "costs" are set, from rows that number their edges below
  * "edges", and release the rows.  Repeated members merge, edges that can never have a cost are

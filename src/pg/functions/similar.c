@@ -153,12 +153,8 @@ answer_locally(Request *request, SimilarQuery *query)
 static double
 estimate_rows(const PlannedCall *call)
 {
-	double subjects = planned_without(call, "subjects") ? planned_vertices(call)
-														: planned_rows_or_one(call, "subjects");
-
-	if (subjects > 1 && planned_columns(call, "subjects") > 1)
-		subjects = planned_values(call, "subjects", "subject", 0);
-	return subjects * planned_integer(call, 2);
+	return (planned_without(call, "subjects") ? planned_vertices(call) : subjects_planned(call)) *
+		   planned_integer(call, 2);
 }
 
 SQL_FUNCTION(qdsfm_similar) = {
@@ -174,15 +170,11 @@ qdsfm_similar(PG_FUNCTION_ARGS)
 {
 	Request *request = request_begin(fcinfo, &qdsfm_similar_descriptor);
 	Output output = {0};
-	SimilarQuery query = {.k = DatumGetInt32(call_argument(request->call, 2, "k")),
+	SimilarQuery query = {.k = subjects_read_k(request->call),
 						  .threads = request->solver.threads,
 						  .visit = return_similar,
 						  .state = &output};
 
-	if (query.k < 1)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("invalid value for \"k\": %d", query.k),
-				errhint("Valid values are whole numbers from 1 up."));
 	call_bind_options(request->call, discount_option, &query.discount);
 	request_read_options(request);
 	output.rows = call_has_input(request->call, "subjects") ? subjects_read(request) : NULL;

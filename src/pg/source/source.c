@@ -17,9 +17,15 @@ source_load(Request *request)
 			: edges_load(request->host, edge_feed_from_input(input), &request->edge_options,
 						 request->vertex_ids, request->input_tokens, request->input_count);
 
+	source_adopt_whole(request, loaded);
+	return loaded;
+}
+
+void
+source_adopt_whole(Request *request, const LoadedGraph *loaded)
+{
 	source_adopt(request, loaded);
 	request->call->totals.one_found_none |= loaded->graph->size.edges == 0;
-	return loaded;
 }
 
 void
@@ -50,9 +56,8 @@ warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows)
 							  rows->input->argument),
 				errdetail("One is \"%s\".", vertex_name(loaded, example)),
 				errhint("%s If that is unexpected, check that both inputs use the same ids.",
-						rows->input->has_subjects || rows->input->with_subjects != NULL
-							? "It adds no results."
-							: "Each gets a row of its own."));
+						rows->input->absent_adds_nothing ? "It adds no results."
+														 : "Each gets a row of its own."));
 }
 
 void

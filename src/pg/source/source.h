@@ -10,8 +10,9 @@
 /* Load the call's first argument, and settle the method. */
 extern LoadedGraph *source_load(Request *request);
 
-/* The steps that follow any load, for a graph that was read piece by piece. */
+/* The steps that follow any load: of a graph that was read piece by piece, or of all the edges. */
 extern void source_adopt(Request *request, const LoadedGraph *loaded);
+extern void source_adopt_whole(Request *request, const LoadedGraph *loaded);
 
 /* Warn, once, of the input's vertices that the edges do not list. */
 extern void warn_of_absent(const LoadedGraph *loaded, const VertexRows *rows);

@@ -8,8 +8,6 @@
  */
 #include "core/tasks/similar/similar.h"
 
-#include <stdatomic.h>
-
 #include "core/graph/components.h"
 #include "core/solve/batch.h"
 #include "core/tasks/similar/steps.h"
@@ -35,10 +33,6 @@
 
 /* A remainder below this may come from the rounding of the steps' chances to floats. */
 #define ROUNDING 1e-5
-
-/* Threads work out about this many results between two turns of the caller. */
-#define RESULTS_PER_WAVE 200000
-#define SUBJECTS_PER_JOB 16
 
 #define NO_TWIN (-1)
 
@@ -66,8 +60,7 @@ typedef struct Search
 
 	/* The wave in hand. */
 	int64_t first;
-	int64_t end;
-	atomic_llong next;
+	Jobs wave;
 	Ranked *found; /* k for each subject */
 	int32_t *found_count;
 } Search;
@@ -302,9 +295,9 @@ search_own_subjects(void *state, int t)
 	Search *self = state;
 	Walker walker = self->walkers[t];
 
-	for (int64_t first; (first = atomic_fetch_add(&self->next, SUBJECTS_PER_JOB)) < self->end;)
+	for (int64_t s, end; jobs_take(&self->wave, &s, &end);)
 	{
-		for (int64_t s = first; s < smaller_count(first + SUBJECTS_PER_JOB, self->end); s++)
+		for (; s < end; s++)
 		{
 			if (self->follows_twin == NULL || !self->follows_twin[s])
 				search_subject(self, &walker, s);
@@ -398,7 +391,7 @@ visit_wave(Host *host, const Search *self)
 {
 	const SimilarQuery *query = self->query;
 
-	for (int64_t i = 0; i < self->end - self->first; poll_at(host, i++))
+	for (int64_t i = 0; i < self->wave.end - self->first; poll_at(host, i++))
 	{
 		int32_t subject = (int32_t) (self->first + i);
 
@@ -421,7 +414,7 @@ find_similar(Host *host, const Hypergraph *graph, const SimilarQuery *query)
 	int32_t k = (int32_t) larger_count(smaller_count(query->k, graph->vertices), 1);
 	double share = share_to_list(&query->subjects, graph->vertices, k);
 	Search self = {query, steps_create(scope, graph, query->discount, share), .k = k};
-	int64_t wave = smaller_count(RESULTS_PER_WAVE / k + threads, query->subjects.count);
+	int64_t wave = subjects_per_wave(query->subjects.count, k, threads);
 
 	self.allowance = find_allowance(self.steps.connected, k);
 	measure_components(scope, &self);
@@ -430,12 +423,11 @@ find_similar(Host *host, const Hypergraph *graph, const SimilarQuery *query)
 	self.found = NEW_ARRAY(scope, Ranked, wave * k);
 	self.found_count = NEW_ARRAY(scope, int32_t, wave);
 	create_walkers(scope, &self, team, threads, share);
-	for (; self.first < query->subjects.count; self.first = self.end)
+	for (; self.first < query->subjects.count; self.first = self.wave.end)
 	{
-		self.end = smaller_count(self.first + wave, query->subjects.count);
-		self.next = self.first;
+		self.wave = wave_from(self.first, wave, query->subjects.count);
 		team_run(team, search_own_subjects, &self);
-		scope->report(scope, &(SolveProgress){.finished = self.end - self.first});
+		scope->report(scope, &(SolveProgress){.finished = self.wave.end - self.first});
 		visit_wave(scope, &self);
 	}
 	scope->close_scope(scope);

@@ -5,16 +5,8 @@
 #ifndef QDSFM_SIMILAR_H
 #define QDSFM_SIMILAR_H
 
-#include "core/base/sort.h"
 #include "core/graph/hypergraph.h"
-
-/* A subject is some distinct vertices, each with its share of the walks that start there. */
-typedef struct Subjects
-{
-	int32_t count;
-	const int64_t *start; /* NULL if subject v is just vertex v */
-	const Ranked *member; /* from member[start[s]] up to member[start[s + 1]] */
-} Subjects;
+#include "core/tasks/similar/subjects.h"
 
 typedef struct SimilarQuery
 {

@@ -31,7 +31,7 @@ typedef struct Listing
 {
 	const Steps *steps;
 	Lister *listers;
-	atomic_llong next;
+	Jobs vertices;
 } Listing;
 
 /* How many of an edge's targets each of its sources visits. */
@@ -136,7 +136,7 @@ weigh_edges(Host *host, Steps *self, double discount)
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
 		Term term = hypergraph_term(graph, e);
-		double strength = self->strength[e] = term.weight / sqrt(term.size - 1);
+		double strength = self->strength[e] = pair_strength(term.weight, term.size);
 
 		for (int32_t i = 0; i < term.size; poll_after(host, &unpolled, 1), i++)
 		{
@@ -182,11 +182,14 @@ count_costs(Host *host, Steps *self)
 	}
 }
 
-static void
-make_room(Host *host, Steps *self)
+void
+steps_make_room(Host *host, Steps *self, int32_t usual_length)
 {
 	int32_t vertices = self->graph->vertices;
 
+	self->usual_length = usual_length;
+	self->list = NEW_ZEROED(host, StepList, vertices + INT64_C(1));
+	self->is_complete = NEW_ARRAY(host, bool, vertices);
 	for (int32_t v = 0; v < vertices; poll_at(host, v++))
 		self->is_complete[v] = true;
 	count_costs(host, self);
@@ -223,12 +226,9 @@ steps_create(Host *host, const Hypergraph *graph, double discount, double share)
 {
 	Steps self = steps_create_unlisted(host, graph, discount);
 
-	self.list = NEW_ZEROED(host, StepList, graph->vertices + INT64_C(1));
-	self.is_complete = NEW_ARRAY(host, bool, graph->vertices);
-	self.usual_length =
-		(int32_t) larger_count(SHORTEST_LIST, STEPS_TO_SPARE / (self.connected + 1));
 	self.whole_size = choose_whole_size(host, graph, share);
-	make_room(host, &self);
+	steps_make_room(host, &self,
+					(int32_t) larger_count(SHORTEST_LIST, STEPS_TO_SPARE / (self.connected + 1)));
 	return self;
 }
 
@@ -268,12 +268,11 @@ static void
 list_own_vertices(void *state, int t)
 {
 	Listing *self = state;
-	int32_t vertices = self->steps->graph->vertices;
 	Lister lister = self->listers[t];
 
-	for (int64_t first; (first = atomic_fetch_add(&self->next, VERTICES_PER_JOB)) < vertices;)
+	for (int64_t v, end; jobs_take(&self->vertices, &v, &end);)
 	{
-		for (int64_t v = first; v < smaller_count(first + VERTICES_PER_JOB, vertices); v++)
+		for (; v < end; v++)
 			list_steps(self->steps, &lister, (int32_t) v);
 	}
 }
@@ -281,5 +280,6 @@ list_own_vertices(void *state, int t)
 void
 steps_list_all(const Steps *self, Team *team, Lister *listers)
 {
-	team_run(team, list_own_vertices, &(Listing){self, .listers = listers});
+	team_run(team, list_own_vertices, 
+			 &(Listing){self, listers, {0, self->graph->vertices, VERTICES_PER_JOB}});
 }

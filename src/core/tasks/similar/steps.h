@@ -20,6 +20,12 @@
 /* In a larger edge the pairs are too weak to decide much, and each source visits only a stretch. */
 #define LARGEST_WHOLE_EDGE 2000
 
+static inline double
+pair_strength(double weight, int32_t size)
+{
+	return weight / sqrt(size - 1);
+}
+
 typedef struct Step
 {
 	int32_t to;
@@ -44,7 +50,7 @@ typedef struct Steps
 	VertexEdges edges_of; /* those of which the vertex is a source */
 	double *strength;	  /* per edge: the weight of each of its pairs */
 	double *degree;		  /* per vertex: the sum of the weights of the pairs that lead from it */
-	double *factor;		  /* per vertex: (that of those to it) ^ -discount; NULL with no discount */
+	double *factor;		  /* per vertex: what lists rank a step to it by, times its chance; or NULL */
 	int32_t connected;	  /* the vertices that some pair leads from */
 
 	int32_t whole_size; /* of a larger edge, each source sees only some of the targets */
@@ -67,8 +73,14 @@ typedef struct Lister
 /* This lists nothing yet.  "share" is that of the vertices whose lists will probably be needed. */
 extern Steps steps_create(Host *host, const Hypergraph *graph, double discount, double share);
 
-/* Enough for step_along_edges(), with no room for lists. */
+/*
+ * Enough for step_along_edges(), with no room for lists.  With a discount, a vertex's factor is the
+ * weight of the pairs that lead to it, to the power -discount.
+ */
 extern Steps steps_create_unlisted(Host *host, const Hypergraph *graph, double discount);
+
+/* Give such steps room for lists of this length, or longer for popular vertices. */
+extern void steps_make_room(Host *host, Steps *steps, int32_t usual_length);
 
 /* Quicker than one by one, if most lists will be needed.  The team has a lister for each thread. */
 extern void steps_list_all(const Steps *steps, Team *team, Lister *listers);

@@ -167,6 +167,20 @@ planned_vertices(const PlannedCall *self)
 }
 
 double
+planned_edges(const PlannedCall *self)
+{
+	const char *text = constant_input(self, "edges");
+
+	if (text == NULL)
+		return NAN;
+
+	InputDescription described = input_describe("edges", text);
+	int position = input_column(described.columns, "edge");
+
+	return position >= 0 ? distinct_values("edges", &described, position) : rows_of("edges", text);
+}
+
+double
 planned_vertices_up_to(const PlannedCall *self, double most)
 {
 	return planned_option(self, "local", false) != 0 ? most : fmin(most, planned_vertices(self));

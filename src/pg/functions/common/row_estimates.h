@@ -36,4 +36,7 @@ extern double planned_vertices(const PlannedCall *call);
 /* At most so many of them.  A local call is spared the time that it takes to estimate all. */
 extern double planned_vertices_up_to(const PlannedCall *call, double most);
 
+/* The edges of that input. */
+extern double planned_edges(const PlannedCall *call);
+
 #endif

@@ -1,9 +1,10 @@
 /*
  * subjects.c
- *	  The input "subjects": single vertices, or weighted sets of them.
+ *	  The input "subjects": single vertices or edges, or weighted sets of vertices.
  */
 #include "pg/runtime/compat.h"
 
+#include "pg/functions/common/row_estimates.h"
 #include "pg/functions/common/subjects.h"
 
 static const VertexInput sets_input = {
@@ -12,12 +13,14 @@ static const VertexInput sets_input = {
 	.labelled = true,
 	.numbers = {{"weight", 0, LARGEST_INPUT, .optional = true}},
 	.has_subjects = true,
+	.absent_adds_nothing = true,
 };
 
 static const VertexInput subjects_input = {
 	.argument = "subjects",
 	.columns = "(vertex) or (subject, vertex [, weight])",
 	.numbers = {{"weight", 0, LARGEST_INPUT, .optional = true}},
+	.absent_adds_nothing = true,
 	.with_subjects = &sets_input,
 };
 
@@ -25,6 +28,54 @@ VertexRows *
 subjects_read(Request *request)
 {
 	return request_read_vertices(request, &subjects_input);
+}
+
+static bool
+are_edges(TupleDesc columns)
+{
+	return input_column(columns, "vertex") < 0 &&
+		   (columns->natts < 2 ||
+			(input_column(columns, "edge") >= 0 && input_column(columns, "subject") < 0));
+}
+
+VertexRows *
+subjects_read_histories(Request *request)
+{
+	static const char forms[] = "(edge) or (subject, vertex [, weight])";
+	static const VertexInput edges_input = {"subjects", forms, .names_edges = true};
+	char *text = call_input(request->call, "subjects");
+
+	if (are_edges(input_describe("subjects", text).columns))
+		return vertex_rows_read(request->host, &edges_input, text,
+								id_map_create(request->host, "edges"));
+
+	VertexInput *input = palloc(sizeof(VertexInput));
+
+	*input = sets_input;
+	input->columns = forms;
+	return request_read_vertices(request, input);
+}
+
+int32
+subjects_read_k(Call *call)
+{
+	int32 k = DatumGetInt32(call_argument(call, 2, "k"));
+
+	if (k < 1)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("invalid value for \"k\": %d", k),
+				errhint("Valid values are whole numbers from 1 up."));
+	return k;
+}
+
+double
+subjects_planned(const PlannedCall *call)
+{
+	double rows = planned_rows_or_one(call, "subjects");
+
+	if (rows > 1 && planned_columns(call, "subjects") > 1)
+		return planned_values(call, "subjects", "subject", 0);
+	return rows;
 }
 
 /* The rows in order of subject, then vertex, then weight, so that row order changes no sum. */

@@ -48,7 +48,7 @@ begin_edges(void *state, TupleDesc columns)
 	if (position[COLUMN_WEIGHT] >= 0)
 		self->weight_type = number_column_type(columns, position[COLUMN_WEIGHT]);
 	self->rows.named = position[COLUMN_EDGE] >= 0;
-	if (self->rows.named)
+	if (self->rows.named && self->edge_ids == NULL)
 		self->edge_ids = id_map_create(self->host, "edges");
 	for (int c = COLUMN_EDGE; self->queues_ids && c <= COLUMN_TARGET; c++)
 	{

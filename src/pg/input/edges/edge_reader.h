@@ -16,12 +16,12 @@ typedef struct EdgeReader
 	Host *host;
 	const EdgeOptions *options;
 	IdMap *vertex_ids;
+	IdMap *edge_ids; /* if NULL, the reader makes one where edges have ids */
 	bool queues_ids; /* if so, tokens are provisional until edge_reader_finish() */
 
 	/* The result, in tokens. */
 	EdgeRows rows;
 	VECTOR(int32) loose_vertices; /* listed with a NULL edge */
-	IdMap *edge_ids;
 	CostReader *costs;
 	EdgeDoubts doubts;
 	bool has_weightless;

@@ -9,7 +9,6 @@
 #include "utils/memutils.h"
 
 #include "pg/input/edges/edge_name.h"
-#include "pg/input/edges/edge_reader.h"
 #include "pg/input/edges/edges.h"
 #include "pg/input/edges/stored_edges.h"
 #include "pg/runtime/progress.h"
@@ -95,55 +94,69 @@ number_vertices(Host *host, LoadedGraph *loaded, const TokenArray *arrays, int f
 	return vertices;
 }
 
-static int32
-number_edges(EdgeReader *reader)
+LoadedGraph *
+edges_number(EdgeReader *reader, const TokenArray *others, int other_count, TokenArray other_edges)
 {
+	Host *host = reader->host;
 	EdgeRows *rows = &reader->rows;
+	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
 
-	if (rows->named)
-		return id_map_finish(reader->edge_ids, &(TokenArray){rows->edge.items, rows->runs}, 1);
-	id_map_check_count("edges", rows->runs);
-	return (int32) rows->runs;
+	edge_reader_finish(reader);
+	loaded->hypergraph = NEW_ZEROED(host, Hypergraph, 1);
+	loaded->doubts = reader->doubts;
+	loaded->has_weightless = reader->has_weightless;
+	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
+		loaded->spelled_columns |= reader->id_types[c].has_spellings << c;
+	loaded->vertex_ids = reader->vertex_ids;
+	loaded->edge_ids = reader->edge_ids;
+
+	TokenArray *arrays = palloc((other_count + 2) * sizeof(TokenArray));
+
+	arrays[0] = (TokenArray){rows->vertex.items, rows->vertex.count};
+	arrays[1] = (TokenArray){reader->loose_vertices.items, reader->loose_vertices.count};
+	for (int i = 0; i < other_count; i++)
+		arrays[2 + i] = others[i];
+	loaded->hypergraph->vertices = number_vertices(host, loaded, arrays, 2, other_count + 2);
+	host_release(host, reader->loose_vertices.items);
+	loaded->hypergraph->costs = cost_reader_finish(reader->costs, rows);
+	if (!rows->named)
+	{
+		id_map_check_count("edges", rows->runs);
+		loaded->hypergraph->edges = (int32) rows->runs;
+		return loaded;
+	}
+	arrays[0] = (TokenArray){rows->edge.items, rows->runs};
+	arrays[1] = other_edges;
+	loaded->hypergraph->edges = id_map_finish(reader->edge_ids, arrays, 2);
+	loaded->doubts.edges = find_missing_ids(host, reader->edge_ids, NULL);
+	return loaded;
+}
+
+void
+edges_build(EdgeReader *reader, LoadedGraph *loaded)
+{
+	Hypergraph *graph = loaded->hypergraph;
+	EdgeConflict conflict;
+
+	reader->rows.most_members = reader->options->max_edge_size;
+	if (!hypergraph_build(reader->host, graph, &reader->rows, graph->edges, &conflict))
+		reject_conflict(reader, &conflict);
+	cost_reader_attach(reader->costs, loaded);
+	loaded->graph = graph_prepare(reader->host, *graph);
 }
 
 LoadedGraph *
 edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options, IdMap *vertex_ids,
 		   const TokenArray *others, int other_count)
 {
-	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
 	EdgeReader reader = {
 		.host = host, .options = options, .vertex_ids = vertex_ids, .queues_ids = true};
-	EdgeConflict conflict;
 
 	feed.run(host, feed.argument, &edge_input_reader, &reader);
-	edge_reader_finish(&reader);
-	loaded->hypergraph = NEW_ZEROED(host, Hypergraph, 1);
-	loaded->doubts = reader.doubts;
-	loaded->has_weightless = reader.has_weightless;
-	for (int c = 0; c < EDGE_COLUMN_COUNT; c++)
-		loaded->spelled_columns |= reader.id_types[c].has_spellings << c;
-	loaded->vertex_ids = vertex_ids;
-	loaded->edge_ids = reader.edge_ids;
 
-	TokenArray *arrays = palloc((other_count + 2) * sizeof(TokenArray));
+	LoadedGraph *loaded = edges_number(&reader, others, other_count, (TokenArray){0});
 
-	arrays[0] = (TokenArray){reader.rows.vertex.items, reader.rows.vertex.count};
-	arrays[1] = (TokenArray){reader.loose_vertices.items, reader.loose_vertices.count};
-	for (int i = 0; i < other_count; i++)
-		arrays[2 + i] = others[i];
-	loaded->hypergraph->vertices = number_vertices(host, loaded, arrays, 2, other_count + 2);
-	host_release(host, reader.loose_vertices.items);
-	loaded->hypergraph->costs = cost_reader_finish(reader.costs, &reader.rows);
-
-	int32 edges = number_edges(&reader);
-
-	if (reader.edge_ids != NULL)
-		loaded->doubts.edges = find_missing_ids(host, reader.edge_ids, NULL);
-	reader.rows.most_members = options->max_edge_size;
-	if (!hypergraph_build(host, loaded->hypergraph, &reader.rows, edges, &conflict))
-		reject_conflict(&reader, &conflict);
-	cost_reader_attach(reader.costs, loaded);
-	loaded->graph = graph_prepare(host, *loaded->hypergraph);
+	edges_build(&reader, loaded);
 	return loaded;
 }
 

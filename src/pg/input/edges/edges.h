@@ -6,10 +6,7 @@
 #define QDSFM_EDGES_H
 
 #include "core/graph/graph.h"
-#include "pg/input/edges/edge_costs.h"
-#include "pg/input/edges/edge_doubts.h"
-#include "pg/input/ids/id_map.h"
-#include "pg/input/input.h"
+#include "pg/input/edges/edge_reader.h"
 #include "pg/input/kept_rows.h"
 
 /* Supplies the rows of an edges input: run() passes them all to a reader. */
@@ -40,6 +37,15 @@ typedef struct LoadedGraph
  */
 extern LoadedGraph *edges_load(Host *host, EdgeFeed feed, const EdgeOptions *options,
 							   IdMap *vertex_ids, const TokenArray *others, int other_count);
+
+/*
+ * The steps of edges_load() that follow the last row, for a caller that needs the rows themselves.
+ * Between the two, they hold numbers, and the hypergraph has only its counts.  "other_edges" are
+ * like "others", but tokens of the reader's edge_ids.
+ */
+extern LoadedGraph *edges_number(EdgeReader *reader, const TokenArray *others, int other_count,
+								 TokenArray other_edges);
+extern void edges_build(EdgeReader *reader, LoadedGraph *loaded);
 
 /* The rows of a table or query, or those that one gave earlier. */
 extern EdgeFeed edge_feed_from_input(const char *input);

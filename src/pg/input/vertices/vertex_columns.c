@@ -18,7 +18,9 @@ expected_name(const VertexInput *input, int c)
 		return input->numbers[c - number_place(input, 0)].name;
 	if (c == 1 && input->label_names[0] != NULL)
 		return input->label_names[0];
-	return c == 0 ? "vertex" : input->has_subjects ? "subject" : "label";
+	if (c == 0)
+		return input->names_edges ? "edge" : "vertex";
+	return input->has_subjects ? "subject" : "label";
 }
 
 static int

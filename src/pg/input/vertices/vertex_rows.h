@@ -33,6 +33,9 @@ typedef struct VertexInput
 	/* The labels are those of a column "subject", which comes first, and they may be blank. */
 	bool has_subjects;
 
+	bool absent_adds_nothing; /* a vertex that is in no edge gets no row of its own */
+	bool names_edges;		  /* the ids are of edges, in a column "edge" */
+
 	/* Optional: the input to read instead if the columns have such a one. */
 	const struct VertexInput *with_subjects;
 } VertexInput;
