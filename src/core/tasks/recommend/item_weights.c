@@ -25,8 +25,8 @@
 #define SHRINKAGE 20
 
 /* Whole steps would leave the first neighbours with most of what they share with later ones. */
-#define PASSES 2
 #define DAMPING 0.5
+#define MOST_PASSES 4
 
 /* A pass may visit so many edges of the average neighbour, and so many more for each of its own. */
 #define VISITS_PER_NEIGHBOUR 32
@@ -44,7 +44,7 @@ typedef struct Predictor
 	int64_t edges;	/* how many of them are visited */
 	double scale;	/* makes up for the others */
 	double shared;	/* the strength of the edges that it shares with the item */
-	double penalty; /* its mass plus the ridge */
+	double gain;	/* 1 / (its mass + the ridge) */
 	double weight;
 } Predictor;
 
@@ -235,20 +235,20 @@ static double
 predict_alone(const ItemWeights *self, Learner *learner, int32_t count)
 {
 	Tally *tally = &learner->lister.tally;
-	double gain = 0;
+	double slope = 0;
 	double curvature = 0;
 
 	for (Predictor *p = learner->predictor; p < learner->predictor + count; p++)
 	{
-		p->weight = p->shared / p->penalty;
+		p->weight = p->shared * p->gain;
 
 		double overlap = p->scale * add_prediction(learner->predicted, self->strength, p, p->weight);
 
-		gain += p->weight * p->shared;
+		slope += p->weight * p->shared;
 		curvature += p->weight * (p->shared + 2 * overlap);
 		poll_after(tally->host, &tally->unpolled, p->edges);
 	}
-	return gain > 0 ? gain / curvature : 1;
+	return slope > 0 ? slope / curvature : 1;
 }
 
 /* The weights and the predictions are to be multiplied by "factor", which saves a pass. */
@@ -261,7 +261,7 @@ descend(const Lesson *lesson, Learner *learner, int32_t count, double factor)
 	{
 		double slope = p->shared / factor - p->scale * sum_over(learner->predicted, p) -
 					   lesson->ridge * p->weight;
-		double change = larger(DAMPING * slope / p->penalty, -p->weight);
+		double change = larger(slope * (DAMPING * p->gain), -p->weight);
 
 		p->weight += change;
 		if (change != 0)
@@ -304,7 +304,7 @@ learn_item(const Lesson *lesson, Learner *learner, int32_t item)
 
 		learner->predictor[c] = (Predictor){edges_of->edges + bounds[0], bounds[1] - bounds[0], 1,
 											step[c].chance * self->steps.degree[item],
-											.penalty = self->mass[step[c].to] + lesson->ridge};
+											.gain = 1 / (self->mass[step[c].to] + lesson->ridge)};
 		PREFETCH(learner->predictor[c].edge);
 	}
 
@@ -312,7 +312,10 @@ learn_item(const Lesson *lesson, Learner *learner, int32_t item)
 								  edges_of->start[item + 1] - edges_of->start[item], step);
 	double factor = predict_alone(self, learner, count);
 
-	for (int pass = 0; pass < PASSES; pass++)
+	/* The more the neighbours overlap, the smaller the factor, and the worse the start. */
+	int passes = (int) clamped(-log2(factor), 1, MOST_PASSES);
+
+	for (int pass = 0; pass < passes; pass++)
 		descend(lesson, learner, count, factor);
 	clear_predictions(learner, count, visits, self->steps.graph->edges);
 	for (int32_t c = 0; c < count; c++)

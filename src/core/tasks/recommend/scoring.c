@@ -151,6 +151,18 @@ gifts_of(const Scorer *self, const Owned *owned)
 				   owned->weight * self->factors[owned->item].from};
 }
 
+static inline void
+prefetch_gifts(Gifts gifts)
+{
+	const int32_t steps_per_line = 64 / sizeof(Step);
+
+	for (int32_t c = 0; c < gifts.count; c += steps_per_line)
+	{
+		PREFETCH(&gifts.step[c]);
+		PREFETCH(&gifts.weight[c]);
+	}
+}
+
 /* Returns the greatest evidence. */
 static double
 gather_evidence(const Scorer *self, Desk *desk)
@@ -160,16 +172,15 @@ gather_evidence(const Scorer *self, Desk *desk)
 
 	for (int32_t i = 0; i < desk->owned_count; poll_at(tally.host, i++))
 	{
-		Gifts gifts = gifts_of(self, &desk->owned[i]);
-
-		PREFETCH(gifts.step);
-		PREFETCH(gifts.weight);
+		PREFETCH(&self->weights->steps.list[desk->owned[i].item]);
 		tally_add(&tally, desk->owned[i].item, 0);
 	}
 	for (int32_t i = 0; i < desk->owned_count; i++)
 	{
 		Gifts gifts = gifts_of(self, &desk->owned[i]);
 
+		if (i + 1 < desk->owned_count)
+			prefetch_gifts(gifts_of(self, &desk->owned[i + 1]));
 		for (int32_t c = 0; c < gifts.count; c++)
 			tally_add(&tally, gifts.step[c].to, gifts.amount * gifts.weight[c]);
 		poll_after(tally.host, &desk->tally.unpolled, 1 + gifts.count);
