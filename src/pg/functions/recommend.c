@@ -82,13 +82,14 @@ warn_of_absent_edges(const Output *self)
 			example = self->subjects.edge[s];
 	}
 	if (absent > 0)
-		ereport(WARNING,
-				errmsg_plural("%d edge of argument \"subjects\" is not in argument \"edges\"",
-							  "%d edges of argument \"subjects\" are not in argument \"edges\"",
-							  absent, absent),
-				errdetail("One is \"%s\".", id_to_cstring(id_map_id(self->loaded->edge_ids, example))),
-				errhint("Each gets bestsellers. If that is unexpected, check that both inputs use "
-						"the same ids."));
+		ereport(
+			WARNING,
+			errmsg_plural("%d edge of argument \"subjects\" is not in argument \"edges\"",
+						  "%d edges of argument \"subjects\" are not in argument \"edges\"", absent,
+						  absent),
+			errdetail("One is \"%s\".", id_to_cstring(id_map_id(self->loaded->edge_ids, example))),
+			errhint("Each gets bestsellers. If that is unexpected, check that both inputs use "
+					"the same ids."));
 }
 
 /* Each edge is a subject once.  So are equal edges with no ids, since they have one name. */
@@ -114,6 +115,23 @@ list_edges(Host *host, Output *self)
 	warn_of_absent_edges(self);
 }
 
+/* Any stock has items that are not sold yet.  But if all are so, the ids probably differ. */
+static bool *
+mark_candidates(Host *host, const LoadedGraph *loaded, const VertexRows *rows)
+{
+	bool *is_candidate = NEW_ZEROED(host, bool, loaded->graph->vertices);
+	bool any_is_listed = false;
+
+	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
+	{
+		is_candidate[rows->vertex.items[i]] = true;
+		any_is_listed |= loaded->listed[rows->vertex.items[i]];
+	}
+	if (!any_is_listed)
+		warn_of_absent(loaded, rows);
+	return is_candidate;
+}
+
 static void
 read_inputs(Request *request, OfferQuery *query, Output *output)
 {
@@ -121,8 +139,9 @@ read_inputs(Request *request, OfferQuery *query, Output *output)
 	Host *host = request->host;
 	VertexRows *rows = output->rows =
 		call_has_input(call, "subjects") ? subjects_read_histories(request) : NULL;
-	VertexRows *candidates =
-		call_has_input(call, "candidates") ? request_read_vertices(request, &candidates_input) : NULL;
+	VertexRows *candidates = call_has_input(call, "candidates")
+								 ? request_read_vertices(request, &candidates_input)
+								 : NULL;
 	bool are_sets = rows != NULL && rows->input->has_subjects;
 
 	output->loaded =
@@ -138,13 +157,7 @@ read_inputs(Request *request, OfferQuery *query, Output *output)
 		list_edges(host, output);
 	query->subjects = output->subjects;
 	if (candidates != NULL)
-	{
-		bool *is_candidate = NEW_ZEROED(host, bool, output->purchases.items);
-
-		vertex_rows_mark(host, candidates, false, is_candidate, &(int32){0});
-		query->is_candidate = is_candidate;
-		warn_of_absent(output->loaded, candidates);
-	}
+		query->is_candidate = mark_candidates(host, output->loaded, candidates);
 	tell_of_ignored_direction(call, output->loaded->graph);
 	tell_of_ignored_costs(call, output->loaded->graph);
 }
@@ -169,9 +182,10 @@ static void
 tell_of_test(const RecommendTest *test, int32 k)
 {
 	if (test->tested == 0)
-		ereport(NOTICE, errmsg("qdsfm_recommend has too few edges to tune and test itself"),
-				errdetail("It needs %d from which an item can be hidden, and used default settings.",
-						  FEWEST_TESTED_EDGES));
+		ereport(
+			NOTICE, errmsg("qdsfm_recommend has too few edges to tune and test itself"),
+			errdetail("It needs %d from which an item can be hidden, and used default settings.",
+					  FEWEST_TESTED_EDGES));
 	else if (!test->beats_bestsellers)
 		ereport(WARNING, errmsg("the recommendations are no better than bestsellers"),
 				errdetail("For %d edges, the best %d held %.1f%% of the hidden items, and as many "
@@ -233,9 +247,10 @@ qdsfm_recommend(PG_FUNCTION_ARGS)
 	const char *idle = drop_idle_settings(&settings, purchases, query.repeats);
 
 	if (idle != NULL)
-		ereport(NOTICE, errmsg("option \"%s\" has no effect here", idle),
-				errhint("\"habit\" needs \"repeats\". \"trend\", \"half_life\" and \"recency\" need "
-						"edges with a column \"time\" whose values differ."));
+		ereport(
+			NOTICE, errmsg("option \"%s\" has no effect here", idle),
+			errhint("\"habit\" needs \"repeats\". \"trend\", \"half_life\" and \"recency\" need "
+					"edges with a column \"time\" whose values differ."));
 	if (tune_recommendations(request->host, purchases, &query, &settings, &test))
 		tell_of_test(&test, query.k);
 	recommend(request->host, purchases, &query, &settings);

@@ -113,14 +113,16 @@ choose_edges(Hiding *self, const int32_t *edges, int32_t count, bool returning)
 {
 	int64_t unpolled = 0;
 
-	for (int32_t i = 0; i < count && self->count < MOST_TESTED && self->rows < MOST_TESTED_ROWS; i++)
+	for (int32_t i = 0; i < count && self->count < MOST_TESTED && self->rows < MOST_TESTED_ROWS;
+		 i++)
 	{
 		int32_t size = (int32_t) purchases_count(self->all, edges[i]);
 		int32_t early = self->all->latest > 0 ? count_early(self, edges[i]) : 0;
 
 		poll_after(self->host, &unpolled, size);
 		if (early == size || (early > 0) != returning ||
-			!want_last(self, edges[i], returning ? size - early : (int32_t) ceil(HIDDEN_SHARE * size)))
+			!want_last(self, edges[i],
+					   returning ? size - early : (int32_t) ceil(HIDDEN_SHARE * size)))
 			continue;
 		self->tested[self->count++] = edges[i];
 		self->rows += size;

@@ -3,8 +3,8 @@
  *	  How much having one item says about buying each of its nearest ones.
  *
  * Counting shared edges would let ten items that always sell together vote ten times.  So each item
- * is regressed on its neighbours, which makes them share their weight.  With x[e,j] = 1 where edge e
- * has item j, and s[e] the edge's strength, item i's weights are about the w >= 0 that minimise
+ * is regressed on its neighbours, which makes them share their weight.  Let x[e,j] be 1 where edge
+ * e has item j, and s[e] the edge's strength.  Item i's weights are about the w >= 0 that minimise
  *
  *	  sum over e of s[e] (x[e,i] - sum over j of w[j] x[e,j])^2 + ridge |w|^2.
  *
@@ -21,7 +21,7 @@
 #define NEIGHBOURS_TO_SPARE 10000000
 #define NEIGHBOURS_PER_INCIDENCE 8
 
-/* Neighbours are chosen by cosine.  This is added to a mass, so that one shared edge says little. */
+/* Neighbours are chosen by cosine.  Each mass gains this, so that one edge says little. */
 #define SHRINKAGE 20
 
 /* Whole steps would leave the first neighbours with most of what they share with later ones. */
@@ -41,10 +41,10 @@
 typedef struct Predictor
 {
 	const int32_t *edge;
-	int64_t edges;	/* how many of them are visited */
-	double scale;	/* makes up for the others */
-	double shared;	/* the strength of the edges that it shares with the item */
-	double gain;	/* 1 / (its mass + the ridge) */
+	int64_t edges; /* how many of them are visited */
+	double scale;  /* makes up for the others */
+	double shared; /* the strength of the edges that it shares with the item */
+	double gain;   /* 1 / (its mass + the ridge) */
 	double weight;
 } Predictor;
 
@@ -81,7 +81,8 @@ shuffled_graph(Host *host, const Purchases *purchases)
 	static const CutCost ordinary = {.kind = COST_HYPEREDGE};
 	Hypergraph *graph = NEW_ZEROED(host, Hypergraph, 1);
 	int32_t *order = NEW_ARRAY(host, int32_t, purchases->edges);
-	double strength = 0;
+	double weights = 0;
+	double strengths = 0;
 	int64_t incidences = 0;
 	int64_t unpolled = 0;
 
@@ -93,9 +94,15 @@ shuffled_graph(Host *host, const Purchases *purchases)
 			continue;
 		order[graph->edges++] = e;
 		incidences += size;
-		strength += size * pair_strength(purchases_weight(purchases, e), size);
+		weights += size * purchases_weight(purchases, e);
+		strengths += size * pair_strength(purchases_weight(purchases, e), size);
 		graph->largest_edge = (int32_t) larger_count(graph->largest_edge, size);
 	}
+
+	/* So the ridge means the same whatever the unit of the weights and the size of the edges. */
+	double scale =
+		graph->edges > 0 ? weights / strengths / purchases_unit_weight(host, purchases) : 1;
+
 	random_shuffle(host, &(Random){0}, order, graph->edges);
 	graph->vertices = purchases->items;
 	graph->costs = &ordinary;
@@ -106,8 +113,7 @@ shuffled_graph(Host *host, const Purchases *purchases)
 	{
 		int32_t e = order[i];
 
-		/* So the ridge means the same whatever the unit of the weights and the size of the edges. */
-		graph->weight[i] = purchases_weight(purchases, e) * (double) incidences / strength;
+		graph->weight[i] = scale * purchases_weight(purchases, e);
 		for (int64_t r = purchases->start[e]; r < purchases->start[e + 1]; r++)
 		{
 			if (purchase_is_first(purchases, e, r))
@@ -201,7 +207,7 @@ add_prediction(float *predicted, const float *strength, const Predictor *from, d
 /*
  * A bestseller is every item's neighbour, and to visit all its edges for each would take their
  * product in time.  So the most popular neighbours of a rare item are seen in a sample.  That keeps
- * each one's mass and what it shares with the item, and understates what they share with each other.
+ * each one's mass and what it shares with the item, but understates what they share with others.
  */
 static int64_t
 limit_visits(const ItemWeights *self, Predictor *predictor, int32_t count, int64_t own_edges,
@@ -230,7 +236,7 @@ limit_visits(const ItemWeights *self, Predictor *predictor, int32_t count, int64
 	return visits;
 }
 
-/* Give each neighbour the weight that it would have alone.  Returns the best factor for them all. */
+/* Give each neighbour the weight that it would have alone.  Returns the best common factor. */
 static double
 predict_alone(const ItemWeights *self, Learner *learner, int32_t count)
 {
@@ -242,7 +248,8 @@ predict_alone(const ItemWeights *self, Learner *learner, int32_t count)
 	{
 		p->weight = p->shared * p->gain;
 
-		double overlap = p->scale * add_prediction(learner->predicted, self->strength, p, p->weight);
+		double overlap =
+			p->scale * add_prediction(learner->predicted, self->strength, p, p->weight);
 
 		slope += p->weight * p->shared;
 		curvature += p->weight * (p->shared + 2 * overlap);

@@ -12,7 +12,7 @@ typedef struct ItemWeights
 {
 	Steps steps;   /* its lists are the items' neighbours */
 	float *weight; /* per step of a list, once that item is learned */
-	double *mass;  /* per item: the strengths of its edges, summed.  These average 1. */
+	double *mass;  /* per item: the strengths of its edges, summed.  An ordinary one is about 1. */
 
 	Team *team;
 	struct Learner *learners; /* per thread */

@@ -194,7 +194,8 @@ purchases_select(Host *host, const Purchases *from, const int32_t *edges, int32_
 
 		if (self.weight != NULL)
 			self.weight[i] = from->weight[e];
-		for (int64_t r = from->start[e]; r < from->start[e + 1]; poll_after(host, &unpolled, 1), r++)
+		for (int64_t r = from->start[e]; r < from->start[e + 1];
+			 poll_after(host, &unpolled, 1), r++)
 		{
 			if (mark != NULL && (mark[r] & bit) == 0)
 				continue;
@@ -203,4 +204,23 @@ purchases_select(Host *host, const Purchases *from, const int32_t *edges, int32_
 		}
 	}
 	return self;
+}
+
+/* The least weight, under which a weight of 2 is two edges, unless most edges are far heavier. */
+double
+purchases_unit_weight(Host *host, const Purchases *self)
+{
+	double least = LARGEST_INPUT;
+	double sum = 0;
+	int32_t count = 0;
+
+	for (int32_t e = 0; self->weight != NULL && e < self->edges; poll_at(host, e++))
+	{
+		if (self->weight[e] == 0 || purchases_count(self, e) == 0)
+			continue;
+		least = smaller(least, self->weight[e]);
+		sum += self->weight[e];
+		count++;
+	}
+	return count > 0 ? larger(least, sum / count / 2) : 1;
 }

@@ -46,6 +46,9 @@ extern Purchases purchases_build(Host *host, const PurchaseRows *given);
 extern Purchases purchases_select(Host *host, const Purchases *from, const int32_t *edges,
 								  int32_t count, const uint8_t *mark, int bit);
 
+/* The weight of one ordinary edge, so that the unit of the weights need not matter. */
+extern double purchases_unit_weight(Host *host, const Purchases *purchases);
+
 extern bool purchases_have_same_items(const Purchases *purchases, int32_t edge, int32_t other);
 
 static inline int64_t

@@ -11,29 +11,12 @@
 /* An item's rise is worked out as if it also had so many purchases of the usual age. */
 #define USUAL_PURCHASES 5
 
-static double
-average_weight(Host *host, const Purchases *purchases)
-{
-	double sum = 0;
-	int32_t count = 0;
-
-	for (int32_t e = 0; purchases->weight != NULL && e < purchases->edges; poll_at(host, e++))
-	{
-		if (purchases->weight[e] > 0 && purchases_count(purchases, e) > 0)
-		{
-			sum += purchases->weight[e];
-			count++;
-		}
-	}
-	return count > 0 ? sum / count : 1;
-}
-
 Sales
 sales_count(Host *host, const Purchases *purchases)
 {
 	int32_t items = purchases->items;
 	Sales self = {purchases,
-				  average_weight(host, purchases),
+				  purchases_unit_weight(host, purchases),
 				  NEW_ZEROED(host, double, items),
 				  NEW_ZEROED(host, double, items),
 				  NEW_ZEROED(host, double, items),

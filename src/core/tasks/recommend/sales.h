@@ -7,7 +7,7 @@
 
 #include "core/tasks/recommend/purchases.h"
 
-/* An edge counts by its weight, in units of the average one. */
+/* An edge counts by its weight, in units of an ordinary one. */
 typedef struct Sales
 {
 	const Purchases *purchases;

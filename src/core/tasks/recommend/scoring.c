@@ -5,7 +5,8 @@
  * With w[i,j] the weight of j in the regression of item i, a subject's items i give item j
  *
  *	  evidence[j] = sum over i of weight[i] from[i] w[i,j] to[j],
- *	  from[i] = buyers[i]^-rarity / (mass[i] + ridge),  to[j] = buyers[j]^popularity (mass[j] + ridge).
+ *	  from[i] = buyers[i]^-rarity / (mass[i] + ridge),
+ *	  to[j] = buyers[j]^popularity (mass[j] + ridge).
  *
  * The ratio of the masses turns w[i,j] into about the weight of i in the regression of j.  So only
  * the subjects' own items need to be learned.  Then, with the subject's greatest evidence as 1,
@@ -82,7 +83,8 @@ scorer_create(Host *host, const Purchases *purchases, const OfferQuery *query)
 	self->factors = NEW_ARRAY(host, Factors, items);
 	self->bestsellers = NEW_ARRAY(host, int32_t, items);
 
-	int64_t most_owned = smaller_count(histories_mark(host, &query->subjects, self->is_owned), items);
+	int64_t most_owned =
+		smaller_count(histories_mark(host, &query->subjects, self->is_owned), items);
 	int64_t wave = subjects_per_wave(query->subjects.count, k, threads);
 
 	self->found = NEW_ARRAY(host, Ranked, wave * k);
@@ -271,8 +273,8 @@ score_subject(const Scorer *self, Desk *desk, int32_t subject)
 		Reached *at = &tally->reached[i];
 		const Factors *factors = &self->factors[at->vertex];
 
-		at->amount =
-			(at->amount * per_unit + habit_of(self, desk, i)) * factors->trend + factors->bestseller;
+		at->amount = (at->amount * per_unit + habit_of(self, desk, i)) * factors->trend +
+					 factors->bestseller;
 	}
 
 	int32_t count = tally_best(tally, barred, NULL, self->k, found);

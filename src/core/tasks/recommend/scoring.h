@@ -39,7 +39,7 @@ extern void recommend(Host *host, const Purchases *purchases, const OfferQuery *
 /* The same in steps, to try many settings. */
 typedef struct Scorer Scorer;
 
-/* It will learn from the purchases what it needs for the query's subjects, and serves up to its k. */
+/* It learns only what the query's subjects need, and offers at most the query's k. */
 extern Scorer *scorer_create(Host *host, const Purchases *purchases, const OfferQuery *query);
 
 /* Only a new ridge takes long. */

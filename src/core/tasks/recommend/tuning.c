@@ -9,7 +9,7 @@
 
 #include "core/tasks/recommend/hidden.h"
 
-/* Trials go by so many offers whatever k is, so that a shorter list is the start of a longer one. */
+/* Trials go by so many offers whatever k is, so that the settings do not depend on k. */
 #define TRIAL_OFFERS 20
 #define MOST_ROUNDS 2
 
@@ -53,11 +53,12 @@ typedef struct Tuning
 	Scorer *scorer;
 	int32_t judges; /* the first so many edges; the others are for the test */
 	bool is_free[SETTING_COUNT];
+	int32_t k;
 
 	/* Per edge, for its latest offers. */
-	int32_t k;
-	double *recall;
+	double *recall; /* of the best k */
 	double *ndcg;
+	double *merit; /* the sum of the two, for the best TRIAL_OFFERS */
 
 	Trial next; /* for climb() */
 } Tuning;
@@ -80,34 +81,42 @@ is_wanted(const Purchases *wanted, int32_t edge, int32_t item)
 	return row->item == item;
 }
 
-static void
-judge_offers(void *state, int32_t edge, Offers offers)
+typedef struct Quality
 {
-	Tuning *self = state;
+	double recall;
+	double ndcg;
+} Quality;
+
+static Quality
+quality_of(const Tuning *self, int32_t edge, Offers offers, int32_t k)
+{
 	int64_t wanted = purchases_count(&self->hidden.wanted, edge);
 	double hits = 0;
 	double gain = 0;
 	double best_gain = 0;
 
-	for (int32_t r = 0; r < offers.count; poll_at(self->host, r++))
+	for (int32_t r = 0; r < smaller_count(offers.count, k); poll_at(self->host, r++))
 	{
 		if (!is_wanted(&self->hidden.wanted, edge, offers.item[r].index))
 			continue;
 		hits++;
 		gain += 1 / log2(r + 2.0);
 	}
-	for (int32_t r = 0; r < smaller_count(wanted, self->k); r++)
+	for (int32_t r = 0; r < smaller_count(wanted, k); r++)
 		best_gain += 1 / log2(r + 2.0);
-	self->recall[edge] = hits / (double) wanted;
-	self->ndcg[edge] = gain / best_gain;
+	return (Quality){hits / (double) wanted, gain / best_gain};
 }
 
 static void
-judge(Tuning *self, const RecommendSettings *settings, int32_t first, int32_t end, int32_t k)
+judge_offers(void *state, int32_t edge, Offers offers)
 {
-	self->k = k;
-	scorer_set(self->scorer, settings);
-	scorer_offer(self->scorer, first, end, k);
+	Tuning *self = state;
+	Quality in_trial = quality_of(self, edge, offers, TRIAL_OFFERS);
+	Quality asked = edge < self->judges ? in_trial : quality_of(self, edge, offers, self->k);
+
+	self->merit[edge] = in_trial.recall + in_trial.ndcg;
+	self->recall[edge] = asked.recall;
+	self->ndcg[edge] = asked.ndcg;
 }
 
 /* The mean of the values, less the others if there are any. */
@@ -135,16 +144,16 @@ is_clearly_above(const double *value, const double *other, int32_t count, double
 static void
 run_trial(Tuning *self, Trial *trial)
 {
-	judge(self, &trial->settings, 0, self->judges, TRIAL_OFFERS);
-	for (int32_t e = 0; e < self->judges; e++)
-		trial->merit[e] = self->recall[e] + self->ndcg[e];
+	scorer_set(self->scorer, &trial->settings);
+	scorer_offer(self->scorer, 0, self->judges, TRIAL_OFFERS);
+	host_copy(self->host, trial->merit, self->merit, self->judges, sizeof(double));
 }
 
-/* Make "to" the same as "from" but for one step on a ladder.  Returns false past its end. */
+/* Make "to" the same as "from" but for some steps on a ladder.  Returns false past its end. */
 static bool
-step_from(const Tuning *self, const Trial *from, RecommendSetting setting, int direction, Trial *to)
+step_from(const Tuning *self, const Trial *from, RecommendSetting setting, int steps, Trial *to)
 {
-	int rung = from->rung[setting] + direction;
+	int rung = from->rung[setting] + steps;
 	double *merit = to->merit;
 
 	if (!self->is_free[setting] || rung < 0 || rung >= ladders[setting].rungs)
@@ -170,11 +179,11 @@ swap_if_better(const Tuning *self, Trial *best, Trial *other)
 
 /* Returns whether the setting moved. */
 static bool
-climb_towards(Tuning *self, Trial *best, RecommendSetting setting, int direction)
+climb_by(Tuning *self, Trial *best, RecommendSetting setting, int steps)
 {
 	int began_at = best->rung[setting];
 
-	while (step_from(self, best, setting, direction, &self->next))
+	while (step_from(self, best, setting, steps, &self->next))
 	{
 		run_trial(self, &self->next);
 		if (!swap_if_better(self, best, &self->next))
@@ -188,39 +197,50 @@ climb_all_but_ridge(Tuning *self, Trial *best)
 {
 	const int count = SETTING_RIDGE;
 
+	/* Where histories say little, bestsellers win, but small steps that way may gain nothing. */
+	climb_by(self, best, SETTING_BESTSELLERS, ladders[SETTING_BESTSELLERS].rungs - 1);
+
 	/* A setting that has not moved since its last turn, nor seen another move, is settled. */
 	for (int turn = 0, settled = 0; turn < MOST_ROUNDS * count && settled < count; turn++)
 	{
-		if (climb_towards(self, best, turn % count, 1) ||
-			climb_towards(self, best, turn % count, -1))
+		if (climb_by(self, best, turn % count, 1) || climb_by(self, best, turn % count, -1))
 			settled = 0;
 		settled++;
 	}
 }
 
 static RecommendTest
-test_settings(Tuning *self, const RecommendSettings *settings, int32_t k)
+measure_on_test_edges(Tuning *self, const RecommendSettings *settings)
 {
-	int32_t end = self->hidden.known.edges;
-	int32_t count = end - self->judges;
-	const double *recall = self->recall + self->judges;
-	const double *ndcg = self->ndcg + self->judges;
-	double *baseline_ndcg = NEW_ARRAY(self->host, double, count);
+	int32_t first = self->judges;
+	int32_t count = self->hidden.known.edges - first;
+
+	scorer_set(self->scorer, settings);
+	scorer_offer(self->scorer, first, first + count, (int32_t) larger_count(self->k, TRIAL_OFFERS));
+	return (RecommendTest){count, measure(self->recall + first, NULL, count),
+						   .ndcg = measure(self->ndcg + first, NULL, count)};
+}
+
+/* A list of one or two has too few hits to tell a gain from chance, so the merit decides that. */
+static RecommendTest
+test_settings(Tuning *self, const RecommendSettings *settings)
+{
+	const double *merit = self->merit + self->judges;
 	RecommendSettings bestsellers = *settings;
 
 	bestsellers.of[SETTING_BESTSELLERS] = BESTSELLERS_ALONE;
-	judge(self, &bestsellers, self->judges, end, k);
-	host_copy(self->host, baseline_ndcg, ndcg, count, sizeof(double));
 
-	double baseline_recall = measure(recall, NULL, count).mean;
+	RecommendTest baseline = measure_on_test_edges(self, &bestsellers);
+	double *baseline_merit = NEW_ARRAY(self->host, double, baseline.tested);
 
-	judge(self, settings, self->judges, end, k);
+	host_copy(self->host, baseline_merit, merit, baseline.tested, sizeof(double));
 
-	RecommendTest test = {count, measure(recall, NULL, count), measure(ndcg, NULL, count),
-						  is_clearly_above(ndcg, baseline_ndcg, count, ERRORS_TO_BEAT)};
+	RecommendTest test = measure_on_test_edges(self, settings);
 
-	test.recall.baseline = baseline_recall;
-	test.ndcg.baseline = measure(baseline_ndcg, NULL, count).mean;
+	test.recall.baseline = baseline.recall.mean;
+	test.ndcg.baseline = baseline.ndcg.mean;
+	test.beats_bestsellers = test.ndcg.mean > test.ndcg.baseline &&
+							 is_clearly_above(merit, baseline_merit, test.tested, ERRORS_TO_BEAT);
 	return test;
 }
 
@@ -229,25 +249,26 @@ test_settings(Tuning *self, const RecommendSettings *settings, int32_t k)
  * at hand.  A larger ridge favours a subject's popular items, so rarity may follow it.
  */
 static RecommendTest
-climb_and_test(Tuning *self, Trial *best, int32_t k)
+climb_and_test(Tuning *self, Trial *best)
 {
 	Trial other = {.merit = NEW_ARRAY(self->host, double, self->judges)};
 
 	run_trial(self, best);
 	climb_all_but_ridge(self, best);
 
-	RecommendTest test = test_settings(self, &best->settings, k);
+	RecommendTest test = test_settings(self, &best->settings);
 	int began_at = best->rung[SETTING_RIDGE];
 
-	for (int direction = 1; direction >= -1 && best->rung[SETTING_RIDGE] == began_at; direction -= 2)
+	for (int direction = 1; direction >= -1 && best->rung[SETTING_RIDGE] == began_at;
+		 direction -= 2)
 	{
 		while (step_from(self, best, SETTING_RIDGE, direction, &other))
 		{
 			run_trial(self, &other);
-			climb_towards(self, &other, SETTING_RARITY, direction);
+			climb_by(self, &other, SETTING_RARITY, direction);
 			if (!swap_if_better(self, best, &other))
 				break;
-			test = test_settings(self, &best->settings, k);
+			test = test_settings(self, &best->settings);
 		}
 	}
 	return test;
@@ -267,11 +288,13 @@ tune_on_hidden(Tuning *self, const OfferQuery *query, Trial *best)
 
 	self->scorer = scorer_create(host, &self->hidden.training, &trials);
 	self->judges = edges - edges / 3;
+	self->k = query->k;
+	self->merit = NEW_ARRAY(host, double, edges);
 	self->recall = NEW_ARRAY(host, double, edges);
 	self->ndcg = NEW_ARRAY(host, double, edges);
 	self->next.merit = NEW_ARRAY(host, double, self->judges);
 	best->merit = NEW_ARRAY(host, double, self->judges);
-	return climb_and_test(self, best, query->k);
+	return climb_and_test(self, best);
 }
 
 bool

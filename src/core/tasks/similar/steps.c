@@ -280,6 +280,6 @@ list_own_vertices(void *state, int t)
 void
 steps_list_all(const Steps *self, Team *team, Lister *listers)
 {
-	team_run(team, list_own_vertices, 
+	team_run(team, list_own_vertices,
 			 &(Listing){self, listers, {0, self->graph->vertices, VERTICES_PER_JOB}});
 }

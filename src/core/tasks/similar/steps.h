@@ -50,7 +50,7 @@ typedef struct Steps
 	VertexEdges edges_of; /* those of which the vertex is a source */
 	double *strength;	  /* per edge: the weight of each of its pairs */
 	double *degree;		  /* per vertex: the sum of the weights of the pairs that lead from it */
-	double *factor;		  /* per vertex: what lists rank a step to it by, times its chance; or NULL */
+	double *factor;		  /* per vertex, or NULL: lists go by a step's chance times this */
 	int32_t connected;	  /* the vertices that some pair leads from */
 
 	int32_t whole_size; /* of a larger edge, each source sees only some of the targets */

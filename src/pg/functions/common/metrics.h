@@ -25,7 +25,7 @@ typedef struct Metrics
 /* For a mean of numbers from 0 to 1. */
 extern Metric metric_of_mean(const char *name, double mean, double standard_error, double baseline);
 
-/* Call this only once the call has succeeded.  If it made no test, keep none: the old ones are stale. */
+/* Call this only once the call has succeeded.  If it made no test, pass a count of 0. */
 extern void metrics_keep(Metrics metrics);
 
 /* NULL if there are none that this role may see. */
