@@ -59,6 +59,7 @@ ESTIMATE = Task("qdsfm_predict", "source", "vertex, nullif(value, 1) AS value", 
 COMPONENTS = Task("qdsfm_components")
 COMMUNITIES = Task("qdsfm_communities")
 SIMILAR = Task("qdsfm_similar", "subjects", "'all' AS subject, vertex, abs(value) AS weight")
+RECOMMEND = SIMILAR._replace(function="qdsfm_recommend")
 SUMMARY = Task("qdsfm_summary")
 LEVELS = PAGERANK._replace(function="qdsfm_cluster_levels")
 DISTANCES = PAGERANK._replace(function="qdsfm_distances")
@@ -74,11 +75,11 @@ LOCAL = [*LOCAL_RANKING,
          *(task._replace(options={"local": True}) for task in (DISTANCES, PATHS, SIMILAR))]
 RANKING = [PAGERANK, CLUSTER, LEVELS, *LOCAL_RANKING]
 CHAINS = [DISTANCES, PATHS, *LOCAL[2:4]]
-SIMILARS = [SIMILAR, LOCAL[4]]
-WITH_SECOND_INPUT = [*LABELLING, *RANKING, *CHAINS, SOLVE, MINCUT, SWEEP, *SIMILARS]
+FOR_SUBJECTS = [SIMILAR, LOCAL[4], RECOMMEND]
+WITH_SECOND_INPUT = [*LABELLING, *RANKING, *CHAINS, SOLVE, MINCUT, SWEEP, *FOR_SUBJECTS]
 TASKS = [*WITH_SECOND_INPUT, PARTITION, COMPONENTS, COMMUNITIES, PREDICT, ESTIMATE, SUMMARY, EMBED,
          *CENTRALITIES]
-WITHOUT_SOLVER = [SWEEP, SUMMARY, COMPONENTS, COMMUNITIES, *SIMILARS, *CHAINS, EMBED,
+WITHOUT_SOLVER = [SWEEP, SUMMARY, COMPONENTS, COMMUNITIES, *FOR_SUBJECTS, *CHAINS, EMBED,
                   *CENTRALITIES]
 GLOBAL = [task for task in TASKS if task not in LOCAL]
 

@@ -5,9 +5,9 @@ import math
 import pytest
 
 from calls import (BETWEENNESS, CENTRALITIES, CHAINS, CLOSENESS, CLUSTER, CORE, EDGES, EMBED,
-                   EVALUATE, EXPLAIN, GLOBAL, LABELLING, LOCAL_RANKING, MARKS, MINCUT, PAGERANK,
-                   PARTITION, RANKING, SCORES, SIMILARS, SOLVE, SSL, SUMMARY, SWEEP, TASKS,
-                   WITH_SECOND_INPUT, WITHOUT_SOLVER, create_example, on)
+                   EVALUATE, EXPLAIN, FOR_SUBJECTS, GLOBAL, LABELLING, LOCAL_RANKING, MARKS, MINCUT,
+                   PAGERANK, PARTITION, RANKING, RECOMMEND, SCORES, SOLVE, SSL, SUMMARY, SWEEP,
+                   TASKS, WITH_SECOND_INPUT, WITHOUT_SOLVER, create_example, on)
 
 
 @pytest.fixture(autouse=True)
@@ -73,8 +73,8 @@ def test_ids_of_any_type(db, task):
             else:
                 assert found == [row._replace(**{
                     column: name[int(value)] for column, value in row._asdict().items()
-                    if column in ("vertex", "seed", "previous", "subject") and value not in
-                    (None, "all")}) for row in expected], kind
+                    if column in ("vertex", "seed", "previous", "subject", "because")
+                    and value not in (None, "all")}) for row in expected], kind
             assert (db.value(memory) or 0) <= small + 200_000
 
 
@@ -135,7 +135,7 @@ FREE_EDGES = {
 }
 
 
-@on(TASKS)
+@on([task for task in TASKS if task is not RECOMMEND])  # to which they are sales all the same
 def test_edges_that_cost_nothing(db, task):
     def run(extra):
         return task.run(db, f"""
@@ -218,7 +218,7 @@ def test_edges_with_no_rows(db, task):
         if task.function == CLUSTER.function:
             assert vertices and vertices <= given
         else:
-            assert vertices == (given if task.argument and task not in SIMILARS else set())
+            assert vertices == (given if task.argument and task not in FOR_SUBJECTS else set())
 
 
 @pytest.mark.parametrize("task, value", [(SOLVE, 0), (SOLVE, 5), (MINCUT, 0), (SWEEP, 0)])

@@ -88,6 +88,7 @@ def test_a_prediction_is_cancelled(db, target):
     """centrality(%s, 'closeness', '{"samples": 0}')""",
     """centrality(%s, 'pagerank', '{"alpha": 0.999999999}')""",
     "embed(%s, 1024)",
+    "recommend(%s, k => 20000)",
     "paths(%s, 'VALUES (1)', 'SELECT generate_series(1, 20000)')",
 ])
 def test_a_question_about_the_graph_is_cancelled(db, call):

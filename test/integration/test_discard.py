@@ -3,7 +3,8 @@
 import psycopg2.errors
 import pytest
 
-REPORTS = ["qdsfm_last_run", "qdsfm_last_trace", "qdsfm_last_shards", "qdsfm_last_fit"]
+REPORTS = ["qdsfm_last_run", "qdsfm_last_trace", "qdsfm_last_shards", "qdsfm_last_fit",
+           "qdsfm_last_metrics"]
 
 
 def leave_state(db):
@@ -13,6 +14,8 @@ def leave_state(db):
         INSERT INTO edges VALUES (1, 1), (1, 2), (2, 2), (2, 3);
         SELECT FROM qdsfm_ssl('SELECT i / 10 AS edge, i AS vertex FROM generate_series(0, 39) i',
                               'SELECT i, i / 20 FROM generate_series(1, 39) i');
+        SELECT FROM qdsfm_recommend('SELECT i / 4 AS edge, i % 40 AS vertex
+                                     FROM generate_series(0, 399) i');
         SELECT FROM qdsfm_pagerank('edges', options => '{"sharded": true, "trace": true}');
         SELECT FROM pg_extension, qdsfm_shard_load('edges', extversion, '{}')
         WHERE extname = 'qdsfm'""")

@@ -12,8 +12,8 @@ import pytest
 from backends import compiled, MB, Backend, new_cluster, wait_until
 from calls import (BETWEENNESS, CLOSENESS, CLUSTER, COMMUNITIES, COMPONENTS, CORE, DISTANCES, EMBED,
                    EVALUATE, EXPLAIN, GLOBAL, LEVELS, LOCAL, MINCUT, PAGERANK, PARTITION, PATHS,
-                   SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SURFER, SWEEP, WITHOUT_SOLVER, answers,
-                   create_example)
+                   RECOMMEND, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SURFER, SWEEP, WITHOUT_SOLVER,
+                   answers, create_example)
 
 pytestmark = pytest.mark.heavy
 
@@ -28,6 +28,8 @@ SHAPES = {
     "giant_text": f"SELECT 1 AS edge, 'v' || {SCRAMBLED} AS vertex FROM {SERIES}",
     "graph": f"SELECT i AS source, {SCRAMBLED} AS target FROM {SERIES}",
     "triples": f"SELECT ({SCRAMBLED}) / 3 AS edge, i / 2 AS vertex FROM {SERIES}",
+    "timed": f"""SELECT i % 2 * (i / 10) AS edge, (i % 3 > 0)::int * (i * i % 1000003) AS vertex,
+                        {SCRAMBLED} AS time FROM {SERIES}""",
     "triples_uuid": f"""SELECT md5((i / 3)::text)::uuid AS edge, md5((i / 2)::text)::uuid AS vertex
                         FROM {SERIES}""",
 }
@@ -131,6 +133,9 @@ def case(task, shape, marks=FEW, **options):
     case(PARTITION, "triples", starts=1, previous=GROUPS),
     case(SIMILAR, "giant", MOST),
     case(SIMILAR, "triples", MOST),
+    case(RECOMMEND, "giant"),
+    case(RECOMMEND, "graph", MOST),
+    case(RECOMMEND, "timed", MOST, repeats=True),
 ])
 def test_a_large_call_polls_throughout_and_counts_its_memory(db, longest_wait, task, shape, marks,
                                                              options):

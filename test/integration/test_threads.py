@@ -23,7 +23,8 @@ def most_threads_during(db, query, wanted):
     return most
 
 
-@pytest.mark.parametrize("name", ["ssl", "mnp_on_threads", "evaluate", "ap_on_threads"])
+@pytest.mark.parametrize("name", ["ssl", "mnp_on_threads", "evaluate", "ap_on_threads",
+                                  "recommend", "recommend_again"])
 def test_sharing_out_classes_or_projections_changes_no_bit(db, name):
     db.execute(TABLES)
     query = digest(CALLS[name])

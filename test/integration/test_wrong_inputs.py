@@ -5,9 +5,9 @@ import uuid
 import psycopg2
 import pytest
 
-from calls import (CHAINS, CLOSENESS, DISTANCES, EVALUATE, GLOBAL, LABELLING, MINCUT, PAGERANK,
-                   RANKING, SIMILAR, SIMILARS, SOLVE, SURFER, SWEEP, TASKS, create_example, on,
-                   store_example)
+from calls import (CHAINS, CLOSENESS, DISTANCES, EVALUATE, FOR_SUBJECTS, GLOBAL, LABELLING, MINCUT,
+                   PAGERANK, RANKING, RECOMMEND, SIMILAR, SOLVE, SURFER, SWEEP, TASKS,
+                   create_example, on, store_example)
 
 
 @pytest.fixture(autouse=True)
@@ -17,7 +17,7 @@ def example(db):
     yield
     assert SOLVE.run(db) == before
     assert db.rows("""SELECT FROM pg_backend_memory_contexts
-                      WHERE name LIKE 'qdsfm%' AND name <> 'qdsfm last run'""") == []
+                      WHERE name LIKE 'qdsfm%' AND name NOT LIKE 'qdsfm last %'""") == []
 
 
 def refused(db, call, sqlstate, *words, hint=True):
@@ -72,7 +72,7 @@ def test_bad_numbers_for_vertices(db, task):
 def test_bad_arguments(db, task):
     if task.function != "qdsfm_predict":
         refused(db, task.call(db, None), "22004", '"edges"')
-    if task.argument and task not in (PAGERANK, *SIMILARS):
+    if task.argument and task not in (PAGERANK, *FOR_SUBJECTS):
         refused(db, task.call(db, "edges", second="?").replace("'?'", "NULL"), "22004",
                 task.argument)
     refused(db, task.call(db, "edges", colour=1), "22023", '"colour"', "directed", "theta")
@@ -139,6 +139,15 @@ def test_bad_arguments_of_single_functions(db):
         ("qdsfm_similar('edges', k => NULL)", "22004", '"k"'),
         ("qdsfm_similar('edges', 'VALUES (1, 7, -1)')", "22023", 'vertex "7"'),
         (SIMILAR.call(db, "edges", discount=1.5), "22023", "discount"),
+        ("qdsfm_recommend('edges', k => 0)", "22023", '"k"'),
+        ("qdsfm_recommend('edges', 'VALUES (1, 7, -1)')", "22023", 'vertex "7"'),
+        ("qdsfm_recommend('edges', 'SELECT 7 AS vertex')", "42703", "(edge) or (subject, vertex"),
+        ("qdsfm_recommend('SELECT ARRAY[1, 2] AS members', 'VALUES (1)')", "42703", "no ids"),
+        ("qdsfm_recommend('SELECT *, text ''noon'' AS time FROM edges')", "42804", "timestamp"),
+        ("qdsfm_recommend('SELECT *, real ''NaN'' AS time FROM edges')", "22023", "NULLIF"),
+        (RECOMMEND.call(db, "edges", ridge=0), "22023", "ridge"),
+        (RECOMMEND.call(db, "edges", bestsellers=0), "22023", "bestsellers"),
+        (RECOMMEND.call(db, "edges", repeats="often"), "22023", "repeats"),
         (PAGERANK.call(db, "edges", discount=-1), "22023", "discount"),
         ("qdsfm_centrality('edges', 'fame')", "22023", '"degree", "pagerank", "betweenness"'),
         ("qdsfm_centrality('edges', NULL)", "22004", '"measure"'),

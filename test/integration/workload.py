@@ -87,8 +87,10 @@ WRAPPERS = """
 
     CREATE FUNCTION report() RETURNS SETOF text LANGUAGE sql AS $$
         SELECT FROM qdsfm_predict('items', 'id', 'class', options => '{"task": "number"}');
+        SELECT FROM qdsfm_recommend('edges', 'VALUES (1)');
         SELECT FROM qdsfm_solve('parts', 'vertices', '{"sharded": true, "trace": true}');
         SELECT (evidence, error)::text FROM qdsfm_last_fit()
+        UNION ALL SELECT (metric, value)::text FROM qdsfm_last_metrics()
         UNION ALL SELECT (epochs, gap)::text FROM qdsfm_last_run()
         UNION ALL SELECT (epoch, gap)::text FROM qdsfm_last_trace()
         UNION ALL SELECT (edges, rounds)::text FROM qdsfm_last_shards()
@@ -152,6 +154,10 @@ CALLS = {
     "next_communities": call("communities", "'edges'", previous="labels"),
     "next_partition": call("partition", "'edges', 5", starts=1, previous="labels"),
     "similar": call("similar", "'edges', 'SELECT label, vertex FROM labels'"),
+    "recommend": call("recommend", "'edges', k => 3, candidates => 'labels'"),
+    "recommend_again": call("recommend", """'SELECT edge % 150 AS edge, vertex, edge / 9 AS time
+                                             FROM edges', 'SELECT label, vertex FROM labels' """,
+                            repeats=True),
     "mincut": call("mincut", SOLVE),
     "summary": call("summary", "'named'"),
     "incidence": call("incidence", "'features', 'id'"),

@@ -19,6 +19,7 @@
 #include "core/tasks/embed/embed.h"
 #include "core/tasks/paths/chains.h"
 #include "core/tasks/rank/clusters.h"
+#include "core/tasks/recommend/tuning.h"
 #include "harness.h"
 #include "instances.h"
 
@@ -459,6 +460,48 @@ vectors_unwind(Host *host)
 	give_up_everywhere(embed);
 }
 
+static void
+add_offers(void *state, int32_t subject, Offers offers)
+{
+	*(double *) state += subject * offers.item->value + *offers.because;
+}
+
+/* The first purchases are so early that the self-test still has enough of them for threads. */
+static void
+recommend_again(Host *host)
+{
+	Random random = {1};
+	EdgeRows rows = {.named = true};
+	VECTOR(double) time = {0};
+	RecommendSettings settings = {{0.5, 0.1, 0.5, 1, NAN, 0, 0.1, NAN}};
+	RecommendTest test;
+	double sum = 0;
+
+	for (int32_t i = 0; i < 2400; i++)
+	{
+		int32_t edge = random_below(&random, i < 2100 ? 400 : 40);
+
+		edge_rows_add(host, &rows, edge % 5 + 5 * random_below(&random, 4), ROLE_BOTH);
+		edge_rows_start_run(&rows, i);
+		VECTOR_PUSH(host, rows.edge, edge);
+		VECTOR_PUSH(host, time, i < 2100 ? 0 : i);
+	}
+
+	Purchases purchases = purchases_build(host, &(PurchaseRows){&rows, time.items, 20, 400, true});
+	OfferQuery query = {{40, &purchases}, 3, true, NULL, true, THREADS, add_offers, &sum};
+
+	CHECK(tune_recommendations(host, &purchases, &query, &settings, &test) && test.tested > 0);
+	recommend(host, &purchases, &query, &settings);
+	answer = sum + test.ndcg.mean;
+}
+
+static void
+recommendations_unwind(Host *host)
+{
+	(void) host;
+	give_up_everywhere(recommend_again);
+}
+
 int
 main(void)
 {
@@ -473,6 +516,7 @@ main(void)
 		TEST(similar_items_and_communities_unwind),
 		TEST(chains_and_centralities_unwind),
 		TEST(vectors_unwind),
+		TEST(recommendations_unwind),
 	};
 
 	return run_tests(tests, LENGTH(tests));
