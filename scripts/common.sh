@@ -22,7 +22,7 @@ find_pg_config() {
 if [[ -d $unpacked/usr ]]; then
 	libraries=$unpacked/usr/lib/$(uname -m)-linux-gnu
 	export PATH=$PATH:$unpacked/usr/bin:$unpacked/usr/sbin
-	export LD_LIBRARY_PATH=$libraries:$libraries/blas:$libraries/lapack:${libraries/\/usr\/lib\//\/lib\/}${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+	export LD_LIBRARY_PATH=$libraries:$libraries/openblas-pthread:$libraries/blas:$libraries/lapack:${libraries/\/usr\/lib\//\/lib\/}${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
 	export PYTHONPATH=$unpacked/usr/lib/python3/dist-packages${PYTHONPATH:+:$PYTHONPATH}
 	export MATPLOTLIBRC=$unpacked/etc
 fi

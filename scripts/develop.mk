@@ -75,7 +75,7 @@ reproduce:
 # side by side, so each gets one thread of BLAS.
 .PHONY: accuracy
 accuracy:
-	@scripts/install-packages server python
+	@scripts/install-packages server python blas
 	@scripts/with-server env OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 		PYTHONPATH="bench$${PYTHONPATH:+:$$PYTHONPATH}" \
 		$(PYTHON3) -m accuracy $(if $(SPLITS),--splits $(SPLITS)) $(ONLY)
@@ -84,7 +84,7 @@ accuracy:
 # The rivals' BLAS must be free to choose its own kernels.
 .PHONY: bench
 bench:
-	@scripts/install-packages server python
+	@scripts/install-packages server python blas
 	@QDSFM_SERVER_SETTINGS='shared_buffers = 2GB' scripts/with-server \
 		env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE PYTHONPATH="bench$${PYTHONPATH:+:$$PYTHONPATH}" \
 		$(PYTHON3) -m speed $(if $(SHRINK),--shrink $(SHRINK)) $(ONLY)

@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
@@ -14,7 +14,7 @@ import sklearn
 import datasets
 import pages
 import plots
-from accuracy import changes, generated, questions, tables
+from accuracy import changes, generated, questions, recommending, tables
 from accuracy.cases import CASES, Array, Case
 from accuracy.errors import Tally, measure
 from accuracy.table_cases import TABLE_CASES
@@ -87,7 +87,7 @@ def plot_reliability(results: Results, path: Path) -> None:
 
 def parse_arguments() -> argparse.Namespace:
     names = list(dict.fromkeys([*(case.name for case in CASES), *TABLE_CASES,
-                                *questions.EMBEDDED]))
+                                *questions.EMBEDDED, *recommending.RECOMMENDED]))
     parser = argparse.ArgumentParser(prog="accuracy", description=__doc__)
     parser.add_argument("sets", nargs="*", help=f"any of {', '.join(names)}")
     parser.add_argument("--splits", type=int, help="run so many trials of each kind")
@@ -126,12 +126,15 @@ def main() -> None:
     predicted = measure_named(tables.measure_table, TABLE_CASES)
     embedded = measure_named(questions.measure_vectors, questions.EMBEDDED)
     seeded = measure_named(questions.measure_seeds, questions.SEEDED)
-    if not results and not predicted and not embedded:
+    recommended = measure_named(recommending.measure, recommending.RECOMMENDED)
+    measured: list[Sized] = [results, predicted, embedded, recommended]
+    if not any(measured):
         raise SystemExit("nothing was measured")
 
     blocks = {
         **tables.blocks(predicted),
         **questions.blocks(embedded, seeded),
+        "recommendations": recommending.block(recommended),
         "errors": "\n\n".join(error_table(results, share) for share in SHARES if results),
         "confidence": confidence_table(results) if results else "",
         "changes": changes.report() if changes.CASE in results else "",
@@ -141,8 +144,8 @@ def main() -> None:
     print("\n\n".join(filter(None, blocks.values())))
 
     # A quick look must not change the manual.
-    if arguments.splits or (len(results) + len(predicted) + len(embedded)
-                            < len(CASES) + len(TABLE_CASES) + len(questions.EMBEDDED)):
+    wanted: list[Sized] = [CASES, TABLE_CASES, questions.EMBEDDED, recommending.RECOMMENDED]
+    if arguments.splits or sum(map(len, measured)) < sum(map(len, wanted)):
         print(f"This was a partial run, so {PAGE} is unchanged.", file=sys.stderr)
         return
     pages.state_machine(Database(), in_manual=True)

@@ -11,8 +11,8 @@ from pathlib import Path
 import datasets
 import pages
 from speed import (baseline, cardinality, cliffs, communities, default_call, labels, large, lookups,
-                   neighbors, nights, one_vertex, pagerank, questions, shards, shop, similar,
-                   stalls, stored)
+                   neighbors, nights, one_vertex, pagerank, questions, recommend, shards, shop,
+                   similar, stalls, stored)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "speed.md"
@@ -32,6 +32,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "neighbors": neighbors.run,
     "similar": similar.run_real,
     "similar-shop": similar.run_shop,
+    "recommend": recommend.run,
     "communities": communities.run_communities,
     "partition": communities.run_partition,
     "nights": nights.run,

@@ -25,6 +25,7 @@ CALLS = {
     "similar, every item": "qdsfm_similar('edges')",
     "similar, one item": "qdsfm_similar('edges', 'VALUES (7)')",
     "similar, customers, k = 51": "qdsfm_similar('edges', 'customers', 51)",
+    "recommend": "qdsfm_recommend('edges')",
     "components": "qdsfm_components('edges')",
     "distances": "qdsfm_distances('edges', 'VALUES (7)')",
     "centrality, PageRank": "qdsfm_centrality('edges')",
