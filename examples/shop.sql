@@ -106,8 +106,13 @@ CREATE INDEX ON shop.devices (customer_id);
 CREATE TABLE shop.frauds (customer_id int PRIMARY KEY REFERENCES shop.customers);
 INSERT INTO shop.frauds VALUES (401), (409), (417);
 
--- The shop's two hypergraphs: the products in each order, and the customers of each card or device.
+-- The shop's hypergraphs: the products in each order, those of each customer, and the customers of
+-- each card or device.
 CREATE VIEW shop.baskets AS SELECT order_id AS edge, product_id AS vertex FROM shop.order_items;
+
+CREATE VIEW shop.purchases AS
+SELECT customer_id AS edge, product_id AS vertex, placed_on AS time
+FROM shop.order_items JOIN shop.orders ON id = order_id;
 
 CREATE VIEW shop.shared AS
 SELECT card AS edge, customer_id AS vertex FROM shop.cards UNION ALL SELECT device, customer_id FROM shop.devices;
