@@ -189,6 +189,8 @@ gather_evidence(const Scorer *self, Desk *desk)
 	}
 	for (int32_t i = 0; i < tally.count; poll_at(tally.host, i++))
 	{
+		if (i + PREFETCH_DISTANCE < tally.count)
+			PREFETCH(&self->factors[tally.reached[i + PREFETCH_DISTANCE].vertex]);
 		tally.reached[i].amount *= self->factors[tally.reached[i].vertex].to;
 		greatest = larger(greatest, tally.reached[i].amount);
 	}

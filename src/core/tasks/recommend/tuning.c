@@ -60,7 +60,7 @@ typedef struct Tuning
 	double *ndcg;
 	double *merit; /* the sum of the two, for the best TRIAL_OFFERS */
 
-	Trial next; /* for climb() */
+	Trial next; /* for climb_by() */
 } Tuning;
 
 bool
