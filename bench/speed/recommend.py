@@ -77,7 +77,8 @@ def run(bench: Bench) -> str:
         times[f"truncated SVD of rank {rank}"] = bench.best_into_table(
             "answer", lambda: by_svd(bench, rank))
     return pages.table(
-        ["work", "ms", "over the first row", "MB"],
+        ["work", "ms", "over the first row", "over qdsfm_similar", "MB"],
         ([name, report.figure(found.ms), report.times(found.ms / ours.ms),
+          report.times(found.ms / times["qdsfm_similar"].ms),
           f"{found.result.memory_bytes / 2**20:.0f}" if found.result else "-"]
          for name, found in times.items()))

@@ -13,9 +13,9 @@
 #define TRIAL_OFFERS 20
 #define MOST_ROUNDS 2
 
-/* The standard errors that a gain must exceed: to move a setting, and to beat the bestsellers. */
+/* The standard errors that a gain must exceed: to move a setting, and to count as clear. */
 #define ERRORS_TO_MOVE 0.5
-#define ERRORS_TO_BEAT 2
+#define ERRORS_TO_BE_SURE 2
 
 /* With this weight, all else is lost in the rounding of a score. */
 #define BESTSELLERS_ALONE 1e30
@@ -240,37 +240,43 @@ test_settings(Tuning *self, const RecommendSettings *settings)
 	test.recall.baseline = baseline.recall.mean;
 	test.ndcg.baseline = baseline.ndcg.mean;
 	test.beats_bestsellers = test.ndcg.mean > test.ndcg.baseline &&
-							 is_clearly_above(merit, baseline_merit, test.tested, ERRORS_TO_BEAT);
+							 is_clearly_above(merit, baseline_merit, test.tested, ERRORS_TO_BE_SURE);
 	return test;
 }
 
 /*
- * Each ridge needs new regressions, so it comes last, and the best so far is tested while they are
- * at hand.  A larger ridge favours a subject's popular items, so rarity may follow it.
+ * A larger ridge favours a subject's popular items, so rarity may follow it.  Each new best is
+ * tested while its regressions are at hand.  Returns whether the first step clearly hurt.
  */
-static RecommendTest
-climb_and_test(Tuning *self, Trial *best)
+static bool
+climb_ridge(Tuning *self, Trial *best, int direction, RecommendTest *test)
 {
 	Trial other = {.merit = NEW_ARRAY(self->host, double, self->judges)};
 
+	for (bool is_first = true; step_from(self, best, SETTING_RIDGE, direction, &other);
+		 is_first = false)
+	{
+		run_trial(self, &other);
+		climb_by(self, &other, SETTING_RARITY, direction);
+		if (!swap_if_better(self, best, &other))
+			return is_first &&
+				   is_clearly_above(best->merit, other.merit, self->judges, ERRORS_TO_BE_SURE);
+		*test = test_settings(self, &best->settings);
+	}
+	return false;
+}
+
+/* Each ridge needs new regressions, so it comes last, and goes down only if going up does harm. */
+static RecommendTest
+climb_and_test(Tuning *self, Trial *best)
+{
 	run_trial(self, best);
 	climb_all_but_ridge(self, best);
 
 	RecommendTest test = test_settings(self, &best->settings);
-	int began_at = best->rung[SETTING_RIDGE];
 
-	for (int direction = 1; direction >= -1 && best->rung[SETTING_RIDGE] == began_at;
-		 direction -= 2)
-	{
-		while (step_from(self, best, SETTING_RIDGE, direction, &other))
-		{
-			run_trial(self, &other);
-			climb_by(self, &other, SETTING_RARITY, direction);
-			if (!swap_if_better(self, best, &other))
-				break;
-			test = test_settings(self, &best->settings);
-		}
-	}
+	if (climb_ridge(self, best, 1, &test))
+		climb_ridge(self, best, -1, &test);
 	return test;
 }
 
