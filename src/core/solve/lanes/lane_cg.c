@@ -25,25 +25,6 @@ set_direction(const LaneCg *self, const Lanes *memory)
 	}
 }
 
-/* The sum of direction * product. */
-static LaneSums
-sum_pairs(const LaneCg *self)
-{
-	LaneSpace space = *self->space;
-	int32_t rows = self->system->edges->vertices;
-	LaneSums total = {0};
-
-	for (int32_t v = 0; v < rows;)
-	{
-		Lanes sum = zero_lanes;
-
-		for (int32_t end = stretch_end(space.host, v, rows); v < end; v++)
-			sum = lanes_plus(sum, lanes_times(space.pairs[v].given, space.pairs[v].sum));
-		lane_sums_add(&total, sum);
-	}
-	return total;
-}
-
 /* Move along the direction, and return the new norm. */
 static LaneSums
 advance(const LaneCg *self, Lanes step)
@@ -95,7 +76,7 @@ lane_cg_step(LaneCg *self)
 	if (system->constrain != NULL)
 		system->constrain(system->state, space);
 
-	LaneSums curvature = sum_pairs(self);
+	LaneSums curvature = lane_space_sum_pairs(space, system->edges->vertices);
 
 	for (int lane = 0; lane < LANE_COUNT; lane++)
 	{

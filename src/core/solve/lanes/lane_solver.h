@@ -11,28 +11,7 @@
 #ifndef QDSFM_LANE_SOLVER_H
 #define QDSFM_LANE_SOLVER_H
 
-#include "core/solve/lanes/lane_space.h"
-#include "core/solve/solver.h"
-
-/* What all threads share. */
-typedef struct LaneSolver LaneSolver;
-
-/* One thread's solve.  The values are in space->value, and the scores go to space->x. */
-typedef struct LaneSolve
-{
-	const LaneSolver *solver;
-	LaneSpace *space;
-	float *shift; /* NULL for a linear system */
-	bool has_shifts;
-	int32_t *order;
-} LaneSolve;
-
-/* Called after each epoch, to say whether to stop. */
-typedef struct LaneStop
-{
-	bool (*is_good)(void *state, const Lanes *x);
-	void *state;
-} LaneStop;
+#include "core/solve/lanes/lane_method.h"
 
 /* The settings must be resolved. */
 extern bool lanes_can_solve(Graph *graph, const SolverSettings *settings, double beta);

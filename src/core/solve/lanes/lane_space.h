@@ -43,4 +43,22 @@ stretch_end(Host *host, int32_t first, int32_t rows)
 	return rows - first > LANE_STRETCH ? first + LANE_STRETCH : rows;
 }
 
+/* The sum over the rows of each pair's two halves, multiplied. */
+static inline LaneSums
+lane_space_sum_pairs(const LaneSpace *space, int32_t rows)
+{
+	const LanePair *pairs = space->pairs;
+	LaneSums total = {0};
+
+	for (int32_t v = 0; v < rows;)
+	{
+		Lanes sum = zero_lanes;
+
+		for (int32_t end = stretch_end(space->host, v, rows); v < end; v++)
+			sum = lanes_plus(sum, lanes_times(pairs[v].given, pairs[v].sum));
+		lane_sums_add(&total, sum);
+	}
+	return total;
+}
+
 #endif

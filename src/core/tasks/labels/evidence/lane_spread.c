@@ -55,7 +55,7 @@ watch_block(const SpreadSource *source, const LaneSolve *solve, SpreadScratch *s
 	Watch *watch = &scratch->watch;
 
 	watch_begin(watch, block, graph->vertices,
-				(solve->shift != NULL ? GOOD_CHANGE : GOOD_LINEAR_CHANGE) *
+				(solve->solver->settings.method == METHOD_CG ? GOOD_LINEAR_CHANGE : GOOD_CHANGE) *
 					lenience(graph, block->sets->labels->classes));
 	for (int32_t i = 0; i < watch->count; i++)
 	{
