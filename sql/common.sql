@@ -1,8 +1,8 @@
 
 -- What the functions that are written in SQL share
 --
--- Each public one, qdsfm_x, is the C function qdsfm_entry, which checks its options, calls
--- qdsfm_x_body, and keeps our statements out of its errors.
+-- Each public one, qdsfm_x, is the C function qdsfm_entry, which checks its options and calls
+-- qdsfm_x_body.
 --
 -- A statement that we build may run under the caller's search_path, for the sake of their queries
 -- and triggers.  The functions below give names that mean the same on any path.

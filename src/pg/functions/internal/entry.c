@@ -2,9 +2,8 @@
  * entry.c
  *	  qdsfm_entry(): the C wrapper of each function that is written in SQL.
  *
- * PostgreSQL adds the text of each running statement to an error.  Ours run to dozens of lines,
- * which would bury the cause.  So each such qdsfm_x is declared as this wrapper, which checks its
- * options, calls qdsfm_x_body, and removes our statements from the context of any error.
+ * Each such qdsfm_x is declared as this wrapper, which checks its options as the functions in C do,
+ * and calls qdsfm_x_body.
  */
 #include "pg/runtime/compat.h"
 
@@ -14,8 +13,6 @@
 #include "utils/syscache.h"
 
 #include "pg/functions/internal/entry_options.h"
-
-#define ENTRY_CONTEXT "running "
 
 static void
 reject_renamed(const char *name)
@@ -53,67 +50,7 @@ find_body(Oid entry)
 static void
 name_the_entry(void *name)
 {
-	errcontext(ENTRY_CONTEXT "%s", (const char *) name);
-}
-
-static bool
-starts_with(const char *line, const char *prefix)
-{
-	return strncmp(line, prefix, strlen(prefix)) == 0;
-}
-
-static bool
-quotes_a_statement(const char *line)
-{
-	return starts_with(line, "SQL statement \"") || starts_with(line, "SQL expression \"") ||
-		   starts_with(line, "PL/pgSQL assignment \"") ||
-		   starts_with(line, "PL/pgSQL expression \"");
-}
-
-static bool
-names_a_function(const char *line)
-{
-	return starts_with(line, "PL/pgSQL function ") || starts_with(line, "SQL function ");
-}
-
-/*
- * An error's context lists the innermost step first, so any triggers and inputs of the user's come
- * before our own steps.  Returns where ours begin, or NULL if the lines are in another language.
- */
-static char *
-first_own_line(char *context)
-{
-	char *statement = NULL; /* belongs to the next function that is named */
-
-	for (char *line = context, *end; (end = strchr(line, '\n')) != NULL; line = end + 1)
-	{
-		const char *prefix = strstr(line, "qdsfm_");
-
-		if (names_a_function(line) && prefix != NULL && prefix < line + strcspn(line, "(\n"))
-			return statement != NULL ? statement : line;
-		if (names_a_function(line) || starts_with(line, "reading argument \""))
-			statement = NULL;
-		else if (statement == NULL && quotes_a_statement(line))
-			statement = line;
-	}
-	return NULL;
-}
-
-static void
-hide_own_statements(ErrorData *error, const char *entry_name)
-{
-	char *first = error->context != NULL ? first_own_line(error->context) : NULL;
-	char *rest =
-		first != NULL ? strstr(first, psprintf("\n" ENTRY_CONTEXT "%s", entry_name)) : NULL;
-
-	if (rest == NULL)
-		return;
-	if (first == error->context)
-	{
-		error->internalquery = NULL;
-		error->internalpos = 0;
-	}
-	memmove(first, rest + 1, strlen(rest + 1) + 1);
+	errcontext("running %s", (const char *) name);
 }
 
 typedef struct EntryPoint
@@ -145,7 +82,6 @@ EXPORT_FUNCTION(qdsfm_entry);
 Datum
 qdsfm_entry(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller_context = CurrentMemoryContext;
 	FmgrInfo *own = fcinfo->flinfo;
 	EntryPoint *volatile entry = cached_entry(own);
 	Datum result;
@@ -161,18 +97,10 @@ qdsfm_entry(PG_FUNCTION_ARGS)
 		fcinfo->flinfo = &entry->body;
 		result = FunctionCallInvoke(fcinfo);
 	}
-	PG_CATCH();
+	PG_FINALLY();
 	{
 		fcinfo->flinfo = own;
-		MemoryContextSwitchTo(caller_context);
-
-		ErrorData *error = CopyErrorData();
-
-		FlushErrorState();
-		hide_own_statements(error, entry->function->name);
-		ReThrowError(error);
 	}
 	PG_END_TRY();
-	fcinfo->flinfo = own;
 	return result;
 }
