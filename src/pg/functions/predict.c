@@ -32,10 +32,6 @@ DEFINE_CHOICES(task_name, "auto", "class", "tags", "number")
 static const OptionSpec predict_options[] = {
 	{"task", OPTION_CHOICE, offsetof(PredictOptions, task), .choice = task_name},
 	{"held_out", OPTION_BOOL, .offset = offsetof(PredictOptions, held_out)},
-	{NULL},
-};
-
-static const OptionSpec top_option[] = {
 	{"top", OPTION_INTEGER, offsetof(PredictOptions, top), .min = 1, .max = MAX_IDS},
 	{NULL},
 };
@@ -65,7 +61,6 @@ read_options(Predicting *self)
 
 	request->solver.tolerance = NAN;
 	call_bind_options(request->call, predict_options, &self->options);
-	call_bind_options(request->call, top_option, &self->options);
 	request_read_options(request);
 	if (request->sharded)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
@@ -203,20 +198,6 @@ predict_values(Predicting *self, bool method_was_chosen)
 	self->predicted.list = list;
 }
 
-/* The options that repeat the call.  "top" has no value that stands for none. */
-static Jsonb *
-settings_used(Predicting *self)
-{
-	OptionGroup *group = self->request->call->options;
-
-	self->options.task = self->table->task;
-	while (group->specs != top_option)
-		group++;
-	if (self->options.top == 0)
-		group->specs = NULL;
-	return options_write(self->request->call->options);
-}
-
 static double
 estimate_rows(const PlannedCall *call)
 {
@@ -226,8 +207,7 @@ estimate_rows(const PlannedCall *call)
 SQL_FUNCTION(qdsfm_predict) = {
 	.name = "qdsfm_predict",
 	.inputs = {"source", [3] = "edges"},
-	.options = {edge_option_specs, solver_option_specs, sharded_option, predict_options,
-				top_option},
+	.options = {edge_option_specs, solver_option_specs, sharded_option, predict_options},
 	.columns = {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID, BOOLOID},
 	.rows = estimate_rows,
 };
@@ -255,8 +235,9 @@ qdsfm_predict(PG_FUNCTION_ARGS)
 	report_solved(self.report, self.outcome);
 	self.predicted.has_confidence = self.fit.items->tested > 0;
 	return_predictions(call, &self.predicted);
+	self.options.task = self.table->task;
 
-	Jsonb *settings = settings_used(&self);
+	Jsonb *settings = options_write(call->options);
 
 	fit_report_keep(self.fit, self.table->task == TASK_TAGS ? self.table->target.keys : NULL);
 	return report_end(self.report, settings);

@@ -296,6 +296,7 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 	JsonbValue object;
 
 	if ((spec->type == OPTION_NUMBER && isnan(*(const double *) field)) ||
+		(spec->type == OPTION_INTEGER && (double) *(const int64 *) field < spec->min) ||
 		(spec->type == OPTION_NUMBERS && list->count == 0) ||
 		(spec->type == OPTION_INPUT && *(char *const *) field == NULL) ||
 		(spec->type == OPTION_OBJECT && *(Jsonb *const *) field == NULL))

@@ -13,7 +13,7 @@
 typedef enum OptionType
 {
 	OPTION_BOOL,	/* stored as bool */
-	OPTION_INTEGER, /* int64 */
+	OPTION_INTEGER, /* int64; one below the range stands for "not set" */
 	OPTION_NUMBER,	/* double; NaN stands for "not set" */
 	OPTION_CHOICE,	/* int, or an enum: the position among the choices */
 	OPTION_NUMBERS, /* NumberList */

@@ -217,21 +217,17 @@ labelling_settings(const Labelling *self, SolverSettings solver, LabelModel mode
 	Jsonb *blend = model.blend != NULL
 					   ? saved_blend_write(model.blend, self->class_ids, self->labels.classes)
 					   : NULL;
-	OptionGroup groups[MAX_OPTION_GROUPS + 1];
+	bool held_out = self->held_out;
+	OptionGroup groups[] = {
+		{edge_option_specs, &self->request->edge_options},
+		{solver_option_specs, &solver},
+		{sharded_option, &self->request->sharded},
+		{label_options, &model.settings},
+		{calibration_option, &calibration},
+		{blend_option, &blend},
+		{held_out ? held_out_option : NULL, &held_out}, /* not every label function takes it */
+		{NULL},
+	};
 
-	memcpy(groups, self->request->call->options, sizeof(groups));
-	for (OptionGroup *group = groups; group->specs != NULL; group++)
-	{
-		if (group->specs == solver_option_specs)
-			group->values = &solver;
-		else if (group->specs == label_options)
-			group->values = &model.settings;
-		else if (group->specs == calibration_option)
-			group->values = &calibration;
-		else if (group->specs == blend_option)
-			group->values = &blend;
-		else if (group->specs == held_out_option && !self->held_out)
-			group->specs = held_out_option + 1; /* no keys, so that every function takes the rest */
-	}
 	return options_write(groups);
 }
