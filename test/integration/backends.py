@@ -36,13 +36,6 @@ class Backend:
         return 1000 * time.clock_gettime(~self.pid << 3 | 2)
 
 
-def wait_until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.002)
-
-
 class Cluster:
     """A data directory beside that of scripts/with-server, using the same copy of qdsfm."""
 

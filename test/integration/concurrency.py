@@ -3,8 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from backends import wait_until
 from conftest import Database
+from waiting import wait_until
 
 
 @contextmanager

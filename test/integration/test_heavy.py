@@ -9,11 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg2.errors
 import pytest
 
-from backends import compiled, MB, Backend, new_cluster, wait_until
+from backends import compiled, MB, Backend, new_cluster
 from calls import (BETWEENNESS, CLOSENESS, CLUSTER, COMMUNITIES, COMPONENTS, CORE, DISTANCES, EMBED,
                    EVALUATE, EXPLAIN, GLOBAL, LEVELS, LOCAL, MINCUT, PAGERANK, PARTITION, PATHS,
                    RECOMMEND, SCORES, SIMILAR, SOLVE, SSL, SUMMARY, SURFER, SWEEP, WITHOUT_SOLVER,
                    answers, create_example)
+from waiting import wait_until
 
 pytestmark = pytest.mark.heavy
 

@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg2.errors
 import pytest
 
-from backends import MB, Backend, wait_until
+from backends import MB, Backend
 from calls import (CLUSTER, EVALUATE, EXPLAIN, MINCUT, PAGERANK, PARTITION, SCORES, SOLVE, SSL,
                    TASKS, create_example, on)
 from conftest import Database
+from waiting import wait_until
 
 PATH = "SELECT ARRAY[i, i + 1, i + 2] AS members FROM generate_series(1, 20000) AS i"
 SPREAD_OUT = "(SELECT 1000 * i, i % 4, sin(i) FROM generate_series(1, 20) AS i)"

@@ -9,9 +9,10 @@ from contextlib import closing
 import psycopg2.errors
 import pytest
 
-from backends import scratch_directory, wait_until
+from backends import scratch_directory
 from calls import answers, create_example, store_example
 from conftest import Database
+from waiting import wait_until
 
 # Each of the pooler's databases is a pool of connections to the same real one.
 CONFIGURATION = """

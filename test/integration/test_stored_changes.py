@@ -8,9 +8,10 @@ import psycopg2
 import pytest
 from psycopg2 import errors
 
-from backends import new_cluster, wait_until
+from backends import new_cluster
 from concurrency import beside, waiting_behind
 from conftest import Database
+from waiting import wait_until
 
 PAIRS = [(1, 1), (1, 2), (2, 2), (2, 3)]
 TABLES = ["g_vertices", "g_edges", "g_incidences", "g_info"]

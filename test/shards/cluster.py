@@ -1,24 +1,16 @@
 """A coordinator with the foreign servers s0, s1 and s2, and a schema `work` on each of the four."""
 
-import time
-
 import psycopg2
 import pytest
 
 from servers import Connection
+from waiting import wait_until
 
 SHARDED = {"sharded": True}
 APPLICATION = "shard under test"
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.02)
-
-
-class Cluster:
+class ShardedServers:
     def __init__(self, host, shard_hosts):
         self.admin = Connection(host)
         self.shards = [Connection(shard_host) for shard_host in shard_hosts]

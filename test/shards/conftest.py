@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 import servers
-from cluster import Cluster
+from cluster import ShardedServers
 
 
 def pytest_sessionstart():
@@ -25,7 +25,7 @@ def hosts():
 
 @pytest.fixture
 def cluster(hosts):
-    with closing(Cluster(os.environ["PGHOST"], hosts)) as cluster:
+    with closing(ShardedServers(os.environ["PGHOST"], hosts)) as cluster:
         yield cluster
 
 

@@ -11,8 +11,8 @@ import psycopg2.errors
 import pytest
 
 from datasets import CHECKOUT
+from waiting import wait_until
 
-from cluster import wait_until
 
 
 @contextmanager

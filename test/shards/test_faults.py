@@ -8,7 +8,8 @@ import psycopg2
 import psycopg2.errors
 import pytest
 
-from cluster import SHARDED, wait_until
+from cluster import SHARDED
+from waiting import wait_until
 
 SECOND = "shard work.part1 on server s1: "
 

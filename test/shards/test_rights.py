@@ -6,8 +6,8 @@ from pathlib import Path
 import psycopg2
 import pytest
 
-from cluster import wait_until
 from servers import Connection
+from waiting import wait_until
 
 
 def needs_password(host):
