@@ -12,10 +12,10 @@
 
 #define UUID_TEXT_LENGTH 36
 
-/* The index goes unless there is room for this many times its size. */
+/* The index only saves time, so it is dropped unless free memory is this many times its size. */
 #define ROOM_NEEDED 16
 
-/* It goes too if none of the first so many uuids is a repeat, as with the ids of grouped edges. */
+/* It is also dropped if the first so many uuids all differ, since then it finds nothing. */
 #define TRIAL_LOOKUPS 20000
 
 typedef struct Slot
