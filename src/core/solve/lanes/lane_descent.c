@@ -38,7 +38,7 @@ begin_descent(Host *host, const LaneSolver *solver, int lanes)
 {
 	Descent *self = NEW_ARRAY(host, Descent, 1);
 
-	*self = (Descent){NEW_ALIGNED(host, float, solver->edges->incidences * lanes),
+	*self = (Descent){NEW_ALIGNED(host, float, solver->edges->incidences *lanes),
 					  .order = NEW_ARRAY(host, int32_t, solver->edges->count)};
 	return self;
 }

@@ -21,8 +21,8 @@ pose_system(Host *host, const LaneSolver *self, Graph *graph)
 			self->beta * self->degree[v] + (float) (multiple * total[v] / self->edges->unit);
 		preconditioner[v] = self->degree[v] > 0 ? 1 / self->degree[v] : 0;
 	}
-	*system = (LaneSystem){self->edges, -multiple, EDGE_MEAN, diagonal,
-						   .preconditioner = preconditioner};
+	*system =
+		(LaneSystem){self->edges, -multiple, EDGE_MEAN, diagonal, .preconditioner = preconditioner};
 	return system;
 }
 

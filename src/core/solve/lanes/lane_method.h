@@ -19,8 +19,8 @@ typedef struct LaneSolver
 	const EdgeStrips *edges;
 	SolverSettings settings;
 	float beta;
-	double rounding; /* the share by which any sum over an edge or at a vertex may be off */
-	float *degree;	 /* in the model; 0 for a vertex in no edge */
+	double rounding;   /* the share by which any sum over an edge or at a vertex may be off */
+	float *degree;	   /* in the model; 0 for a vertex in no edge */
 	const void *state; /* the method's */
 } LaneSolver;
 

@@ -12,7 +12,6 @@
 #include <stdlib.h>
 
 #include "core/tasks/cuts/coarsen.h"
-#include "core/tasks/cuts/pieces.h"
 #include "core/tasks/cuts/rearrange.h"
 #include "core/tasks/cuts/refine.h"
 

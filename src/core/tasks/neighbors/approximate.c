@@ -12,7 +12,6 @@
 #include "core/base/numbers.h"
 #include "core/base/sort.h"
 #include "core/tasks/neighbors/distance.h"
-#include "core/tasks/neighbors/heaps.h"
 
 #define USUAL_LEAF 256
 #define TREES_PER_ROUND 2

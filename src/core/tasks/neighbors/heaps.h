@@ -9,7 +9,13 @@
 #define QDSFM_HEAPS_H
 
 #include "core/base/random.h"
-#include "core/tasks/neighbors/nearest.h"
+#include "core/tasks/neighbors/features.h"
+
+typedef struct Neighbor
+{
+	double squared_distance;
+	int32_t row;
+} Neighbor;
 
 typedef struct Heaps
 {

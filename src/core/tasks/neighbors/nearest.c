@@ -8,7 +8,6 @@
 
 #include "core/base/numbers.h"
 #include "core/tasks/neighbors/distance.h"
-#include "core/tasks/neighbors/heaps.h"
 
 static inline void
 offer(Heaps *heaps, int32_t row, Neighbor neighbor)

@@ -5,14 +5,8 @@
 #ifndef QDSFM_NEAREST_H
 #define QDSFM_NEAREST_H
 
-#include "core/tasks/neighbors/features.h"
 #include "core/base/simd_level.h"
-
-typedef struct Neighbor
-{
-	double squared_distance;
-	int32_t row;
-} Neighbor;
+#include "core/tasks/neighbors/heaps.h"
 
 /*
  * The k nearest other rows of each row in turn, nearest first; 0 < k < rows.  Each row breaks ties

@@ -239,8 +239,9 @@ test_settings(Tuning *self, const RecommendSettings *settings)
 
 	test.recall.baseline = baseline.recall.mean;
 	test.ndcg.baseline = baseline.ndcg.mean;
-	test.beats_bestsellers = test.ndcg.mean > test.ndcg.baseline &&
-							 is_clearly_above(merit, baseline_merit, test.tested, ERRORS_TO_BE_SURE);
+	test.beats_bestsellers =
+		test.ndcg.mean > test.ndcg.baseline &&
+		is_clearly_above(merit, baseline_merit, test.tested, ERRORS_TO_BE_SURE);
 	return test;
 }
 

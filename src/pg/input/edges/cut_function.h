@@ -8,7 +8,7 @@
 #include "catalog/pg_attribute.h"
 
 #include "core/solve/terms/term.h"
-#include "pg/input/edges/edges.h"
+#include "pg/input/edges/loaded_graph.h"
 
 /* A solve tries thousands of subsets per member, and calls the function for each. */
 #define MAX_CUT_FUNCTION_MEMBERS 1024

@@ -14,7 +14,6 @@
 
 #include "pg/input/edges/cut_function.h"
 #include "pg/input/edges/edge_costs.h"
-#include "pg/input/edges/edges.h"
 #include "pg/runtime/backend_host.h"
 
 static void

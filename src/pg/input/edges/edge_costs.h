@@ -7,7 +7,7 @@
 
 #include "core/graph/builder.h"
 #include "pg/input/edges/edge_columns.h"
-#include "pg/input/ids/id_map.h"
+#include "pg/input/edges/loaded_graph.h"
 
 /* Options that stand in for absent columns. */
 typedef struct EdgeOptions
@@ -54,8 +54,6 @@ typedef struct CostReader
 	VECTOR(CutCost) costs;
 } CostReader;
 
-struct LoadedGraph;
-
 extern CostReader *cost_reader_create(Host *host, const EdgeOptions *options, TupleDesc columns,
 									  const EdgeColumns *found);
 
@@ -70,7 +68,7 @@ extern int32 cost_reader_read(CostReader *reader, const Datum *values, const boo
 extern CutCost *cost_reader_finish(CostReader *reader, EdgeRows *rows);
 
 /* Check each cost against its edges, and drop the edges that turn out to cost nothing. */
-extern void cost_reader_attach(CostReader *reader, struct LoadedGraph *loaded);
+extern void cost_reader_attach(CostReader *reader, LoadedGraph *loaded);
 
 /* The column in which two costs differ, after cost_reader_finish(). */
 extern const char *cost_reader_difference(const CostReader *reader, int32 first, int32 second);

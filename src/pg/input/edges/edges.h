@@ -5,7 +5,6 @@
 #ifndef QDSFM_EDGES_H
 #define QDSFM_EDGES_H
 
-#include "core/graph/graph.h"
 #include "pg/input/edges/edge_reader.h"
 #include "pg/input/kept_rows.h"
 
@@ -15,21 +14,6 @@ typedef struct EdgeFeed
 	void (*run)(Host *host, void *argument, const InputReader *reader, void *state);
 	void *argument;
 } EdgeFeed;
-
-/* A graph, with the ids that its input gave. */
-typedef struct LoadedGraph
-{
-	Graph *graph;
-	Hypergraph *hypergraph; /* the graph's edges; NULL if shards hold them */
-	IdMap *vertex_ids;
-	IdMap *edge_ids; /* NULL if edges have no ids */
-
-	/* Per vertex: did the edges input list it, even in an edge that costs nothing? */
-	bool *listed;
-	EdgeDoubts doubts;
-	bool has_weightless;   /* some row's weight was 0 */
-	int64 spelled_columns; /* a bit per EdgeColumn whose type has spellings */
-} LoadedGraph;
 
 /*
  * vertex_ids may already hold the vertices of other inputs.  They join the graph, and their tokens
@@ -57,19 +41,5 @@ extern EdgeFeed edge_feed_from_rows(KeptRows *rows);
  */
 extern int32 number_vertices(Host *host, LoadedGraph *loaded, const TokenArray *arrays,
 							 int from_edges, int count);
-
-/* An edge's id, or else its members, as in {1,2,3} or {1}->{2}. */
-extern char *edge_name(const LoadedGraph *loaded, int32 edge);
-
-/* The same, but with only the first members of a large edge. */
-extern char *edge_name_in_message(const LoadedGraph *loaded, int32 edge);
-
-extern char *vertex_name(const LoadedGraph *loaded, int32 vertex);
-
-static inline Datum
-vertex_text(const LoadedGraph *loaded, int32 vertex)
-{
-	return id_to_text(id_map_id(loaded->vertex_ids, vertex));
-}
 
 #endif

@@ -11,7 +11,7 @@
 #include "core/base/sort.h"
 #include "pg/input/input.h"
 #include "pg/input/vertices/label_text.h"
-#include "pg/input/vertices/vertex_columns.h"
+#include "pg/input/vertices/vertex_rows.h"
 #include "pg/runtime/backend_host.h"
 
 typedef struct VertexReader
