@@ -113,7 +113,7 @@ test-load:
 # The sweep calls every function, and stops it at many points.
 SANITIZED_TESTS = memory_sweep predict columns similar communities partition local stored \
 	paths centrality embed pagerank previous local_questions estimates stored_shortcuts \
-	stored_changes refresh snapshots exchange_hif exchange_hmetis
+	stored_changes refresh snapshots exchange_hif exchange_hmetis recommend
 
 .PHONY: test-sanitize
 test-sanitize:

@@ -14,7 +14,6 @@ from datasets import CHECKOUT
 from waiting import wait_until
 
 
-
 @contextmanager
 def postmaster_stopped(shard):
     """Its backends go on, but it takes no connection, and so no cancel request."""
