@@ -141,7 +141,7 @@ def prepare(database: Database, case: Case) -> Problem:
         incidence,
         sparse.csr_matrix(encode_table(database, tables["table"])) if case.neighbors else incidence,
         {"few": few[:3 if case.large else 10],
-         "half": draw_labelled(len(ids), len(ids) // 2, 1 if case.large else 5)},
+         "half": draw_labelled(len(ids), len(ids) // 2, 3 if case.large else 5)},
     )
 
 

@@ -32,8 +32,8 @@ def measure(graph: labelled.Labelled, share: float, trials: int) -> list[str]:
 
 def report(most_trials: int | None) -> str:
     shapes = {
-        "shop, 1 million incidences, 10 classes": (labelled.shop(1_000_000, 10), 0.05, 1),
-        "shop, 200,000 incidences, 100 classes": (labelled.shop(200_000, 100), 0.05, 1),
+        "shop, 1 million incidences, 10 classes": (labelled.shop(1_000_000, 10), 0.05, 3),
+        "shop, 200,000 incidences, 100 classes": (labelled.shop(200_000, 100), 0.05, 3),
         "path of 20,000, edges of 2": (labelled.path(20_000, 2, 40), 0.01, 5),
         "path of 20,000, edges of 3": (labelled.path(20_000, 3, 40), 0.01, 5),
         "grid of 150 by 150, edges of 2": (labelled.grid(150, False, 20), 0.01, 5),

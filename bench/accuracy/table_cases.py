@@ -22,6 +22,7 @@ TABLE_CASES = (*CORA, *PLAIN, TAGGED, PRICED, MEASURED)
 
 FEW = 50  # labels to draw, for a data set that has no splits of its own
 TRIALS = 5
+FEWEST_TRIALS = 3  # with fewer, a change could not be told from chance
 
 # For a data set with edges: its rows, as (id, attribute, class).
 ROWS = {
@@ -102,6 +103,8 @@ def prepare_sheet(database: Database, name: str) -> Sheet:
         trials["few"] = [np.isin(ids, split.given) for split in database.rows(
             f"SELECT array_agg(vertex::text) AS given FROM {tables['splits']}"
             " GROUP BY split ORDER BY split")]
+        trials["few"] += draw_labelled(len(ids), int(trials["few"][0].sum()),
+                                       max(FEWEST_TRIALS - len(trials["few"]), 0))
     elif name in BUNDLED:
         trials["few"] = draw_labelled(len(ids), FEW, 2 * TRIALS)
     trials["half"] = draw_labelled(len(ids), len(ids) // 2, TRIALS)
