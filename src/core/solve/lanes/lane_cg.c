@@ -1,89 +1,86 @@
 /*
  * lane_cg.c
- *	  Conjugate gradients, with a right-hand side in each lane.
+ *	  Conjugate gradients, with a positive definite system in each lane.
+ *
+ * The loops take the LaneCg by value, which tells the compiler that their stores cannot change it.
  */
 #include "core/solve/lanes/lane_cg.h"
 
 /* A lane whose norm has fallen this far is as exact as floats allow, and stays where it is. */
 #define ROUNDING_SHARE 1e-13
 
+static inline Lanes
+preconditioned(const LaneCg *self, Lanes residual, int64_t i)
+{
+	return self->preconditioner != NULL ? lanes_scaled(residual, self->preconditioner[i])
+										: lanes_times(residual, self->lane_preconditioner[i]);
+}
+
 /* Set the direction to the preconditioned residual plus "memory" times the old direction. */
 static void
-set_direction(const LaneCg *self, const Lanes *memory)
+set_direction(LaneCg self, const Lanes *memory)
 {
-	LaneSystem system = *self->system;
-	LaneSpace space = *self->space;
-	int32_t rows = system.edges->vertices;
-
-	for (int32_t v = 0; v < rows; poll_at(space.host, v++))
+	for (int64_t i = 0, at = 0; i < self.size; poll_at(self.host, i++), at += self.stride)
 	{
-		Lanes direction = lanes_scaled(space.spare[v], system.preconditioner[v]);
+		Lanes direction = preconditioned(&self, self.residual[i], i);
 
 		if (memory != NULL)
-			direction = lanes_plus(direction, lanes_times(*memory, space.pairs[v].given));
-		space.pairs[v] = (LanePair){direction, lanes_scaled(direction, system.diagonal[v])};
+			direction = lanes_plus(direction, lanes_times(*memory, self.direction[at]));
+		self.direction[at] = direction;
+		self.product[at] = lanes_scaled(direction, self.diagonal != NULL ? self.diagonal[i] : 0);
 	}
 }
 
 /* Move along the direction, and return the new norm. */
 static LaneSums
-advance(const LaneCg *self, Lanes step)
+advance(LaneCg self, Lanes step)
 {
-	LaneSpace space = *self->space;
-	const float *preconditioner = self->system->preconditioner;
-	int32_t rows = self->system->edges->vertices;
 	LaneSums norm = {0};
 
-	for (int32_t v = 0; v < rows;)
+	for (int64_t i = 0, at = 0; i < self.size;)
 	{
 		Lanes sum = zero_lanes;
 
-		for (int32_t end = stretch_end(space.host, v, rows); v < end; v++)
+		for (int64_t end = stretch_end(self.host, i, self.size); i < end; i++, at += self.stride)
 		{
-			Lanes residual = lanes_minus(space.spare[v], lanes_times(step, space.pairs[v].sum));
+			Lanes residual = lanes_minus(self.residual[i], lanes_times(step, self.product[at]));
 
-			space.x[v] = lanes_plus(space.x[v], lanes_times(step, space.pairs[v].given));
-			space.spare[v] = residual;
-			sum = lanes_plus(sum, lanes_times(residual, lanes_scaled(residual, preconditioner[v])));
+			self.x[i] = lanes_plus(self.x[i], lanes_times(step, self.direction[at]));
+			self.residual[i] = residual;
+			sum = lanes_plus(sum, lanes_times(residual, preconditioned(&self, residual, i)));
 		}
 		lane_sums_add(&norm, sum);
 	}
 	return norm;
 }
 
-LaneCg
-lane_cg_start(const LaneSystem *system, LaneSpace *space)
+void
+lane_cg_start(LaneCg *self)
 {
-	LaneCg self = {.system = system, .space = space};
-
-	host_clear(space->host, space->x, system->edges->vertices, sizeof(Lanes));
-	set_direction(&self, NULL);
-	self.first_norm = self.norm = advance(&self, zero_lanes);
-	return self;
+	host_clear(self->host, self->x, self->size, sizeof(Lanes));
+	set_direction(*self, NULL);
+	self->first_norm = self->norm = advance(*self, zero_lanes);
 }
 
 void
 lane_cg_step(LaneCg *self)
 {
-	const LaneSystem *system = self->system;
-	LaneSpace *space = self->space;
+	double done_share = larger(self->done_share, ROUNDING_SHARE);
 	LaneSums before = self->norm;
 	Lanes step = zero_lanes;
 	Lanes memory = zero_lanes;
 
-	space->kernel->add_edge_sums(space->host, system->edges, system->factor, system->kind,
-								 space->pairs);
-	if (system->constrain != NULL)
-		system->constrain(system->state, space);
+	self->add_product(self->state, self);
 
-	LaneSums curvature = lane_space_sum_pairs(space, system->edges->vertices);
+	LaneSums curvature =
+		sum_of_products(self->host, self->direction, self->product, self->stride, self->size);
 
 	for (int lane = 0; lane < LANE_COUNT; lane++)
 	{
-		if (curvature.of[lane] > 0 && before.of[lane] > ROUNDING_SHARE * self->first_norm.of[lane])
+		if (curvature.of[lane] > 0 && before.of[lane] > done_share * self->first_norm.of[lane])
 			LANE(step, lane) = to_lane(before.of[lane] / curvature.of[lane]);
 	}
-	self->norm = advance(self, step);
+	self->norm = advance(*self, step);
 	for (int lane = 0; lane < LANE_COUNT; lane++)
 	{
 		if (LANE(step, lane) > 0)
@@ -91,7 +88,7 @@ lane_cg_step(LaneCg *self)
 		else
 			self->norm.of[lane] = 0;
 	}
-	set_direction(self, &memory);
+	set_direction(*self, &memory);
 }
 
 bool
@@ -103,4 +100,15 @@ lane_cg_is_within(const LaneCg *self, double share)
 			return false;
 	}
 	return true;
+}
+
+void
+lane_cg_solve(LaneCg *self, double share, int most_steps)
+{
+	lane_cg_start(self);
+	for (int steps = 0; steps < most_steps && !lane_cg_is_within(self, share); steps++)
+	{
+		lane_cg_step(self);
+		self->host->poll(self->host);
+	}
 }

@@ -77,7 +77,7 @@ move_centres(const LaneSolve *self, float momentum)
 	{
 		Lanes sum = zero_lanes;
 
-		for (int32_t end = stretch_end(space.host, v, vertices); v < end; v++)
+		for (int64_t end = stretch_end(space.host, v, vertices); v < end; v++)
 		{
 			Lanes step = lanes_minus(space.spare[v], space.x[v]);
 

@@ -5,7 +5,14 @@
 #include "core/solve/lanes/lane_cg.h"
 #include "core/solve/lanes/lane_method.h"
 
-/* L is a multiple of the edges' total weight at each vertex, less their weighted means. */
+/* W + L, where L is a multiple of the edges' total weight at each vertex, less their means. */
+typedef struct LaneSystem
+{
+	float multiple;
+	const float *diagonal;
+	const float *preconditioner;
+} LaneSystem;
+
 static const void *
 pose_system(Host *host, const LaneSolver *self, Graph *graph)
 {
@@ -21,9 +28,31 @@ pose_system(Host *host, const LaneSolver *self, Graph *graph)
 			self->beta * self->degree[v] + (float) (multiple * total[v] / self->edges->unit);
 		preconditioner[v] = self->degree[v] > 0 ? 1 / self->degree[v] : 0;
 	}
-	*system =
-		(LaneSystem){self->edges, -multiple, EDGE_MEAN, diagonal, .preconditioner = preconditioner};
+	*system = (LaneSystem){multiple, diagonal, preconditioner};
 	return system;
+}
+
+static void
+subtract_edge_means(void *state, const LaneCg *cg)
+{
+	const LaneSolve *self = state;
+	const LaneSystem *system = self->solver->state;
+
+	self->space->kernel->add_edge_sums(cg->host, self->solver->edges, -system->multiple, EDGE_MEAN,
+									   self->space->pairs);
+}
+
+static LaneCg
+cg_of(LaneSolve *self)
+{
+	const LaneSystem *system = self->solver->state;
+	LaneCg cg = lane_cg_in_space(self->space, self->solver->edges->vertices);
+
+	cg.diagonal = system->diagonal;
+	cg.preconditioner = system->preconditioner;
+	cg.add_product = subtract_edge_means;
+	cg.state = self;
+	return cg;
 }
 
 static int64_t
@@ -32,13 +61,12 @@ run_cg(LaneSolve *self, LaneStop stop, SolveStatus *status)
 	const LaneSolver *solver = self->solver;
 	LaneSpace *space = self->space;
 	int32_t vertices = solver->edges->vertices;
+	LaneCg cg = cg_of(self);
 	int64_t epoch = 0;
 
 	for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
 		space->spare[v] = lanes_scaled(space->value[v], solver->beta * solver->degree[v]);
-
-	LaneCg cg = lane_cg_start(solver->state, space);
-
+	lane_cg_start(&cg);
 	while (lane_begin_epoch(self, epoch, status))
 	{
 		lane_cg_step(&cg);
@@ -61,6 +89,7 @@ measure_edges(const LaneSolve *self)
 	const LaneSolver *solver = self->solver;
 	const LaneSystem *system = solver->state;
 	LaneSpace *space = self->space;
+	const Lanes *pairs = (Lanes *) space->pairs;
 
 	for (int32_t v = 0; v < solver->edges->vertices; poll_at(space->host, v++))
 	{
@@ -68,19 +97,20 @@ measure_edges(const LaneSolve *self)
 
 		space->pairs[v] = (LanePair){space->x[v], lanes_scaled(space->x[v], own)};
 	}
-	space->kernel->add_edge_sums(space->host, solver->edges, system->factor, system->kind,
+	space->kernel->add_edge_sums(space->host, solver->edges, -system->multiple, EDGE_MEAN,
 								 space->pairs);
-	return (LaneCertificate){.objective = lane_space_sum_pairs(space, solver->edges->vertices)};
+	return (LaneCertificate){
+		.objective = sum_of_products(space->host, pairs, pairs + 1, 2, solver->edges->vertices)};
 }
 
 static void
 edge_flows(const LaneSolve *self, int lane, int32_t e, int64_t first, int32_t size, double *flow)
 {
 	const LaneSystem *system = self->solver->state;
-	const EdgeStrips *edges = system->edges;
+	const EdgeStrips *edges = self->solver->edges;
 	const int32_t *member = edges->member + first;
 	const Lanes *x = self->space->x;
-	double stiffness = -system->factor * (edges->weight != NULL ? edges->weight[e] : 1);
+	double stiffness = system->multiple * (edges->weight != NULL ? edges->weight[e] : 1);
 	double mean = 0;
 
 	for (int32_t i = 0; i < size; poll_at(self->space->host, i++))

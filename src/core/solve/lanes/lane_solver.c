@@ -129,7 +129,7 @@ lane_solve_certify(const LaneSolve *self)
 		Lanes gap = zero_lanes;
 		Lanes squares = zero_lanes;
 
-		for (int32_t end = stretch_end(space->host, v, vertices); v < end; v++)
+		for (int64_t end = stretch_end(space->host, v, vertices); v < end; v++)
 		{
 			float weight = solver->beta * solver->degree[v];
 			Lanes x = space->x[v];

@@ -35,27 +35,26 @@ lane_space_create(Host *host, Host *thread_host, const LaneKernel *kernel, int32
 }
 
 /* Where a stretch of rows that starts here ends.  Polls now and then. */
-static inline int32_t
-stretch_end(Host *host, int32_t first, int32_t rows)
+static inline int64_t
+stretch_end(Host *host, int64_t first, int64_t rows)
 {
 	if (first % POLL_INTERVAL == 0 && first > 0)
 		host->poll(host);
 	return rows - first > LANE_STRETCH ? first + LANE_STRETCH : rows;
 }
 
-/* The sum over the rows of each pair's two halves, multiplied. */
+/* The sum of a b over so many rows, which lie "stride" apart. */
 static inline LaneSums
-lane_space_sum_pairs(const LaneSpace *space, int32_t rows)
+sum_of_products(Host *host, const Lanes *a, const Lanes *b, int stride, int64_t rows)
 {
-	const LanePair *pairs = space->pairs;
 	LaneSums total = {0};
 
-	for (int32_t v = 0; v < rows;)
+	for (int64_t i = 0; i < rows;)
 	{
 		Lanes sum = zero_lanes;
 
-		for (int32_t end = stretch_end(space->host, v, rows); v < end; v++)
-			sum = lanes_plus(sum, lanes_times(pairs[v].given, pairs[v].sum));
+		for (int64_t end = stretch_end(host, i, rows); i < end; i++)
+			sum = lanes_plus(sum, lanes_times(a[i * stride], b[i * stride]));
 		lane_sums_add(&total, sum);
 	}
 	return total;

@@ -11,6 +11,7 @@
  */
 #include "core/tasks/attributes/ridge.h"
 
+#include "core/solve/lanes/lane_cg.h"
 #include "core/tasks/attributes/knots.h"
 
 #define MOST_ITERATIONS 200
@@ -22,6 +23,7 @@ struct Ridge
 	const Attributes *attributes;
 	int64_t terms;
 	int64_t unpolled;
+	const RidgeProblem *problem; /* while it is fitted */
 	Lanes *coefficient;
 	Lanes *residual;
 	Lanes *direction;
@@ -53,6 +55,7 @@ ridge_create(Host *host, Host *thread_host, const Attributes *attributes)
 					attributes,
 					terms,
 					0,
+					NULL,
 					all,
 					all + terms,
 					all + 2 * terms,
@@ -113,22 +116,23 @@ add_transposed(Ridge *self, RowList rows, bool square, const Lanes *per_row, Lan
 	poll_after(self->host, &self->unpolled, rows.count);
 }
 
-/* Set product to the matrix of the normal equations times direction. */
+/* The matrix is that of the normal equations. */
 static void
-apply_matrix(Ridge *self, const RidgeProblem *problem)
+apply_matrix(void *state, const LaneCg *cg)
 {
+	Ridge *self = state;
+	const RidgeProblem *problem = self->problem;
 	Lanes fitted[LANE_STRETCH];
 	int64_t first = 0;
 
-	host_clear(self->host, self->product, self->terms, sizeof(Lanes));
 	for (int32_t from = 0; from < problem->rows.count; from += LANE_STRETCH)
 	{
 		RowList rows = row_stretch(problem->rows, from);
 
-		multiply(self, rows, self->direction, fitted);
+		multiply(self, rows, cg->direction, fitted);
 		for (int32_t i = 0; i < rows.count; i++)
 			fitted[i] = lanes_times(fitted[i], problem->use[from + i]);
-		add_transposed(self, rows, false, fitted, self->product);
+		add_transposed(self, rows, false, fitted, cg->product);
 	}
 	for (int64_t a = 0; a < self->attributes->list.count; a++)
 	{
@@ -137,24 +141,12 @@ apply_matrix(Ridge *self, const RidgeProblem *problem)
 		int64_t end = first + attribute->terms;
 
 		if (attribute->kind == ATTRIBUTE_NUMBER)
-			knots_add_penalty(attribute, factor, self->direction + first, self->product + first);
+			knots_add_penalty(attribute, factor, cg->direction + first, cg->product + first);
 		for (int64_t t = first; attribute->kind != ATTRIBUTE_NUMBER && t < end;
 			 poll_at(self->host, t++))
-			self->product[t] =
-				lanes_plus(self->product[t], lanes_times(factor, self->direction[t]));
+			cg->product[t] = lanes_plus(cg->product[t], lanes_times(factor, cg->direction[t]));
 		first = end;
 	}
-}
-
-/* Per lane, a / b, or 0 if b is not positive. */
-static inline Lanes
-ratio(LaneSums a, LaneSums b)
-{
-	Lanes quotient;
-
-	for (int lane = 0; lane < LANE_COUNT; lane++)
-		LANE(quotient, lane) = b.of[lane] > 0 ? to_lane(a.of[lane] / b.of[lane]) : 0;
-	return quotient;
 }
 
 static Lanes
@@ -162,25 +154,27 @@ mean_target(Ridge *self, const RidgeProblem *problem)
 {
 	LaneSums total = {0};
 	LaneSums count = {0};
+	Lanes mean;
 
 	for (int32_t i = 0; i < problem->rows.count; poll_at(self->host, i++))
 	{
 		lane_sums_add(&total, lanes_times(problem->target[i], problem->use[i]));
 		lane_sums_add(&count, problem->use[i]);
 	}
-	return ratio(total, count);
+	for (int lane = 0; lane < LANE_COUNT; lane++)
+		LANE(mean, lane) = to_lane(total.of[lane] / larger(count.of[lane], 1));
+	return mean;
 }
 
-/* Start from the mean, and invert the matrix's diagonal. */
+/* Write the right-hand side for the targets less their mean, and invert the matrix's diagonal. */
 static void
-start_fit(Ridge *self, const RidgeProblem *problem)
+pose_fit(Ridge *self, const RidgeProblem *problem, Lanes mean)
 {
-	Lanes mean = mean_target(self, problem);
 	Lanes error[LANE_STRETCH];
 	Lanes *diagonal = self->preconditioner;
 
-	host_clear(self->host, self->coefficient, RIDGE_ARRAYS * self->terms, sizeof(Lanes));
-	self->coefficient[self->terms - 1] = mean;
+	host_clear(self->host, self->residual, self->terms, sizeof(Lanes));
+	host_clear(self->host, diagonal, self->terms, sizeof(Lanes));
 	for (int32_t from = 0; from < problem->rows.count; from += LANE_STRETCH)
 	{
 		RowList rows = row_stretch(problem->rows, from);
@@ -214,71 +208,20 @@ start_fit(Ridge *self, const RidgeProblem *problem)
 	}
 }
 
-/* The sum over the terms of a b, each times a factor if there are any. */
-static LaneSums
-inner_product(const Ridge *self, const Lanes *a, const Lanes *b, const Lanes *factor)
-{
-	LaneSums total = {0};
-
-	for (int64_t t = 0; t < self->terms;)
-	{
-		Lanes sum = zero_lanes;
-
-		for (int64_t end = smaller_count(t + LANE_STRETCH, self->terms); t < end;
-			 poll_at(self->host, t++))
-			sum = lanes_plus(
-				sum, lanes_times(a[t], factor != NULL ? lanes_times(b[t], factor[t]) : b[t]));
-		lane_sums_add(&total, sum);
-	}
-	return total;
-}
-
-/* A lane that is done gets a norm of 0 and stays still, so no lane depends on the others. */
-static bool
-retire_lanes(LaneSums *norm, LaneSums first_norm, float tolerance)
-{
-	bool all_done = true;
-
-	for (int lane = 0; lane < LANE_COUNT; lane++)
-	{
-		if (norm->of[lane] <= tolerance * first_norm.of[lane] + SMALLEST_LANE)
-			norm->of[lane] = 0;
-		all_done &= norm->of[lane] == 0;
-	}
-	return all_done;
-}
-
 void
 ridge_fit(Ridge *self, const RidgeProblem *problem)
 {
-	start_fit(self, problem);
+	Lanes mean = mean_target(self, problem);
+	Lanes *intercept = &self->coefficient[self->terms - 1];
 
-	LaneSums first_norm = inner_product(self, self->residual, self->residual, self->preconditioner);
-	LaneSums norm = first_norm;
-	LaneSums last_norm = {0};
-
-	for (int round = 0;
-		 round < MOST_ITERATIONS && !retire_lanes(&norm, first_norm, problem->tolerance); round++)
-	{
-		Lanes momentum = ratio(norm, last_norm);
-
-		for (int64_t t = 0; t < self->terms; poll_at(self->host, t++))
-			self->direction[t] = lanes_plus(lanes_times(self->residual[t], self->preconditioner[t]),
-											lanes_times(self->direction[t], momentum));
-		apply_matrix(self, problem);
-
-		Lanes length = ratio(norm, inner_product(self, self->direction, self->product, NULL));
-
-		for (int64_t t = 0; t < self->terms; poll_at(self->host, t++))
-		{
-			self->coefficient[t] =
-				lanes_plus(self->coefficient[t], lanes_times(length, self->direction[t]));
-			self->residual[t] =
-				lanes_minus(self->residual[t], lanes_times(length, self->product[t]));
-		}
-		last_norm = norm;
-		norm = inner_product(self, self->residual, self->residual, self->preconditioner);
-	}
+	self->problem = problem;
+	pose_fit(self, problem, mean);
+	lane_cg_solve(&(LaneCg){self->host, self->terms, .add_product = apply_matrix, self,
+							.lane_preconditioner = self->preconditioner, problem->tolerance,
+							self->coefficient, self->residual, self->direction, self->product,
+							.stride = 1},
+				  problem->tolerance, MOST_ITERATIONS);
+	*intercept = lanes_plus(*intercept, mean);
 }
 
 void

@@ -72,7 +72,8 @@ choose_main_groups(Host *host, Crowds *self, Crowd *crowd, int32_t met)
 		uint32_t lot = ((uint32_t) self->met[i] ^ (uint32_t) self->salt) * SCATTER;
 
 		vertices += self->vertices[self->met[i]];
-		greatest_offer(heap, crowd->count, (uint64_t) self->vertices[self->met[i]] << 32 | lot);
+		greatest_offer(heap, crowd->count, (uint64_t) self->vertices[self->met[i]] << 32 | lot,
+					   NULL);
 	}
 	for (int32_t i = 0; i < crowd->count; i++)
 	{

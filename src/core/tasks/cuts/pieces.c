@@ -157,22 +157,11 @@ is_lighter(PartLoad a, PartLoad b)
 	return a.volume != b.volume ? a.volume < b.volume : a.vertices < b.vertices;
 }
 
-/* Restore a heap, lightest first, after its top has become heavier. */
-static void
-sift_down(PartLoad *loads, int32_t count)
-{
-	PartLoad top = loads[0];
-	int64_t at = 0;
-
-	for (int64_t child = 1; child < count; at = child, child = 2 * child + 1)
-	{
-		child += child + 1 < count && is_lighter(loads[child + 1], loads[child]);
-		if (!is_lighter(loads[child], top))
-			break;
-		loads[at] = loads[child];
-	}
-	loads[at] = top;
-}
+/* The lightest part is on top. */
+#define BEST_NAME loads
+#define BEST_ITEM PartLoad
+#define BEST_IS_WORSE(a, b) is_lighter(a, b)
+#include "core/base/best_template.h"
 
 /* Put each piece, heaviest first and dust last, into the lightest part. */
 static int32_t *
@@ -192,7 +181,7 @@ fill_parts(Partitioner *self, int32_t vertices, int32_t parts)
 			part_of[self->vertices[piece->first + k]] = loads[0].part;
 		loads[0].volume += piece->volume;
 		loads[0].vertices += piece->count;
-		sift_down(loads, parts);
+		loads_replace_top(loads, parts, loads[0], NULL);
 	}
 	return part_of;
 }

@@ -9,12 +9,13 @@
  */
 #include "core/tasks/labels/softmax.h"
 
-#include "core/base/numbers.h"
+#include "core/solve/lanes/lane_cg.h"
 
 #define BIAS_PENALTY 2.0
 
 #define NEWTON_STEPS 50
 #define STEP_ITERATIONS 40
+#define STEP_RESIDUAL 1e-6
 
 /* Classes that are this unlikely, all together, stay out of the Hessian's columns. */
 #define NEGLIGIBLE_MASS 0.02
@@ -36,10 +37,10 @@ typedef struct Fit
 	double *columns;  /* the Hessian's first columns, one per weight, stored by row */
 	double *centred;  /* per kind, twice */
 	bool *pinned;
-	double *step;
-	double *residual;
 	double *direction;
 	double *product;
+	float *preconditioner;
+	LaneCg cg; /* in its first lane alone */
 } Fit;
 
 static inline const double *
@@ -168,16 +169,17 @@ find_derivatives(Fit *self, const double *parameters)
 	}
 }
 
-/* Set product to the Hessian times direction, and return the curvature in that direction. */
-static double
-apply_hessian(Fit *self)
+static void
+apply_hessian(void *state, const LaneCg *cg)
 {
+	Fit *self = state;
 	const Examples *examples = self->examples;
 	int kinds = examples->kinds;
-	const double *direction = self->direction;
+	double *direction = self->direction;
 	double *product = self->product;
-	double curvature = 0;
 
+	for (int32_t i = 0; i < self->size; i++)
+		direction[i] = LANE(cg->direction[i], 0);
 	for (int32_t i = 0; i < self->size; i++)
 	{
 		const double *row = self->columns + (int64_t) i * kinds;
@@ -200,46 +202,22 @@ apply_hessian(Fit *self)
 		poll_after(self->host, &self->unpolled, examples->classes);
 	}
 	for (int32_t i = 0; i < self->size; i++)
-	{
-		product[i] = self->pinned[i] ? 0 : product[i];
-		curvature += product[i] * direction[i];
-	}
-	return curvature;
+		LANE(cg->product[i], 0) = self->pinned[i] ? 0 : to_lane(product[i]);
 }
 
 /* Newton's step for the free parameters, and a scaled step down the gradient for pinned ones. */
 static void
-find_step(Fit *self)
+find_direction(Fit *self)
 {
-	double first_norm = 0;
-
 	for (int32_t i = 0; i < self->size; i++)
 	{
-		self->step[i] = self->pinned[i] ? -self->gradient[i] / self->diagonal[i] : 0;
-		self->residual[i] = self->pinned[i] ? 0 : -self->gradient[i];
-		self->direction[i] = self->residual[i] / self->diagonal[i];
-		first_norm += self->residual[i] * self->direction[i];
+		LANE(self->cg.residual[i], 0) = self->pinned[i] ? 0 : to_lane(-self->gradient[i]);
+		self->preconditioner[i] = to_lane(1 / self->diagonal[i]);
 	}
-
-	double norm = first_norm;
-
-	for (int round = 0; round < STEP_ITERATIONS && norm > 1e-6 * first_norm; round++)
-	{
-		double curvature = apply_hessian(self);
-		double length = curvature > 0 ? norm / curvature : 0;
-		double before = norm;
-
-		norm = 0;
-		for (int32_t i = 0; i < self->size; i++)
-		{
-			self->step[i] += length * self->direction[i];
-			self->residual[i] -= length * self->product[i];
-			norm += squared(self->residual[i]) / self->diagonal[i];
-		}
-		for (int32_t i = 0; i < self->size; i++)
-			self->direction[i] =
-				self->residual[i] / self->diagonal[i] + norm / before * self->direction[i];
-	}
+	lane_cg_solve(&self->cg, STEP_RESIDUAL, STEP_ITERATIONS);
+	for (int32_t i = 0; i < self->size; i++)
+		self->direction[i] =
+			self->pinned[i] ? -self->gradient[i] / self->diagonal[i] : LANE(self->cg.x[i], 0);
 }
 
 /* Halve the step until it lowers the loss, and take it.  Returns false if none is worth taking. */
@@ -254,7 +232,7 @@ take_step(Fit *self, double *parameters, double *loss)
 
 		for (int32_t i = 0; i < self->size; i++)
 		{
-			trial[i] = parameters[i] + ldexp(self->step[i], -halvings);
+			trial[i] = parameters[i] + ldexp(self->direction[i], -halvings);
 			trial[i] = i < self->examples->kinds ? larger(trial[i], 0) : trial[i];
 			promised += self->gradient[i] * (parameters[i] - trial[i]);
 		}
@@ -278,6 +256,9 @@ softmax_fit(Host *host, const Examples *examples, double least_gain, double *par
 {
 	Host *scope = host->open_scope(host);
 	int32_t size = examples->kinds + examples->classes;
+	int64_t length = size;
+	Lanes *lanes = NEW_ZEROED(scope, Lanes, 4 * length);
+	float *preconditioner = NEW_ARRAY(scope, float, size);
 	Fit self = {
 		.host = scope,
 		.examples = examples,
@@ -289,17 +270,18 @@ softmax_fit(Host *host, const Examples *examples, double least_gain, double *par
 		.columns = NEW_ARRAY(scope, double, (int64_t) size * examples->kinds),
 		.centred = NEW_ARRAY(scope, double, INT64_C(2) * examples->kinds),
 		.pinned = NEW_ZEROED(scope, bool, size),
-		.step = NEW_ARRAY(scope, double, size),
-		.residual = NEW_ARRAY(scope, double, size),
 		.direction = NEW_ARRAY(scope, double, size),
 		.product = NEW_ARRAY(scope, double, size),
+		.preconditioner = preconditioner,
+		.cg = {scope, size, .add_product = apply_hessian, &self, preconditioner, .x = lanes,
+			   lanes + length, lanes + 2 * length, lanes + 3 * length, .stride = 1},
 	};
 	double loss = measure_loss(&self, parameters);
 
 	for (int steps = 0; steps < NEWTON_STEPS; steps++)
 	{
 		find_derivatives(&self, parameters);
-		find_step(&self);
+		find_direction(&self);
 		if (!take_step(&self, parameters, &loss))
 			break;
 	}

@@ -92,7 +92,7 @@ offer(Search *self, const int32_t *rows, int32_t place, Neighbor neighbor)
 		if (heap_of(heaps, rows[place])[i].row == neighbor.row)
 			return;
 	}
-	heaps_replace_top(heaps, rows[place], heaps->k, neighbor);
+	heaps_replace_top(heaps, rows[place], neighbor);
 	self->group_reach[place] = heaps->reach[rows[place]];
 	self->changed[rows[place]] = true;
 }
@@ -276,7 +276,7 @@ search_sample(Search *self)
 			for (int32_t i = 0; i < smaller_count(TILE_ROWS, features->rows - first); i++)
 			{
 				if (distances[i] < exact.reach[number] && first + i != row)
-					heaps_replace_top(&exact, number, exact.k,
+					heaps_replace_top(&exact, number,
 									  (Neighbor){distances[i], (int32_t) first + i});
 			}
 			poll_after(self->host, &exact.unpolled, features->used_slots);

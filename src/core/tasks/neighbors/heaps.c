@@ -6,6 +6,22 @@
 
 #include <math.h>
 
+/* Whose neighbours are compared. */
+typedef struct Owner
+{
+	const Heaps *heaps;
+	int32_t row;
+} Owner;
+
+#define BEST_NAME nearest
+#define BEST_ITEM Neighbor
+#define BEST_IS_WORSE(a, b)                                                                        \
+	is_nearer(((const Owner *) context)->heaps, ((const Owner *) context)->row, b, a)
+#include "core/base/best_template.h"
+
+/* About the steps that an item takes down a heap. */
+#define HEAP_WORK 8
+
 Heaps
 heaps_create(Host *host, int32_t rows, int32_t k, uint64_t seed)
 {
@@ -31,23 +47,11 @@ heaps_create(Host *host, int32_t rows, int32_t k, uint64_t seed)
 }
 
 void
-heaps_replace_top(Heaps *self, int32_t row, int32_t size, Neighbor neighbor)
+heaps_replace_top(Heaps *self, int32_t row, Neighbor neighbor)
 {
-	Neighbor *heap = heap_of(self, row);
-	int64_t hole = 0;
-
-	for (int64_t child = 1; child < size; child = 2 * hole + 1)
-	{
-		if (child + 1 < size && is_nearer(self, row, heap[child], heap[child + 1]))
-			child++;
-		if (!is_nearer(self, row, neighbor, heap[child]))
-			break;
-		heap[hole] = heap[child];
-		hole = child;
-		self->unpolled++;
-	}
-	heap[hole] = neighbor;
-	self->reach[row] = heap[0].squared_distance;
+	nearest_replace_top(heap_of(self, row), self->k, neighbor, &(Owner){self, row});
+	self->reach[row] = heap_of(self, row)->squared_distance;
+	self->unpolled += HEAP_WORK;
 }
 
 Neighbor *
@@ -55,16 +59,8 @@ heaps_finish(Heaps *self)
 {
 	for (int32_t row = 0; row < self->rows; row++)
 	{
-		Neighbor *heap = heap_of(self, row);
-
-		for (int32_t last = self->k - 1; last > 0; last--)
-		{
-			Neighbor farthest = heap[0];
-
-			heaps_replace_top(self, row, last, heap[last]);
-			heap[last] = farthest;
-			poll_after(self->host, &self->unpolled, 1);
-		}
+		nearest_sort(self->host, heap_of(self, row), self->k, &(Owner){self, row});
+		poll_after(self->host, &self->unpolled, (int64_t) HEAP_WORK * self->k);
 	}
 	host_release(self->host, self->reach);
 	return self->items;

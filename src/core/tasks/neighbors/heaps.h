@@ -30,8 +30,8 @@ typedef struct Heaps
 
 extern Heaps heaps_create(Host *host, int32_t rows, int32_t k, uint64_t seed);
 
-/* Put a neighbour in place of the worst of a heap of this size. */
-extern void heaps_replace_top(Heaps *heaps, int32_t row, int32_t size, Neighbor neighbor);
+/* Put a neighbour in place of the row's worst. */
+extern void heaps_replace_top(Heaps *heaps, int32_t row, Neighbor neighbor);
 
 /* Sort each row's neighbours, nearest first, and release all else. */
 extern Neighbor *heaps_finish(Heaps *heaps);

@@ -13,7 +13,7 @@ static inline void
 offer(Heaps *heaps, int32_t row, Neighbor neighbor)
 {
 	if (beats_worst(heaps, row, neighbor))
-		heaps_replace_top(heaps, row, heaps->k, neighbor);
+		heaps_replace_top(heaps, row, neighbor);
 }
 
 /* Offer each pair of rows from the two tiles.  Requires tile <= other_tile. */

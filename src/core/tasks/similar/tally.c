@@ -66,9 +66,10 @@ tally_best(Tally *self, int32_t from, const double *factor, int32_t most, Ranked
 		int32_t v = self->reached[i].vertex;
 
 		greatest_offer(heap, size,
-					   to_key(self->reached[i].amount * (factor != NULL ? factor[v] : 1), v));
+					   to_key(self->reached[i].amount * (factor != NULL ? factor[v] : 1), v), NULL);
 	}
-	for (int32_t left = size; left > 0; poll_at(self->host, left--))
-		best[left - 1] = from_key(greatest_pop(heap, left));
+	greatest_sort(self->host, heap, size, NULL);
+	for (int32_t i = 0; i < size; poll_at(self->host, i++))
+		best[i] = from_key(heap[i]);
 	return size;
 }

@@ -87,7 +87,7 @@ name_tags(Voting *self, Voter *voter, const int32_t *answer, int64_t count)
 	{
 		int32_t tag = self->named.items[--self->named.count];
 
-		greatest_offer(voter->best, TAGS_PER_VOTER, (uint64_t) self->count[tag] << 32 | tag);
+		greatest_offer(voter->best, TAGS_PER_VOTER, (uint64_t) self->count[tag] << 32 | tag, NULL);
 		self->count[tag] = 0;
 	}
 }
@@ -172,7 +172,7 @@ find_candidates(Voting *self, int32_t row, int32_t answer, Candidate *candidates
 		int32_t tag = self->named.items[i];
 		double rank = 1 + smaller(self->votes[tag].surprise * 0x1p24, INT32_MAX);
 
-		greatest_offer(best, CANDIDATES_PER_ROW, (uint64_t) rank << 32 | tag);
+		greatest_offer(best, CANDIDATES_PER_ROW, (uint64_t) rank << 32 | tag, NULL);
 	}
 	for (int i = 0; i < CANDIDATES_PER_ROW; i++)
 	{

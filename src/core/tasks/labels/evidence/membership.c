@@ -37,7 +37,8 @@ struct Membership
 
 	/* Per label, and over the edges as they are cut down to the labels. */
 	EdgeStrips overlaps;
-	LaneSystem system;
+	float *diagonal;
+	float *preconditioner;
 	float *label_scale;
 };
 
@@ -45,6 +46,7 @@ struct Membership
 typedef struct Regression
 {
 	const Membership *membership;
+	LaneSpace *space;
 	Lanes per_label; /* 1 over the size of each lane's set */
 } Regression;
 
@@ -61,7 +63,7 @@ mean_product(const Regression *self, const LaneSpace *space)
 	{
 		Lanes sum = zero_lanes;
 
-		for (int32_t end = stretch_end(space->host, i, rows); i < end; i++)
+		for (int64_t end = stretch_end(space->host, i, rows); i < end; i++)
 			sum = lanes_plus(
 				sum, lanes_times(space->value[i],
 								 lanes_scaled(space->pairs[i].sum, membership->label_scale[i])));
@@ -72,12 +74,16 @@ mean_product(const Regression *self, const LaneSpace *space)
 	return lanes_times(mean, self->per_label);
 }
 
-/* Apply C, and leave out the labels that are not in a lane's set. */
+/* Apply X X' and then C, and leave out the labels that are not in a lane's set. */
 static void
-centre_products(const void *state, LaneSpace *space)
+add_centred_product(void *state, const LaneCg *cg)
 {
 	const Regression *self = state;
 	const Membership *membership = self->membership;
+	LaneSpace *space = self->space;
+
+	space->kernel->add_edge_sums(cg->host, &membership->overlaps, 1, EDGE_TOTAL, space->pairs);
+
 	Lanes mean = mean_product(self, space);
 
 	for (int32_t i = 0; i < membership->labels->count; poll_at(space->host, i++))
@@ -103,8 +109,8 @@ membership_create(Host *host, Graph *graph, const LabelledEdges *edges, bool exa
 		.scale = NEW_ARRAY(host, float, graph->vertices),
 		.meets_label = NEW_ARRAY(host, uint8_t, graph->vertices),
 		.overlaps = strip_edges(host, &edges->cut, edges->unit),
-		.system = {&self->overlaps, 1, EDGE_TOTAL, diagonal, preconditioner,
-				   .constrain = centre_products},
+		.diagonal = diagonal,
+		.preconditioner = preconditioner,
 		.label_scale = NEW_ARRAY(host, float, labels->count),
 	};
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
@@ -187,11 +193,10 @@ static Lanes
 fit_block(const Membership *self, LaneSpace *space, const Block *block)
 {
 	int32_t rows = self->labels->count;
-	Regression regression = {self, zero_lanes};
-	LaneSystem system = self->system;
+	Regression regression = {self, space, zero_lanes};
+	LaneCg cg = lane_cg_in_space(space, rows);
 	Lanes share = zero_lanes;
 
-	system.state = &regression;
 	host_clear(space->host, space->value, rows, sizeof(Lanes));
 	host_clear(space->host, space->spare, rows, sizeof(Lanes));
 	for (int lane = 0; lane < block->count; lane++)
@@ -201,18 +206,15 @@ fit_block(const Membership *self, LaneSpace *space, const Block *block)
 		LANE(share, lane) = pose_lane(self, space, set, block_class(block, lane), lane);
 		LANE(regression.per_label, lane) = (float) (1 / larger(set->count, 1));
 	}
-
-	LaneCg cg = lane_cg_start(&system, space);
-
-	for (int round = 0; round < MOST_ITERATIONS && !lane_cg_is_within(&cg, self->enough); round++)
-	{
-		lane_cg_step(&cg);
-		space->host->poll(space->host);
-	}
+	cg.diagonal = self->diagonal;
+	cg.preconditioner = self->preconditioner;
+	cg.add_product = add_centred_product;
+	cg.state = &regression;
+	lane_cg_solve(&cg, self->enough, MOST_ITERATIONS);
 
 	/* Alpha sums to 0, so the ridge on the diagonal adds nothing to this mean. */
 	for (int32_t i = 0; i < rows; poll_at(space->host, i++))
-		space->pairs[i] = (LanePair){space->x[i], lanes_scaled(space->x[i], system.diagonal[i])};
+		space->pairs[i] = (LanePair){space->x[i], lanes_scaled(space->x[i], self->diagonal[i])};
 	space->kernel->add_edge_sums(space->host, &self->overlaps, 1, EDGE_TOTAL, space->pairs);
 	return lanes_minus(share, mean_product(&regression, space));
 }
