@@ -57,9 +57,8 @@ RENAMINGS = {
 def test_ids_of_any_type(db, task):
     db.execute("CREATE TYPE letter AS ENUM ('h', 'g', 'f', 'e', 'd', 'c', 'b', 'a')")
     db.execute("CREATE DOMAIN positive AS int CHECK (VALUE > 0)")
+    db.execute("SET qdsfm.session_max_memory = '4MB'")  # memory must not grow with an id's value
     expected = task.run(db)
-    memory = "SELECT max(memory_bytes) FROM qdsfm_last_run()"
-    small = db.value(memory) or 0
     for kind, ids in RENAMINGS.items():
         name = {v: str(renamed) for v, renamed in enumerate(ids, 1)}
         db.create_table("renamed", f"edge int, vertex {kind}",
@@ -75,7 +74,6 @@ def test_ids_of_any_type(db, task):
                     column: name[int(value)] for column, value in row._asdict().items()
                     if column in ("vertex", "seed", "previous", "subject", "because")
                     and value not in (None, "all")}) for row in expected], kind
-            assert (db.value(memory) or 0) <= small + 200_000
 
 
 @on(TASKS)

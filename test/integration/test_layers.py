@@ -30,7 +30,7 @@ def test_includes_may_point_to_the_same_layer_or_an_earlier_one(sources):
 @pytest.mark.parametrize("file, line, complaint", [
     ("core/base/new.c", '#include "core/graph/graph.h"',
      "core/base may not include core/graph/graph.h"),
-    ("core/tasks/labels/new.h", '#include "core/shards/shard.h"', "core/tasks may not include"),
+    ("core/tasks/rank/new.h", '#include "core/shards/shard.h"', "core/tasks may not include"),
     ("core/shards/new.c", '#include "pg/runtime/call.h"', "core/shards may not include"),
     ("pg/runtime/new.c", "#  include <pg/input/input.h>", "pg/runtime may not include"),
     ("pg/source/new.c", '#include "pg/functions/common/ranking.h"', "pg/source may not include"),

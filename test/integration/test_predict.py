@@ -379,6 +379,26 @@ def test_noise_is_not_reported_as_skill(db, task, edges):
         assert blend.accuracy < guessing.accuracy + 2.5 * blend.standard_error
 
 
+@pytest.mark.parametrize("rows, known", [(400, 200), (1200, 200), (1200, 400)])
+def test_pure_noise_is_no_better_than_guessing_on_average(db, rows, known):
+    """The three sizes make their edges in three ways. Those once saw the held-out labels."""
+    columns = ", ".join(f"hashint4(id * 1000 + {j} * 37 + %(seed)s * 9999991) AS c{j}"
+                        for j in range(30))
+    promised, held_out = [], []
+    for seed in range(12):
+        db.execute(f"""
+            DROP TABLE IF EXISTS noise;
+            CREATE TABLE noise AS
+            SELECT id, {columns}, CASE WHEN id <= {known} THEN id %% 2 = 0 END AS target
+            FROM generate_series(1, {rows}) AS id""", {"seed": seed})
+        held_out.append(db.value("""
+            SELECT avg((label::bool = (vertex::int % 2 = 0))::int)::float8
+            FROM qdsfm_predict('noise', 'id', 'target', options => '{"held_out": true}')
+            WHERE given"""))
+        promised.append([fit(db)[way, None].accuracy for way in ("blend", "spread", "clique")])
+    assert max(mean(held_out), *map(mean, zip(*promised))) < 0.525
+
+
 @pytest.mark.parametrize("task", TARGETS)
 @pytest.mark.parametrize("rows, known", [(1, 1), (2, 1), (5, 2), (12, 6), (900, 1), (900, 12)])
 def test_too_few_rows_to_test(db, task, rows, known):

@@ -227,6 +227,7 @@ def test_saved_settings_give_the_released_labels_and_confidence(site):
 @pytest.mark.parametrize("servers", list(release.COMMITS)[1:], indirect=True)
 def test_what_came_with_1_1_0_still_works(site):
     assert site.value("SELECT settings ? 'blend' FROM saved WHERE name = 'last run'")
+    assert site.value("SELECT count(DISTINCT name) FROM released_labels WHERE name ~ 'every'") == 5
     site.execute("""
         INSERT INTO guesses SELECT p.* FROM guess_settings,
             qdsfm_predict('products', 'id', 'label', 'baskets', options => settings) AS p;

@@ -146,3 +146,19 @@ check_agreement(Solution a, Solution b, Problem problem, int32_t vertices)
 	CHECK_NEAR(a.outcome.objective, b.outcome.objective,
 			   larger(a.outcome.gap, b.outcome.gap) + 1e-13 * a.outcome.objective);
 }
+
+Dataset
+labelled_in_turn(Host *host, Graph *graph, const SolverSettings *settings, int32_t labels,
+				 int32_t classes)
+{
+	int32_t *vertex = NEW_ARRAY(host, int32_t, labels);
+	int32_t *label = NEW_ARRAY(host, int32_t, labels);
+
+	for (int32_t i = 0; i < labels; i++)
+	{
+		vertex[i] = i;
+		label[i] = i % classes;
+	}
+	return (Dataset){host, graph, label_solver_create(host, graph, settings),
+					 .answers = {labels, classes, vertex, label, .id_hash = (uint32_t *) vertex}};
+}

@@ -7,6 +7,7 @@
 
 #include "core/base/random.h"
 #include "core/solve/solver.h"
+#include "core/learn/dataset.h"
 
 typedef struct Shape
 {
@@ -42,5 +43,9 @@ extern double weighted_distance(const double *a, const double *b, const double *
 
 /* Both converged, and their certificates allow them to be the same answer. */
 extern void check_agreement(Solution a, Solution b, Problem problem, int32_t vertices);
+
+/* A dataset whose first so many vertices have the classes in turn. */
+extern Dataset labelled_in_turn(Host *host, Graph *graph, const SolverSettings *settings,
+								int32_t labels, int32_t classes);
 
 #endif

@@ -3,17 +3,12 @@
  *	  Regressions on attributes, and the blends that use them, against plain dense arithmetic.
  */
 #include "core/base/random.h"
-#include "core/tasks/attributes/alike.h"
-#include "core/tasks/attributes/giveaway.h"
-#include "core/tasks/attributes/knots.h"
-#include "core/tasks/attributes/reduce.h"
-#include "core/tasks/attributes/relevance.h"
-#include "core/tasks/attributes/ridge.h"
-#include "core/tasks/labels/top_classes.h"
-#include "core/tasks/values/predict_numbers.h"
-#include "core/tasks/values/predict_tags.h"
-#include "core/tasks/values/ranges.h"
-#include "core/tasks/values/value_spread.h"
+#include "core/learn/attributes/giveaway.h"
+#include "core/learn/attributes/reduce.h"
+#include "core/learn/attributes/relevance.h"
+#include "core/learn/attributes/ridge.h"
+#include "core/learn/fill_in.h"
+#include "core/learn/scores.h"
 #include "harness.h"
 
 #define ROWS 300
@@ -31,6 +26,8 @@ typedef struct Sheet
 	double signal[ROWS];
 	Answers numbers;
 	Answers classes;
+	Answers tags;
+	double *weight; /* by the numbers */
 } Sheet;
 
 static void
@@ -70,6 +67,7 @@ add_columns(Host *host, Sheet *sheet)
 static Sheet *
 make_sheet(Host *host)
 {
+	static const NumberScale scale = {0, 1, -9, 9, .count = KNOWN};
 	Sheet *sheet = NEW_ZEROED(host, Sheet, 1);
 	int32_t *same = NEW_ARRAY(host, int32_t, ROWS);
 	int32_t *row = NEW_ARRAY(host, int32_t, KNOWN);
@@ -89,9 +87,10 @@ make_sheet(Host *host)
 		tag[i] = (number[i] > -0.3) + (number[i] > 0.5);
 		start[i + 1] = i + 1;
 	}
-	sheet->numbers = (Answers){KNOWN, 1, row, hash, .number = number};
-	sheet->classes = (Answers){KNOWN, TAGS, row, hash, NULL, start, tag};
-	attributes_weigh(host, &sheet->attributes, &sheet->numbers);
+	sheet->numbers = (Answers){KNOWN, 1, row, NULL, hash, row, .number = number, &scale};
+	sheet->tags = sheet->classes = (Answers){KNOWN, TAGS, row, tag, hash, .row = row};
+	sheet->tags.start = start;
+	sheet->weight = find_weights(host, &sheet->attributes, &sheet->numbers);
 	return sheet;
 }
 
@@ -143,11 +142,11 @@ add_penalty(Host *host, const Attribute *attribute, double penalty, double *corn
 
 		unit[t] = lanes_of(1);
 		if (attribute->kind == ATTRIBUTE_NUMBER)
-			knots_add_penalty(attribute, lanes_of(1), unit, column);
+			knots_add_penalty(attribute->knots, lanes_of(1), unit, column);
 		else
 			column = unit;
 		for (int other = 0; other < attribute->terms; other++)
-			corner[other * stride + t] += penalty / attribute->weight * LANE(column[other], 0);
+			corner[other * stride + t] += penalty * LANE(column[other], 0);
 	}
 }
 
@@ -175,7 +174,8 @@ regress_densely(Host *host, const Sheet *sheet, double penalty, int skipped)
 				x[row * (size + 1) + i / (size + 1)] * x[row * (size + 1) + i % (size + 1)];
 	}
 	for (int a = 0, first = 0; a < 4; first += list[a++].terms)
-		add_penalty(host, &list[a], penalty, matrix + (int64_t) first * (size + 2), size + 1);
+		add_penalty(host, &list[a], penalty / sheet->weight[a],
+					matrix + (int64_t) first * (size + 2), size + 1);
 	eliminate(matrix, size);
 	for (int i = 0; i < ROWS * size; i++)
 		prediction[i / size] +=
@@ -187,23 +187,22 @@ static void
 each_lane_solves_its_own_normal_equations(Host *host)
 {
 	Sheet *sheet = make_sheet(host);
-	Ridge *ridge = ridge_create(host, host, &sheet->attributes);
+	Ridge *ridge = ridge_create(host, &sheet->attributes);
 	Lanes target[ROWS];
 	Lanes use[ROWS];
 	Lanes found[ROWS];
-	const double *weight = find_weights(host, &sheet->attributes, &sheet->numbers, NULL);
 	RidgeProblem problem = {{.count = ROWS}, target, use, .tolerance = 1e-10f};
 
 	for (int lane = 0; lane < LANE_COUNT; lane++)
 	{
-		ridge_set_penalty(ridge, lane, ldexp(0.05, lane), weight);
+		ridge_set_penalty(ridge, lane, ldexp(0.05, lane), sheet->weight);
 		for (int row = 0; row < ROWS; row++)
 		{
 			LANE(target[row], lane) = (float) sheet->signal[row];
 			LANE(use[row], lane) = (float) (row % (lane + 2) != 0);
 		}
 	}
-	ridge_fit(ridge, &problem);
+	ridge_fit(host, ridge, &problem);
 	ridge_predict(ridge, problem.rows, found);
 	for (int lane = 0; lane < LANE_COUNT; lane++)
 	{
@@ -218,22 +217,21 @@ static void
 knots_keep_the_order_of_any_numbers(Host *host)
 {
 	double numbers[1000] = {-INFINITY, -DBL_MAX, -1e-320, 0, 1e-320};
-	int32_t count;
 
 	/* Most are 1, and yet the others must get their knots. */
 	for (int i = 5; i < LENGTH(numbers); i++)
 		numbers[i] = i < 800 ? 1 : i < 998 ? exp(i - 700) : i == 998 ? DBL_MAX : INFINITY;
 
-	Knot *knots = knots_place(host, numbers, LENGTH(numbers), &count);
+	Knots knots = knots_place(host, numbers, LENGTH(numbers));
+	int64_t count = knots.count;
 
 	CHECK(count > 20 && count < 60);
 	for (int i = 1; i < LENGTH(numbers); i++)
-		CHECK(knots_position(knots, count, numbers[i]) >=
-			  knots_position(knots, count, numbers[i - 1]));
+		CHECK(knots_position(knots, numbers[i]) >= knots_position(knots, numbers[i - 1]));
 	for (int k = 0; k < count; k++)
-		CHECK(knots_position(knots, count, knots[k].value) == k && isfinite(knots[k].trend));
-	CHECK(knots_position(knots, count, INFINITY) == count - 1);
-	CHECK(knots_position(knots, count, NAN) == count);
+		CHECK(knots_position(knots, knots.items[k].value) == k && isfinite(knots.items[k].trend));
+	CHECK(knots_position(knots, INFINITY) == count - 1);
+	CHECK(knots_position(knots, NAN) == count);
 }
 
 static void
@@ -306,26 +304,36 @@ ranges_hold_nine_tenths_of_skewed_errors(Host *host)
 static SolverSettings settings;
 static double answer;
 
-static ValueTask
-pose_task(Host *host, const Sheet *sheet, const Answers *answers)
+static Dataset
+pose_dataset(Host *host, const Sheet *sheet, Answers answers)
 {
-	Graph *graph = graph_prepare(host, join_alike_rows(host, &sheet->attributes, 0, SIMD_AUTO));
+	Dataset dataset = {host, .answers = answers, &sheet->attributes, true};
 
-	return (ValueTask){host,
-					   graph,
-					   settings,
-					   &sheet->attributes,
-					   answers,
-					   true,
-					   NEW_ZEROED(host, SolveLog, 1),
-					   NEW_ZEROED(host, Outcome, 1)};
+	dataset.graph = make_edges(&dataset, &settings);
+	dataset.solver = label_solver_create(host, dataset.graph, &settings);
+	return dataset;
+}
+
+/* Every kind's scores at the rows of a set. */
+static Scores *
+gather_all(Host *host, const Dataset *dataset, TrainingSet *set)
+{
+	LabelSettings spread =
+		settings_by_rule(dataset->solver, &dataset->answers, (LabelSettings){.beta = NAN});
+	EvidencePlan plan = evidence_quickest_plan(dataset, kinds_of(host, dataset), spread);
+	SolveLog log = {0};
+	Scores *scores = scores_create(host, evidence_create(host, plan, dataset), set, 1, &log, NULL);
+
+	scores_reserve(host, scores, dataset->answers.outputs);
+	scores_fetch(scores, 0, &log, NULL);
+	return scores;
 }
 
 /* In the clique model x solves (beta D + L) x = beta D a.  This takes a = value / d. */
 static double *
-spread_densely(Host *host, const ValueSpread *spread, const double *value)
+spread_densely(Host *host, const Hypergraph *graph, const double *value, double mean)
 {
-	const Hypergraph *graph = spread->task->graph->hypergraph;
+	double beta = (double) KNOWN / ROWS;
 	double *matrix = NEW_ZEROED(host, double, (int64_t) ROWS *(ROWS + 1));
 	double *x = NEW_ARRAY(host, double, ROWS);
 
@@ -338,12 +346,12 @@ spread_densely(Host *host, const ValueSpread *spread, const double *value)
 			int v = term.members[pair / term.size];
 			int other = term.members[pair % term.size];
 
-			matrix[v * (ROWS + 1) + v] += (v != other) * (1 + spread->beta) / term.size;
+			matrix[v * (ROWS + 1) + v] += (v != other) * (1 + beta) / term.size;
 			matrix[v * (ROWS + 1) + other] -= (v != other) * 1.0 / term.size;
 		}
 	}
 	for (int i = 0; i < KNOWN; i++)
-		matrix[2 * i * (ROWS + 1) + ROWS] = spread->beta * (value != NULL ? value[i] : 1);
+		matrix[2 * i * (ROWS + 1) + ROWS] = beta * (value != NULL ? value[i] - mean : 1);
 	eliminate(matrix, ROWS);
 	for (int v = 0; v < ROWS; v++)
 		x[v] = matrix[v * (ROWS + 1) + ROWS];
@@ -354,42 +362,91 @@ static void
 a_spread_is_a_weighted_mean(Host *host)
 {
 	Sheet *sheet = make_sheet(host);
-	Lanes value[KNOWN];
-	Lanes mean[ROWS];
 
-	for (int i = 0; i < KNOWN; i++)
-		value[i] = lanes_of((float) sheet->numbers.number[i]);
 	for (int in_lanes = 0; in_lanes < 2; in_lanes++)
 	{
 		settings = (SolverSettings){METHOD_CG, .model = MODEL_CLIQUE,
 									.tolerance = in_lanes ? NAN : 1e-10, .max_epochs = 1000};
 
-		ValueTask task = pose_task(host, sheet, &sheet->numbers);
-		ValueFolds folds = value_folds_deal(host, &task);
-		ValueSpread spread = value_spread_create(host, &task, &folds);
-		SpreadWork work = {.space = lane_space_create(host, host, &portable_lane_kernel, ROWS)};
-		double *total = spread_densely(host, &spread, sheet->numbers.number);
-		double *amount = spread_densely(host, &spread, NULL);
+		Dataset dataset = pose_dataset(host, sheet, sheet->numbers);
+		TrainingSet set = hold_out_nothing(host, &dataset);
+		const Scores *scores = gather_all(host, &dataset, &set);
+		const float *mean =
+			scores_of(scores, 0, kinds_find(scores->evidence->plan.kinds, "spread")).of;
+		double *total =
+			spread_densely(host, dataset.graph->hypergraph, sheet->numbers.number, *set.mean);
+		double *amount = spread_densely(host, dataset.graph->hypergraph, NULL, 0);
 		double faint = 0.05 * typical_size(host, amount, ROWS);
 
-		CHECK((spread.lanes != NULL) == in_lanes);
-		if (in_lanes)
-			work.solve = lane_solve_create(host, spread.lanes, &work.space);
-		value_spread_measure(&spread, host, &work);
-		spread_values(&spread, &work, value, folds.sets, mean);
-		for (int row = 0; row < ROWS; row++)
-			CHECK_NEAR(LANE(mean[row], ALL_ANSWERS), total[row] / (amount[row] + faint), 0.01);
+		CHECK(set.rows == ROWS - KNOWN);
+		for (int i = 0; i < set.rows; i++)
+			CHECK_NEAR(mean[i], total[set.vertex[i]] / (amount[set.vertex[i]] + faint), 0.01);
 	}
+}
+
+/* The evidence for a test's first fold, whose answers may first be spoiled. */
+static Scores *
+gather_for_fold(Host *host, const Sheet *sheet, Answers answers, bool edges_are_made, bool spoiled)
+{
+	int32_t *fold_of = deal_folds(host, &answers, FOLDS, 0);
+	Dataset *dataset = NEW_ARRAY(host, Dataset, 1);
+	TrainingSet *set = NEW_ARRAY(host, TrainingSet, 1);
+
+	*dataset = pose_dataset(host, sheet, answers);
+	dataset->answers = answers_sample(host, &answers, KNOWN, false);
+	for (int32_t i = 0; spoiled && i < KNOWN; i++)
+	{
+		if (fold_of[i] == 0 && answers.number != NULL)
+			((double *) dataset->answers.number)[i] = 3;
+		else if (fold_of[i] == 0)
+			((int32_t *) dataset->answers.label)[i] = 1;
+	}
+	if (edges_are_made)
+		*dataset = pose_dataset(host, sheet, dataset->answers);
+	dataset->edges_are_made = edges_are_made;
+	*set = hold_out_fold(host, &dataset->answers, fold_of, 0);
+	set->is_for_test = true;
+	return gather_all(host, dataset_for_set(host, dataset, set), set);
+}
+
+/* This takes every producer in the table. */
+static void
+no_evidence_depends_on_held_out_answers(Host *host)
+{
+	Sheet *sheet = make_sheet(host);
+	const Answers tasks[] = {sheet->classes, sheet->tags, sheet->numbers};
+
+	settings =
+		(SolverSettings){METHOD_CG, .model = MODEL_CLIQUE, .tolerance = NAN, .max_epochs = 100};
+	for (int trial = 0; trial < 2 * LENGTH(tasks); trial++)
+	{
+		const Scores *kept = gather_for_fold(host, sheet, tasks[trial / 2], trial % 2, false);
+		const Scores *spoiled = gather_for_fold(host, sheet, tasks[trial / 2], trial % 2, true);
+		int64_t count = (int64_t) kept->wave * kept->places * kept->rows;
+		int64_t nonzero = 0;
+
+		for (int64_t i = 0; i < count; i++)
+		{
+			CHECK(kept->kept[i] == spoiled->kept[i]);
+			nonzero += kept->kept[i] != 0;
+		}
+		CHECK(kept->places >= 5 && nonzero > count / 2);
+	}
+}
+
+static FilledIn
+fill_sheet(Host *host, const Sheet *sheet, Answers answers, int top, bool held_out)
+{
+	return fill_in(pose_dataset(host, sheet, answers), top, held_out,
+				   NEW_ZEROED(host, SolveLog, 1));
 }
 
 static void
 estimate_numbers(Host *host)
 {
 	Sheet *sheet = make_sheet(host);
-	ValueTask task = pose_task(host, sheet, &sheet->numbers);
-	NumberScale scale = {0, 1, -9, 9, .count = KNOWN};
 
-	answer = predict_numbers(&task, &scale, &(FitRows){0})[1].high +
+	answer = fill_sheet(host, sheet, sheet->numbers, 0, true).estimates[1].high +
 			 *find_giveaways(host, &sheet->attributes, &sheet->numbers);
 }
 
@@ -397,27 +454,16 @@ static void
 list_tags(Host *host)
 {
 	Sheet *sheet = make_sheet(host);
-	ValueTask task = pose_task(host, sheet, &sheet->classes);
-	Shortlist *list = shortlist_create(host, ROWS, 1, 0.1);
 
-	predict_tags(&task, list, &(FitRows){0});
-	answer = shortlist_entry(list, 1, 0)->value;
+	answer = shortlist_next(fill_sheet(host, sheet, sheet->tags, 0, true).list, 1, 0)->value;
 }
 
 static void
 list_classes(Host *host)
 {
 	Sheet *sheet = make_sheet(host);
-	ValueTask task = pose_task(host, sheet, &sheet->classes);
-	Labels labels = answers_to_labels(host, &sheet->classes, &sheet->attributes);
-	LabelSolver *solver = label_solver_create(host, task.graph, &settings);
-	LabelModel model = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
-	Shortlist *list = shortlist_create(host, ROWS, 2, INFINITY);
 
-	solver->attributes = &sheet->attributes;
-	CHECK(model_make_blend(&model, solver, &labels, 0, task.log, NULL) == OBSTACLE_NONE);
-	list_top_classes(&model, solver, &labels, false, list, task.log, task.total);
-	answer = shortlist_entry(list, 1, 1)->value;
+	answer = shortlist_next(fill_sheet(host, sheet, sheet->classes, 2, false).list, 1, 1)->value;
 }
 
 /* As in test_unwinding.c, the sanitizers do most of the checking. */
@@ -454,6 +500,7 @@ main(void)
 		TEST(a_reduction_keeps_the_distances_of_flat_vectors),
 		TEST(ranges_hold_nine_tenths_of_skewed_errors),
 		TEST(a_spread_is_a_weighted_mean),
+		TEST(no_evidence_depends_on_held_out_answers),
 		TEST(every_task_unwinds_and_ignores_threads),
 	};
 

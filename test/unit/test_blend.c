@@ -3,44 +3,45 @@
  *	  The softmax fit against its conditions for an optimum, and the dealing of folds.
  */
 #include "core/base/random.h"
-#include "core/tasks/labels/folds.h"
-#include "core/tasks/labels/softmax.h"
+#include "core/learn/split.h"
+#include "core/learn/objective/softmax.h"
 #include "harness.h"
 
 #define KINDS 4
 
-static const WeightPrior priors[KINDS] = {{0.7, 0.1}, {0.7, 0.1}, {0, 0.5}, {0, 0.5}};
+static const WeightPrior priors[KINDS] = {
+	{0.7, 0.1, false}, {0.7, 0.1, false}, {0, 0.5, false}, {0, 0.5, false}};
 
 /* The kinds are: helpful, nearly the same again, misleading, and noise. */
-static Examples
+static SoftmaxProblem
 random_examples(Host *host, Random *random, int32_t count, int32_t classes, double strength)
 {
-	double *evidence = NEW_ARRAY(host, double, (int64_t) count *classes *KINDS);
+	float *evidence = NEW_ARRAY(host, float, (int64_t) count *classes *KINDS);
 	int32_t *truth = NEW_ARRAY(host, int32_t, count);
-	double *next = evidence;
+	float *next = evidence;
 
 	for (int32_t e = 0; e < count; e++)
 	{
 		truth[e] = random_below(random, 1 + random_below(random, classes));
 		for (int32_t k = 0; k < classes; k++, next += KINDS)
 		{
-			next[0] = strength * (k == truth[e]) + random_fraction(random);
-			next[1] = next[0] + 0.01 * random_fraction(random);
-			next[2] = random_fraction(random) - 0.5 * (k == truth[e]);
-			next[3] = random_fraction(random);
+			next[0] = (float) (strength * (k == truth[e]) + random_fraction(random));
+			next[1] = (float) (next[0] + 0.01 * random_fraction(random));
+			next[2] = (float) (random_fraction(random) - 0.5 * (k == truth[e]));
+			next[3] = (float) random_fraction(random);
 		}
 	}
-	return (Examples){count, classes, KINDS, evidence, truth, NULL, priors};
+	return (SoftmaxProblem){count, classes, KINDS, evidence, truth, .priors = priors};
 }
 
 static double
-loss_at(const Examples *examples, const double *parameters)
+loss_at(const SoftmaxProblem *examples, const double *parameters)
 {
-	const double *evidence = examples->evidence;
+	const float *evidence = examples->evidence;
 	double loss = 0;
 
 	for (int j = 0; j < KINDS; j++)
-		loss += priors[j].firmness * squared(parameters[j] - priors[j].usual);
+		loss += priors[j].strength * squared(parameters[j] - priors[j].usual);
 	for (int32_t k = 0; k < examples->classes; k++)
 		loss += 2 * squared(parameters[KINDS + k]);
 	for (int32_t e = 0; e < examples->count; e++)
@@ -63,7 +64,7 @@ loss_at(const Examples *examples, const double *parameters)
 }
 
 static void
-check_optimum(const Examples *examples, double *parameters)
+check_optimum(const SoftmaxProblem *examples, double *parameters)
 {
 	for (int32_t i = 0; i < KINDS + examples->classes; i++)
 	{
@@ -91,8 +92,8 @@ the_fit_is_optimal_from_any_start(Host *host)
 	for (int trial = 0; trial < 36; trial++)
 	{
 		int32_t classes = (int32_t[]){2, 5, 60}[trial % 3];
-		Examples examples = random_examples(host, &random, trial % 2 ? 20 : 300, classes,
-											(double[]){0, 0.4, 2}[trial / 3 % 3]);
+		SoftmaxProblem examples = random_examples(host, &random, trial % 2 ? 20 : 300, classes,
+												  (double[]){0, 0.4, 2}[trial / 3 % 3]);
 		double *parameters = NEW_ZEROED(host, double, KINDS + classes);
 		bool *ignored = NEW_ZEROED(host, bool, examples.count);
 
@@ -116,7 +117,8 @@ the_fit_is_optimal_from_any_start(Host *host)
 static void
 folds_are_even_and_stay_put(Host *host)
 {
-	KnownLabel items[LABELS];
+	int32_t label[LABELS];
+	uint32_t hash[LABELS];
 	int32_t counts[FOLDS][CLASSES + 1] = {0};
 	int32_t sizes[CLASSES] = {0};
 	Random random = {2};
@@ -124,17 +126,22 @@ folds_are_even_and_stay_put(Host *host)
 	int32_t reseeded = 0;
 
 	for (int32_t i = 0; i < LABELS; i++)
-		items[i] = (KnownLabel){i, random_below(&random, 1 + i % CLASSES), (uint32_t) i};
+	{
+		label[i] = random_below(&random, 1 + i % CLASSES);
+		hash[i] = i;
+	}
 
-	int32_t *fold_of = deal_folds(host, &(Labels){CLASSES, LABELS, items}, FOLDS, 0);
-	int32_t *before = deal_folds(host, &(Labels){CLASSES, LABELS - 1, items + 1}, FOLDS, 0);
-	int32_t *other = deal_folds(host, &(Labels){CLASSES, LABELS, items}, FOLDS, 1);
+	int32_t *fold_of =
+		deal_folds(host, &(Answers){LABELS, CLASSES, .label = label, hash}, FOLDS, 0);
+	int32_t *before =
+		deal_folds(host, &(Answers){LABELS - 1, CLASSES, .label = label + 1, hash + 1}, FOLDS, 0);
+	int32_t *other = deal_folds(host, &(Answers){LABELS, CLASSES, .label = label, hash}, FOLDS, 1);
 
 	for (int32_t i = 0; i < LABELS; i++)
 	{
-		counts[fold_of[i]][items[i].class_id]++;
+		counts[fold_of[i]][label[i]]++;
 		counts[fold_of[i]][CLASSES]++;
-		sizes[items[i].class_id]++;
+		sizes[label[i]]++;
 		moved += i > 0 && fold_of[i] != before[i - 1];
 		reseeded += fold_of[i] != other[i];
 	}

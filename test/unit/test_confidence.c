@@ -2,7 +2,7 @@
  * test_confidence.c
  *	  Calibration, on predictions whose chances of being right are known.
  */
-#include "core/tasks/labels/confidence.h"
+#include "core/learn/single/confidence.h"
 #include "core/base/random.h"
 #include "harness.h"
 
@@ -46,7 +46,7 @@ mean_error(const Calibration *calibration, Chance chance, double scale)
 	{
 		Prediction prediction = random_prediction(&random, scale);
 
-		error += fabs(confidence(calibration, &prediction) - chance(&prediction));
+		error += fabs(calibrated_confidence(calibration, &prediction) - chance(&prediction));
 	}
 	return error / COUNT;
 }
@@ -114,8 +114,10 @@ unseen_margins_earn_no_more_trust(Host *host)
 	Prediction beyond = {.score = 1e30, .runner_up = -1e30};
 	Prediction tied = {.score = 0, .runner_up = 0};
 
-	CHECK(confidence(&calibration, &beyond) == confidence(&calibration, &largest));
-	CHECK(confidence(&calibration, &tied) > 0 && confidence(&calibration, &tied) < 0.6);
+	CHECK(calibrated_confidence(&calibration, &beyond) ==
+		  calibrated_confidence(&calibration, &largest));
+	CHECK(calibrated_confidence(&calibration, &tied) > 0 &&
+		  calibrated_confidence(&calibration, &tied) < 0.6);
 }
 
 int

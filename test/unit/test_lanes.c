@@ -1,9 +1,9 @@
 /*
  * test_lanes.c
- *	  Problems in vector lanes against the solver in doubles, and the sweep for nearest labels.
+ *	  Problems in vector lanes against the solver in doubles, and the scan for nearest labels.
  */
 #include "core/solve/lanes/lane_solver.h"
-#include "core/tasks/labels/evidence/nearest.h"
+#include "core/learn/nearest_labels.h"
 #include "harness.h"
 #include "instances.h"
 
@@ -141,14 +141,14 @@ every_kernel_agrees_with_doubles_and_its_gap_is_true(Host *host)
 
 /* By relaxing every edge until nothing changes. */
 static int32_t *
-distances_from(Host *host, const Hypergraph *graph, const Labels *labels, int32_t class_id)
+distances_from(Host *host, const Hypergraph *graph, const Answers *labels, int32_t class_id)
 {
 	int32_t *distance = NEW_ARRAY(host, int32_t, graph->vertices);
 
 	for (int32_t v = 0; v < graph->vertices; v++)
 		distance[v] = graph->vertices;
 	for (int32_t i = 0; i < labels->count; i++)
-		distance[labels->items[i].vertex] *= labels->items[i].class_id != class_id;
+		distance[labels->vertex[i]] *= labels->label[i] != class_id;
 	for (bool changed = true; changed;)
 	{
 		changed = false;
@@ -169,12 +169,13 @@ distances_from(Host *host, const Hypergraph *graph, const Labels *labels, int32_
 	return distance;
 }
 
-/* The sparser graphs are too deep for sweeps alone. */
+/* The sparser graphs are too deep for scans alone. */
 static void
-sweeps_find_a_nearest_label(Host *host)
+scans_find_a_nearest_label(Host *host)
 {
-	static const KnownLabel known[] = {{3, 0, 0}, {50, 1, 0}, {51, 2, 0}, {200, 0, 0}};
-	Labels labels = {3, LENGTH(known), known};
+	static const int32_t vertex[] = {3, 50, 51, 200};
+	static const int32_t label[] = {0, 1, 2, 0};
+	Answers labels = {LENGTH(vertex), 3, vertex, .label = label};
 	Random random = {2};
 
 	for (int trial = 0; trial < 30; trial++)
@@ -186,7 +187,7 @@ sweeps_find_a_nearest_label(Host *host)
 
 		graph_strips(graph);
 
-		const int32_t *nearest = sweep_nearest_labels(host, graph, &labels);
+		const int32_t *nearest = scan_nearest_labels(host, graph, &labels);
 
 		for (int k = 0; k < 3; k++)
 			distance[k] = distances_from(host, &edges, &labels, k);
@@ -206,7 +207,7 @@ main(void)
 {
 	static const Test tests[] = {
 		TEST(every_kernel_agrees_with_doubles_and_its_gap_is_true),
-		TEST(sweeps_find_a_nearest_label),
+		TEST(scans_find_a_nearest_label),
 	};
 
 	return run_tests(tests, LENGTH(tests));

@@ -2,7 +2,7 @@
  * test_threads.c
  *	  Threaded solves against unthreaded ones, and giving up while workers run.
  */
-#include "core/tasks/labels/predict.h"
+#include "core/learn/single/single.h"
 #include "core/base/team.h"
 #include "harness.h"
 #include "instances.h"
@@ -65,20 +65,21 @@ threads_do_not_change_alternating_projections(Host *host)
 }
 
 /* Min-norm-point allocates as it goes, which makes the workers ask the leader for memory. */
-static Predictions
-predict_on(Host *host, int threads, Projection projection, SolveLog *log)
+static Prediction *
+predict_on(Host *host, int threads, Projection projection, SolveLog *log, double *gap)
 {
 	Random random = {3};
 	Hypergraph graph = random_hypergraph(host, &random, (Shape){400, 560, .largest_edge = 6});
 	SolverSettings solver = {METHOD_RCD, .projection = projection, .tolerance = 1e-2,
 							 .max_epochs = 100, .threads = threads};
 	LabelSettings settings = {0.5, TARGETS_BALANCED, NORMALIZE_DEGREE, READOUT_VERTEX};
-	KnownLabel known[2 * CLASSES];
+	Dataset dataset =
+		labelled_in_turn(host, graph_prepare(host, graph), &solver, 2 * CLASSES, CLASSES);
+	Predictor predictor = single_setting(&dataset, settings, NULL, log);
+	Prediction *found = predictor_predict(&predictor, false);
 
-	for (int32_t i = 0; i < LENGTH(known); i++)
-		known[i] = (KnownLabel){i, i % CLASSES, (uint32_t) i};
-	return predict_labels(label_solver_create(host, graph_prepare(host, graph), &solver),
-						  &(Labels){CLASSES, LENGTH(known), known}, settings, log);
+	*gap = predictor.outcome.gap;
+	return found;
 }
 
 static void
@@ -87,13 +88,13 @@ sharing_out_classes_changes_no_bit(Host *host)
 	for (Projection projection = PROJECTION_EXACT; projection <= PROJECTION_MNP; projection++)
 	{
 		SolveLog logs[2] = {{0}};
-		Predictions one = predict_on(host, 1, projection, &logs[0]);
-		Predictions three = predict_on(host, 3, projection, &logs[1]);
+		double gaps[2];
+		const Prediction *one = predict_on(host, 1, projection, &logs[0], &gaps[0]);
+		const Prediction *three = predict_on(host, 3, projection, &logs[1], &gaps[1]);
 
 		for (int32_t v = 0; v < 400; v++)
-			CHECK(one.of[v].class_id == three.of[v].class_id &&
-				  one.of[v].score == three.of[v].score);
-		CHECK(logs[1].solves == CLASSES && one.outcome.gap == three.outcome.gap);
+			CHECK(one[v].class_id == three[v].class_id && one[v].score == three[v].score);
+		CHECK(logs[1].solves == CLASSES && gaps[0] == gaps[1]);
 	}
 }
 
@@ -177,7 +178,7 @@ run_endless_workers(Host *host)
 static void
 predict_on_threads(Host *host)
 {
-	predict_on(host, 3, PROJECTION_EXACT, &(SolveLog){0});
+	predict_on(host, 3, PROJECTION_EXACT, &(SolveLog){0}, &(double){0});
 }
 
 static void

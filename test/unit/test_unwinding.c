@@ -5,8 +5,8 @@
  * The sanitizers do most of the checking: wherever the work stopped, closing the host must end
  * every thread and free everything, and nothing may touch that memory afterwards.
  */
-#include "core/tasks/labels/choose.h"
-#include "core/tasks/labels/explain.h"
+#include "core/learn/blend_predictor.h"
+#include "core/learn/single/single.h"
 #include "core/tasks/neighbors/nearest.h"
 #include "core/shards/shard.h"
 #include "core/tasks/cuts/mincut.h"
@@ -142,23 +142,15 @@ solves_unwind(Host *host)
 static void
 label_and_explain(Host *host)
 {
-	Graph *graph = make_graph(host);
-	KnownLabel *known = NEW_ARRAY(host, KnownLabel, LABELS);
-	Labels labels = {CLASSES, LABELS, known};
-	bool *subject = NEW_ZEROED(host, bool, graph->vertices);
-	LabelSolver *solver = label_solver_create(host, graph, &settings);
+	Dataset dataset = labelled_in_turn(host, make_graph(host), &settings, LABELS, CLASSES);
+	bool *subject = NEW_ZEROED(host, bool, dataset.graph->vertices);
 	SolveLog log = {0};
-
-	for (int32_t i = 0; i < LABELS; i++)
-		known[i] = (KnownLabel){i, i % CLASSES, (uint32_t) i};
-	subject[0] = subject[graph->vertices - 1] = true;
-
-	LabelModel chosen =
-		choose_setting(solver, &labels, (LabelModel){.settings = {.beta = 1}}, &log);
+	Predictor chosen = single_setting(&dataset, (LabelSettings){.beta = 1}, NULL, &log);
 
 	CHECK(log.solves > 0);
+	subject[0] = subject[dataset.graph->vertices - 1] = true;
 
-	Explanation found = explain_labels(&chosen, solver, &labels, subject, &log);
+	Explanation found = predictor_explain(&chosen, subject);
 
 	CHECK(found.contributions.count > 0);
 	answer = found.contributions.items[0].amount;
@@ -167,23 +159,16 @@ label_and_explain(Host *host)
 static void
 blend_and_explain(Host *host)
 {
-	Graph *graph = make_graph(host);
-	KnownLabel *known = NEW_ARRAY(host, KnownLabel, LABELS);
-	Labels labels = {NARROW_LANES + 1, LABELS, known};
-	bool *subject = NEW_ZEROED(host, bool, graph->vertices);
-	LabelSolver *solver = label_solver_create(host, graph, &settings);
-	LabelModel model = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
+	Dataset dataset = labelled_in_turn(host, make_graph(host), &settings, LABELS, NARROW_LANES + 1);
+	bool *subject = NEW_ZEROED(host, bool, dataset.graph->vertices);
+	BlendRequest request = {{.beta = NAN, .readout = READOUT_BLEND}, .reports_fit = true};
 	SolveLog log = {0};
+	Predictor blend;
 
-	for (int32_t i = 0; i < LABELS; i++)
-		known[i] = (KnownLabel){i, i % labels.classes, (uint32_t) i};
-	subject[graph->vertices - 1] = true;
-	CHECK(model_make_blend(&model, solver, &labels, 0, &log, &(Outcome){0}) == OBSTACLE_NONE);
-
-	Explanation found = explain_labels(&model, solver, &labels, subject, &log);
-
-	model_hold_out(&model, solver, &labels, &found.predictions, &log);
-	answer = found.contributions.items[0].amount + found.predictions.of[0].score;
+	subject[dataset.graph->vertices - 1] = true;
+	CHECK(blend_predictor(&blend, &dataset, request, &log) == OBSTACLE_NONE);
+	answer = predictor_explain(&blend, subject).contributions.items[0].amount;
+	answer += predictor_predict(&blend, true)->score;
 }
 
 static void
@@ -488,7 +473,8 @@ recommend_again(Host *host)
 	}
 
 	Purchases purchases = purchases_build(host, &(PurchaseRows){&rows, time.items, 20, 400, true});
-	OfferQuery query = {{40, &purchases}, 3, true, NULL, true, THREADS, add_offers, &sum};
+	OfferQuery query = {
+		{40, .purchases = &purchases}, 3, true, NULL, true, THREADS, add_offers, &sum};
 
 	CHECK(tune_recommendations(host, &purchases, &query, &settings, &test) && test.tested > 0);
 	recommend(host, &purchases, &query, &settings);

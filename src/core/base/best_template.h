@@ -2,9 +2,9 @@
  * best_template.h
  *	  A list of the best few items, kept as a heap with the worst of them on top.
  *
- * Define BEST_NAME, BEST_ITEM and BEST_IS_WORSE(a, b), which may use "context", then include this
- *to get the functions below, with names that start with BEST_NAME.  A list starts full of items
- *that are worse than any real one.
+ * Define BEST_NAME, BEST_ITEM and BEST_IS_WORSE(a, b), which may use "context", then include
+ * this to get the functions below, with names that start with BEST_NAME.  A list starts full
+ * of items that are worse than any real one.
  */
 #include "core/base/host.h"
 
@@ -20,8 +20,8 @@ BEST_FUNCTION(BEST_NAME, replace_top)(BEST_ITEM *heap, int32_t size, BEST_ITEM i
 	(void) context;
 	for (int64_t child = 1; child < size; at = child, child = 2 * child + 1)
 	{
-		/* An only child is compared with itself, which saves a branch. */
-		child += BEST_IS_WORSE(heap[child + (child + 1 < size)], heap[child]);
+		if (child + 1 < size)
+			child += BEST_IS_WORSE(heap[child + 1], heap[child]);
 		if (!BEST_IS_WORSE(heap[child], item))
 			break;
 		heap[at] = heap[child];

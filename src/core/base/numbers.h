@@ -54,4 +54,11 @@ smaller_count(int64_t a, int64_t b)
 	return a < b ? a : b;
 }
 
+/* The i-th of so many positions that are spread evenly below "all". */
+static inline int32_t
+sampled(int32_t i, int32_t count, int32_t all)
+{
+	return (int32_t) ((int64_t) i * all / count);
+}
+
 #endif

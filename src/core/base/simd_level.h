@@ -21,4 +21,14 @@ typedef enum SimdLevel
 /* The widest level that this CPU runs and that is no wider than the limit. */
 extern SimdLevel simd_available(SimdLevel limit);
 
+/* Of one thing per level, that level's.  Only the first need exist on other CPUs. */
+#ifdef HAVE_X86_KERNELS
+#define SIMD_CHOICE(limit, portable, avx2, avx512)                                                 \
+	(simd_available(limit) == SIMD_AVX512 ? (avx512)                                               \
+	 : simd_available(limit) == SIMD_AVX2 ? (avx2)                                                 \
+										  : (portable))
+#else
+#define SIMD_CHOICE(limit, portable, avx2, avx512) ((void) (limit), (portable))
+#endif
+
 #endif

@@ -6,25 +6,6 @@
 
 #include "core/graph/builder.h"
 
-/* Per vertex, the sum of a number per edge, over its edges or just those that it is a target of. */
-static inline double *
-sum_over_edges(Graph *self, double (*share_of)(const Term *term), bool targets_only)
-{
-	double *sums = NEW_ZEROED(self->host, double, self->vertices);
-	int64_t work = 0;
-
-	for (int32_t e = 0; e < self->hypergraph->edges; e++)
-	{
-		Term term = hypergraph_term(self->hypergraph, e);
-		double share = share_of(&term);
-
-		for (int32_t i = targets_only ? term.sides.targets_start : 0; i < term.size; i++)
-			sums[term.members[i]] += share;
-		poll_after(self->host, &work, term.size);
-	}
-	return sums;
-}
-
 /* If every edge adds 1, counting is quicker: it ignores edge bounds and takes half the cache. */
 static double *
 find_degrees(Graph *self)
@@ -32,7 +13,7 @@ find_degrees(Graph *self)
 	const Hypergraph *edges = self->hypergraph;
 
 	if (edges->weight != NULL || edges->cost_of != NULL || edges->costs->kind != COST_HYPEREDGE)
-		return sum_over_edges(self, term_degree, false);
+		return sum_over_edges(self->host, self->hypergraph, term_degree, false);
 
 	double *degree = NEW_ARRAY(self->host, double, self->vertices);
 	int32_t *count = hypergraph_edge_counts(self->host, edges);
@@ -61,14 +42,8 @@ const double *
 graph_clique_degrees(Graph *self)
 {
 	if (self->clique_degrees == NULL)
-		self->clique_degrees = sum_over_edges(self, clique_degree, false);
+		self->clique_degrees = sum_over_edges(self->host, self->hypergraph, clique_degree, false);
 	return self->clique_degrees;
-}
-
-static double
-edge_weight(const Term *term)
-{
-	return term->weight;
 }
 
 const double *
@@ -80,7 +55,8 @@ graph_target_weights(Graph *self)
 
 	if (self->target_weights == NULL)
 		self->target_weights =
-			plain ? graph_degrees(self) : sum_over_edges(self, edge_weight, true);
+			plain ? graph_degrees(self)
+				  : sum_over_edges(self->host, self->hypergraph, term_weight, true);
 	return self->target_weights;
 }
 

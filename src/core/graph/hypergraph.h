@@ -114,4 +114,30 @@ extern int32_t *hypergraph_edge_counts(Host *host, const Hypergraph *graph);
 /* For each vertex, the edges in which it has any of these roles. */
 extern VertexEdges hypergraph_vertex_edges(Host *host, const Hypergraph *graph, int roles);
 
+static inline double
+term_weight(const Term *term)
+{
+	return term->weight;
+}
+
+/* Per vertex, the sum of a number per edge, over its edges or just those that it is a target of. */
+static inline double *
+sum_over_edges(Host *host, const Hypergraph *graph, double (*share_of)(const Term *term),
+			   bool targets_only)
+{
+	double *sums = NEW_ZEROED(host, double, graph->vertices);
+	int64_t work = 0;
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		Term term = hypergraph_term(graph, e);
+		double share = share_of(&term);
+
+		for (int32_t i = targets_only ? term.sides.targets_start : 0; i < term.size; i++)
+			sums[term.members[i]] += share;
+		poll_after(host, &work, term.size);
+	}
+	return sums;
+}
+
 #endif

@@ -15,6 +15,12 @@
 /* The epoch of the first gap check. */
 #define FIRST_CHECK 3
 
+/*
+ * A method that estimates its gap is checked when the estimate says so.  In case that is wrong, it
+ * is checked anyway once it has run for this many times its epochs so far.
+ */
+#define TRUST_IN_ESTIMATE 8
+
 /* The trace has every epoch up to this one, and then about as many per doubling. */
 #define TRACE_THINNING 50
 
@@ -121,7 +127,8 @@ threads_per_solve(const SolverSettings *settings, const Graph *graph)
 int64_t
 solver_estimate_bytes(const SolverSettings *settings, const Graph *graph)
 {
-	MethodBytes bytes = find_method(settings, graph)->bytes;
+	MethodBytes own = find_method(settings, graph)->bytes;
+	MethodBytes bytes = own.per_vertex > 0 ? own : rcd_method.bytes; /* no other needs more */
 	int threads = threads_per_solve(settings, graph);
 
 	return (bytes.per_vertex + (threads > 1 ? bytes.per_vertex_and_thread * threads : 0)) *
@@ -142,9 +149,12 @@ solver_create(Host *host, Graph *graph, const SolverSettings *settings)
 	Solver *solver = NEW_ZEROED(host, Solver, 1);
 
 	solver->settings = *settings;
-	solver->context =
-		(MethodContext){host, graph, &solver->settings, solver_degrees(settings, graph),
-						threads_per_solve(settings, graph)};
+	solver->context = (MethodContext){host,
+									  graph,
+									  &solver->settings,
+									  solver_degrees(settings, graph),
+									  threads_per_solve(settings, graph),
+									  solver_estimate_bytes(settings, graph)};
 	solver->method = find_method(settings, graph);
 	solver->method_state = solver->method->create(&solver->context);
 	solver->x = NEW_ZEROED(host, double, graph->vertices);
@@ -308,7 +318,7 @@ iterate(Solver *solver, Problem problem, SolveStatus *status)
 			if (method->review != NULL)
 				method->review(solver->state, solver->outflow, now.certificate);
 			due = now.epoch + (method->estimate_gap != NULL
-								   ? 8 * now.epoch
+								   ? TRUST_IN_ESTIMATE * now.epoch
 								   : epochs_until_check(before, now, target));
 			before = now;
 			continue;

@@ -104,12 +104,6 @@ qdsfm_centrality(PG_FUNCTION_ARGS)
 	report_solved(report, (Outcome){NAN, .status = found.stopped_early ? SOLVE_OUT_OF_EPOCHS
 																	   : SOLVE_CONVERGED});
 	for (int32 v = 0; v < loaded->graph->vertices; v++)
-	{
-		call_begin_row(call);
-
-		Datum values[] = {vertex_text(loaded, v), Float8GetDatum(found.score[v])};
-
-		call_end_row(call, values, NULL, lengthof(values));
-	}
+		RETURN_ROW(call, CELL(vertex_text(loaded, v)), FLOAT_CELL(found.score[v]));
 	return report_end(report, options_write(call->options));
 }

@@ -108,16 +108,9 @@ qdsfm_cluster(PG_FUNCTION_ARGS)
 	{
 		int32 v = found.clusters.vertices[i];
 
-		call_begin_row(found.call);
-
-		Datum values[] = {
-			vertex_text(found.ranked.loaded, v),
-			Float8GetDatum(found.ranked.ranking.score[v]),
-			Float8GetDatum(cluster.conductance),
-		};
-		bool nulls[] = {false, false, cluster.conductance == NO_CONDUCTANCE};
-
-		call_end_row(found.call, values, nulls, lengthof(values));
+		RETURN_ROW(found.call, CELL(vertex_text(found.ranked.loaded, v)),
+				   FLOAT_CELL(found.ranked.ranking.score[v]),
+				   NULL_IF(cluster.conductance == NO_CONDUCTANCE, FLOAT_CELL(cluster.conductance)));
 	}
 	return report_end(found.ranked.report, options_write(found.call->options));
 }
@@ -142,18 +135,11 @@ qdsfm_cluster_levels(PG_FUNCTION_ARGS)
 		{
 			int32 v = found.clusters.vertices[i];
 
-			call_begin_row(found.call);
-
-			Datum values[] = {
-				vertex_text(found.ranked.loaded, v),
-				Float8GetDatum(found.ranked.ranking.score[v]),
-				Int32GetDatum(level + 1),
-				Int32GetDatum(cluster.size),
-				Float8GetDatum(cluster.conductance),
-			};
-			bool nulls[] = {false, false, false, false, cluster.conductance == NO_CONDUCTANCE};
-
-			call_end_row(found.call, values, nulls, lengthof(values));
+			RETURN_ROW(
+				found.call, CELL(vertex_text(found.ranked.loaded, v)),
+				FLOAT_CELL(found.ranked.ranking.score[v]), INT_CELL(level + 1),
+				INT_CELL(cluster.size),
+				NULL_IF(cluster.conductance == NO_CONDUCTANCE, FLOAT_CELL(cluster.conductance)));
 		}
 	}
 	return report_end(found.ranked.report, options_write(found.call->options));

@@ -45,19 +45,11 @@ qdsfm_distances(PG_FUNCTION_ARGS)
 
 		if (isinf(chain->distance))
 			continue;
-		call_begin_row(call);
-
-		Datum values[] = {
-			vertex_text(search->loaded, v),
-			vertex_text(search->loaded, chain->seed),
-			Float8GetDatum(chain->distance),
-			Int32GetDatum(chain->hops),
-			is_seed ? 0 : vertex_text(search->loaded, chain->previous),
-			is_seed ? 0 : seed_chains_edge_text(search, chain),
-		};
-		bool nulls[] = {false, false, false, false, is_seed, is_seed};
-
-		call_end_row(call, values, nulls, lengthof(values));
+		RETURN_ROW(call, CELL(vertex_text(search->loaded, v)),
+				   CELL(vertex_text(search->loaded, chain->seed)), FLOAT_CELL(chain->distance),
+				   INT_CELL(chain->hops),
+				   NULL_IF(is_seed, CELL(vertex_text(search->loaded, chain->previous))),
+				   NULL_IF(is_seed, CELL(seed_chains_edge_text(search, chain))));
 	}
 	return seed_chains_end(search);
 }

@@ -42,12 +42,8 @@ return_vectors(Call *call, const LoadedGraph *loaded, const Embedding *found, in
 	{
 		for (int d = 0; d < dimensions; d++)
 			elements[d] = LANE(*matrix_at(found->vectors, v, d / LANE_COUNT), d % LANE_COUNT);
-		call_begin_row(call);
-
-		Datum values[] = {vertex_text(loaded, v), PointerGetDatum(array)};
-		bool nulls[] = {false, !found->has_vector[v]};
-
-		call_end_row(call, values, nulls, lengthof(values));
+		RETURN_ROW(call, CELL(vertex_text(loaded, v)),
+				   NULL_IF(!found->has_vector[v], CELL(PointerGetDatum(array))));
 	}
 }
 

@@ -4,40 +4,24 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "pg/functions/common/fit_report.h"
+#include "core/learn/fit.h"
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/labelling.h"
 
 static void
-return_model(const Labelling *labelling, SolverSettings solver, LabelModel model, int32 correct,
-			 int32 tested, bool chosen)
+return_contender(const Labelling *labelling, Contender contender)
 {
 	Call *call = labelling->request->call;
 
 	/* With one class, no prediction can fail the test. */
-	bool untested = tested == 0 || labelling->labels.classes == 1;
+	bool untested = contender.tested == 0 || labelling->dataset.answers.outputs == 1;
 
-	call_begin_row(call);
-
-	Datum values[] = {
-		JsonbPGetDatum(labelling_settings(labelling, solver, model)),
-		Float8GetDatum(untested ? 0 : (double) correct / tested),
-		Float8GetDatum(accuracy_standard_error(correct, tested)),
-		BoolGetDatum(chosen),
-	};
-	bool nulls[] = {false, untested, untested, false};
-
-	call_end_row(call, values, nulls, lengthof(values));
-}
-
-static void
-return_candidates(const Labelling *labelling, const Evaluation *evaluation, bool can_be_chosen)
-{
-	for (int c = 0; c < evaluation->count; c++)
-		return_model(labelling, evaluation->solver_settings,
-					 candidate_model(labelling->request->host, evaluation, c, &labelling->labels),
-					 evaluation->candidates[c].correct, evaluation->candidates[c].tested,
-					 can_be_chosen && c == evaluation->chosen);
+	RETURN_ROW(
+		call,
+		CELL(JsonbPGetDatum(labelling_settings(labelling, contender.solver, contender.predictor))),
+		NULL_IF(untested, FLOAT_CELL((double) contender.correct / contender.tested)),
+		NULL_IF(untested, FLOAT_CELL(accuracy_standard_error(contender.correct, contender.tested))),
+		BOOL_CELL(contender.is_chosen));
 }
 
 SQL_FUNCTION(qdsfm_evaluate) = {
@@ -54,37 +38,40 @@ qdsfm_evaluate(PG_FUNCTION_ARGS)
 	Request *request = labelling->request;
 
 	/* Without a gap, each of the many solves would run for all its epochs. */
-	if (request->solver.method == METHOD_SUBGRADIENT)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("method \"subgradient\" cannot compare settings"),
-				errdetail("It has no duality gap to tell when a solve is done."),
-				errhint("Leave \"method\" out."));
+	request_require_gap(request);
 
 	labelling_load(labelling, LABELS_TO_TEST);
-	warn_of_unreached(labelling->loaded, &labelling->labels,
-					  count_unreached(labelling->solver, &labelling->labels));
 
-	Report *report = labelling->report;
-	LabelModel chosen = {.settings = labelling->given.settings};
-	LabelSettings single = chosen.settings;
+	const Dataset *dataset = &labelling->dataset;
+	LabelSettings single = labelling->given;
+	Outcome outcome = {0};
+	Predictor chosen;
 
+	warn_of_unreached(labelling->loaded, &dataset->answers,
+					  count_unreached(dataset->solver, &dataset->answers));
 	if (single.readout == READOUT_BLEND)
 		single.readout = READOUT_AUTO;
 
-	Comparison *comparison =
-		compare_settings(labelling->solver, &labelling->labels, single, &report->log);
+	Contenders contenders = compare_settings(dataset, single, &labelling->report->log, &outcome);
 
 	/* The blend comes last, since it is left out if the memory that remains is too little. */
-	bool blended = labelling_blend(labelling, &chosen, &report->log, &comparison->outcome);
+	bool blended = labelling_blend(labelling, &chosen, true);
 
 	if (blended)
-		return_model(labelling, request->solver, chosen, chosen.score.blended, chosen.score.tested,
-					 true);
-	else
-		chosen = candidate_model(request->host, &comparison->own, comparison->own.chosen,
-								 &labelling->labels);
-	return_candidates(labelling, &comparison->own, !blended);
-	return_candidates(labelling, &comparison->clique, false);
-	report_solved(report, comparison->outcome);
+	{
+		const Tally *tally = &chosen.test->tallies[chosen.blend->kinds.count];
+
+		outcome_add(&outcome, chosen.outcome);
+		return_contender(labelling, (Contender){request->solver, chosen, tally->tested,
+												(int32) tally->right, true});
+	}
+	for (Contender *c = contenders.items; c < contenders.items + contenders.count; c++)
+	{
+		c->is_chosen &= !blended;
+		if (c->is_chosen)
+			chosen = c->predictor;
+		return_contender(labelling, *c);
+	}
+	report_solved(labelling->report, outcome);
 	return labelling_end(labelling, &chosen);
 }

@@ -4,9 +4,7 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "utils/builtins.h"
-
-#include "core/tasks/labels/explain.h"
+#include "core/learn/explain.h"
 #include "pg/functions/common/labelling.h"
 #include "pg/functions/common/row_estimates.h"
 
@@ -19,17 +17,10 @@ return_row(Labelling *labelling, int32 vertex, int32 class_id, const Contributio
 	Request *request = labelling->request;
 	bool no_edge = contribution == NULL || contribution->edge == NO_EDGE;
 
-	call_begin_row(request->call);
-
-	Datum values[] = {
-		vertex_text(labelling->loaded, vertex),
-		class_id == NO_CLASS ? 0 : labelling_class(labelling, class_id),
-		no_edge ? 0 : CStringGetTextDatum(edge_name(labelling->loaded, contribution->edge)),
-		Float8GetDatum(contribution != NULL ? contribution->amount : 0),
-	};
-	bool nulls[] = {false, class_id == NO_CLASS, no_edge, contribution == NULL};
-
-	call_end_row(request->call, values, nulls, lengthof(values));
+	RETURN_ROW(request->call, CELL(vertex_text(labelling->loaded, vertex)),
+			   NULL_IF(class_id == NO_CLASS, CELL(labelling_class(labelling, class_id))),
+			   NULL_IF(no_edge, TEXT_CELL(edge_name(labelling->loaded, contribution->edge))),
+			   NULL_IF(contribution == NULL, FLOAT_CELL(contribution->amount)));
 }
 
 #define USUAL_EDGES_PER_SUBJECT 5
@@ -54,11 +45,7 @@ qdsfm_explain(PG_FUNCTION_ARGS)
 	Labelling *labelling = labelling_begin(fcinfo, &qdsfm_explain_descriptor, 3);
 	Request *request = labelling->request;
 
-	if (request->solver.method == METHOD_SUBGRADIENT)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("method \"subgradient\" has no flows to explain a label by"),
-				errhint("Leave \"method\" out."));
-
+	request_require_gap(request);
 	if (request->sharded)
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
@@ -73,29 +60,27 @@ qdsfm_explain(PG_FUNCTION_ARGS)
 
 	labelling->reserved_bytes = explain_estimate_bytes(labelling->loaded->graph);
 
-	Report *report = labelling->report;
-	LabelModel model = labelling_choose(labelling);
+	Predictor predictor = labelling_choose(labelling);
 	int32 vertices = labelling->loaded->graph->vertices;
 	bool *subject = NEW_ZEROED(request->host, bool, vertices);
 
 	for (int64 i = 0; i < subjects->vertex.count; i++)
 		subject[subjects->vertex.items[i]] = true;
 
-	Explanation found =
-		explain_labels(&model, labelling->solver, &labelling->labels, subject, &report->log);
+	Explanation found = predictor_explain(&predictor, subject);
 	const Contribution *items = found.contributions.items;
 	int64 count = found.contributions.count;
 	int64 next = 0;
 
-	report_solved(report, found.predictions.outcome);
+	report_solved(labelling->report, predictor.outcome);
 	for (int32 v = 0; v < vertices; poll_at(request->host, v++))
 	{
-		int32 class_id = found.predictions.of[v].class_id;
+		int32 class_id = found.predictions[v].class_id;
 
 		if (subject[v] && (next == count || items[next].vertex != v))
 			return_row(labelling, v, class_id, NULL);
 		for (; next < count && items[next].vertex == v; next++)
 			return_row(labelling, v, class_id, &items[next]);
 	}
-	return labelling_end(labelling, &model);
+	return labelling_end(labelling, &predictor);
 }

@@ -13,6 +13,7 @@
 #include "pg/functions/common/row_estimates.h"
 #include "pg/input/table/bins.h"
 #include "pg/input/table/column_checks.h"
+#include "pg/input/table/table_scan.h"
 #include "pg/runtime/backend_host.h"
 
 typedef struct Incidence
@@ -123,12 +124,8 @@ group_by_edge(Host *host, const Table *table, Column *column, Bins bins, const i
 static void
 return_row(Incidence *incidence, text *edge, int32 row)
 {
-	call_begin_row(incidence->call);
-
-	Datum values[] = {PointerGetDatum(edge), id_to_text(id_map_id(incidence->table->ids, row))};
-	bool nulls[] = {edge == NULL, false};
-
-	call_end_row(incidence->call, values, nulls, lengthof(values));
+	RETURN_ROW(incidence->call, NULL_IF(edge == NULL, CELL(PointerGetDatum(edge))),
+			   CELL(id_to_text(id_map_id(incidence->table->ids, row))));
 	incidence->joined[row] = true;
 }
 

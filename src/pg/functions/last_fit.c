@@ -4,10 +4,40 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "utils/builtins.h"
+#include "utils/memutils.h"
 
-#include "pg/functions/common/fit_report.h"
+#include "pg/functions/last_fit.h"
 #include "pg/runtime/call.h"
+#include "pg/runtime/connection.h"
+
+typedef struct FitReport
+{
+	int64 count;
+	FitRow *rows;
+	Datum *tags; /* as text, by a row's "tag" */
+} FitReport;
+
+static KeptValue kept_fit;
+
+void
+fit_report_keep(FitRows rows, const IdMap *tags)
+{
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "qdsfm last fit", ALLOCSET_SMALL_SIZES);
+	MemoryContext caller_context = MemoryContextSwitchTo(context);
+	FitReport *self = palloc(sizeof(FitReport));
+
+	/* The tags come in order, and last. */
+	int32 tag_count = rows.items[rows.count - 1].tag + 1;
+
+	*self = (FitReport){rows.count, MemoryContextAllocHuge(context, rows.count * sizeof(FitRow)),
+						MemoryContextAllocHuge(context, tag_count * sizeof(Datum))};
+	memcpy(self->rows, rows.items, rows.count * sizeof(FitRow));
+	for (int32 tag = 0; tag < tag_count; tag++)
+		self->tags[tag] = id_to_text(id_map_id(tags, tag));
+	MemoryContextSwitchTo(caller_context);
+	connection_keep(&kept_fit, context, self);
+}
 
 SQL_FUNCTION(qdsfm_last_fit) = {
 	.name = "qdsfm_last_fit",
@@ -18,29 +48,16 @@ Datum
 qdsfm_last_fit(PG_FUNCTION_ARGS)
 {
 	Call *call = call_begin(fcinfo, &qdsfm_last_fit_descriptor);
-	const FitReport *fit = last_fit();
+	const FitReport *fit = connection_recall(&kept_fit);
 
 	for (int64 i = 0; fit != NULL && i < fit->count; i++)
 	{
 		FitRow row = fit->rows[i];
 
-		call_begin_row(call);
-
-		Datum values[] = {
-			CStringGetTextDatum(row.evidence), row.tag != WHOLE_BLEND ? fit->tags[row.tag] : 0,
-			Float8GetDatum(row.weight),		   Float8GetDatum(row.accuracy),
-			Float8GetDatum(row.error),		   Float8GetDatum(row.standard_error),
-			Int32GetDatum(row.tested),
-		};
-		bool nulls[] = {false,
-						row.tag == WHOLE_BLEND,
-						isnan(row.weight),
-						isnan(row.accuracy),
-						isnan(row.error),
-						isnan(row.standard_error),
-						false};
-
-		call_end_row(call, values, nulls, lengthof(values));
+		RETURN_ROW(call, TEXT_CELL(row.evidence),
+				   NULL_IF(row.tag == WHOLE_BLEND, CELL(fit->tags[row.tag])),
+				   FLOAT_OR_NULL(row.weight), FLOAT_OR_NULL(row.accuracy), FLOAT_OR_NULL(row.error),
+				   FLOAT_OR_NULL(row.standard_error), INT_CELL(row.tested));
 	}
 	return call_end(call);
 }

@@ -6,12 +6,7 @@
 
 #include <math.h>
 
-#include "utils/builtins.h"
-
 #include "pg/runtime/report.h"
-
-#define OBJECTIVE_COLUMN 7
-#define GAP_COLUMN 8
 
 SQL_FUNCTION(qdsfm_last_run) = {
 	.name = "qdsfm_last_run",
@@ -25,22 +20,14 @@ qdsfm_last_run(PG_FUNCTION_ARGS)
 	Call *call = call_begin(fcinfo, &qdsfm_last_run_descriptor);
 	const LastRun *run = last_run();
 
-	if (run == NULL)
-		return call_end(call);
-	call_begin_row(call);
-
-	Datum values[] = {
-		CStringGetTextDatum(run->function),	 CStringGetTextDatum(run->method),
-		Int64GetDatum(run->vertices),		 Int64GetDatum(run->size.edges),
-		Int64GetDatum(run->size.incidences), Int64GetDatum(run->log.solves),
-		Int64GetDatum(run->log.epochs),		 Float8GetDatum(run->outcome.objective),
-		Float8GetDatum(run->outcome.gap),	 BoolGetDatum(run->outcome.status == SOLVE_CONVERGED),
-		Float8GetDatum(run->load_ms),		 Float8GetDatum(run->solve_ms),
-		Int64GetDatum(run->memory_bytes),	 JsonbPGetDatum(run->settings),
-	};
-	bool nulls[lengthof(values)] = {
-		[OBJECTIVE_COLUMN] = isnan(run->outcome.objective), [GAP_COLUMN] = !run->has_gap};
-
-	call_end_row(call, values, nulls, lengthof(values));
+	if (run != NULL)
+		RETURN_ROW(call, TEXT_CELL(run->function), TEXT_CELL(run->method),
+				   BIGINT_CELL(run->vertices), BIGINT_CELL(run->size.edges),
+				   BIGINT_CELL(run->size.incidences), BIGINT_CELL(run->log.solves),
+				   BIGINT_CELL(run->log.epochs), FLOAT_OR_NULL(run->outcome.objective),
+				   NULL_IF(!run->has_gap, FLOAT_CELL(run->outcome.gap)),
+				   BOOL_CELL(run->outcome.status == SOLVE_CONVERGED), FLOAT_CELL(run->load_ms),
+				   FLOAT_CELL(run->solve_ms), BIGINT_CELL(run->memory_bytes),
+				   CELL(JsonbPGetDatum(run->settings)));
 	return call_end(call);
 }

@@ -4,8 +4,6 @@
  */
 #include "pg/runtime/compat.h"
 
-#include "utils/builtins.h"
-
 #include "pg/source/shards/sharded.h"
 
 SQL_FUNCTION(qdsfm_last_shards) = {
@@ -24,18 +22,12 @@ qdsfm_last_shards(PG_FUNCTION_ARGS)
 		const ShardFigures *shard = lfirst(cell);
 		bool here = shard->server[0] == '\0';
 
-		call_begin_row(call);
-
-		Datum values[] = {
-			CStringGetTextDatum(shard->partition), CStringGetTextDatum(shard->server),
-			Int64GetDatum(shard->vertices),		   Int64GetDatum(shard->size.edges),
-			Int64GetDatum(shard->size.incidences), Int64GetDatum(shard->rounds),
-			Int64GetDatum(shard->bytes_sent),	   Int64GetDatum(shard->bytes_received),
-			Int64GetDatum(shard->memory_bytes),
-		};
-		bool nulls[] = {false, here, false, false, false, false, here, here, here};
-
-		call_end_row(call, values, nulls, lengthof(values));
+		RETURN_ROW(call, TEXT_CELL(shard->partition), NULL_IF(here, TEXT_CELL(shard->server)),
+				   BIGINT_CELL(shard->vertices), BIGINT_CELL(shard->size.edges),
+				   BIGINT_CELL(shard->size.incidences), BIGINT_CELL(shard->rounds),
+				   NULL_IF(here, BIGINT_CELL(shard->bytes_sent)),
+				   NULL_IF(here, BIGINT_CELL(shard->bytes_received)),
+				   NULL_IF(here, BIGINT_CELL(shard->memory_bytes)));
 	}
 	return call_end(call);
 }

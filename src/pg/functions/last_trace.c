@@ -21,18 +21,9 @@ qdsfm_last_trace(PG_FUNCTION_ARGS)
 	{
 		const TracePoint *point = &run->log.trace.items[i];
 
-		call_begin_row(call);
-
-		Datum values[] = {
-			Int64GetDatum(point->solve),
-			Int64GetDatum(point->epoch),
-			Float8GetDatum(point->elapsed_ms),
-			Float8GetDatum(point->certificate.objective),
-			Float8GetDatum(point->certificate.gap),
-		};
-		bool nulls[] = {false, false, false, false, !run->has_gap};
-
-		call_end_row(call, values, nulls, lengthof(values));
+		RETURN_ROW(call, BIGINT_CELL(point->solve), BIGINT_CELL(point->epoch),
+				   FLOAT_CELL(point->elapsed_ms), FLOAT_CELL(point->certificate.objective),
+				   NULL_IF(!run->has_gap, FLOAT_CELL(point->certificate.gap)));
 	}
 	return call_end(call);
 }

@@ -32,10 +32,7 @@ qdsfm_mincut(PG_FUNCTION_ARGS)
 	request_read_options(request);
 	request->edge_options.power = 1;
 	request->edge_options.ignore_power_column = true;
-	if (request->solver.method == METHOD_SUBGRADIENT)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("method \"subgradient\" cannot prove that a cut is minimal"),
-				errhint("Leave \"method\" out."));
+	request_require_gap(request);
 
 	VertexRows *rows = request_read_vertices(request, &vertices_input);
 	LoadedGraph *loaded = source_load(request);
@@ -47,12 +44,6 @@ qdsfm_mincut(PG_FUNCTION_ARGS)
 
 	report_solved(report, cut.outcome);
 	for (int32 v = 0; v < vertices; v++)
-	{
-		call_begin_row(request->call);
-
-		Datum values[] = {vertex_text(loaded, v), BoolGetDatum(cut.selected[v])};
-
-		call_end_row(request->call, values, NULL, lengthof(values));
-	}
+		RETURN_ROW(request->call, CELL(vertex_text(loaded, v)), BOOL_CELL(cut.selected[v]));
 	return report_end(report, options_write(request->call->options));
 }

@@ -10,7 +10,8 @@
 #include "pg/functions/common/row_estimates.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/input/table/coordinates.h"
-#include "pg/runtime/module.h"
+#include "pg/input/table/table_scan.h"
+#include "pg/runtime/parameters.h"
 
 /* An approximate search that finds less than this share of the true neighbours says so. */
 #define FAIR_RECALL 0.9
@@ -33,15 +34,9 @@ static const OptionSpec search_options[] = {
 static void
 return_member(Call *call, const Table *table, int32 row, Neighbor member)
 {
-	call_begin_row(call);
-
-	Datum values[] = {
-		id_to_text(id_map_id(table->ids, row)),
-		id_to_text(id_map_id(table->ids, member.row)),
-		Float8GetDatum(sqrt(member.squared_distance)),
-	};
-
-	call_end_row(call, values, NULL, lengthof(values));
+	RETURN_ROW(call, CELL(id_to_text(id_map_id(table->ids, row))),
+			   CELL(id_to_text(id_map_id(table->ids, member.row))),
+			   FLOAT_CELL(sqrt(member.squared_distance)));
 }
 
 static Neighbor *

@@ -62,11 +62,7 @@ qdsfm_pagerank(PG_FUNCTION_ARGS)
 		/* Leave zeros out: which of those vertices the lookups happened to read means nothing. */
 		if (settings.local && score[v] == 0)
 			continue;
-		call_begin_row(request->call);
-
-		Datum values[] = {vertex_text(found.loaded, v), Float8GetDatum(score[v])};
-
-		call_end_row(request->call, values, NULL, lengthof(values));
+		RETURN_ROW(request->call, CELL(vertex_text(found.loaded, v)), FLOAT_CELL(score[v]));
 	}
 	return report_end(found.report, options_write(request->call->options));
 }

@@ -92,12 +92,7 @@ qdsfm_partition(PG_FUNCTION_ARGS)
 
 	report_solved(report, partition.outcome);
 	for (int32 v = 0; v < vertices; v++)
-	{
-		call_begin_row(request->call);
-
-		Datum values[] = {vertex_text(loaded, v), Int32GetDatum(number[partition.part_of[v]])};
-
-		call_end_row(request->call, values, NULL, lengthof(values));
-	}
+		RETURN_ROW(request->call, CELL(vertex_text(loaded, v)),
+				   INT_CELL(number[partition.part_of[v]]));
 	return report_end(report, options_write(request->call->options));
 }

@@ -17,19 +17,12 @@ return_step(SeedChains *search, int32 subject, int32 vertex, const Chain *chain)
 	Call *call = search->request->call;
 	bool none = isinf(chain->distance);
 
-	call_begin_row(call);
-
-	Datum values[] = {
-		vertex_text(search->loaded, subject),
-		vertex_text(search->loaded, chain->seed),
-		Int32GetDatum(chain->hops),
-		vertex_text(search->loaded, vertex),
-		chain->hops == 0 ? 0 : seed_chains_edge_text(search, chain),
-		Float8GetDatum(chain->distance),
-	};
-	bool nulls[] = {false, none, none, none, chain->hops == 0, none};
-
-	call_end_row(call, values, nulls, lengthof(values));
+	RETURN_ROW(call, CELL(vertex_text(search->loaded, subject)),
+			   NULL_IF(none, CELL(vertex_text(search->loaded, chain->seed))),
+			   NULL_IF(none, INT_CELL(chain->hops)),
+			   NULL_IF(none, CELL(vertex_text(search->loaded, vertex))),
+			   NULL_IF(chain->hops == 0, CELL(seed_chains_edge_text(search, chain))),
+			   NULL_IF(none, FLOAT_CELL(chain->distance)));
 }
 
 #define USUAL_STEPS 5

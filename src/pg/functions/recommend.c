@@ -5,7 +5,7 @@
 #include "pg/runtime/compat.h"
 
 #include "core/tasks/recommend/tuning.h"
-#include "pg/functions/common/metrics.h"
+#include "pg/functions/last_metrics.h"
 #include "pg/functions/common/row_estimates.h"
 #include "pg/functions/common/subjects.h"
 #include "pg/runtime/report.h"
@@ -50,23 +50,15 @@ return_offers(void *state, int32 subject, Offers offers)
 	double started_ms = call->host->now_ms();
 
 	for (int32 i = 0; i < offers.count; i++)
-	{
-		call_begin_row(call);
-
-		bool has_reason = offers.because[i] != NO_ITEM;
-		Datum values[] = {
-			self->subjects.sets != NULL
-				? id_to_text(id_map_id(self->rows->class_ids, subject))
-				: purchases_edge_text(self->loaded, &self->purchases, self->subjects.edge[subject]),
-			vertex_text(self->loaded, offers.item[i].index),
-			Int32GetDatum(i + 1),
-			Float8GetDatum(offers.item[i].value),
-			has_reason ? vertex_text(self->loaded, offers.because[i]) : 0,
-		};
-		bool nulls[lengthof(values)] = {[4] = !has_reason};
-
-		call_end_row(call, values, nulls, lengthof(values));
-	}
+		RETURN_ROW(call,
+				   CELL(self->subjects.sets != NULL
+							? id_to_text(id_map_id(self->rows->class_ids, subject))
+							: purchases_edge_text(self->loaded, &self->purchases,
+												  self->subjects.edge[subject])),
+				   CELL(vertex_text(self->loaded, offers.item[i].index)), INT_CELL(i + 1),
+				   FLOAT_CELL(offers.item[i].value),
+				   NULL_IF(offers.because[i] == NO_ITEM,
+						   CELL(vertex_text(self->loaded, offers.because[i]))));
 	self->report->output_ms += call->host->now_ms() - started_ms;
 }
 

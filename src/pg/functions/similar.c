@@ -47,15 +47,9 @@ return_similar(void *state, int32 subject, const Ranked *similar, int32 count)
 	double started_ms = call->host->now_ms();
 
 	for (int32 i = 0; i < count; i++)
-	{
-		call_begin_row(call);
-
-		Datum values[] = {id_to_text(subject_id(self, subject)),
-						  vertex_text(self->of_results, similar[i].index), Int32GetDatum(i + 1),
-						  Float8GetDatum(similar[i].value)};
-
-		call_end_row(call, values, NULL, lengthof(values));
-	}
+		RETURN_ROW(call, CELL(id_to_text(subject_id(self, subject))),
+				   CELL(vertex_text(self->of_results, similar[i].index)), INT_CELL(i + 1),
+				   FLOAT_CELL(similar[i].value));
 	self->report->output_ms += call->host->now_ms() - started_ms;
 }
 

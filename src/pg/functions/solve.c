@@ -45,17 +45,10 @@ qdsfm_solve(PG_FUNCTION_ARGS)
 
 	report_solved(report, solution.outcome);
 	for (int32 v = 0; v < vertices; v++)
-	{
-		call_begin_row(request->call);
-
-		Datum values[] = {
-			vertex_text(loaded, v),
-			Float8GetDatum(solution.x[v]),
-			Float8GetDatum(degree[v] == 0 ? 0 : solution_error_bound(&solution, problem.weight[v])),
-		};
-		bool nulls[] = {false, false, !method_has_gap(request->solver.method)};
-
-		call_end_row(request->call, values, nulls, lengthof(values));
-	}
+		RETURN_ROW(request->call, CELL(vertex_text(loaded, v)), FLOAT_CELL(solution.x[v]),
+				   NULL_IF(!method_has_gap(request->solver.method),
+						   FLOAT_CELL(degree[v] == 0
+										  ? 0
+										  : solution_error_bound(&solution, problem.weight[v]))));
 	return report_end(report, options_write(request->call->options));
 }

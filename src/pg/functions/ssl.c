@@ -9,25 +9,17 @@
 #include "pg/functions/common/row_estimates.h"
 
 static void
-return_prediction(const Labelling *labelling, const LabelModel *model, int32 vertex,
+return_prediction(const Labelling *labelling, const Predictor *predictor, int32 vertex,
 				  const Prediction *prediction, bool given)
 {
 	Call *call = labelling->request->call;
 	bool unreached = prediction->class_id == NO_CLASS;
-	double chance = model_confidence(model, prediction);
+	double chance = predictor_confidence(predictor, prediction);
 
-	call_begin_row(call);
-
-	Datum values[] = {
-		vertex_text(labelling->loaded, vertex),
-		unreached ? 0 : labelling_class(labelling, prediction->class_id),
-		Float8GetDatum(prediction->score),
-		Float8GetDatum(chance),
-		BoolGetDatum(given),
-	};
-	bool nulls[] = {false, unreached, unreached, isnan(chance), false};
-
-	call_end_row(call, values, nulls, lengthof(values));
+	RETURN_ROW(call, CELL(vertex_text(labelling->loaded, vertex)),
+			   NULL_IF(unreached, CELL(labelling_class(labelling, prediction->class_id))),
+			   NULL_IF(unreached, FLOAT_CELL(prediction->score)), FLOAT_OR_NULL(chance),
+			   BOOL_CELL(given));
 }
 
 SQL_FUNCTION(qdsfm_ssl) = {
@@ -45,24 +37,21 @@ qdsfm_ssl(PG_FUNCTION_ARGS)
 
 	labelling_load(labelling, labelling->held_out ? LABELS_TO_TEST : LABELS_TO_PREDICT);
 
-	Report *report = labelling->report;
-	const Labels *labels = &labelling->labels;
-	LabelModel model = labelling_choose(labelling);
-	Predictions predictions = model_predict(&model, labelling->solver, labels, &report->log);
+	const Answers *labels = &labelling->dataset.answers;
+	Predictor predictor = labelling_choose(labelling);
+	const Prediction *predictions = predictor_predict(&predictor, labelling->held_out);
 	int32 next_label = 0;
 	int32 unreached = 0;
 
-	if (labelling->held_out)
-		model_hold_out(&model, labelling->solver, labels, &predictions, &report->log);
-	report_solved(report, predictions.outcome);
+	report_solved(labelling->report, predictor.outcome);
 	for (int32 v = 0; v < labelling->loaded->graph->vertices; v++)
 	{
-		bool given = next_label < labels->count && labels->items[next_label].vertex == v;
+		bool given = next_label < labels->count && labels->vertex[next_label] == v;
 
-		return_prediction(labelling, &model, v, &predictions.of[v], given);
-		unreached += !given && predictions.of[v].class_id == NO_CLASS;
+		return_prediction(labelling, &predictor, v, &predictions[v], given);
+		unreached += !given && predictions[v].class_id == NO_CLASS;
 		next_label += given;
 	}
 	warn_of_unreached(labelling->loaded, labels, unreached);
-	return labelling_end(labelling, &model);
+	return labelling_end(labelling, &predictor);
 }

@@ -12,7 +12,7 @@ static void
 return_column(void *state, const ScoreColumn *column)
 {
 	const Labelling *labelling = state;
-	const Labels *labels = &labelling->labels;
+	const Answers *labels = &labelling->dataset.answers;
 	Call *call = labelling->request->call;
 	double started_ms = call->host->now_ms();
 
@@ -21,20 +21,16 @@ return_column(void *state, const ScoreColumn *column)
 
 	for (int32 row = 0; row < column->rows; poll_at(call->host, row++))
 	{
-		if (next_skipped < labels->count && labels->items[next_skipped].vertex == row)
+		if (next_skipped < labels->count && labels->vertex[next_skipped] == row)
 		{
 			next_skipped++;
 			continue;
 		}
-		call_begin_row(call);
-
-		Datum values[] = {
-			vertex_text(labelling->loaded, column->vertex != NULL ? column->vertex[row] : row),
-			labelling_class(labelling, column->class_id),
-			Float8GetDatum(column->score[row]),
-		};
-
-		call_end_row(call, values, NULL, lengthof(values));
+		RETURN_ROW(call,
+				   CELL(vertex_text(labelling->loaded,
+									column->vertex != NULL ? column->vertex[row] : row)),
+				   CELL(labelling_class(labelling, column->output)),
+				   FLOAT_CELL(column->score[row]));
 	}
 	labelling->report->output_ms += call->host->now_ms() - started_ms;
 }
@@ -60,17 +56,12 @@ qdsfm_ssl_scores(PG_FUNCTION_ARGS)
 
 	labelling_load(labelling, labelling->held_out ? LABELS_TO_TEST : LABELS_TO_SCORE);
 
-	SolveLog *log = &labelling->report->log;
-	LabelSolver *solver = labelling->solver;
-	const Labels *labels = &labelling->labels;
-	LabelModel model = labelling_choose(labelling);
-	Outcome outcome = {0};
+	const Dataset *dataset = &labelling->dataset;
+	Predictor predictor = labelling_choose(labelling);
 
-	warn_of_unreached(labelling->loaded, labels, count_unreached(solver, labels));
-	model_visit_scores(&model, solver, labels, return_column, labelling, log, &outcome);
-	if (labelling->held_out)
-		model_visit_held_out_scores(&model, solver, labels, return_column, labelling, log,
-									&outcome);
-	report_solved(labelling->report, outcome);
-	return labelling_end(labelling, &model);
+	warn_of_unreached(labelling->loaded, &dataset->answers,
+					  count_unreached(dataset->solver, &dataset->answers));
+	predictor_visit_scores(&predictor, labelling->held_out, return_column, labelling);
+	report_solved(labelling->report, predictor.outcome);
+	return labelling_end(labelling, &predictor);
 }

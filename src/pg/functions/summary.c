@@ -107,30 +107,14 @@ qdsfm_summary(PG_FUNCTION_ARGS)
 	bool no_size = graph->size.edges == 0;
 	bool no_degree = graph->vertices == 0;
 
-	call_begin_row(request->call);
-
-	Datum values[] = {
-		Int64GetDatum(graph->vertices),
-		Int64GetDatum(isolated),
-		Int64GetDatum(graph->size.edges),
-		Int64GetDatum(directed),
-		Int64GetDatum(graph->size.incidences),
-		Int32GetDatum((int32) size.min),
-		Float8GetDatum(size.median),
-		Float8GetDatum(size.mean),
-		Int32GetDatum((int32) size.max),
-		Float8GetDatum(degree.min),
-		Float8GetDatum(degree.median),
-		Float8GetDatum(degree.mean),
-		Float8GetDatum(degree.max),
-		Int64GetDatum(components->count),
-		Int64GetDatum(largest),
-		Int64GetDatum(memory),
-	};
-	bool nulls[lengthof(values)] = {[5] = no_size, no_size,	  no_size,	 no_size,
-									no_degree,	   no_degree, no_degree, no_degree};
-
-	call_end_row(request->call, values, nulls, lengthof(values));
+	RETURN_ROW(
+		request->call, BIGINT_CELL(graph->vertices), BIGINT_CELL(isolated),
+		BIGINT_CELL(graph->size.edges), BIGINT_CELL(directed), BIGINT_CELL(graph->size.incidences),
+		NULL_IF(no_size, INT_CELL((int32) size.min)), NULL_IF(no_size, FLOAT_CELL(size.median)),
+		NULL_IF(no_size, FLOAT_CELL(size.mean)), NULL_IF(no_size, INT_CELL((int32) size.max)),
+		NULL_IF(no_degree, FLOAT_CELL(degree.min)), NULL_IF(no_degree, FLOAT_CELL(degree.median)),
+		NULL_IF(no_degree, FLOAT_CELL(degree.mean)), NULL_IF(no_degree, FLOAT_CELL(degree.max)),
+		BIGINT_CELL(components->count), BIGINT_CELL(largest), BIGINT_CELL(memory));
 
 	/* Finding no edges is a valid summary, so qdsfm_refresh must not treat it as an empty input. */
 	request->call->totals.sought_edges = request->call->totals.one_found_none = false;

@@ -64,16 +64,9 @@ qdsfm_sweep(PG_FUNCTION_ARGS)
 	int32 best = best_prefix(conductance, 1, vertices);
 
 	for (int32 j = 0; j < vertices; j++)
-	{
-		call_begin_row(request->call);
-
-		Datum values[] = {
-			vertex_text(loaded, order[j]),	Float8GetDatum(score[order[j]]), Int32GetDatum(j + 1),
-			Float8GetDatum(conductance[j]), BoolGetDatum(j < best),
-		};
-		bool nulls[] = {false, false, false, conductance[j] == NO_CONDUCTANCE, false};
-
-		call_end_row(request->call, values, nulls, lengthof(values));
-	}
+		RETURN_ROW(request->call, CELL(vertex_text(loaded, order[j])), FLOAT_CELL(score[order[j]]),
+				   INT_CELL(j + 1),
+				   NULL_IF(conductance[j] == NO_CONDUCTANCE, FLOAT_CELL(conductance[j])),
+				   BOOL_CELL(j < best));
 	return call_end(request->call);
 }

@@ -6,7 +6,7 @@
 
 #include "pg/input/request.h"
 #include "pg/input/snapshot.h"
-#include "pg/runtime/module.h"
+#include "pg/runtime/parameters.h"
 
 DEFINE_CHOICES(projection_name, "exact", "mnp", "fw")
 DEFINE_CHOICES(model_name, "hypergraph", "clique")
@@ -64,6 +64,17 @@ request_require_rcd(Request *self, const char *option)
 				errmsg("option \"%s\" needs method \"rcd\" on the hypergraph model", option),
 				errhint("Leave \"method\" and \"model\" out."));
 	self->solver.method = METHOD_RCD;
+}
+
+void
+request_require_gap(Request *self)
+{
+	if (!method_has_gap(self->solver.method))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("%s cannot use method \"%s\"", self->call->function->name,
+					   method_name(self->solver.method)),
+				errdetail("It has no flows, and no duality gap to tell when a solve is done."),
+				errhint("Leave \"method\" out."));
 }
 
 void

@@ -41,6 +41,9 @@ extern Request *request_begin(FunctionCallInfo fcinfo, const Descriptor *functio
 /* Select method "rcd" for an option that needs it.  An error if the user chose otherwise. */
 extern void request_require_rcd(Request *request, const char *option);
 
+/* Refuse a method that has no duality gap. */
+extern void request_require_gap(Request *request);
+
 /* This also locks the inputs, and takes their snapshot. */
 extern void request_read_options(Request *request);
 

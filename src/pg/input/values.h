@@ -21,6 +21,13 @@ typedef struct Id
 	int64 integer;
 } Id;
 
+/* Ids that a map keeps, each under a number. */
+typedef struct IdList
+{
+	const struct IdMap *map;
+	Id (*at)(const struct IdMap *map, int32 number);
+} IdList;
+
 typedef struct IdType
 {
 	Oid type;			/* below any domains */

@@ -11,14 +11,14 @@
 #endif
 
 #include "access/detoast.h"
+#include "lib/ilist.h"
 #include "miscadmin.h"
 #include "portability/instr_time.h"
 #include "utils/memutils.h"
 
 #include "pg/runtime/backend_host.h"
-#include "pg/runtime/call.h"
-#include "pg/runtime/connection.h"
-#include "pg/runtime/module.h"
+#include "pg/runtime/parameters.h"
+#include "pg/runtime/progress.h"
 
 #define HUGE_PAGE_BYTES ((size_t) 2 << 20)
 
@@ -31,16 +31,21 @@ typedef struct BackendHost
 	MemoryContext context;
 	struct BackendHost *root; /* the host of the whole call */
 	Size peak;				  /* in the root only */
+	dlist_node link;		  /* among the counted */
 } BackendHost;
+
+static dlist_head counted = DLIST_STATIC_INIT(counted);
 
 /* A call can run inside another's input query.  The limit is on their sum. */
 static Size
 memory_in_use(void)
 {
-	Size used = connection_memory();
+	Size used = 0;
+	dlist_iter iter;
 
-	for (Call *call = call_innermost(); call != NULL; call = call_enclosing(call))
-		used += MemoryContextMemAllocated(backend_host_context(call->host), true);
+	dlist_foreach (iter, &counted)
+		used +=
+			MemoryContextMemAllocated(dlist_container(BackendHost, link, iter.cur)->context, true);
 	return used;
 }
 
@@ -200,6 +205,19 @@ Host *
 backend_host_create(void)
 {
 	return make_host(CurrentMemoryContext, NULL);
+}
+
+static void
+stop_counting(void *host)
+{
+	dlist_delete(&((BackendHost *) host)->link);
+}
+
+void
+backend_host_count(Host *host)
+{
+	backend_before_close(host, stop_counting, host);
+	dlist_push_head(&counted, &((BackendHost *) host)->link);
 }
 
 MemoryContext

@@ -12,6 +12,9 @@
 /* A host for one call.  An error frees it along with CurrentMemoryContext. */
 extern Host *backend_host_create(void);
 
+/* From now on its memory counts towards the limit, even outside any other host's context. */
+extern void backend_host_count(Host *host);
+
 /* The context behind a host, for small pallocs.  They count towards the limit too. */
 extern MemoryContext backend_host_context(Host *host);
 

@@ -7,7 +7,6 @@
 #include "access/xact.h"
 #include "funcapi.h"
 #include "miscadmin.h"
-#include "utils/builtins.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 #include "utils/tuplestore.h"
@@ -22,7 +21,7 @@ static void
 forget_call(void *call)
 {
 	dlist_delete(&((Call *) call)->link);
-	progress_publish();
+	progress_return_to(call_innermost() != NULL ? &call_innermost()->progress : NULL);
 }
 
 Call *
@@ -89,7 +88,7 @@ call_begin_without_rows(FunctionCallInfo fcinfo, const Descriptor *function)
 		.function = function,
 		.host = host,
 		.started_ms = host->now_ms(),
-		.progress = progress_begin(function->name),
+		.progress = progress_begin(host, function->name),
 		.result = (ReturnSetInfo *) fcinfo->resultinfo,
 		.row_context =
 			AllocSetContextCreate(CurrentMemoryContext, "qdsfm result row", ALLOCSET_SMALL_SIZES),
@@ -100,6 +99,8 @@ call_begin_without_rows(FunctionCallInfo fcinfo, const Descriptor *function)
 		call->options[i].specs = function->options[i];
 	host->before_close(host, forget_call, call);
 	dlist_push_head(&running_calls, &call->link);
+	backend_host_count(host);
+	progress_follow(&call->progress);
 	return call;
 }
 
@@ -226,14 +227,19 @@ call_begin_row(Call *call)
 }
 
 void
-call_end_row(Call *call, Datum *values, bool *nulls, int columns)
+call_end_row(Call *call, const NullableDatum *cells, int columns)
 {
-	static bool no_nulls[MAX_RESULT_COLUMNS];
+	Datum values[MAX_RESULT_COLUMNS];
+	bool nulls[MAX_RESULT_COLUMNS];
 
 	if (call->result->setDesc->natts > columns || columns > MAX_RESULT_COLUMNS)
 		descriptor_reject_result(call->function);
-	tuplestore_putvalues(call->result->setResult, call->result->setDesc, values,
-						 nulls != NULL ? nulls : no_nulls);
+	for (int c = 0; c < columns; c++)
+	{
+		values[c] = cells[c].value;
+		nulls[c] = cells[c].isnull;
+	}
+	tuplestore_putvalues(call->result->setResult, call->result->setDesc, values, nulls);
 	MemoryContextSwitchTo(backend_host_context(call->host));
 	MemoryContextReset(call->row_context);
 }

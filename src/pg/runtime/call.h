@@ -7,6 +7,7 @@
 
 #include "lib/ilist.h"
 #include "nodes/execnodes.h"
+#include "utils/builtins.h"
 #include "utils/snapshot.h"
 
 #include "core/solve/solver.h"
@@ -45,9 +46,6 @@ typedef struct Call
 	/* Optional: run by call_end(), and so only if the call succeeds. */
 	void (*on_success)(void *state);
 	void *success_state;
-
-	/* While a label function reads its edges: its labels, for the check in leaks.c. */
-	const struct VertexRows *labels;
 
 	ReturnSetInfo *result;
 	MemoryContext row_context;
@@ -94,12 +92,29 @@ extern Jsonb *call_options(Call *call);
 /* Overwrite the bound values with those of that argument, which may also set "progress". */
 extern void call_read_options(Call *call);
 
-/*
- * Return one row.  Build its values between the two calls: what is palloc'd there is freed with
- * the row.  nulls may be NULL if no value is.
- */
+/* Return one row of cells.  What their expressions palloc is freed with the row. */
+#define RETURN_ROW(call, ...)                                                                      \
+	do                                                                                             \
+	{                                                                                              \
+		call_begin_row(call);                                                                      \
+		NullableDatum cells[] = {__VA_ARGS__};                                                     \
+		call_end_row(call, cells, lengthof(cells));                                                \
+	} while (0)
+
+#define CELL(datum) ((NullableDatum){datum, false})
+#define BOOL_CELL(value) CELL(BoolGetDatum(value))
+#define INT_CELL(value) CELL(Int32GetDatum(value))
+#define BIGINT_CELL(value) CELL(Int64GetDatum(value))
+#define FLOAT_CELL(value) CELL(Float8GetDatum(value))
+#define TEXT_CELL(string) CELL(CStringGetTextDatum(string))
+
+/* The cell of a NULL is not evaluated.  The last is for a number in which NaN means none. */
+#define NULL_CELL ((NullableDatum){0, true})
+#define NULL_IF(is_null, cell) ((is_null) ? NULL_CELL : (cell))
+#define FLOAT_OR_NULL(value) NULL_IF(isnan(value), FLOAT_CELL(value))
+
 extern void call_begin_row(Call *call);
-extern void call_end_row(Call *call, Datum *values, bool *nulls, int columns);
+extern void call_end_row(Call *call, const NullableDatum *cells, int columns);
 
 /* Start an empty result.  Returns the rows so far, for the caller to tuplestore_end(). */
 extern Tuplestorestate *call_restart_rows(Call *call);

@@ -32,7 +32,7 @@ connection_keep(KeptValue *kept, MemoryContext context, void *value)
 {
 	connection_forget(kept);
 	MemoryContextSetParent(context, TopMemoryContext);
-	*kept = (KeptValue){kept->counts_as_call_memory, context, value, .role = GetUserId()};
+	*kept = (KeptValue){context, value, .role = GetUserId()};
 	slist_push_head(&all_kept, &kept->link);
 }
 
@@ -40,21 +40,6 @@ const void *
 connection_recall(const KeptValue *kept)
 {
 	return kept->value != NULL && has_privs_of_role(GetUserId(), kept->role) ? kept->value : NULL;
-}
-
-Size
-connection_memory(void)
-{
-	Size used = 0;
-	slist_iter iter;
-
-	slist_foreach(iter, &all_kept)
-	{
-		const KeptValue *kept = slist_container(KeptValue, link, iter.cur);
-
-		used += kept->counts_as_call_memory ? MemoryContextMemAllocated(kept->context, true) : 0;
-	}
-	return used;
 }
 
 static void

@@ -10,7 +10,6 @@
 /* One value that outlives its call, such as the last run's report.  Declare it static. */
 typedef struct KeptValue
 {
-	bool counts_as_call_memory; /* towards qdsfm.max_memory */
 	MemoryContext context;
 	void *value; /* NULL if nothing is kept */
 	Oid role;	 /* the current user when it was kept */
@@ -26,9 +25,6 @@ extern void connection_forget(KeptValue *kept);
  * SECURITY DEFINER function, whose data the value would reveal.
  */
 extern const void *connection_recall(const KeptValue *kept);
-
-/* The bytes that count towards qdsfm.max_memory. */
-extern Size connection_memory(void);
 
 extern void connection_watch_discard(void);
 

@@ -13,7 +13,7 @@
 #include "utils/backend_status.h"
 #include "utils/timestamp.h"
 
-#include "pg/runtime/call.h"
+#include "pg/runtime/progress.h"
 
 #define SLOT_COUNT ((int) (sizeof(Progress) / sizeof(int64)))
 #define FIRST_SLOT (PGSTAT_NUM_PROGRESS_PARAM - SLOT_COUNT)
@@ -23,10 +23,11 @@
 
 #define NOTICE_INTERVAL_MS 2000
 
-void
-progress_publish(void)
+static CallProgress *watched = NULL;
+
+static void
+publish(void)
 {
-	const Call *call = call_innermost();
 	int index[SLOT_COUNT];
 	int64 values[SLOT_COUNT] = {0};
 
@@ -35,102 +36,106 @@ progress_publish(void)
 		return;
 	for (int i = 0; i < SLOT_COUNT; i++)
 		index[i] = FIRST_SLOT + i;
-	if (call != NULL)
-		memcpy(values, &call->progress.shown, sizeof(values));
+	if (watched != NULL)
+		memcpy(values, &watched->shown, sizeof(values));
 	pgstat_progress_update_multi_param(SLOT_COUNT, index, values);
 }
 
+void
+progress_follow(CallProgress *progress)
+{
+	watched = progress;
+}
+
+void
+progress_return_to(CallProgress *progress)
+{
+	watched = progress;
+	publish();
+}
+
 CallProgress
-progress_begin(const char *function)
+progress_begin(Host *host, const char *function)
 {
 	const char *name = function + strlen(FUNCTION_PREFIX);
 	Progress shown = {.started = GetCurrentTimestamp(), .gap = -1, .mark = MARK(MyProcPid)};
 
 	memcpy(shown.function, name, Min(strlen(name), sizeof(shown.function)));
-	return (CallProgress){.shown = shown};
+	return (CallProgress){host, function, .shown = shown};
 }
 
 /* A notice is due when a phase first begins, and otherwise every NOTICE_INTERVAL_MS. */
 static void
-update(Call *call, Phase phase)
+update(Phase phase)
 {
-	call->progress.shown.phase = phase;
-	progress_publish();
-	call->progress.notice_is_due =
-		call->progress.wants_notices &&
-		((call->progress.phases_told >> phase & 1) == 0 ||
-		 call->host->now_ms() - call->progress.told_ms >= NOTICE_INTERVAL_MS);
+	watched->shown.phase = phase;
+	publish();
+	watched->notice_is_due = watched->wants_notices &&
+							 ((watched->phases_told >> phase & 1) == 0 ||
+							  watched->host->now_ms() - watched->told_ms >= NOTICE_INTERVAL_MS);
 }
 
 void
 progress_enter(Phase phase)
 {
-	Call *call = call_innermost();
-
-	if (call == NULL || call->progress.shown.phase == phase ||
-		(call->progress.shown.phase == PHASE_NONE && phase != PHASE_LOADING))
+	if (watched == NULL || watched->shown.phase == phase ||
+		(watched->shown.phase == PHASE_NONE && phase != PHASE_LOADING))
 		return;
-	update(call, phase);
+	update(phase);
 	progress_send_notice();
 }
 
 void
 progress_add_rows(int64 rows)
 {
-	Call *call = call_innermost();
-
-	if (call == NULL)
+	if (watched == NULL)
 		return;
-	call->progress.shown.rows_loaded += rows;
-	update(call, PHASE_LOADING);
+	watched->shown.rows_loaded += rows;
+	update(PHASE_LOADING);
 	progress_send_notice();
 }
 
 void
 progress_report(Host *host, const SolveProgress *solve)
 {
-	Call *call = call_innermost();
-
-	call->progress.shown.solves_done += solve->finished;
+	watched->shown.solves_done += solve->finished;
 	if (solve->finished == 0)
 	{
-		call->progress.shown.epoch = solve->epoch;
-		call->progress.shown.gap = solve->gap;
-		call->progress.shown.target = solve->target;
+		watched->shown.epoch = solve->epoch;
+		watched->shown.gap = solve->gap;
+		watched->shown.target = solve->target;
 	}
-	update(call, PHASE_SOLVING);
+	update(PHASE_SOLVING);
 }
 
 bool
 progress_notice_is_due(void)
 {
-	return call_innermost() != NULL && call_innermost()->progress.notice_is_due;
+	return watched != NULL && watched->notice_is_due;
 }
 
 void
 progress_send_notice(void)
 {
-	Call *call = call_innermost();
-
 	if (!progress_notice_is_due())
 		return;
 
-	const Progress *shown = &call->progress.shown;
+	const Progress *shown = &watched->shown;
 	char gap[64] = "";
 
-	call->progress.notice_is_due = false;
-	call->progress.phases_told |= 1 << shown->phase;
-	call->progress.told_ms = call->host->now_ms();
+	watched->notice_is_due = false;
+	watched->phases_told |= 1 << shown->phase;
+	watched->told_ms = watched->host->now_ms();
 	if (shown->gap >= 0)
 		snprintf(gap, sizeof(gap), ", gap %.2g, target %.2g", shown->gap, shown->target);
 	if (shown->phase == PHASE_SOLVING)
 		ereport(NOTICE,
-				errmsg("%s: solving; solves done %lld, epoch %lld%s", call->function->name,
+				errmsg("%s: solving; solves done %lld, epoch %lld%s", watched->function,
 					   (long long) shown->solves_done, (long long) shown->epoch, gap),
 				errhidecontext(true));
 	else
 		ereport(NOTICE,
-				errmsg("%s: %s; rows loaded %lld", call->function->name, phase_name(shown->phase),
+				errmsg("%s: %s; rows loaded %lld", watched->function, phase_name(shown->phase),
 					   (long long) shown->rows_loaded),
 				errhidecontext(true));
 }

@@ -39,6 +39,8 @@ typedef struct Progress
 /* A call's progress, and what its own client has been told of it. */
 typedef struct CallProgress
 {
+	Host *host;
+	const char *function;
 	Progress shown;
 	bool wants_notices; /* the option "progress" */
 	bool notice_is_due;
@@ -46,10 +48,13 @@ typedef struct CallProgress
 	double told_ms;
 } CallProgress;
 
-extern CallProgress progress_begin(const char *function);
+extern CallProgress progress_begin(Host *host, const char *function);
 
-/* Write the innermost call's progress to the slots, or clear them if no call is running. */
-extern void progress_publish(void);
+/* A call has begun.  Others see the enclosing one's progress until this one's has a phase. */
+extern void progress_follow(CallProgress *progress);
+
+/* It has ended: show the enclosing one's progress again or, with NULL, none. */
+extern void progress_return_to(CallProgress *progress);
 
 /* These may send a notice. */
 extern void progress_enter(Phase phase);

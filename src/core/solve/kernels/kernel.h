@@ -66,17 +66,7 @@ extern const Kernel avx512_kernel;
 static inline const Kernel *
 choose_kernel(SimdLevel limit)
 {
-	switch (simd_available(limit))
-	{
-#ifdef HAVE_X86_KERNELS
-		case SIMD_AVX512:
-			return &avx512_kernel;
-		case SIMD_AVX2:
-			return &avx2_kernel;
-#endif
-		default:
-			return &portable_kernel;
-	}
+	return SIMD_CHOICE(limit, &portable_kernel, &avx2_kernel, &avx512_kernel);
 }
 
 #endif

@@ -68,17 +68,7 @@ extern const LaneKernel avx512_lane_kernel;
 static inline const LaneKernel *
 choose_lane_kernel(SimdLevel limit)
 {
-	switch (simd_available(limit))
-	{
-#ifdef HAVE_X86_KERNELS
-		case SIMD_AVX512:
-			return &avx512_lane_kernel;
-		case SIMD_AVX2:
-			return &avx2_lane_kernel;
-#endif
-		default:
-			return &portable_lane_kernel;
-	}
+	return SIMD_CHOICE(limit, &portable_lane_kernel, &avx2_lane_kernel, &avx512_lane_kernel);
 }
 
 #endif

@@ -7,7 +7,7 @@
 #ifndef QDSFM_METHOD_H
 #define QDSFM_METHOD_H
 
-#include "core/solve/solver.h"
+#include "core/solve/problem.h"
 
 /* What stays the same from one solve to the next. */
 typedef struct MethodContext
@@ -17,6 +17,7 @@ typedef struct MethodContext
 	const SolverSettings *settings;
 	const double *degree;
 	int threads; /* for one solve */
+	int64_t estimated_bytes;
 } MethodContext;
 
 /* The memory that a solver needs besides the graph. */

@@ -165,7 +165,7 @@ count_phases(const MethodContext *context, const PackedEdges *packed)
 						: larger_count(vertices / AIMED_SPARSITY / others, FEWEST_TASK_SLOTS);
 
 	/* At worst: the members, as many shared vertices with room to grow, and the solver itself. */
-	int64_t bytes = 16 * packed->slots + solver_estimate_bytes(context->settings, context->graph);
+	int64_t bytes = 16 * packed->slots + context->estimated_bytes;
 
 	if (vertices < LEAST_SPARSITY * slots * others ||
 		(size_t) bytes > context->host->room(context->host))

@@ -16,13 +16,6 @@
 
 typedef struct MinNormWork MinNormWork;
 
-extern MinNormWork *min_norm_create(Host *host, int32_t edges);
-extern void min_norm_reset(MinNormWork *work);
-
-/* As TermKind's project. */
-extern double min_norm_project(const Term *term, TermWork *work, double *flow);
-extern double frank_wolfe_project(const Term *term, TermWork *work, double *flow, double tension);
-
 static inline double
 dot_product(const double *a, const double *b, int32_t size)
 {

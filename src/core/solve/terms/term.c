@@ -4,8 +4,6 @@
  */
 #include "core/solve/terms/term.h"
 
-#include "core/solve/terms/conic.h"
-
 TermWork *
 term_work_create(Host *host, const Hypergraph *graph, Projection projection)
 {

@@ -123,4 +123,10 @@ extern double chain_greedy(const Term *term, TermWork *work, const double *z, do
 extern Certificate chain_measure(const Term *term, TermWork *work, const double *flow,
 								 double tension);
 
+/* The two projections of conic.h.  The last two functions are as TermKind's project. */
+extern struct MinNormWork *min_norm_create(Host *host, int32_t edges);
+extern void min_norm_reset(struct MinNormWork *work);
+extern double min_norm_project(const Term *term, TermWork *work, double *flow);
+extern double frank_wolfe_project(const Term *term, TermWork *work, double *flow, double tension);
+
 #endif

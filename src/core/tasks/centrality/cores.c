@@ -35,19 +35,8 @@ typedef struct Peeling
 Centrality
 degree_centrality(Host *host, const Hypergraph *graph, const CentralitySettings *settings)
 {
-	double *degree = NEW_ZEROED(host, double, graph->vertices);
-	int64_t unpolled = 0;
-
 	(void) settings;
-	for (int32_t e = 0; e < graph->edges; e++)
-	{
-		Term term = hypergraph_term(graph, e);
-
-		for (int32_t i = 0; i < term.size; i++)
-			degree[term.members[i]] += term.weight;
-		poll_after(host, &unpolled, term.size);
-	}
-	return (Centrality){degree, .epochs = 1};
+	return (Centrality){sum_over_edges(host, graph, term_weight, false), .epochs = 1};
 }
 
 static inline void

@@ -39,12 +39,7 @@ extern const DenseKernel avx2_dense_kernel;
 static inline const DenseKernel *
 choose_dense_kernel(SimdLevel limit)
 {
-#ifdef HAVE_X86_KERNELS
-	if (simd_available(limit) != SIMD_PORTABLE)
-		return &avx2_dense_kernel;
-#endif
-	(void) limit;
-	return &portable_dense_kernel;
+	return SIMD_CHOICE(limit, &portable_dense_kernel, &avx2_dense_kernel, &avx2_dense_kernel);
 }
 
 #endif

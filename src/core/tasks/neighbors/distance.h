@@ -24,17 +24,7 @@ extern DistanceKernel avx512_distances;
 static inline DistanceKernel *
 choose_distance_kernel(SimdLevel limit)
 {
-	switch (simd_available(limit))
-	{
-#ifdef HAVE_X86_KERNELS
-		case SIMD_AVX512:
-			return avx512_distances;
-		case SIMD_AVX2:
-			return avx2_distances;
-#endif
-		default:
-			return portable_distances;
-	}
+	return SIMD_CHOICE(limit, portable_distances, avx2_distances, avx512_distances);
 }
 
 #endif

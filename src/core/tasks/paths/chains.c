@@ -5,7 +5,7 @@
  * An edge is never expanded into pairs.  It is entered from its best source, and that chain is
  * offered to each of its targets.  The three searches differ only in when they cross an edge:
  *
- * - Sweeps cross all the edges in turn until nothing changes.  They need no index, which would take
+ * - Scans cross all the edges in turn until nothing changes.  They need no index, which would take
  *   as much memory as the edges do, and few are enough where chains are short, as in most data.
  * - Dijkstra's search crosses each edge once, in order of distance, however long the chains are.
  * - Rounds add one hop at a time.  Only they can find the shortest chain within so many hops.
@@ -15,9 +15,9 @@
 #include "core/tasks/paths/queue.h"
 
 /* These take about as long as reading the edges did. */
-#define MOST_SWEEPS 24
+#define MOST_SCANS 24
 
-/* A sweep picks out the edges to cross among so many at a time, which lets it prefetch. */
+/* A scan picks out the edges to cross among so many at a time, which lets it prefetch. */
 #define EDGES_AT_ONCE 1024
 #define EDGES_AHEAD 4
 
@@ -99,9 +99,9 @@ prefetch_edges(const ChainSearch *self, const int32_t *edges, int64_t count)
 	}
 }
 
-/* "changed" holds the sweep in which each vertex last did.  Returns whether one does now. */
+/* "changed" holds the scan in which each vertex last did.  Returns whether one does now. */
 static inline bool
-cross_in_sweep(ChainSearch *self, int32_t edge, uint8_t *changed, uint8_t sweep)
+cross_in_scan(ChainSearch *self, int32_t edge, uint8_t *changed, uint8_t scan)
 {
 	Term term = hypergraph_term(self->graph, edge);
 	bool any_changed = false;
@@ -119,7 +119,7 @@ cross_in_sweep(ChainSearch *self, int32_t edge, uint8_t *changed, uint8_t sweep)
 			continue;
 		if (own->distance != offer.distance || own->hops != offer.hops || own->seed != offer.seed)
 		{
-			changed[v] = sweep;
+			changed[v] = scan;
 			any_changed = true;
 		}
 		*own = offer;
@@ -127,9 +127,9 @@ cross_in_sweep(ChainSearch *self, int32_t edge, uint8_t *changed, uint8_t sweep)
 	return any_changed;
 }
 
-/* Cross the edges that have a source which changed in this sweep or the last. */
+/* Cross the edges that have a source which changed in this scan or the last. */
 static bool
-sweep_edges(ChainSearch *self, uint8_t *changed, uint8_t sweep)
+scan_edges(ChainSearch *self, uint8_t *changed, uint8_t scan)
 {
 	const Hypergraph graph = *self->graph;
 	bool any_changed = false;
@@ -141,11 +141,11 @@ sweep_edges(ChainSearch *self, uint8_t *changed, uint8_t sweep)
 
 		for (int i = 0; i < EDGES_AT_ONCE && turn < graph.edges; i++, turn++)
 		{
-			Term term = hypergraph_term(&graph, sweep % 2 == 0 ? turn : graph.edges - 1 - turn);
+			Term term = hypergraph_term(&graph, scan % 2 == 0 ? turn : graph.edges - 1 - turn);
 			bool has_news = false;
 
 			for (int32_t m = 0; m < term.sides.sources_end; m++)
-				has_news |= changed[term.members[m]] >= sweep - 1;
+				has_news |= changed[term.members[m]] >= scan - 1;
 			due[count] = term.edge;
 			count += has_news;
 			poll_after(self->host, &self->unpolled, term.size);
@@ -153,7 +153,7 @@ sweep_edges(ChainSearch *self, uint8_t *changed, uint8_t sweep)
 		for (int d = 0; d < count; d++)
 		{
 			prefetch_edges(self, due + d, count - d);
-			any_changed |= cross_in_sweep(self, due[d], changed, sweep);
+			any_changed |= cross_in_scan(self, due[d], changed, scan);
 		}
 	}
 	return any_changed;
@@ -161,18 +161,18 @@ sweep_edges(ChainSearch *self, uint8_t *changed, uint8_t sweep)
 
 /* Returns false if it gave up. */
 static bool
-search_by_sweeps(ChainSearch *self)
+search_by_scans(ChainSearch *self)
 {
 	uint8_t *changed = NEW_ARRAY(self->host, uint8_t, self->graph->vertices);
-	uint8_t sweep = 2;
+	uint8_t scan = 2;
 
 	start_at_seeds(self);
 	for (int32_t v = 0; v < self->graph->vertices; poll_at(self->host, v++))
-		changed[v] = self->is_seed[v] ? sweep - 1 : 0;
-	while (sweep <= MOST_SWEEPS && sweep_edges(self, changed, sweep))
-		sweep++;
+		changed[v] = self->is_seed[v] ? scan - 1 : 0;
+	while (scan <= MOST_SCANS && scan_edges(self, changed, scan))
+		scan++;
 	host_release(self->host, changed);
-	return sweep <= MOST_SWEEPS;
+	return scan <= MOST_SCANS;
 }
 
 static void
@@ -309,7 +309,7 @@ search_freely(ChainSearch *self)
 {
 	int64_t most_hops = 0;
 
-	if (self->rules.is_small || !search_by_sweeps(self))
+	if (self->rules.is_small || !search_by_scans(self))
 		search_by_distance(self);
 	for (int32_t v = 0; v < self->graph->vertices; poll_at(self->host, v++))
 		most_hops = larger_count(most_hops, self->to[v].hops);

@@ -36,12 +36,6 @@ return_groups(Call *call, const LoadedGraph *loaded, Components groups, Previous
 	const int32 *number = number_groups(call->host, loaded->graph->vertices, groups, previous);
 
 	for (int32 v = 0; v < loaded->graph->vertices; v++)
-	{
-		call_begin_row(call);
-
-		Datum values[] = {vertex_text(loaded, v), Int32GetDatum(number[groups.of[v]]),
-						  Int32GetDatum(groups.size[groups.of[v]])};
-
-		call_end_row(call, values, NULL, lengthof(values));
-	}
+		RETURN_ROW(call, CELL(vertex_text(loaded, v)), INT_CELL(number[groups.of[v]]),
+				   INT_CELL(groups.size[groups.of[v]]));
 }

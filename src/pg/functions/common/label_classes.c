@@ -60,21 +60,21 @@ is_marker(const VertexRows *rows, int32 class_id, const char *const *markers)
 }
 
 static int32
-class_size(Host *host, const Labels *labels, int32 class_id)
+class_size(Host *host, const Answers *labels, int32 class_id)
 {
 	int32 size = 0;
 
 	for (int32 i = 0; i < labels->count; poll_at(host, i++))
-		size += labels->items[i].class_id == class_id;
+		size += labels->label[i] == class_id;
 	return size;
 }
 
 /* The first class that seems to stand for a missing label, or NO_CLASS. */
 static int32
-find_marker(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
+find_marker(const LoadedGraph *loaded, const VertexRows *rows, const Answers *labels,
 			bool nothing_to_predict)
 {
-	for (int32 k = 0; k < labels->classes; poll_at(loaded->graph->host, k++))
+	for (int32 k = 0; k < labels->outputs; poll_at(loaded->graph->host, k++))
 	{
 		if (is_marker(rows, k, sure_markers))
 			return k;
@@ -83,7 +83,7 @@ find_marker(const LoadedGraph *loaded, const VertexRows *rows, const Labels *lab
 
 		/* Of just two classes, such as -1 and 1, one is often much the larger. */
 		if (nothing_to_predict ||
-			(labels->classes > 2 && class_size(loaded->graph->host, labels, k) >=
+			(labels->outputs > 2 && class_size(loaded->graph->host, labels, k) >=
 										UNLABELLED_SHARE * loaded->graph->vertices))
 			return k;
 	}
@@ -91,7 +91,7 @@ find_marker(const LoadedGraph *loaded, const VertexRows *rows, const Labels *lab
 }
 
 static void
-check_missing_labels(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
+check_missing_labels(const LoadedGraph *loaded, const VertexRows *rows, const Answers *labels,
 					 LabelUse use)
 {
 	bool nothing_to_predict = use < LABELS_TO_TEST && labels->count == loaded->graph->vertices &&
@@ -153,23 +153,24 @@ check_spellings(Host *host, const VertexRows *rows)
 }
 
 void
-check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels, LabelUse use)
+check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Answers *labels,
+			  LabelUse use)
 {
 	int32 fewest =
 		label_may_be_fraction(&rows->label_type) ? FEWEST_FRACTIONS : FEWEST_MEASUREMENTS;
 
 	check_missing_labels(loaded, rows, labels, use);
-	if (labels->count >= fewest && labels->classes >= DISTINCT_SHARE * labels->count)
+	if (labels->count >= fewest && labels->outputs >= DISTINCT_SHARE * labels->count)
 		ereport(
 			WARNING, errmsg("the labels are nearly all distinct, and each is taken as a class"),
-			errdetail("There are %d classes among %d labels. One is \"%s\".", labels->classes,
+			errdetail("There are %d classes among %d labels. One is \"%s\".", labels->outputs,
 					  labels->count, class_name(rows, 0)),
 			use == LABELS_OF_COLUMN
 				? errhint(
 					  "Check that the right column is the target. For measurements, set option \"task\" to \"number\".")
 				: errhint("Check that the right column is the label. Cut measurements into classes "
 						  "with width_bucket(), or smooth them with qdsfm_solve()."));
-	else if (labels->classes > 1)
+	else if (labels->outputs > 1)
 		check_spellings(loaded->graph->host, rows);
 	else if (use == LABELS_OF_COLUMN)
 		ereport(WARNING, errmsg("all labels are of one class, \"%s\"", class_name(rows, 0)),

@@ -5,7 +5,7 @@
 #ifndef QDSFM_LABEL_CLASSES_H
 #define QDSFM_LABEL_CLASSES_H
 
-#include "core/tasks/labels/spread.h"
+#include "core/learn/answers.h"
 #include "pg/source/source.h"
 
 typedef enum LabelUse
@@ -16,7 +16,7 @@ typedef enum LabelUse
 	LABELS_OF_COLUMN /* likewise, and they could be predicted as numbers instead */
 } LabelUse;
 
-extern void check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels,
+extern void check_classes(const LoadedGraph *loaded, const VertexRows *rows, const Answers *labels,
 						  LabelUse use);
 
 /* The same for tags, which the rows have so many times in all. */

@@ -65,7 +65,7 @@ reject_two_labels(const LoadedGraph *loaded, const VertexRows *rows, int32 verte
 
 /* Inputs that share next to no vertex nearly always use different kinds of id. */
 bool
-check_ids_match(const LoadedGraph *loaded, const Labels *labels, int level, const char *hint)
+check_ids_match(const LoadedGraph *loaded, const Answers *labels, int level, const char *hint)
 {
 	int32 shared = 0;
 	int32 absent = 0;
@@ -73,10 +73,10 @@ check_ids_match(const LoadedGraph *loaded, const Labels *labels, int level, cons
 
 	for (int32 i = labels->count - 1; i >= 0; poll_at(loaded->graph->host, i--))
 	{
-		if (loaded->listed[labels->items[i].vertex])
+		if (loaded->listed[labels->vertex[i]])
 			shared++;
 		else
-			absent = labels->items[i].vertex;
+			absent = labels->vertex[i];
 	}
 	if (shared > ACCIDENTAL_OVERLAP * labels->count || loaded->graph->size.edges == 0)
 		return true;
@@ -94,7 +94,7 @@ check_ids_match(const LoadedGraph *loaded, const Labels *labels, int level, cons
 }
 
 void
-check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *labels)
+check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Answers *labels)
 {
 	if (check_ids_match(loaded, labels, level_without_usable_labels(rows),
 						"Check that both inputs use the same ids, and that the columns of the "
@@ -103,7 +103,7 @@ check_overlap(const LoadedGraph *loaded, const VertexRows *rows, const Labels *l
 }
 
 void
-warn_of_unreached(const LoadedGraph *loaded, const Labels *labels, int32 unreached)
+warn_of_unreached(const LoadedGraph *loaded, const Answers *labels, int32 unreached)
 {
 	int32 unlabelled = loaded->graph->vertices - labels->count;
 

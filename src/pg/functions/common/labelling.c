@@ -6,10 +6,12 @@
 
 #include <math.h>
 
-#include "pg/functions/common/fit_report.h"
+#include "core/learn/blend_predictor.h"
+#include "pg/functions/last_fit.h"
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/labelling.h"
 #include "pg/functions/common/saved_blend.h"
+#include "pg/input/table/leaks.h"
 
 DEFINE_CHOICES(targets_name, "auto", "balanced", "signed", "indicator", "share")
 DEFINE_CHOICES(normalize_name, "auto", "degree", "symmetric", "none")
@@ -42,13 +44,16 @@ static const VertexInput labels_input = {
 };
 
 /* One label per vertex, in vertex order. */
-static Labels
+static Answers
 distinct_labels(const LoadedGraph *loaded, const VertexRows *rows)
 {
 	Host *host = loaded->graph->host;
 	int32 vertices = loaded->graph->vertices;
 	int32 *class_plus_one = NEW_ZEROED(host, int32, vertices);
-	KnownLabel *items = NEW_ARRAY(host, KnownLabel, Min(rows->vertex.count, vertices));
+	int64 most = Min(rows->vertex.count, vertices);
+	int32 *vertex = NEW_ARRAY(host, int32, most);
+	int32 *label = NEW_ARRAY(host, int32, most);
+	uint32 *id_hash = NEW_ARRAY(host, uint32, most);
 	int32 count = 0;
 
 	for (int64 i = 0; i < rows->vertex.count; poll_at(host, i++))
@@ -63,25 +68,24 @@ distinct_labels(const LoadedGraph *loaded, const VertexRows *rows)
 	}
 	for (int32 v = 0; v < vertices; poll_at(host, v++))
 	{
-		if (class_plus_one[v] > 0)
-			items[count++] = (KnownLabel){v, class_plus_one[v] - 1,
-										  id_hash_of_text(id_map_id(loaded->vertex_ids, v))};
+		if (class_plus_one[v] == 0)
+			continue;
+		vertex[count] = v;
+		label[count] = class_plus_one[v] - 1;
+		id_hash[count++] = id_hash_of_text(id_map_id(loaded->vertex_ids, v));
 	}
 	host_release(host, class_plus_one);
-	return (Labels){rows->classes, count, items};
+	return (Answers){count, rows->classes, vertex, label, .id_hash = id_hash};
 }
 
 /* A calibration describes the scores of one setting, and would mislead about any other. */
-static void
-adopt_calibration(LabelModel *model, NumberList numbers)
+static Calibration *
+read_calibration(NumberList numbers, LabelSettings settings)
 {
-	LabelSettings settings = model->settings;
+	Calibration *calibration = (Calibration *) numbers.items;
 
-	model->calibrated = numbers.count == CALIBRATION_NUMBERS;
-	if (model->calibrated)
-		memcpy(&model->calibration, numbers.items, sizeof(Calibration));
-	if (!model->calibrated || model->calibration.typical_margin < SMALLEST_WEIGHT ||
-		model->calibration.largest_margin <= 0 || isnan(settings.beta) ||
+	if (numbers.count != CALIBRATION_NUMBERS || calibration->typical_margin < SMALLEST_WEIGHT ||
+		calibration->largest_margin <= 0 || isnan(settings.beta) ||
 		settings.normalize == NORMALIZE_AUTO || settings.readout == READOUT_AUTO ||
 		settings.readout == READOUT_BLEND)
 		ereport(
@@ -89,15 +93,14 @@ adopt_calibration(LabelModel *model, NumberList numbers)
 			errmsg("option \"calibration\" is damaged, or lacks the settings that it belongs to"),
 			errhint(
 				"Pass the settings from qdsfm_last_run() or qdsfm_evaluate() whole, or remove \"calibration\" from them."));
+	return calibration;
 }
 
 /* Likewise, a blend's scales describe the scores of one spread. */
 static void
-adopt_blend(LabelModel *model, Jsonb *saved)
+check_blend(Jsonb *saved, LabelSettings settings)
 {
-	LabelSettings settings = model->settings;
-
-	model->blend = saved_blend_read(saved);
+	saved_blend_check(saved);
 	if (isnan(settings.beta) || settings.normalize == NORMALIZE_AUTO ||
 		settings.readout != READOUT_BLEND)
 		reject_saved_blend("It needs \"beta\", \"normalize\", and \"blend\" as \"readout\".");
@@ -111,9 +114,9 @@ labelling_begin(FunctionCallInfo fcinfo, const Descriptor *function, int beta_po
 	NumberList *calibration = palloc0(sizeof(NumberList));
 
 	self->request = request;
-	self->given.settings.beta = NAN;
+	self->given.beta = NAN;
 	request->solver.tolerance = NAN;
-	call_bind_options(request->call, label_options, &self->given.settings);
+	call_bind_options(request->call, label_options, &self->given);
 	call_bind_options(request->call, calibration_option, calibration);
 	call_bind_options(request->call, blend_option, &self->saved_blend);
 	call_bind_options(request->call, held_out_option, &self->held_out);
@@ -121,9 +124,9 @@ labelling_begin(FunctionCallInfo fcinfo, const Descriptor *function, int beta_po
 		call_read_option_argument(request->call, beta_position, "beta");
 	request_read_options(request);
 	if (calibration->count > 0)
-		adopt_calibration(&self->given, *calibration);
+		self->calibration = read_calibration(*calibration, self->given);
 	if (self->saved_blend != NULL)
-		adopt_blend(&self->given, self->saved_blend);
+		check_blend(self->saved_blend, self->given);
 	return self;
 }
 
@@ -132,20 +135,23 @@ labelling_load(Labelling *self, LabelUse use)
 {
 	Request *request = self->request;
 	VertexRows *rows = request_read_vertices(request, &labels_input);
+	Host *while_loading = request->host->open_scope(request->host);
 
 	require_labels(rows);
-	request->call->labels = rows;
+	check_inputs_for_leaks(while_loading, request->call, rows);
 	self->loaded = source_load(request);
-	request->call->labels = NULL;
+	while_loading->close_scope(while_loading);
 	self->report = report_begin(request->call, &request->solver, self->loaded->graph);
 	self->class_ids = rows->class_ids;
-	self->labels = distinct_labels(self->loaded, rows);
-	if (self->labels.count > 0)
+	self->dataset =
+		(Dataset){request->host, self->loaded->graph,
+				  label_solver_create(request->host, self->loaded->graph, &request->solver),
+				  .answers = distinct_labels(self->loaded, rows)};
+	if (self->dataset.answers.count > 0)
 	{
-		check_overlap(self->loaded, rows, &self->labels);
-		check_classes(self->loaded, rows, &self->labels, use);
+		check_overlap(self->loaded, rows, &self->dataset.answers);
+		check_classes(self->loaded, rows, &self->dataset.answers, use);
 	}
-	self->solver = label_solver_create(request->host, self->loaded->graph, &request->solver);
 }
 
 static void
@@ -158,17 +164,22 @@ reject_blend(const Labelling *self, BlendObstacle obstacle)
 			? errdetail("Method \"%s\" has no duality gap to tell when a solve is done.",
 						method_name(self->request->solver.method))
 			: errdetail("A fit needs two classes, and %d labels that other labels could predict.",
-						FEWEST_TO_BLEND),
+						FEWEST_TO_FIT),
 		errhint("Leave \"readout\" out, to use a single setting when there can be no blend."));
 }
 
 bool
-labelling_blend(Labelling *self, LabelModel *model, SolveLog *log, Outcome *total)
+labelling_blend(Labelling *self, Predictor *predictor, bool is_evaluating)
 {
-	BlendObstacle obstacle =
-		model_make_blend(model, self->solver, &self->labels, self->reserved_bytes, log, total);
+	BlendRequest request = {self->given, NULL, self->reserved_bytes, is_evaluating};
 
-	if (obstacle != OBSTACLE_NONE && model->settings.readout == READOUT_BLEND)
+	if (self->saved_blend != NULL && !is_evaluating)
+		request.saved = saved_blend_read(self->saved_blend, &self->dataset, self->class_ids);
+
+	BlendObstacle obstacle =
+		blend_predictor(predictor, &self->dataset, request, &self->report->log);
+
+	if (obstacle != OBSTACLE_NONE && self->given.readout == READOUT_BLEND)
 		reject_blend(self, obstacle);
 	if (obstacle == OBSTACLE_MEMORY)
 		ereport(WARNING, errmsg("qdsfm.max_memory leaves too little room to blend"),
@@ -177,52 +188,41 @@ labelling_blend(Labelling *self, LabelModel *model, SolveLog *log, Outcome *tota
 	return obstacle == OBSTACLE_NONE;
 }
 
-LabelModel
+Predictor
 labelling_choose(Labelling *self)
 {
-	LabelModel model = self->given;
-	SolveLog *log = &self->report->log;
+	Predictor predictor;
 
-	/* The fit counts as work, but its trace and its outcome say nothing about the answer. */
-	SolveLog fit = {0};
-
-	if (model.blend != NULL)
-	{
-		model.blend->bias = saved_blend_biases(self->request->host, self->saved_blend,
-											   self->class_ids, self->labels.classes);
-		warn_of_unavailable_evidence(model.blend, self->solver);
-	}
-
-	bool blended = labelling_blend(self, &model, &fit, NULL);
-
-	solve_log_add(log, &fit);
-	return blended ? model : choose_setting(self->solver, &self->labels, model, log);
+	if (labelling_blend(self, &predictor, false))
+		return predictor;
+	return single_setting(&self->dataset, self->given, self->calibration, &self->report->log);
 }
 
 Datum
-labelling_end(Labelling *self, const LabelModel *model)
+labelling_end(Labelling *self, const Predictor *predictor)
 {
-	Jsonb *settings = labelling_settings(self, self->request->solver, *model);
+	Jsonb *settings = labelling_settings(self, self->request->solver, *predictor);
 
-	if (model->blend != NULL)
-		fit_report_keep(describe_blend(self->request->host, model, self->solver), NULL);
+	if (predictor->blend != NULL)
+		fit_report_keep(describe_test(self->request->host, predictor->test, predictor->blend,
+									  &self->dataset.answers),
+						NULL);
 	return report_end(self->report, settings);
 }
 
 Jsonb *
-labelling_settings(const Labelling *self, SolverSettings solver, LabelModel model)
+labelling_settings(const Labelling *self, SolverSettings solver, Predictor predictor)
 {
-	NumberList calibration = {model.calibrated ? CALIBRATION_NUMBERS : 0,
-							  (double *) &model.calibration};
-	Jsonb *blend = model.blend != NULL
-					   ? saved_blend_write(model.blend, self->class_ids, self->labels.classes)
-					   : NULL;
+	NumberList calibration = {predictor.calibration != NULL ? CALIBRATION_NUMBERS : 0,
+							  (double *) predictor.calibration};
+	Jsonb *blend =
+		predictor.blend != NULL ? saved_blend_write(predictor.blend, self->class_ids) : NULL;
 	bool held_out = self->held_out;
 	OptionGroup groups[] = {
 		{edge_option_specs, &self->request->edge_options},
 		{solver_option_specs, &solver},
 		{sharded_option, &self->request->sharded},
-		{label_options, &model.settings},
+		{label_options, &predictor.settings},
 		{calibration_option, &calibration},
 		{blend_option, &blend},
 		{held_out ? held_out_option : NULL, &held_out}, /* not every label function takes it */

@@ -5,24 +5,26 @@
 #ifndef QDSFM_LABELLING_H
 #define QDSFM_LABELLING_H
 
-#include "core/tasks/labels/choose.h"
+#include "core/learn/single/single.h"
 #include "pg/functions/common/label_classes.h"
 #include "pg/runtime/report.h"
 
 typedef struct Labelling
 {
 	Request *request;
-	LabelModel given;	/* by the options */
-	Jsonb *saved_blend; /* NULL unless they have one */
+
+	/* From the options.  The last two are NULL unless they were saved there. */
+	LabelSettings given;
+	Calibration *calibration;
+	Jsonb *saved_blend;
 	bool held_out;
 
 	/* After labelling_load(). */
 	LoadedGraph *loaded;
 	Report *report;
-	Labels labels;
+	Dataset dataset;
 	const IdMap *class_ids;
-	LabelSolver *solver;
-	int64 reserved_bytes; /* what the function will need besides the model */
+	int64 reserved_bytes; /* what the function will need besides the predictor */
 } Labelling;
 
 extern const OptionSpec label_options[];
@@ -44,21 +46,18 @@ extern Labelling *labelling_begin(FunctionCallInfo fcinfo, const Descriptor *fun
 /* Read the first two arguments, edges and labels, and get ready to solve. */
 extern void labelling_load(Labelling *labelling, LabelUse use);
 
-/*
- * Make the model a blend and return true, unless the options or the input call for a single
- * setting.  The log and the total gain the solves of the fit.
- */
-extern bool labelling_blend(Labelling *labelling, LabelModel *model, SolveLog *log, Outcome *total);
+/* Make the predictor a blend and return true, unless the options or the input rule one out. */
+extern bool labelling_blend(Labelling *labelling, Predictor *predictor, bool is_evaluating);
 
-/* The model to label by: a blend if there can be one, or else the best single setting. */
-extern LabelModel labelling_choose(Labelling *labelling);
+/* A blend if there can be one, or else the best single setting. */
+extern Predictor labelling_choose(Labelling *labelling);
 
-/* Keep the reports of a call that used this model, and end the call. */
-extern Datum labelling_end(Labelling *labelling, const LabelModel *model);
+/* Keep the reports of a call that used this predictor, and end the call. */
+extern Datum labelling_end(Labelling *labelling, const Predictor *predictor);
 
-/* The options that would give this model's labels again. */
+/* The options that would give this predictor's labels again. */
 extern Jsonb *labelling_settings(const Labelling *labelling, SolverSettings solver,
-								 LabelModel model);
+								 Predictor predictor);
 
 static inline Datum
 labelling_class(const Labelling *labelling, int32 class_id)

@@ -27,46 +27,30 @@ return_row(Output *output, Ranked label, Estimate estimate)
 {
 	const Table *table = output->table;
 
-	call_begin_row(output->call);
-
-	Datum values[] = {
-		id_to_text(id_map_id(table->ids, output->row)),
-		label.index >= 0 ? id_to_text(id_map_id(table->target.keys, label.index)) : 0,
-		Float8GetDatum(label.value),
-		Float8GetDatum(estimate.value),
-		Float8GetDatum(estimate.low),
-		Float8GetDatum(estimate.high),
-		Int32GetDatum(++output->rank),
-		BoolGetDatum(output->given),
-	};
-	bool nulls[] = {false,
-					label.index < 0,
-					isnan(label.value),
-					isnan(estimate.value),
-					isnan(estimate.low),
-					isnan(estimate.high),
-					false,
-					false};
-
-	call_end_row(output->call, values, nulls, lengthof(values));
+	RETURN_ROW(
+		output->call, CELL(id_to_text(id_map_id(table->ids, output->row))),
+		NULL_IF(label.index < 0, CELL(id_to_text(id_map_id(table->target.keys, label.index)))),
+		FLOAT_OR_NULL(label.value), FLOAT_OR_NULL(estimate.value), FLOAT_OR_NULL(estimate.low),
+		FLOAT_OR_NULL(estimate.high), INT_CELL(++output->rank), BOOL_CELL(output->given));
 }
 
 static void
 return_known_labels(Output *output, const Answers *answers, int32 answer)
 {
-	for (int64 i = answers->start[answer]; i < answers->start[answer + 1]; i++)
-		return_row(output, (Ranked){1, answers->tag[i]}, NO_ESTIMATE);
+	for (int64 i = answer_start(answers, answer); i < answer_start(answers, answer + 1); i++)
+		return_row(output, (Ranked){1, answers->label[i]}, NO_ESTIMATE);
 	if (output->rank == 0)
 		return_row(output, NO_LABEL, NO_ESTIMATE);
 }
 
 static void
-return_listed_labels(Output *output, const Predicted *self)
+return_listed_labels(Output *output, const FilledIn *self)
 {
+	bool has_confidence = self->fit.items->tested > 0;
 	const Ranked *entry;
 
-	while ((entry = shortlist_entry(self->list, output->row, output->rank)) != NULL)
-		return_row(output, (Ranked){self->has_confidence ? entry->value : NAN, entry->index},
+	while ((entry = shortlist_next(self->list, output->row, output->rank)) != NULL)
+		return_row(output, (Ranked){has_confidence ? entry->value : NAN, entry->index},
 				   NO_ESTIMATE);
 }
 
@@ -83,20 +67,19 @@ copy_known_numbers(Host *host, const Table *table, Estimate *estimates)
 }
 
 void
-return_predictions(Call *call, const Predicted *self)
+return_predictions(Call *call, const Table *table, const Answers *answers, const FilledIn *self,
+				   bool held_out)
 {
-	const Answers *answers = self->answers;
-
-	if (self->estimates != NULL && !self->held_out)
-		copy_known_numbers(call->host, self->table, self->estimates);
-	for (int32 row = 0, answer = 0; row < self->table->row_count; row++)
+	if (self->estimates != NULL && !held_out)
+		copy_known_numbers(call->host, table, self->estimates);
+	for (int32 row = 0, answer = 0; row < table->row_count; row++)
 	{
-		Output output = {call, self->table, row,
+		Output output = {call, table, row,
 						 .given = answer < answers->count && answers->row[answer] == row};
 
 		if (self->estimates != NULL)
 			return_row(&output, NO_LABEL, self->estimates[row]);
-		else if (output.given && !self->held_out)
+		else if (output.given && !held_out)
 			return_known_labels(&output, answers, answer);
 		else
 			return_listed_labels(&output, self);

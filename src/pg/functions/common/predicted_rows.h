@@ -5,24 +5,11 @@
 #ifndef QDSFM_PREDICTED_ROWS_H
 #define QDSFM_PREDICTED_ROWS_H
 
-#include "core/tasks/labels/shortlist.h"
-#include "core/tasks/values/predict_numbers.h"
+#include "core/learn/fill_in.h"
 #include "pg/input/table/table.h"
 
-typedef struct Predicted
-{
-	const Table *table;
-	const Answers *answers;
-	bool held_out;
-
-	/* For classes and tags. */
-	const Shortlist *list;
-	bool has_confidence;
-
-	/* For numbers.  NULL otherwise. */
-	Estimate *estimates;
-} Predicted;
-
-extern void return_predictions(Call *call, const Predicted *predicted);
+/* The answers are in the order of the rows. */
+extern void return_predictions(Call *call, const Table *table, const Answers *answers,
+							   const FilledIn *filled, bool held_out);
 
 #endif

@@ -6,7 +6,7 @@
 
 #include "utils/memutils.h"
 
-#include "core/tasks/attributes/alike.h"
+#include "core/learn/split.h"
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/row_graph.h"
 #include "pg/source/source.h"
@@ -45,22 +45,6 @@ load_edges(Request *request, const char *edges, Table *table, int32 *vertex_of)
 	return loaded;
 }
 
-static LoadedGraph *
-make_edges(Request *request, const Table *table, const Attributes *attributes, int32 *vertex_of)
-{
-	Host *host = request->host;
-	LoadedGraph *loaded = NEW_ZEROED(host, LoadedGraph, 1);
-
-	for (int32 row = 0; row < table->row_count; poll_at(host, row++))
-		vertex_of[row] = row;
-	loaded->vertex_ids = table->ids;
-	loaded->graph =
-		graph_prepare(host, join_alike_rows(host, attributes, (uint64) request->solver.seed,
-											request->solver.simd));
-	request_resolve_method(request, loaded->graph);
-	return loaded;
-}
-
 static int32 *
 find_rows(Host *host, const Table *table, const int32 *vertex_of, int32 vertices)
 {
@@ -84,13 +68,24 @@ find_rows(Host *host, const Table *table, const int32 *vertex_of, int32 vertices
 
 LoadedGraph *
 row_graph_load(Request *request, const char *edges, Table *table, Attributes *attributes,
-			   const Answers *answers)
+			   const Answers *answers, Dataset *dataset)
 {
 	Host *host = request->host;
 	int32 *vertex_of = NEW_ARRAY(host, int32, table->row_count);
 	LoadedGraph *loaded = edges != NULL ? load_edges(request, edges, table, vertex_of)
-										: make_edges(request, table, attributes, vertex_of);
+										: NEW_ZEROED(host, LoadedGraph, 1);
 
+	for (int32 row = 0; edges == NULL && row < table->row_count; poll_at(host, row++))
+		vertex_of[row] = row;
+	*dataset = (Dataset){host, .answers = answers_on_graph(host, answers, vertex_of), attributes,
+						 edges == NULL};
+	if (edges == NULL)
+	{
+		loaded->vertex_ids = table->ids;
+		loaded->graph = make_edges(dataset, &request->solver);
+		request_resolve_method(request, loaded->graph);
+	}
+	dataset->graph = loaded->graph;
 	attributes->vertices = loaded->graph->vertices;
 	attributes->vertex_of = vertex_of;
 	attributes->row_of = find_rows(host, table, vertex_of, attributes->vertices);
@@ -98,16 +93,9 @@ row_graph_load(Request *request, const char *edges, Table *table, Attributes *at
 		ereport(WARNING, errmsg("no column of argument \"source\" tells its rows apart"),
 				errdetail("There are no edges either, so every row gets the same prediction."),
 				errhint("Give edges, or include columns of numbers, categories or words."));
-	if (edges == NULL)
-		return loaded;
-
-	KnownLabel *known = NEW_ARRAY(host, KnownLabel, answers->count);
-
-	for (int32 i = 0; i < answers->count; poll_at(host, i++))
-		known[i] = (KnownLabel){.vertex = vertex_of[answers->row[i]]};
-	check_ids_match(
-		loaded, &(Labels){1, answers->count, known}, ERROR,
-		"Check that \"id_column\" has the same ids as the vertices of the edges. If no known row has an edge, leave \"edges\" out.");
-	host_release(host, known);
+	if (edges != NULL)
+		check_ids_match(
+			loaded, &dataset->answers, ERROR,
+			"Check that \"id_column\" has the same ids as the vertices of the edges. If no known row has an edge, leave \"edges\" out.");
 	return loaded;
 }

@@ -5,13 +5,16 @@
 #ifndef QDSFM_ROW_GRAPH_H
 #define QDSFM_ROW_GRAPH_H
 
-#include "core/tasks/attributes/answers.h"
-#include "core/tasks/attributes/attributes.h"
+#include "core/learn/dataset.h"
 #include "pg/input/request.h"
 #include "pg/input/table/table.h"
 
-/* "edges" may be NULL.  This tells the attributes their vertices, and settles the method. */
+/*
+ * "edges" may be NULL.  This tells the attributes their vertices, settles the method, and fills in
+ * all of the dataset but its solver.
+ */
 extern LoadedGraph *row_graph_load(Request *request, const char *edges, Table *table,
-								   Attributes *attributes, const Answers *answers);
+								   Attributes *attributes, const Answers *answers,
+								   Dataset *dataset);
 
 #endif

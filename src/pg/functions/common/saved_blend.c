@@ -8,6 +8,7 @@
 
 #include "miscadmin.h"
 
+#include "core/learn/contrast.h"
 #include "pg/functions/common/saved_blend.h"
 #include "pg/runtime/options.h"
 
@@ -51,28 +52,16 @@ find_part(Jsonb *saved, BlendPart part)
 	return found->val.binary.data;
 }
 
-static EvidenceKind
-find_kind(const char *name)
-{
-	EvidenceKind kind = 0;
-
-	while (strcmp(evidence_traits[kind].name, name) != 0)
-	{
-		if (++kind == EDGE_EVIDENCE_KINDS)
-			reject_saved_blend(psprintf("There is no kind of evidence \"%s\".", name));
-	}
-	return kind;
-}
-
-/* Check the numbers of one part, and store them by kind of evidence unless by_kind is NULL. */
-static void
-read_part(Jsonb *saved, BlendPart part, double *by_kind)
+/* Check the numbers of one part.  Returns the names of the kinds whose number is not 0. */
+static List *
+check_part(Jsonb *saved, BlendPart part)
 {
 	const OptionSpec *spec = &parts[part];
 	JsonbIterator *iterator = JsonbIteratorInit(find_part(saved, part));
 	JsonbValue key;
 	JsonbValue value;
 	double number;
+	List *names = NIL;
 
 	JsonbIteratorNext(&iterator, &key, true);
 	while (JsonbIteratorNext(&iterator, &key, true) == WJB_KEY)
@@ -84,52 +73,83 @@ read_part(Jsonb *saved, BlendPart part, double *by_kind)
 		if (!json_read_number(spec, &value, &number))
 			reject_saved_blend(psprintf("In \"%s\", \"%s\" is not a number from %g to %g.",
 										spec->name, name, spec->min, spec->max));
-		if (by_kind != NULL)
-			by_kind[find_kind(name)] = number;
+		if (part != PART_BIASES && !is_kind_name(name))
+			reject_saved_blend(psprintf("There is no kind of evidence \"%s\".", name));
+		if (part != PART_BIASES && number != 0)
+			names = lappend(names, name);
 	}
+	return names;
 }
 
-Blend *
-saved_blend_read(Jsonb *saved)
+void
+saved_blend_check(Jsonb *saved)
 {
-	Blend *blend = palloc0(sizeof(Blend));
+	List *weighted = check_part(saved, PART_WEIGHTS);
+	ListCell *cell;
 
-	read_part(saved, PART_WEIGHTS, blend->weight);
-	read_part(saved, PART_SCALES, blend->scale);
-	read_part(saved, PART_BIASES, NULL);
+	check_part(saved, PART_SCALES);
+	check_part(saved, PART_BIASES);
 	if (JB_ROOT_COUNT(saved) != PART_COUNT)
 		reject_saved_blend("It has keys besides \"weights\", \"scales\" and \"biases\".");
-	for (EvidenceKind kind = 0; kind < EDGE_EVIDENCE_KINDS; kind++)
+	foreach (cell, weighted)
 	{
-		if (blend->weight[kind] > 0 && blend->scale[kind] == 0)
+		if (find_key(find_part(saved, PART_SCALES), lfirst(cell)) == NULL)
 			reject_saved_blend(
-				psprintf("\"%s\" has a weight but no scale.", evidence_traits[kind].name));
+				psprintf("\"%s\" has a weight but no scale.", (char *) lfirst(cell)));
 	}
-	return blend;
 }
 
+/* Leaves the number alone if the part does not have the name. */
 static void
-read_bias(JsonbContainer *biases, Id name, double *bias)
+read_number(Jsonb *saved, BlendPart part, const char *name, double *number)
 {
-	JsonbValue *found = find_key(biases, id_to_cstring(name));
+	JsonbValue *found = find_key(find_part(saved, part), name);
 
 	CHECK_FOR_INTERRUPTS();
 	if (found != NULL)
-		(void) json_read_number(&parts[PART_BIASES], found, bias);
+		(void) json_read_number(&parts[part], found, number);
 }
 
-double *
-saved_blend_biases(Host *host, Jsonb *saved, const IdMap *class_ids, int32 classes)
+static void
+warn_of_unavailable_evidence(Jsonb *saved, Kinds kinds)
 {
-	JsonbContainer *biases = find_part(saved, PART_BIASES);
-	double *bias = NEW_ZEROED(host, double, classes);
+	List *weighted = check_part(saved, PART_WEIGHTS);
+	StringInfoData names;
+	ListCell *cell;
+
+	initStringInfo(&names);
+	foreach (cell, weighted)
+	{
+		if (kinds_find(kinds, lfirst(cell)) < 0)
+			appendStringInfo(&names, "%s%s", names.len > 0 ? ", " : "", (char *) lfirst(cell));
+	}
+	if (names.len > 0)
+		ereport(WARNING, errmsg("option \"blend\" weights evidence that cannot take these edges"),
+				errdetail("Left out: %s.", names.data),
+				errhint("Remove \"blend\" from the options, to fit one to these edges."));
+}
+
+Blend *
+saved_blend_read(Jsonb *saved, const Dataset *dataset, const IdMap *class_ids)
+{
+	Blend *blend = blend_create(dataset->host, dataset);
+	double *bias = blend->mixes->bias;
+
+	warn_of_unavailable_evidence(saved, blend->kinds);
+	for (int kind = 0; kind < blend->kinds.count; kind++)
+	{
+		read_number(saved, PART_WEIGHTS, blend->kinds.items[kind].name,
+					&blend->mixes->weight[kind]);
+		read_number(saved, PART_SCALES, blend->kinds.items[kind].name, &blend->scale[kind]);
+	}
 
 	/* A class may have had another of its spellings as its name when the blend was saved. */
 	for (int32 i = 0; i < id_map_alias_count(class_ids); i++)
-		read_bias(biases, id_map_alias(class_ids, i).id, &bias[id_map_alias(class_ids, i).rank]);
-	for (int32 k = 0; k < classes; k++)
-		read_bias(biases, id_map_id(class_ids, k), &bias[k]);
-	return bias;
+		read_number(saved, PART_BIASES, id_to_cstring(id_map_alias(class_ids, i).id),
+					&bias[id_map_alias(class_ids, i).rank]);
+	for (int32 k = 0; k < blend->group_size; k++)
+		read_number(saved, PART_BIASES, id_to_cstring(id_map_id(class_ids, k)), &bias[k]);
+	return blend;
 }
 
 static void
@@ -137,49 +157,32 @@ write_by_kind(JsonbParseState **state, BlendPart part, const Blend *blend, const
 {
 	json_push_string(state, WJB_KEY, parts[part].name);
 	pushJsonbValue(state, WJB_BEGIN_OBJECT, NULL);
-	for (EvidenceKind kind = 0; kind < EDGE_EVIDENCE_KINDS; kind++)
+	for (int kind = 0; kind < blend->kinds.count; kind++)
 	{
-		if (blend->weight[kind] == 0)
+		if (blend->mixes->weight[kind] == 0)
 			continue;
-		json_push_string(state, WJB_KEY, evidence_traits[kind].name);
+		json_push_string(state, WJB_KEY, blend->kinds.items[kind].name);
 		json_push_number(state, WJB_VALUE, by_kind[kind]);
 	}
 	pushJsonbValue(state, WJB_END_OBJECT, NULL);
 }
 
 Jsonb *
-saved_blend_write(const Blend *blend, const IdMap *class_ids, int32 classes)
+saved_blend_write(const Blend *blend, const IdMap *class_ids)
 {
 	JsonbParseState *state = NULL;
 
 	pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
-	write_by_kind(&state, PART_WEIGHTS, blend, blend->weight);
+	write_by_kind(&state, PART_WEIGHTS, blend, blend->mixes->weight);
 	write_by_kind(&state, PART_SCALES, blend, blend->scale);
 	json_push_string(&state, WJB_KEY, parts[PART_BIASES].name);
 	pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
-	for (int32 k = 0; k < classes; k++)
+	for (int32 k = 0; k < blend->group_size; k++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		json_push_string(&state, WJB_KEY, id_to_cstring(id_map_id(class_ids, k)));
-		json_push_number(&state, WJB_VALUE, blend->bias[k]);
+		json_push_number(&state, WJB_VALUE, blend->mixes->bias[k]);
 	}
 	pushJsonbValue(&state, WJB_END_OBJECT, NULL);
 	return JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL));
-}
-
-void
-warn_of_unavailable_evidence(const Blend *blend, const LabelSolver *solver)
-{
-	StringInfoData names;
-
-	initStringInfo(&names);
-	for (EvidenceKind kind = 0; kind < EDGE_EVIDENCE_KINDS; kind++)
-	{
-		if (blend->weight[kind] > 0 && !evidence_is_available(solver, kind))
-			appendStringInfo(&names, "%s%s", names.len > 0 ? ", " : "", evidence_traits[kind].name);
-	}
-	if (names.len > 0)
-		ereport(WARNING, errmsg("option \"blend\" weights evidence that cannot take these edges"),
-				errdetail("Left out: %s.", names.data),
-				errhint("Remove \"blend\" from the options, to fit one to these edges."));
 }

@@ -7,21 +7,20 @@
 
 #include "utils/jsonb.h"
 
-#include "core/tasks/labels/blend.h"
+#include "core/learn/blend.h"
 #include "pg/input/ids/id_map.h"
 
-/* Check the whole object, and read all but the biases, which need the classes. */
-extern Blend *saved_blend_read(Jsonb *saved);
+extern void saved_blend_check(Jsonb *saved);
 
 /* Raise the error for an object that cannot be used.  The detail is a sentence. */
 extern void reject_saved_blend(const char *detail);
 
-/* A class that the object does not name has bias 0. */
-extern double *saved_blend_biases(Host *host, Jsonb *saved, const IdMap *class_ids, int32 classes);
+/*
+ * The object must have been checked.  A class that it does not name has bias 0.  This warns of
+ * kinds of evidence that have a weight, but cannot take the dataset's edges.
+ */
+extern Blend *saved_blend_read(Jsonb *saved, const Dataset *dataset, const IdMap *class_ids);
 
-extern Jsonb *saved_blend_write(const Blend *blend, const IdMap *class_ids, int32 classes);
-
-/* Warn of kinds of evidence that have a weight, but cannot take these edges. */
-extern void warn_of_unavailable_evidence(const Blend *blend, const LabelSolver *solver);
+extern Jsonb *saved_blend_write(const Blend *blend, const IdMap *class_ids);
 
 #endif

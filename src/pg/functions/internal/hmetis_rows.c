@@ -7,7 +7,7 @@
 #include "core/graph/hmetis.h"
 #include "pg/runtime/backend_host.h"
 #include "pg/runtime/call.h"
-#include "pg/runtime/module.h"
+#include "pg/runtime/parameters.h"
 
 /* Less than any solve needs for a vertex. */
 #define BYTES_PER_VERTEX (4 * sizeof(double))
@@ -46,13 +46,9 @@ check_file(HmetisReader reader)
 static void
 put_row(Call *call, HmetisItem item, bool has_weight)
 {
-	call_begin_row(call);
-
-	Datum values[] = {Int64GetDatum(item.edge), Int64GetDatum(item.vertex),
-					  Float8GetDatum((double) item.weight)};
-	bool nulls[] = {item.edge == 0, item.vertex == 0, !has_weight};
-
-	call_end_row(call, values, nulls, lengthof(values));
+	RETURN_ROW(call, NULL_IF(item.edge == 0, BIGINT_CELL(item.edge)),
+			   NULL_IF(item.vertex == 0, BIGINT_CELL(item.vertex)),
+			   NULL_IF(!has_weight, FLOAT_CELL((double) item.weight)));
 }
 
 SQL_FUNCTION(qdsfm_hmetis_rows) = {

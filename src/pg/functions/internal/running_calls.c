@@ -23,26 +23,17 @@ return_call(Call *call, const PgBackendStatus *backend, const Progress *progress
 	bool no_epoch = hidden || progress->phase != PHASE_SOLVING;
 	bool no_gap = no_epoch || progress->gap < 0;
 
-	call_begin_row(call);
-
-	Datum values[] = {
-		Int32GetDatum(backend->st_procpid),
-		ObjectIdGetDatum(backend->st_databaseid),
-		ObjectIdGetDatum(backend->st_userid),
-		CStringGetTextDatum(
-			psprintf(FUNCTION_PREFIX "%.*s", (int) sizeof(progress->function), progress->function)),
-		TimestampTzGetDatum(progress->started),
-		CStringGetTextDatum(phase_name(progress->phase)),
-		Int64GetDatum(progress->rows_loaded),
-		Int64GetDatum(progress->solves_done),
-		Int64GetDatum(progress->epoch),
-		Float8GetDatum(progress->gap),
-		Float8GetDatum(progress->target),
-	};
-	bool nulls[] = {false,	false,	false,	  hidden, hidden, hidden,
-					hidden, hidden, no_epoch, no_gap, no_gap};
-
-	call_end_row(call, values, nulls, lengthof(values));
+	RETURN_ROW(
+		call, INT_CELL(backend->st_procpid), CELL(ObjectIdGetDatum(backend->st_databaseid)),
+		CELL(ObjectIdGetDatum(backend->st_userid)),
+		NULL_IF(hidden, TEXT_CELL(psprintf(FUNCTION_PREFIX "%.*s", (int) sizeof(progress->function),
+										   progress->function))),
+		NULL_IF(hidden, CELL(TimestampTzGetDatum(progress->started))),
+		NULL_IF(hidden, TEXT_CELL(phase_name(progress->phase))),
+		NULL_IF(hidden, BIGINT_CELL(progress->rows_loaded)),
+		NULL_IF(hidden, BIGINT_CELL(progress->solves_done)),
+		NULL_IF(no_epoch, BIGINT_CELL(progress->epoch)), NULL_IF(no_gap, FLOAT_CELL(progress->gap)),
+		NULL_IF(no_gap, FLOAT_CELL(progress->target)));
 }
 
 SQL_FUNCTION(qdsfm_running_calls) = {

@@ -15,16 +15,13 @@
 #include "pg/source/shards/declared.h"
 
 /* A BackendShard, until the connection loads another. */
-static KeptValue served = {.counts_as_call_memory = true};
+static KeptValue served;
 static int64 served_ticket = 0;
 
 static Datum
 return_bytes(Call *call, bytea *bytes)
 {
-	Datum values[] = {PointerGetDatum(bytes)};
-
-	call_begin_row(call);
-	call_end_row(call, values, NULL, lengthof(values));
+	RETURN_ROW(call, CELL(PointerGetDatum(bytes)));
 	return call_end(call);
 }
 
@@ -61,6 +58,7 @@ qdsfm_shard_load(PG_FUNCTION_ARGS)
 											 pg_get_client_encoding(), &vertex_list);
 
 	connection_keep(&served, backend_host_context(host), shard);
+	backend_host_count(host);
 	served_ticket = ticket;
 	return return_bytes(request->call, vertex_list);
 }

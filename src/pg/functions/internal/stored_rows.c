@@ -35,8 +35,7 @@ typedef enum ResultColumn
 
 typedef struct ResultRow
 {
-	Datum values[RESULT_COLUMNS];
-	bool nulls[RESULT_COLUMNS];
+	NullableDatum cells[RESULT_COLUMNS];
 } ResultRow;
 
 /* Passes each row of the input to the loader's reader, and returns what the reader made of it. */
@@ -58,8 +57,7 @@ begin_copying(void *state, TupleDesc columns)
 static void
 set_column(ResultRow *row, ResultColumn column, Datum value)
 {
-	row->values[column] = value;
-	row->nulls[column] = false;
+	row->cells[column] = CELL(value);
 }
 
 static Datum
@@ -138,7 +136,7 @@ return_row(const RowCopier *self, ResultRow row, const int32 *token, int role)
 	}
 	if (role != 0)
 		set_column(&row, RESULT_ROLE, CStringGetTextDatum(role_names[role]));
-	call_end_row(self->call, row.values, row.nulls, RESULT_COLUMNS);
+	call_end_row(self->call, row.cells, RESULT_COLUMNS);
 	MemoryContextSwitchTo(input_context);
 }
 
@@ -152,7 +150,8 @@ copy_row(void *state, const Datum *values, const bool *nulls)
 	int64 first_loose = reader->loose_vertices.count;
 	ResultRow row = {0};
 
-	memset(row.nulls, true, sizeof(row.nulls));
+	for (int c = 0; c < RESULT_COLUMNS; c++)
+		row.cells[c] = NULL_CELL;
 	edge_input_reader.row(reader, values, nulls);
 	for (int64 i = first_loose; i < reader->loose_vertices.count; i++)
 		return_row(self, row, &reader->loose_vertices.items[i], 0);
@@ -180,7 +179,7 @@ copy_row(void *state, const Datum *values, const bool *nulls)
 
 	/* One row of an edge may spell out a default that another leaves NULL. */
 	for (int c = RESULT_POWER; c <= RESULT_CUT_FUNCTION; c++)
-		is_new |= !row.nulls[c];
+		is_new |= !row.cells[c].isnull;
 	set_column(&row, RESULT_SHOWS_EDGE, BoolGetDatum(is_new));
 	if (!has_members)
 		return_row(self, row, NULL, 0);
@@ -223,13 +222,13 @@ index_aliases(Host *host, const IdMap *ids)
 static void
 respell(ResultRow *row, ResultColumn column, const IdMap *ids, IdMap *aliases)
 {
-	if (row->nulls[column])
+	if (row->cells[column].isnull)
 		return;
 
-	int32 position = id_map_intern(aliases, id_from_varlena(row->values[column], false));
+	int32 position = id_map_intern(aliases, id_from_varlena(row->cells[column].value, false));
 
 	if (position < id_map_alias_count(ids))
-		row->values[column] = id_to_text(id_map_id(ids, id_map_alias(ids, position).rank));
+		row->cells[column].value = id_to_text(id_map_id(ids, id_map_alias(ids, position).rank));
 }
 
 /* Rewrite the result with each id's least spelling, which is known only after the last row. */
@@ -249,13 +248,12 @@ use_least_spellings(Call *call, const LoadedGraph *loaded)
 	{
 		ResultRow row;
 
-		slot_getallattrs(slot);
-		memcpy(row.values, slot->tts_values, sizeof(row.values));
-		memcpy(row.nulls, slot->tts_isnull, sizeof(row.nulls));
+		for (int c = 0; c < RESULT_COLUMNS; c++)
+			row.cells[c].value = slot_getattr(slot, c + 1, &row.cells[c].isnull);
 		call_begin_row(call);
 		respell(&row, RESULT_VERTEX, loaded->vertex_ids, vertex_aliases);
 		respell(&row, RESULT_EDGE, loaded->edge_ids, edge_aliases);
-		call_end_row(call, row.values, row.nulls, RESULT_COLUMNS);
+		call_end_row(call, row.cells, RESULT_COLUMNS);
 	}
 	ExecDropSingleTupleTableSlot(slot);
 	tuplestore_end(first_rows);

@@ -238,7 +238,9 @@ spellings_of(IdMap *map, const IdType *type)
 	MemoryContext caller_context =
 		MemoryContextSwitchTo(backend_host_context(map->spellings_scope));
 
-	map->spellings = lappend(map->spellings, spellings_create(map->spellings_scope, map, type));
+	map->spellings =
+		lappend(map->spellings,
+				spellings_create(map->spellings_scope, (IdList){map, id_map_token_id}, type));
 	MemoryContextSwitchTo(caller_context);
 	return llast(map->spellings);
 }
@@ -414,7 +416,8 @@ rank_tokens(IdMap *map, const TokenArray *arrays, int array_count)
 
 	/* Direct tokens rank between the negative integers and the other interned ids. */
 	int32 negatives;
-	int32 *order = order_interned(host, map, &negatives);
+	int32 *order =
+		order_ids(host, (IdList){map, id_map_interned}, id_map_interned_count(map), &negatives);
 	int32 *rank_of = NEW_ZEROED(host, int32, interned);
 
 	map->token_of = NEW_ARRAY(host, int32, direct + interned);

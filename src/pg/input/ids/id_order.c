@@ -21,21 +21,26 @@ compare_ids(Id a, Id b)
 	return (a.integer > b.integer) - (a.integer < b.integer);
 }
 
+static inline Id
+id_at(const IdList *ids, int32 position)
+{
+	return ids->at(ids->map, position);
+}
+
 #define SORT_NAME sort_by_comparing
 #define SORT_ITEM int32
-#define SORT_BEFORE(a, b)                                                                          \
-	(compare_ids(id_map_interned(context, a), id_map_interned(context, b)) < 0)
+#define SORT_BEFORE(a, b) (compare_ids(id_at(context, a), id_at(context, b)) < 0)
 #include "core/base/sort_template.h"
 
 /* How many bytes all the texts begin with. */
 static int32
-shared_length(Host *host, const IdMap *map)
+shared_length(Host *host, const IdList *ids, int32 count)
 {
 	Id first = {0};
 
-	for (int32 position = 0; position < id_map_interned_count(map); poll_at(host, position++))
+	for (int32 position = 0; position < count; poll_at(host, position++))
 	{
-		Id id = id_map_interned(map, position);
+		Id id = id_at(ids, position);
 		int32 same = 0;
 
 		if (id.text == NULL)
@@ -62,7 +67,7 @@ text_key(Id id, int32 shared)
 
 /* A radix sort on the keys settles nearly all of the order, without reading a text at random. */
 static void
-sort_positions(Host *host, const IdMap *map, Keyed *keyed, int32 count, int32 *order)
+sort_positions(Host *host, const IdList *ids, Keyed *keyed, int32 count, int32 *order)
 {
 	sort_keyed(host, keyed, count);
 	for (int32 i = 0, first = 0; i < count; poll_at(host, i++))
@@ -70,17 +75,17 @@ sort_positions(Host *host, const IdMap *map, Keyed *keyed, int32 count, int32 *o
 		order[i] = keyed[i].index;
 		if (i + 1 == count || keyed[i + 1].key != keyed[i].key)
 		{
-			sort_by_comparing(host, order + first, i + 1 - first, map);
+			sort_by_comparing(host, order + first, i + 1 - first, ids);
 			first = i + 1;
 		}
 	}
 }
 
 int32 *
-order_interned(Host *host, const IdMap *map, int32 *negatives)
+order_ids(Host *host, IdList list, int32 count, int32 *negatives)
 {
-	int32 count = id_map_interned_count(map);
-	int32 shared = shared_length(host, map);
+	const IdList *ids = &list;
+	int32 shared = shared_length(host, ids, count);
 	int32 *order = NEW_ARRAY(host, int32, count);
 	Keyed *keyed = NEW_ARRAY(host, Keyed, count);
 	int32 integers = 0;
@@ -88,7 +93,7 @@ order_interned(Host *host, const IdMap *map, int32 *negatives)
 	*negatives = 0;
 	for (int32 position = 0, first_text = count; position < count; poll_at(host, position++))
 	{
-		Id id = id_map_interned(map, position);
+		Id id = id_at(ids, position);
 
 		if (id.text != NULL)
 			keyed[--first_text] = (Keyed){text_key(id, shared), position};
@@ -96,8 +101,8 @@ order_interned(Host *host, const IdMap *map, int32 *negatives)
 			keyed[integers++] = (Keyed){(uint64) id.integer ^ (UINT64CONST(1) << 63), position};
 		*negatives += id.text == NULL && id.integer < 0;
 	}
-	sort_positions(host, map, keyed, integers, order);
-	sort_positions(host, map, keyed + integers, count - integers, order + integers);
+	sort_positions(host, ids, keyed, integers, order);
+	sort_positions(host, ids, keyed + integers, count - integers, order + integers);
 	host_release(host, keyed);
 	return order;
 }

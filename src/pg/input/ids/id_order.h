@@ -5,11 +5,12 @@
 #ifndef QDSFM_ID_ORDER_H
 #define QDSFM_ID_ORDER_H
 
-#include "pg/input/ids/id_map.h"
+#include "core/base/host.h"
+#include "pg/input/values.h"
 
 extern int compare_ids(Id a, Id b);
 
-/* The positions of a map's interned ids, in order.  *negatives counts the integers below zero. */
-extern int32 *order_interned(Host *host, const IdMap *map, int32 *negatives);
+/* The positions of the ids, in order.  *negatives counts the integers below zero. */
+extern int32 *order_ids(Host *host, IdList ids, int32 count, int32 *negatives);
 
 #endif

@@ -24,7 +24,7 @@ typedef struct SpellingSlot
 struct Spellings
 {
 	Host *host; /* first, for hash_template.h */
-	const IdMap *ids;
+	IdList ids;
 	TypeCacheEntry *type;
 	Oid collation;
 	struct slots_hash *slots;
@@ -37,7 +37,7 @@ slot_matches(Spellings *self, int32 token, int32 sought_token)
 	if (self->sought == NULL)
 		return token == sought_token;
 
-	Datum value = id_parse(id_to_cstring(id_map_token_id(self->ids, token)), self->type->type_id);
+	Datum value = id_parse(id_to_cstring(self->ids.at(self->ids.map, token)), self->type->type_id);
 
 	return DatumGetBool(
 		FunctionCall2Coll(&self->type->eq_opr_finfo, self->collation, value, *self->sought));
@@ -58,7 +58,7 @@ compared_type(const IdType *type)
 }
 
 Spellings *
-spellings_create(Host *host, const IdMap *ids, const IdType *type)
+spellings_create(Host *host, IdList ids, const IdType *type)
 {
 	Spellings *self = NEW_ZEROED(host, Spellings, 1);
 

@@ -7,12 +7,14 @@
 #ifndef QDSFM_SPELLINGS_H
 #define QDSFM_SPELLINGS_H
 
-#include "pg/input/ids/id_map.h"
+#include "core/base/host.h"
+#include "pg/input/values.h"
 
 /* The spellings seen so far of the values of one type. */
 typedef struct Spellings Spellings;
 
-extern Spellings *spellings_create(Host *host, const IdMap *ids, const IdType *type);
+/* The ids are by token. */
+extern Spellings *spellings_create(Host *host, IdList ids, const IdType *type);
 
 /* Does this type compare values as the type that the Spellings were created for does? */
 extern bool spellings_serve(const Spellings *spellings, const IdType *type);

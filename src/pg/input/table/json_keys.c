@@ -13,7 +13,7 @@
 #include "catalog/pg_collation_d.h"
 
 #include "core/base/sort.h"
-#include "core/tasks/attributes/sparse_numbers.h"
+#include "core/learn/attributes/attributes.h"
 #include "pg/input/table/json_cells.h"
 #include "pg/input/table/json_keys.h"
 #include "pg/input/text/characters.h"

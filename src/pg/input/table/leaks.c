@@ -10,7 +10,6 @@
 #include <math.h>
 
 #include "pg/input/table/leaks.h"
-#include "pg/input/vertices/vertex_rows.h"
 
 /* With fewer labelled or unlabelled rows, a column's NULLs or a value could match by chance. */
 #define FEWEST_FOR_NULLS 2
@@ -35,11 +34,37 @@ typedef struct Vote
 	int32 lead;
 } Vote;
 
+/* The call that reads a table is made by the executor, so nothing can be passed to it. */
+typedef struct LeakCheck
+{
+	const Call *call;
+	const VertexRows *labels;
+	struct LeakCheck *outer;
+} LeakCheck;
+
+static LeakCheck *innermost = NULL;
+
+static void
+end_check(void *check)
+{
+	innermost = ((LeakCheck *) check)->outer;
+}
+
+void
+check_inputs_for_leaks(Host *scope, const Call *call, const VertexRows *labels)
+{
+	LeakCheck *check = NEW_ARRAY(scope, LeakCheck, 1);
+
+	*check = (LeakCheck){call, labels, innermost};
+	scope->before_close(scope, end_check, check);
+	innermost = check;
+}
+
 LabelledRows
 find_labelled_rows(Host *host, Call *call, const Table *table)
 {
-	const Call *enclosing = call_enclosing(call);
-	const VertexRows *labels = enclosing != NULL ? enclosing->labels : NULL;
+	const VertexRows *labels =
+		innermost != NULL && innermost->call == call_enclosing(call) ? innermost->labels : NULL;
 	LabelledRows labelled = {0};
 
 	if (labels == NULL || labels->vertex.count / MOST_LABELS_PER_ROW > table->row_count)

@@ -6,6 +6,7 @@
 #define QDSFM_LEAKS_H
 
 #include "pg/input/table/table.h"
+#include "pg/input/vertices/vertex_rows.h"
 
 typedef struct LabelledRows
 {
@@ -13,7 +14,10 @@ typedef struct LabelledRows
 	int32 count;
 } LabelledRows;
 
-/* The labels are known when the call runs inside the edges input of a label function. */
+/* Until the scope closes, check the tables that calls inside this one's inputs read. */
+extern void check_inputs_for_leaks(Host *scope, const Call *call, const VertexRows *labels);
+
+/* The labels are known when the call runs directly inside such an input. */
 extern LabelledRows find_labelled_rows(Host *host, Call *call, const Table *table);
 
 /* Does the column have values, or some one value, on just the labelled rows or just the others? */

@@ -6,7 +6,6 @@
 
 #include <math.h>
 
-#include "core/base/numbers.h"
 #include "pg/input/table/lists.h"
 
 /* Arrays are vectors if this share of them have the same length. */

@@ -8,9 +8,9 @@
 
 #include <math.h>
 
-#include "core/tasks/attributes/giveaway.h"
-#include "core/tasks/attributes/relevance.h"
-#include "core/tasks/attributes/sparse_numbers.h"
+#include "core/learn/attributes/giveaway.h"
+#include "core/learn/attributes/relevance.h"
+#include "core/learn/attributes/attributes.h"
 #include "pg/input/table/column_checks.h"
 #include "pg/input/table/coordinates.h"
 #include "pg/input/table/readings.h"
@@ -325,7 +325,7 @@ tell_of_unused(const Column *column)
 }
 
 static void
-tell_readings(const Table *table, const Attributes *attributes)
+tell_readings(const Table *table, const Attributes *attributes, const double *weight)
 {
 	static const char *const names[] = {"a number", "a category", "a set of words or tags",
 										"a vector"};
@@ -334,9 +334,9 @@ tell_readings(const Table *table, const Attributes *attributes)
 	{
 		const Attribute *attribute = &attributes->list.items[a];
 
-		ereport(DEBUG1, errmsg("column \"%s\" is read as %s, with weight %.3f",
-							   table->columns[attribute->column].name, names[attribute->kind],
-							   attribute->weight));
+		ereport(DEBUG1,
+				errmsg("column \"%s\" is read as %s, with weight %.3f",
+					   table->columns[attribute->column].name, names[attribute->kind], weight[a]));
 	}
 }
 
@@ -383,10 +383,11 @@ table_to_attributes(Host *host, const Table *table)
 }
 
 void
-table_weigh_attributes(Host *host, Table *table, Attributes *attributes, const Answers *answers)
+table_check_attributes(Host *host, Table *table, const Attributes *attributes,
+					   const Answers *answers)
 {
-	attributes_weigh(host, attributes, answers);
-	tell_readings(table, attributes);
+	if (message_level_is_interesting(DEBUG1))
+		tell_readings(table, attributes, find_weights(host, attributes, answers));
 	check_attributes(table, attributes, answers);
 	table->column_host->close_scope(table->column_host);
 	table->columns = NULL;

@@ -1,6 +1,6 @@
 /*
  * table.h
- *	  Read a table of features, a row per vertex, to build edges from or to predict from.
+ *	  A table of features, a row per vertex, to build edges from or to predict from.
  */
 #ifndef QDSFM_TABLE_H
 #define QDSFM_TABLE_H
@@ -93,12 +93,6 @@ typedef enum TableUse
 	TABLE_FOR_PREDICTION /* so have numerics, money and types of vector; JSON is split by key */
 } TableUse;
 
-/* Scan, once, the table given by the call's first three arguments: source, id_column, exclude. */
-extern Table *table_read(Call *call, TableUse use);
-
-/* The same for the arguments source, id_column, target_column and, as the fifth, exclude. */
-extern Table *table_read_with_target(Call *call, Task task);
-
 static inline bool
 column_is_category(const Column *column)
 {
@@ -119,6 +113,18 @@ column_texts(const Column *column)
 }
 
 /* For a column of quantities that has keys. */
-extern ValueRange column_finite_values(const Column *column);
+static inline ValueRange
+column_finite_values(const Column *column)
+{
+	ValueRange range = {0, column->value_count};
+
+	while (range.first < range.end &&
+		   !value_key_is_finite(&column->type, id_map_id(column->keys, range.first)))
+		range.first++;
+	while (range.first < range.end &&
+		   !value_key_is_finite(&column->type, id_map_id(column->keys, range.end - 1)))
+		range.end--;
+	return range;
+}
 
 #endif

@@ -13,7 +13,7 @@
 
 #include "core/base/numbers.h"
 #include "core/base/sort.h"
-#include "core/tasks/attributes/ordered.h"
+#include "core/learn/attributes/ordered.h"
 #include "pg/input/table/target.h"
 #include "pg/input/text/characters.h"
 #include "pg/input/vertices/label_text.h"
@@ -112,8 +112,9 @@ target_add(Host *host, Table *table, int32 position, Datum value)
 
 /* Each answer's classes or tags, in order and once each. */
 static void
-list_tags(Host *host, const Column *column, Answers *answers)
+list_labels(Host *host, const Table *table, Answers *answers)
 {
+	const Column *column = &table->target;
 	int64 cells = column->cell_rows.count;
 	Keyed *order = NEW_ARRAY(host, Keyed, cells);
 	int64 *start = NEW_ZEROED(host, int64, answers->count + 1);
@@ -137,8 +138,11 @@ list_tags(Host *host, const Column *column, Answers *answers)
 		start[answer + 1] = kept;
 	}
 	host_release(host, order);
-	answers->start = start;
-	answers->tag = tag;
+	answers->label = tag;
+	if (table->task == TASK_TAGS)
+		answers->start = start;
+	else
+		host_release(host, start);
 }
 
 static void
@@ -282,7 +286,7 @@ target_turns_out_amounts(Host *host, Table *table, const Attributes *attributes,
 }
 
 Answers
-target_to_answers(Host *host, Table *table, NumberScale *scale)
+target_to_answers(Host *host, Table *table)
 {
 	const Column *column = &table->target;
 	bool is_number = table->task == TASK_NUMBER;
@@ -304,7 +308,8 @@ target_to_answers(Host *host, Table *table, NumberScale *scale)
 	int32 *row = NEW_ARRAY(host, int32, count);
 	uint32 *id_hash = NEW_ARRAY(host, uint32, count);
 	double *number = is_number ? NEW_ARRAY(host, double, count) : NULL;
-	Answers answers = {count, is_number ? 1 : column->value_count, row, id_hash, .number = number};
+	Answers answers = {count, is_number ? 1 : column->value_count, .id_hash = id_hash, row,
+					   .number = number};
 
 	for (int32 i = 0; i < count; poll_at(host, i++))
 		order[i] = (Keyed){(uint64) table->known_rows.items[i], i};
@@ -319,11 +324,13 @@ target_to_answers(Host *host, Table *table, NumberScale *scale)
 	host_release(host, order);
 	if (is_number)
 	{
+		NumberScale *scale = NEW_ARRAY(host, NumberScale, 1);
+
 		*scale = standardize_numbers(host, number, count);
-		answers.unit = scale->unit;
+		answers.scale = scale;
 		warn_of_wild_numbers(column, scale);
 	}
 	else
-		list_tags(host, column, &answers);
+		list_labels(host, table, &answers);
 	return answers;
 }

@@ -5,9 +5,8 @@
 #ifndef QDSFM_TARGET_H
 #define QDSFM_TARGET_H
 
-#include "core/tasks/attributes/answers.h"
-#include "core/tasks/attributes/attributes.h"
-#include "core/tasks/values/number_scale.h"
+#include "core/learn/answers.h"
+#include "core/learn/attributes/attributes.h"
 #include "pg/input/table/table.h"
 
 /* Set up the table's target for a column of this type, and settle its task. */
@@ -16,8 +15,8 @@ extern void target_begin(Host *host, Table *table, Form_pg_attribute attribute);
 /* Add its value in the row at this position of the scan. */
 extern void target_add(Host *host, Table *table, int32 position, Datum value);
 
-/* An error if no row has a target.  Numbers are standardized, and then the scale is set. */
-extern Answers target_to_answers(Host *host, Table *table, NumberScale *scale);
+/* An error if no row has a target.  Numbers are standardized. */
+extern Answers target_to_answers(Host *host, Table *table);
 
 /* More distinct values than this may well be amounts. */
 #define MANY_CLASSES 50

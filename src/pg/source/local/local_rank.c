@@ -8,7 +8,6 @@
 
 #include "core/graph/builder.h"
 #include "core/tasks/rank/local.h"
-#include "pg/runtime/backend_host.h"
 #include "pg/source/local/local_rank.h"
 #include "pg/source/local/region.h"
 #include "pg/source/source.h"

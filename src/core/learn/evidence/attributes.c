@@ -1,0 +1,275 @@
+/*
+ * attributes.c
+ *	  A regression on each row's attributes and, for classes, its scores evened out along edges.
+ *
+ * Each row's best class by the smoothed scores is a guess.  A regression on the guesses then
+ * learns, from the edges, about words and values that no labelled row has.  This is known as
+ * self-training.
+ */
+#include "core/learn/evidence/common/regression.h"
+
+/* Guesses are many but often wrong, so they get this many times the penalty. */
+#define GUESS_PENALTY 10
+#define GUESS_ROUNDS 2
+
+/* In each round a vertex takes this share of its score from the means of its edges. */
+#define SMOOTHING 0.7f
+#define SMOOTHING_ROUNDS 10
+
+enum
+{
+	ATTRIBUTES,
+	SMOOTHED,
+	REFITTED,
+	SELF_TRAINED,
+	OF_VALUES /* the first again, for a number or a tag */
+};
+
+/* Smoothing only repeats the scores of a row that is in no edge. */
+static const Kind kinds[] = {
+	[ATTRIBUTES] = {"attributes", 0.7, .edgeless_weight = 0.7},
+	[SMOOTHED] = {"smoothed", .usual_weight = 0.7},
+	[REFITTED] = {"refitted", 0.7, .edgeless_weight = 0.7},
+	[SELF_TRAINED] = {"self_trained", .usual_weight = 0.7},
+	[OF_VALUES] = {"attributes", 0.3, .edgeless_weight = 1},
+	{NULL},
+};
+
+typedef struct Regressions
+{
+	Regression regression;
+	const EdgeStrips *edges;
+	float *edge_share;		   /* per vertex: 1 over its edges' total weight, or 0 if it has none */
+	int32_t *guess[MOST_SETS]; /* per row */
+} Regressions;
+
+static bool
+attributes_accepts(const Dataset *dataset, int kind)
+{
+	if (dataset->attributes == NULL || accepts_classes(dataset, kind) == (kind == OF_VALUES))
+		return false;
+
+	/* Edges that were made from the attributes have nothing to teach them. */
+	return kind == ATTRIBUTES || kind == OF_VALUES ||
+		   (has_plain_edges(dataset) && (kind == SMOOTHED || !dataset->edges_are_made));
+}
+
+/* Per row, each set has its guesses, and the next ones with their scores. */
+static int64_t
+attributes_bytes(const EvidencePlan *plan)
+{
+	const Dataset *dataset = plan->dataset;
+
+	return plan->scratches * ridge_estimate_bytes(dataset->attributes) +
+		   INT64_C(16) * dataset->graph->vertices +
+		   INT64_C(12) * FOLDS * dataset->attributes->rows * attributes_accepts(dataset, REFITTED);
+}
+
+static float *
+find_edge_shares(Host *host, const Hypergraph *graph, double unit)
+{
+	float *share = NEW_ZEROED(host, float, graph->vertices);
+	double *total = NEW_ZEROED(host, double, graph->vertices);
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		double weight = graph->weight != NULL ? strip_weight(graph->weight[e], unit) : 1;
+
+		for (int64_t i = graph->start[e]; i < graph->start[e + 1]; poll_at(host, i++))
+			total[graph->members[i]] += weight;
+	}
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+		share[v] = total[v] > 0 ? (float) (1 / total[v]) : 0;
+	host_release(host, total);
+	return share;
+}
+
+static void
+attributes_create(Supply *supply)
+{
+	Host *host = supply->host;
+	const Dataset *dataset = supply->dataset;
+	Regressions *self = supply->state = NEW_ZEROED(host, Regressions, 1);
+
+	self->regression.attributes = *dataset->attributes;
+	if (!attributes_accepts(dataset, SMOOTHED))
+		return;
+	self->edges = graph_strips(dataset->graph);
+	self->edge_share = find_edge_shares(host, dataset->graph->hypergraph, self->edges->unit);
+}
+
+/* Smooth space->x into space->value. */
+static void
+smooth_scores(const Regressions *self, LaneSpace *space)
+{
+	int32_t vertices = self->edges->vertices;
+
+	host_copy(space->host, space->value, space->x, vertices, sizeof(Lanes));
+	for (int round = 0; round < SMOOTHING_ROUNDS; round++)
+	{
+		for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
+			space->pairs[v] = (LanePair){space->value[v], zero_lanes};
+		space->kernel->add_edge_sums(space->host, self->edges, SMOOTHING, EDGE_MEAN, space->pairs);
+		for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
+		{
+			if (self->edge_share[v] > 0)
+				space->value[v] =
+					lanes_plus(lanes_scaled(space->x[v], 1 - SMOOTHING),
+							   lanes_scaled(space->pairs[v].sum, self->edge_share[v]));
+		}
+		space->host->poll(space->host);
+	}
+}
+
+static void
+regress_on_guesses(const Job *job)
+{
+	const Regressions *self = job->state;
+	LaneSpace *space = job->space;
+	int32_t rows = job->dataset->attributes->rows;
+
+	host_clear(space->host, space->value, rows, sizeof(Lanes));
+	host_clear(space->host, space->spare, rows, sizeof(Lanes));
+	for (int lane = 0; lane < job->block.count; lane++)
+	{
+		const int32_t *guess = self->guess[job->block.set_number[lane]];
+
+		for (int32_t row = 0; row < rows; poll_at(space->host, row++))
+		{
+			LANE(space->value[row], lane) = (float) (guess[row] == job->block.output[lane]);
+			LANE(space->spare[row], lane) = 1;
+		}
+	}
+	regress(job, (RowList){.count = rows}, GUESS_PENALTY);
+}
+
+/* Each thread scores one block of a wave, and the caller then compares them in order. */
+typedef struct Guessing
+{
+	Job job;
+	Columns columns;
+	void (*regress)(const Job *job);
+	int64_t first_block;
+	int64_t end_block;
+
+	/* By set, then row. */
+	int32_t *best_class[MOST_SETS];
+	float *best_score[MOST_SETS];
+} Guessing;
+
+static void
+score_own_block(void *state, int t)
+{
+	const Guessing *self = state;
+	Job job = self->job;
+
+	if (self->first_block + t >= self->end_block)
+		return;
+	job.scratch = job.supply->scratches[t];
+	job.space = &job.supply->evidence->workers[t].space;
+	job.block = block_at(self->columns, self->first_block + t);
+	self->regress(&job);
+	smooth_scores(job.state, job.space);
+}
+
+static void
+compare_block(const Guessing *self, Host *host, Block block, const Lanes *scores)
+{
+	const Attributes *attributes = self->job.dataset->attributes;
+
+	for (int lane = 0; lane < block.count; lane++)
+	{
+		int32_t *best_class = self->best_class[block.set_number[lane]];
+		float *best_score = self->best_score[block.set_number[lane]];
+
+		for (int32_t row = 0; row < attributes->rows; poll_at(host, row++))
+		{
+			float score = LANE(scores[attributes->vertex_of[row]], lane);
+
+			if (block.output[lane] > 0 && score <= best_score[row])
+				continue;
+			best_class[row] = block.output[lane];
+			best_score[row] = score;
+		}
+	}
+}
+
+static void
+guess_classes(Host *host, Guessing self)
+{
+	const Supply *supply = self.job.supply;
+	Regressions *state = supply->state;
+
+	for (int s = 0; s < self.columns.set_count; s++)
+	{
+		self.best_class[s] = NEW_ARRAY(host, int32_t, self.job.dataset->attributes->rows);
+		self.best_score[s] = NEW_ARRAY(host, float, self.job.dataset->attributes->rows);
+	}
+	for (; self.first_block < count_blocks(self.columns); self.first_block = self.end_block)
+	{
+		self.end_block =
+			smaller_count(self.first_block + supply->scratch_count, count_blocks(self.columns));
+		team_run(supply->evidence->team, score_own_block, &self);
+		for (int t = 0; self.first_block + t < self.end_block; t++)
+			compare_block(&self, host, block_at(self.columns, self.first_block + t),
+						  supply->evidence->workers[t].space.value);
+	}
+	for (int s = 0; s < self.columns.set_count; s++)
+	{
+		const Answers *labels = &self.columns.sets[s].answers;
+
+		for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+			self.best_class[s][labels->row[i]] = labels->label[i];
+		host_release(host, self.best_score[s]);
+		if (self.regress == regress_on_guesses)
+			host_release(host, state->guess[s]);
+		state->guess[s] = self.best_class[s];
+	}
+}
+
+static bool
+uses_guesses(const Job *job)
+{
+	return job_wants(job, REFITTED) || job_wants(job, SELF_TRAINED);
+}
+
+static void
+attributes_prepare(const Job *job, Host *scope, Columns columns)
+{
+	regression_prepare(job, scope, columns);
+	for (int round = 0; uses_guesses(job) && round < GUESS_ROUNDS; round++)
+		guess_classes(scope,
+					  (Guessing){*job, columns,
+								 .regress = round > 0 ? regress_on_guesses : regress_on_answers});
+}
+
+static void
+deliver_regression(const Job *job, int plain, int smoothed)
+{
+	job->deliver(job, plain, job->space->x, 1);
+	if (job_wants(job, smoothed))
+		smooth_scores(job->state, job->space);
+	job->deliver(job, smoothed, job->space->value, 1);
+}
+
+static void
+attributes_run(const Job *job)
+{
+	regress_on_answers(job);
+	job->deliver(job, OF_VALUES, job->space->x, 1);
+	deliver_regression(job, ATTRIBUTES, SMOOTHED);
+	if (!uses_guesses(job))
+		return;
+	regress_on_guesses(job);
+	deliver_regression(job, REFITTED, SELF_TRAINED);
+}
+
+const Producer attributes_producer = {
+	.kinds = kinds,
+	.accepts = attributes_accepts,
+	.run = attributes_run,
+	.bytes = attributes_bytes,
+	.create = attributes_create,
+	.create_scratch = regression_create_scratch,
+	.prepare = attributes_prepare,
+};

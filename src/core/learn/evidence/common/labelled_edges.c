@@ -1,0 +1,80 @@
+/*
+ * labelled_edges.c
+ *	  The edges that have a labelled member.
+ */
+#include "core/learn/evidence/common/labelled_edges.h"
+
+static inline bool
+has_bit(const uint64_t *bits, int32_t number)
+{
+	return bits[number / 64] >> number % 64 & 1;
+}
+
+/* A bit per vertex, which unlike a number per vertex stays in the cache. */
+static uint64_t *
+mark_labelled(Host *host, int32_t vertices, const Answers *labels)
+{
+	uint64_t *labelled = NEW_ZEROED(host, uint64_t, vertices / 64 + 1);
+
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+		labelled[labels->vertex[i] / 64] |= UINT64_C(1) << labels->vertex[i] % 64;
+	return labelled;
+}
+
+int64_t
+count_labelled_members(const Graph *graph, const Answers *labels)
+{
+	uint64_t *labelled = mark_labelled(graph->host, graph->vertices, labels);
+	const int32_t *members = graph->hypergraph->members;
+	int64_t count = 0;
+
+	for (int64_t i = 0; i < graph->size.incidences; poll_at(graph->host, i++))
+		count += has_bit(labelled, members[i]);
+	host_release(graph->host, labelled);
+	return count;
+}
+
+LabelledEdges
+find_labelled_edges(Host *host, Graph *prepared, const Answers *labels, int64_t count)
+{
+	const Hypergraph *graph = prepared->hypergraph;
+	int64_t incidences = hypergraph_incidences(graph);
+	int32_t *label_of = NEW_ARRAY(host, int32_t, graph->vertices);
+	uint64_t *labelled = mark_labelled(host, graph->vertices, labels);
+	int64_t most_edges = smaller_count(count, graph->edges);
+	Hypergraph cut = {
+		.vertices = labels->count,
+		.start = NEW_ZEROED(host, int64_t, most_edges + 1),
+		.members = NEW_ARRAY(host, int32_t, count),
+		.weight = graph->weight != NULL ? NEW_ARRAY(host, double, most_edges) : NULL,
+		.origin = NEW_ARRAY(host, int32_t, most_edges),
+	};
+
+	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
+		label_of[labels->vertex[i]] = i;
+	for (int64_t i = 0, found = 0, e = -1; i < incidences; poll_at(host, i++))
+	{
+		if (!has_bit(labelled, graph->members[i]))
+			continue;
+		if (graph->start[e + 1] <= i)
+		{
+			while (graph->start[e + 1] <= i)
+				e++;
+			if (cut.weight != NULL)
+				cut.weight[cut.edges] = graph->weight[e];
+			cut.origin[cut.edges++] = (int32_t) e;
+		}
+		cut.members[found++] = label_of[graph->members[i]];
+		cut.start[cut.edges] = found;
+	}
+	host_release(host, labelled);
+	host_release(host, label_of);
+	return (LabelledEdges){graph, labels, cut, graph_strips(prepared)->unit};
+}
+
+int64_t
+labelled_edges_estimate_bytes(const Graph *graph, int64_t labelled_members)
+{
+	return INT64_C(5) * graph->vertices + 4 * labelled_members +
+		   20 * smaller_count(graph->size.edges, labelled_members);
+}

@@ -1,0 +1,135 @@
+/*
+ * objective.h
+ *	  All that differs between predicting classes, tags and a number.
+ *
+ * Outputs that share their weights are a "group".  Classes compete, and so all are one group.  A
+ * number, and each tag, is a group by itself.
+ */
+#ifndef QDSFM_OBJECTIVE_H
+#define QDSFM_OBJECTIVE_H
+
+#include "core/learn/objective/ranges.h"
+#include "core/learn/objective/shortlist.h"
+#include "core/learn/prediction.h"
+#include "core/learn/split.h"
+
+/* The fitted numbers of one group of outputs. */
+typedef struct Mix
+{
+	double *weight;	  /* per kind; never negative */
+	double *bias;	  /* per output of the group */
+	double steepness; /* for a tag: what a change in its probability adds to its log odds */
+	Ranges ranges;	  /* for a number */
+} Mix;
+
+/* The evidence about one group at some held-out rows, from the sets that held them out. */
+typedef struct Examples
+{
+	const Answers *answers;
+	int32_t first_output;
+	int32_t outputs;
+	const double *mean; /* per output of the group, in all the answers */
+	int32_t count;
+	int32_t *truth; /* per example: the position of its answer */
+	int kinds;
+	double *usual_weight; /* per kind */
+	float *evidence;	  /* by example, then output, then kind */
+} Examples;
+
+static inline float *
+evidence_at(const Examples *examples, int32_t example, int32_t k, int kind)
+{
+	return examples->evidence + ((int64_t) example * examples->outputs + k) * examples->kinds +
+		   kind;
+}
+
+static inline double
+example_output(const Examples *examples, int32_t example)
+{
+	return answer_output(examples->answers, examples->truth[example], examples->first_output);
+}
+
+/* An example's likeliest tag so far. */
+typedef struct BestTag
+{
+	double probability;
+	bool is_true;
+} BestTag;
+
+/* How one way of predicting has done in a test. */
+typedef struct Tally
+{
+	int32_t tested;
+	int64_t right;
+	int64_t wrong;		  /* tags that were predicted but false, or true but not predicted */
+	BestTag *best;		  /* for tags, per example; NULL in the tally of a single one */
+	double squares;		  /* of a number's errors */
+	double fourth_powers; /* likewise */
+} Tally;
+
+/* A tag is predicted if its probability is above this, or if it is its row's best. */
+#define LIKELY 0.5
+
+static inline void
+tally_tag(Tally *tally, int32_t example, double probability, bool is_true)
+{
+	tally->right += probability > LIKELY && is_true;
+	tally->wrong += (probability > LIKELY) != is_true;
+	if (tally->best != NULL && probability > tally->best[example].probability)
+		tally->best[example] = (BestTag){probability, is_true};
+}
+
+/* A row's best score so far, and the sum over its classes of exp(score - best). */
+typedef struct Odds
+{
+	double best;
+	double total;
+} Odds;
+
+/* What is predicted for the rows of a table. */
+typedef struct Results
+{
+	Host *host;
+	const Dataset *dataset;
+	const Mix *mixes; /* of the first group: for the rows in an edge, and for those in none */
+	Shortlist *list;  /* for classes and tags */
+	const int32_t *label_of; /* for tags: the number that each output has in the list */
+	Estimate *estimates;	 /* for a number, per row */
+	Odds *odds;				 /* for classes, per row */
+} Results;
+
+typedef struct Objective
+{
+	int32_t enough_tested; /* see split.h */
+
+	/*
+	 * Fill in a mix of zeros, even if there are no examples.  Write each example's scores as they
+	 * would be if the fit had not seen it.  The caller's scope takes what else this allocates.
+	 */
+	void (*fit)(Host *scope, const Examples *examples, Mix *mix, double *score);
+
+	/* A score from one output's evidence in each kind.  NULL for classes; see blend.c. */
+	double (*combine)(const Mix *mix, const float *evidence, int kinds);
+
+	/* Count the examples' scores in a tally, and give a tally's accuracy or error. */
+	void (*judge)(Host *host, const Examples *examples, const double *score, Tally *tally);
+	FitRow (*summarize)(const Answers *answers, const Tally *tally);
+
+	/* Make results of the scores.  The second is optional. */
+	ScoreVisitor take;
+	void (*end)(Results *results);
+} Objective;
+
+extern const Objective class_objective;
+extern const Objective tag_objective;
+extern const Objective number_objective;
+
+static inline const Objective *
+objective_for(const Answers *answers)
+{
+	return answers->number != NULL	? &number_objective
+		   : answers->start != NULL ? &tag_objective
+									: &class_objective;
+}
+
+#endif

@@ -1,0 +1,116 @@
+/*
+ * tags.c
+ *	  Tags: each has a probability of its own, by a logistic regression.
+ *
+ * Its inputs are the log odds of the tag among all known rows, and what each kind would add to
+ * those.
+ */
+#include "core/learn/objective/objective.h"
+#include "core/learn/objective/softmax.h"
+
+/* A weight is drawn to this multiple of the usual one, since the evidence is damped. */
+#define USUAL_MULTIPLE 1.5
+
+#define WEIGHT_STRENGTH 1.0
+#define BASE_RATE_STRENGTH 5.0
+
+/* The change in the log odds, while it is small.  A large one counts for less. */
+static inline double
+damped(const Mix *mix, double evidence)
+{
+	return copysign(log(1 + fabs(mix->steepness * evidence)), evidence);
+}
+
+static double
+combine_tag(const Mix *mix, const float *evidence, int kinds)
+{
+	double odds = *mix->bias;
+
+	for (int j = 0; j < kinds; j++)
+		odds += mix->weight[j] > 0 ? mix->weight[j] * damped(mix, evidence[j]) : 0;
+	return 1 / (1 + exp(-odds));
+}
+
+static void
+fit_tag(Host *host, const Examples *examples, Mix *mix, double *score)
+{
+	int kinds = examples->kinds;
+	double known = examples->answers->count;
+	double rate = (*examples->mean * known + 0.5) / (known + 1); /* never 0 or 1 */
+	double base_odds = log(rate / (1 - rate));
+	float *inputs = NEW_ARRAY(host, float, (int64_t) (kinds + 1) * examples->count);
+	int32_t *truth = NEW_ARRAY(host, int32_t, examples->count);
+	WeightPrior *priors = NEW_ARRAY(host, WeightPrior, kinds + 1);
+	double *weight = NEW_ARRAY(host, double, kinds + 1);
+
+	mix->steepness = 1 / (rate * (1 - rate));
+	for (int j = 0; j < kinds; j++)
+		priors[j] =
+			(WeightPrior){USUAL_MULTIPLE * examples->usual_weight[j], WEIGHT_STRENGTH, false};
+	priors[kinds] = (WeightPrior){1, BASE_RATE_STRENGTH, false};
+	for (int64_t e = 0, next = 0; e < examples->count; e++)
+	{
+		for (int j = 0; j < kinds; j++)
+			inputs[next++] = (float) damped(mix, examples->evidence[e * kinds + j]);
+		inputs[next++] = (float) base_odds;
+		truth[e] = example_output(examples, (int32_t) e) > 0;
+	}
+	*mix->bias = logistic_fit(
+		host,
+		(SoftmaxProblem){examples->count, .kinds = kinds + 1, inputs, truth, .priors = priors},
+		weight);
+	*mix->bias += weight[kinds] * base_odds;
+	host_copy(host, mix->weight, weight, kinds, sizeof(double));
+	for (int64_t e = 0; e < examples->count; e++)
+		score[e] = combine_tag(mix, examples->evidence + e * kinds, kinds);
+}
+
+static void
+judge_tag(Host *host, const Examples *examples, const double *score, Tally *tally)
+{
+	for (int32_t e = 0; e < examples->count; e++)
+		tally_tag(tally, e, score[e], example_output(examples, e) > 0);
+	host->poll(host);
+}
+
+/* F1 is 2 J / (1 + J), where J is the share that is right, and so has its error from J's. */
+static FitRow
+summarize_tags(const Answers *answers, const Tally *tally)
+{
+	double right = (double) tally->right;
+	double all = right + (double) tally->wrong;
+
+	(void) answers;
+	for (int32_t e = 0; tally->best != NULL && e < tally->tested; e++)
+	{
+		if (tally->best[e].probability > LIKELY)
+			continue;
+		right += tally->best[e].is_true;
+		all += !tally->best[e].is_true;
+	}
+
+	double share = all > 0 ? right / all : NAN;
+
+	return (FitRow){.accuracy = 2 * share / (1 + share),
+					NAN,
+					2 * accuracy_standard_error(right, all) / squared(1 + share)};
+}
+
+static void
+take_tag(void *state, const ScoreColumn *column)
+{
+	const Results *self = state;
+
+	for (int32_t i = 0; i < column->rows; poll_at(self->host, i++))
+		shortlist_offer(self->list, self->dataset->attributes->row_of[column->vertex[i]],
+						(Ranked){column->score[i], self->label_of[column->output]});
+}
+
+const Objective tag_objective = {
+	.enough_tested = 2500, /* more than for classes, since most tags are rare */
+	.fit = fit_tag,
+	.combine = combine_tag,
+	.judge = judge_tag,
+	.summarize = summarize_tags,
+	.take = take_tag,
+};

@@ -1,0 +1,117 @@
+/*
+ * split.h
+ *	  Decide which answers are held out, to test what the others predict.
+ *
+ * Whatever is fitted to answers gets them in a TrainingSet, and so cannot see the others.
+ */
+#ifndef QDSFM_SPLIT_H
+#define QDSFM_SPLIT_H
+
+#include "core/learn/dataset.h"
+
+#define FOLDS 5
+#define NO_FOLD (-1)
+
+/* The most sets that evidence is gathered for at once: one for each fold, and one with all. */
+#define MOST_SETS (FOLDS + 1)
+
+/* With more answers than FOLDS times this, a test deals more folds, and runs only the first few. */
+#define MOST_HELD_OUT 4000
+
+/* A fit to fewer held-out answers would mislead. */
+#define FEWEST_TO_FIT 20
+
+/* Some answers to learn from, and the vertices to predict with them. */
+typedef struct TrainingSet
+{
+	Answers answers;
+	const double *mean; /* of each output, in those */
+
+	/* It lacks the dataset's answers that are in this fold. */
+	int32_t fold;
+	const int32_t *fold_of;
+	bool is_for_test;
+
+	int32_t rows;
+	int32_t *vertex; /* of each row; NULL if the rows are all the vertices */
+	int32_t *truth;	 /* with a fold: the position of each row's answer in the dataset */
+
+	const int32_t *nearest; /* NULL before find_nearest_labels() */
+} TrainingSet;
+
+static inline bool
+set_has(const TrainingSet *set, int32_t position)
+{
+	return set->fold == NO_FOLD || set->fold_of[position] != set->fold;
+}
+
+/* For classes, give the set the class of the nearest of its labels at each vertex. */
+extern void find_nearest_labels(Host *host, const Dataset *dataset, TrainingSet *set);
+
+/* Each answer's fold.  Folds differ in size by one at most, and each has its share of a class. */
+extern int32_t *deal_folds(Host *host, const Answers *answers, int32_t folds, int64_t seed);
+
+/* The answers outside one fold, for predicting those in it. */
+extern TrainingSet hold_out_fold(Host *host, const Answers *answers, const int32_t *fold_of,
+								 int32_t fold);
+
+/* All the answers, for predicting a table's other rows or, without a table, every vertex. */
+extern TrainingSet hold_out_nothing(Host *host, const Dataset *dataset);
+
+/* A test takes one fold after another, until it has enough rows. */
+typedef struct TestSize
+{
+	int32_t largest_fold;
+	int32_t enough;
+	bool keeps_unseen; /* rows of a class that the set does not have */
+} TestSize;
+
+/* For a blend.  With classes that is less than "enough" if they are many, or slow to solve. */
+extern TestSize blend_test_size(const Dataset *dataset, int32_t enough);
+
+/* The folds of a test.  The rows of their sets, its "examples", are those that can be predicted. */
+typedef struct Split
+{
+	const Dataset *dataset;
+	TestSize size;
+	const int32_t *fold_of;
+	int32_t next_fold;
+
+	/* So far. */
+	int32_t examples;
+	int32_t unseen; /* rows that were left out only because the set has none of their class */
+} Split;
+
+extern Split split_begin(Host *host, const Dataset *dataset, TestSize size);
+
+/* Make the next set that has examples.  Returns false if the test is complete. */
+extern bool split_next(Host *host, Split *split, TrainingSet *set);
+
+/* Edges for a table that has none. */
+extern Graph *make_edges(const Dataset *dataset, const SolverSettings *settings);
+
+/* Were the edges made with answers that the set lacks? */
+extern bool set_needs_own_edges(const Dataset *dataset, const TrainingSet *set);
+
+/* The dataset itself or, if so, a copy with edges that are made from the set's. */
+extern const Dataset *dataset_for_set(Host *host, const Dataset *dataset, const TrainingSet *set);
+
+/* Sets whose rows are to be predicted together.  All of this lasts only until the next group. */
+typedef struct SetGroup
+{
+	Host *scope;
+	const Dataset *dataset; /* as dataset_for_set() */
+	int count;				/* 0 after the last group */
+	TrainingSet sets[FOLDS];
+
+	/* What is still to come. */
+	const Dataset *whole;
+	const int32_t *fold_of;
+	int32_t next_fold;
+} SetGroup;
+
+/* A call returns the rows of hold_out_nothing() and then, if "held_out" is set, of every fold. */
+extern SetGroup first_set_group(const Dataset *dataset, bool held_out);
+extern void next_set_group(SetGroup *group);
+
+#endif
