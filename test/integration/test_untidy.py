@@ -4,8 +4,8 @@ import igraph
 import psycopg2
 import pytest
 
-from calls import (EVALUATE, EXPLAIN, LABELLING, RANKING, SCORES, SIMILARS, SSL, WITH_SECOND_INPUT,
-                   create_example, on)
+from calls import (EVALUATE, EXPLAIN, FOR_SUBJECTS, LABELLING, RANKING, SCORES, SSL,
+                   WITH_SECOND_INPUT, create_example, on)
 from ranking import as_array, cluster, pagerank
 
 BUILDERS = ["qdsfm_incidence", "qdsfm_neighbors"]
@@ -194,7 +194,7 @@ def test_hardly_any_labelled_vertex_in_an_edge(db, task):
     assert_one(db, "only 1 of 60", '"10"', "(vertex, label)")
 
 
-@on([task for task in WITH_SECOND_INPUT if task not in SIMILARS])  # its subject comes first
+@on([task for task in WITH_SECOND_INPUT if task not in FOR_SUBJECTS])  # a subject comes first
 def test_spare_columns(db, task):
     def about_columns():
         return [message for message in messages(db)

@@ -38,15 +38,8 @@ notice_seeds_left_out(const LoadedGraph *loaded, const VertexRows *seeds, const 
 						"\"min_size\" gives a larger cluster."));
 }
 
-typedef struct FoundClusters
-{
-	Call *call;
-	RankedGraph ranked;
-	Clusters clusters;
-} FoundClusters;
-
-static FoundClusters
-find_clusters(FunctionCallInfo fcinfo, const Descriptor *function, ClusterFinder *find)
+static Datum
+return_clusters(FunctionCallInfo fcinfo, const Descriptor *function, ClusterFinder *find)
 {
 	Request *request = request_begin(fcinfo, function);
 	ClusterBounds *bounds = palloc(sizeof(ClusterBounds));
@@ -73,7 +66,23 @@ find_clusters(FunctionCallInfo fcinfo, const Descriptor *function, ClusterFinder
 								 "The seeds reach only %d vertices.", size, size),
 				settings->local ? errhint("Raising \"max_volume\" may reach more.") : 0);
 	notice_seeds_left_out(ranked.loaded, seeds, clusters.vertices, size);
-	return (FoundClusters){request->call, ranked, clusters};
+	for (int32 level = 0, i = 0; level < clusters.nested.count; level++)
+	{
+		for (Cluster cluster = clusters.nested.items[level]; i < cluster.size; i++)
+		{
+			int32 v = clusters.vertices[i];
+			NullableDatum score = FLOAT_CELL(ranked.ranking.score[v]);
+			NullableDatum conductance =
+				NULL_IF(cluster.conductance == NO_CONDUCTANCE, FLOAT_CELL(cluster.conductance));
+
+			if (find == best_cluster)
+				RETURN_ROW(request->call, CELL(vertex_text(ranked.loaded, v)), score, conductance);
+			else
+				RETURN_ROW(request->call, CELL(vertex_text(ranked.loaded, v)), score,
+						   INT_CELL(level + 1), INT_CELL(cluster.size), conductance);
+		}
+	}
+	return report_end(ranked.report, options_write(request->call->options));
 }
 
 #define USUAL_LOCAL_ROWS 100
@@ -101,18 +110,7 @@ SQL_FUNCTION(qdsfm_cluster) = {
 Datum
 qdsfm_cluster(PG_FUNCTION_ARGS)
 {
-	FoundClusters found = find_clusters(fcinfo, &qdsfm_cluster_descriptor, best_cluster);
-	Cluster cluster = found.clusters.nested.items[0];
-
-	for (int32 i = 0; i < cluster.size; i++)
-	{
-		int32 v = found.clusters.vertices[i];
-
-		RETURN_ROW(found.call, CELL(vertex_text(found.ranked.loaded, v)),
-				   FLOAT_CELL(found.ranked.ranking.score[v]),
-				   NULL_IF(cluster.conductance == NO_CONDUCTANCE, FLOAT_CELL(cluster.conductance)));
-	}
-	return report_end(found.ranked.report, options_write(found.call->options));
+	return return_clusters(fcinfo, &qdsfm_cluster_descriptor, best_cluster);
 }
 
 SQL_FUNCTION(qdsfm_cluster_levels) = {
@@ -127,20 +125,5 @@ SQL_FUNCTION(qdsfm_cluster_levels) = {
 Datum
 qdsfm_cluster_levels(PG_FUNCTION_ARGS)
 {
-	FoundClusters found = find_clusters(fcinfo, &qdsfm_cluster_levels_descriptor, cluster_levels);
-
-	for (int32 level = 0, i = 0; level < found.clusters.nested.count; level++)
-	{
-		for (Cluster cluster = found.clusters.nested.items[level]; i < cluster.size; i++)
-		{
-			int32 v = found.clusters.vertices[i];
-
-			RETURN_ROW(
-				found.call, CELL(vertex_text(found.ranked.loaded, v)),
-				FLOAT_CELL(found.ranked.ranking.score[v]), INT_CELL(level + 1),
-				INT_CELL(cluster.size),
-				NULL_IF(cluster.conductance == NO_CONDUCTANCE, FLOAT_CELL(cluster.conductance)));
-		}
-	}
-	return report_end(found.ranked.report, options_write(found.call->options));
+	return return_clusters(fcinfo, &qdsfm_cluster_levels_descriptor, cluster_levels);
 }

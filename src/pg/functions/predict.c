@@ -6,11 +6,11 @@
 
 #include <math.h>
 
-#include "pg/functions/last_fit.h"
 #include "pg/functions/common/label_classes.h"
 #include "pg/functions/common/predicted_rows.h"
 #include "pg/functions/common/row_estimates.h"
 #include "pg/functions/common/row_graph.h"
+#include "pg/functions/last_fit.h"
 #include "pg/input/table/readings.h"
 #include "pg/input/table/table_scan.h"
 #include "pg/input/table/target.h"

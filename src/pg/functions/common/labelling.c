@@ -7,10 +7,10 @@
 #include <math.h>
 
 #include "core/learn/blend_predictor.h"
-#include "pg/functions/last_fit.h"
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/labelling.h"
 #include "pg/functions/common/saved_blend.h"
+#include "pg/functions/last_fit.h"
 #include "pg/input/table/leaks.h"
 
 DEFINE_CHOICES(targets_name, "auto", "balanced", "signed", "indicator", "share")
