@@ -371,7 +371,7 @@ def test_a_spreadsheet_loaded_as_text(db, delimiter, number, date):
     found, clean = ([row.value for row in db.rows(
         "SELECT value FROM qdsfm_predict(%s, 'id', 'y') ORDER BY vertex", [table])]
         for table in ("sheet", "typed"))
-    assert found == pytest.approx(clean, abs=1e-3)
+    assert found == pytest.approx(clean, rel=1e-5)
 
 
 def shuffled_id(number):

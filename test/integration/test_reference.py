@@ -5,6 +5,7 @@ with it. Members whose comment starts with "internal" need none.
 """
 
 import re
+import subprocess
 from pathlib import Path
 
 import psycopg2
@@ -146,3 +147,10 @@ def test_architecture_names_files_and_functions_that_exist():
     for file, functions in steps:
         for function in re.findall(r"\w+", functions):
             assert f"\n{function}(" in (CHECKOUT / "src" / file).read_text(), function
+
+
+def test_the_example_of_a_producer_compiles():
+    page = (CHECKOUT / "docs/development/architecture.md").read_text()
+    subprocess.run(
+        ["gcc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", "-Isrc", "-xc", "-"],
+        input=re.search(r"(?s)```c\n(.*?)```", page)[1], text=True, cwd=CHECKOUT, check=True)

@@ -114,7 +114,7 @@ select_examples(Host *host, const Fit *self, const Examples *all, bool for_edgel
 
 		kind_of[part.kinds] = kind;
 		part.usual_weight[part.kinds] = for_edgeless ? own->edgeless_weight : own->usual_weight;
-		part.kinds += !is_silent && (!for_edgeless || own->edgeless_weight > 0);
+		part.kinds += !is_silent && (!for_edgeless || own->needs_no_edge);
 	}
 	if (for_edgeless)
 		part.evidence = NEW_ARRAY(host, float, (int64_t) all->count * all->outputs * part.kinds);

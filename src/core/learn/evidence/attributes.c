@@ -27,11 +27,11 @@ enum
 
 /* Smoothing only repeats the scores of a row that is in no edge. */
 static const Kind kinds[] = {
-	[ATTRIBUTES] = {"attributes", 0.7, .edgeless_weight = 0.7},
+	[ATTRIBUTES] = {"attributes", 0.7, .needs_no_edge = true, .edgeless_weight = 0.7},
 	[SMOOTHED] = {"smoothed", .usual_weight = 0.7},
-	[REFITTED] = {"refitted", 0.7, .edgeless_weight = 0.7},
+	[REFITTED] = {"refitted", 0.7, .needs_no_edge = true, .edgeless_weight = 0.7},
 	[SELF_TRAINED] = {"self_trained", .usual_weight = 0.7},
-	[OF_VALUES] = {"attributes", 0.3, .edgeless_weight = 1},
+	[OF_VALUES] = {"attributes", 0.3, .needs_no_edge = true, .edgeless_weight = 1},
 	{NULL},
 };
 

@@ -21,7 +21,8 @@ typedef struct Kind
 	/* Its weight before any fit.  With 0, it gets only as much as the answers call for. */
 	double usual_weight;
 
-	/* The same for a table's rows that are in no edge; 0 if it knows nothing of those. */
+	/* A table's rows in no edge have a blend of their own, of the kinds that need none. */
+	bool needs_no_edge;
 	double edgeless_weight;
 
 	bool decays;		   /* its scores fall off by powers of ten with distance from the answers */
@@ -145,7 +146,7 @@ job_wants(const Job *job, int kind)
 	return wanted_position(job->supply, kind) >= 0;
 }
 
-/* Only run() is called off the calling thread.  It may allocate nothing that outlasts it. */
+/* Only run() is called off the calling thread.  It should allocate nothing; see later_bytes. */
 typedef struct Producer
 {
 	const Kind *kinds; /* up to one with no name */
@@ -158,7 +159,7 @@ typedef struct Producer
 	const char *needs; /* a kind of an earlier producer */
 	bool is_certified; /* the call reports the gaps and the trace of its solves */
 
-	/* An upper bound on all that it allocates. */
+	/* An upper bound on all that it allocates, by which a plan is fitted to the memory. */
 	int64_t (*bytes)(const EvidencePlan *plan);
 
 	/* Once, and then once for each scratch, with memory from the supply's host. */
