@@ -333,7 +333,7 @@ gather_all(Host *host, const Dataset *dataset, TrainingSet *set)
 static double *
 spread_densely(Host *host, const Hypergraph *graph, const double *value, double mean)
 {
-	double beta = (double) KNOWN / ROWS;
+	double beta = 0.5; /* the share of the rows that are known */
 	double *matrix = NEW_ZEROED(host, double, (int64_t) ROWS *(ROWS + 1));
 	double *x = NEW_ARRAY(host, double, ROWS);
 

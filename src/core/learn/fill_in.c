@@ -31,7 +31,7 @@ fill_in(Dataset dataset, int64_t top, bool held_out, SolveLog *log)
 
 	if (rare.answers.outputs > 0)
 		rare_tags_fit(&rare, &dataset, test->tallies, (int) blend->kinds.count);
-	for (int64_t i = 0; i < test->by_output.count; poll_at(host, i++))
+	for (int64_t i = 0; results.label_of != NULL && i < test->by_output.count; poll_at(host, i++))
 		test->by_output.items[i].tag = results.label_of[test->by_output.items[i].tag];
 	results.mixes = blend->mixes;
 	if (objective == &class_objective)

@@ -61,7 +61,7 @@ judge_way(Fit *self, const Examples *examples, int way, const double *score)
 	Tally of_output = {.tested = examples->count};
 
 	objective->judge(self->host, examples, score, &self->test.tallies[way]);
-	if (objective != &tag_objective)
+	if (self->test.by_output.items == NULL)
 		return;
 	objective->judge(self->host, examples, score, &of_output);
 	self->test.by_output

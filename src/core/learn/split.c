@@ -167,7 +167,8 @@ deal_test_folds(Host *host, const Answers *answers, int32_t largest_fold, int64_
 static bool
 folds_share_made_edges(const Dataset *dataset)
 {
-	return dataset->edges_are_made && dataset->attributes->rows > MOST_ROWS_FOR_OWN_EDGES;
+	return dataset->attributes != NULL && dataset->edges_are_made &&
+		   dataset->attributes->rows > MOST_ROWS_FOR_OWN_EDGES;
 }
 
 static int32_t

@@ -18,7 +18,7 @@ CREATE MATERIALIZED VIEW pieces AS SELECT * FROM qdsfm_components('shop.trips');
 -- A fit may give a kind of evidence no weight, so weigh them all, in each way of solving.
 WITH kinds AS (SELECT unnest('{spread,edge_vote,clique_unbalanced,clique,membership,vote,nearest}'::text[]) AS evidence)
 INSERT INTO saved
-SELECT 'every kind ' || options, settings || options || jsonb_build_object('blend', jsonb_build_object(
+SELECT 'every kind ' || options::text, settings || options || jsonb_build_object('blend', jsonb_build_object(
     'weights', (SELECT jsonb_object_agg(evidence, 0.5) FROM kinds),
     'scales', (SELECT jsonb_object_agg(evidence, coalesce(settings->'blend'->'scales'->evidence, '1')) FROM kinds),
     'biases', settings->'blend'->'biases'))
