@@ -173,6 +173,15 @@ typedef struct Producer
 	void (*explain)(const Job *job);
 } Producer;
 
+extern const Producer spread_producer;
+extern const Producer clique_producer;
+extern const Producer membership_producer;
+extern const Producer vote_producer;
+extern const Producer nearest_producer;
+extern const Producer attributes_producer;
+extern const Producer joint_producer;
+extern const Producer means_producer;
+
 /* All of them, up to a NULL. */
 extern const Producer *const producers[];
 
