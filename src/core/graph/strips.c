@@ -58,6 +58,7 @@ strip_edges(Host *host, const Hypergraph *graph, double unit)
 		.vertices = graph->vertices,
 		.incidences = incidences,
 		.member = NEW_ARRAY(host, int32_t, incidences + STRIP_LOOKAHEAD),
+		.role = graph->sides != NULL ? NEW_ARRAY(host, uint8_t, incidences) : NULL,
 		.edge = NEW_ARRAY(host, int32_t, graph->edges),
 		.weight = graph->weight != NULL ? NEW_ARRAY(host, float, graph->edges) : NULL,
 		.unit = unit,
@@ -71,8 +72,8 @@ strip_edges(Host *host, const Hypergraph *graph, double unit)
 	place_bins(host, graph, bins);
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
-		const int32_t *members = graph->members + graph->start[e];
-		int32_t size = (int32_t) (graph->start[e + 1] - graph->start[e]);
+		Term term = hypergraph_term(graph, e);
+		int32_t size = term.size;
 		Bin *bin = &bins[bin_of(size)];
 
 		if (bin->edges_left-- == 0)
@@ -83,7 +84,9 @@ strip_edges(Host *host, const Hypergraph *graph, double unit)
 		}
 		strips.items[open_strip[bin_of(size)]].edges++;
 		for (int32_t i = 0; i < size; i++)
-			self.member[bin->next_member + i] = members[i];
+			self.member[bin->next_member + i] = term.members[i];
+		for (int32_t i = 0; self.role != NULL && i < size; i++)
+			self.role[bin->next_member + i] = (uint8_t) term_role(&term, i);
 		if (self.weight != NULL)
 			self.weight[bin->next_edge] = strip_weight(graph->weight[e], unit);
 		self.edge[bin->next_edge++] = e;
@@ -101,7 +104,7 @@ strips_estimate_bytes(int64_t edges, int64_t incidences)
 {
 	int64_t strips = incidences / LARGEST_SORTED + 2 * (FEWEST_STRIPS + BINS);
 
-	return 4 * (incidences + STRIP_LOOKAHEAD) + 8 * edges + 2 * strips * (int64_t) sizeof(Strip);
+	return 5 * (incidences + STRIP_LOOKAHEAD) + 8 * edges + 2 * strips * (int64_t) sizeof(Strip);
 }
 
 double

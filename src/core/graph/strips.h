@@ -3,7 +3,7 @@
  *	  Edges laid out for passes that keep a problem in each vector lane.
  *
  * A strip is a list of edges of one size, so a pass over it has no branch that depends on an edge.
- * Direction and costs are left out.
+ * Costs are left out.
  */
 #ifndef QDSFM_STRIPS_H
 #define QDSFM_STRIPS_H
@@ -29,12 +29,37 @@ typedef struct EdgeStrips
 	int32_t count;
 	Strip *strips;
 	int32_t *member;
+	uint8_t *role; /* of each member; NULL if no edge is directed */
 
 	/* Per edge, in the strips' order. */
 	int32_t *edge; /* its number in the hypergraph */
 	float *weight; /* as a multiple of the unit; NULL if all are 1 */
 	double unit;
 } EdgeStrips;
+
+/* "role" is NULL, or points into the strips' roles. */
+static inline int
+role_at(const uint8_t *role, int64_t i)
+{
+	return role != NULL ? role[i] : ROLE_BOTH;
+}
+
+/* What an edge offers each target, from the values of its sources. */
+typedef enum EdgeSum
+{
+	EDGE_TOTAL,
+	EDGE_TOTAL_BOTH_WAYS, /* as if the edge had no direction */
+	EDGE_MEAN,
+	EDGE_ROOT_OF_MEAN,	/* with the mean's sign */
+	EDGE_LOG_OF_OTHERS, /* log(1 + the total without the target's own value), if none is negative */
+	EDGE_SUMS
+} EdgeSum;
+
+static inline bool
+is_total(EdgeSum kind)
+{
+	return kind != EDGE_MEAN && kind != EDGE_ROOT_OF_MEAN;
+}
 
 /* A weight that is further than this from the unit, either way, counts as only that far. */
 #define STRIP_WEIGHT_RANGE 1e12

@@ -35,13 +35,6 @@ typedef struct LaneCertificate
 	LaneSums gap;
 } LaneCertificate;
 
-typedef enum EdgeSum
-{
-	EDGE_TOTAL,
-	EDGE_MEAN,
-	EDGE_ROOT_OF_MEAN /* with the mean's sign */
-} EdgeSum;
-
 typedef struct LaneKernel
 {
 	int lanes; /* it works on the first so many */
@@ -52,7 +45,7 @@ typedef struct LaneKernel
 	/* The edges' share of the certificate at the given x.  Adds each vertex's flows to its sum. */
 	LaneCertificate (*measure)(const LaneFlows *flows, LanePair *vertices);
 
-	/* To each member's sum, add factor * the edge's weight * that sum of its members' given. */
+	/* To each target's sum, add factor * the edge's weight * that sum of its sources' given. */
 	void (*add_edge_sums)(Host *host, const EdgeStrips *edges, float factor, EdgeSum kind,
 						  LanePair *vertices);
 } LaneKernel;
