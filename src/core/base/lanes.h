@@ -42,6 +42,13 @@ typedef struct LanePair
 
 #define LANE(lanes, number) (((float *) (lanes).group)[number])
 
+/* Put this before a loop over the lanes, to keep its arrays in registers. */
+#ifdef __GNUC__
+#define UNROLL_LANES _Pragma("GCC unroll 8")
+#else
+#define UNROLL_LANES
+#endif
+
 static const Lanes zero_lanes;
 
 static inline Lanes

@@ -95,8 +95,9 @@ graph_strips(Graph *self)
 	if (self->strips.member != NULL)
 		return &self->strips;
 
+	const double *target_weight = graph_target_weights(self);
 	double unit = self->hypergraph->weight != NULL
-					  ? typical_size(self->host, graph_target_weights(self), self->vertices)
+					  ? typical_size(self->host, target_weight, self->vertices)
 					  : 1;
 
 	self->strips = strip_edges(self->host, self->hypergraph, unit);
@@ -207,7 +208,7 @@ Graph *
 graph_prepare(Host *host, Hypergraph hypergraph)
 {
 	static const GraphPasses in_memory = {may_cut, add_edge_scores, spread_marks,
-										  subgraph_for_targets};
+										  subgraph_for_targets, NULL};
 	Graph *self = NEW_ARRAY(host, Graph, 1);
 	Hypergraph *edges = NEW_ARRAY(host, Hypergraph, 1);
 	GraphSize size = {hypergraph.edges, hypergraph_incidences(&hypergraph), 0};

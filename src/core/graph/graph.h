@@ -8,6 +8,7 @@
 #ifndef QDSFM_GRAPH_H
 #define QDSFM_GRAPH_H
 
+#include "core/base/lanes.h"
 #include "core/graph/components.h"
 #include "core/graph/packs.h"
 #include "core/graph/strips.h"
@@ -42,6 +43,9 @@ typedef struct GraphPasses
 
 	/* Optional: a smaller graph that still has every edge with a wanted target. */
 	Graph *(*subgraph_for_targets)(Host *host, Graph *graph, const bool *wanted);
+
+	/* Only if the edges are not in memory: what a LaneKernel's add_edge_sums() does to strips. */
+	void (*add_edge_sums)(const Graph *graph, float factor, EdgeSum kind, LanePair *vertices);
 } GraphPasses;
 
 struct Graph
@@ -62,7 +66,7 @@ struct Graph
 	const double *target_weights;
 	Components components;
 	const PackedEdges *packs;
-	EdgeStrips strips;
+	EdgeStrips strips; /* without a hypergraph, it has only a unit */
 };
 
 /* The hypergraph's arrays are not copied. */

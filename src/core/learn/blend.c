@@ -9,13 +9,10 @@
  */
 #include "core/learn/blend.h"
 
-#include "core/learn/contrast.h"
+#include "core/learn/blender.h"
 
 /* Threads take this many rows at a time, whose evidence is then read in stretches. */
 #define ROWS_PER_CHUNK 128
-
-/* A class this far behind adds nothing to a sum of odds that a double could hold. */
-#define HOPELESS_SCORE 40
 
 /* One kind at one row, in the kind's unit: during the first pass, and after it. */
 typedef union RowKind
@@ -47,14 +44,15 @@ blend_create(Host *host, const Dataset *dataset)
 	int32_t outputs = dataset->answers.outputs;
 	Blend *self = NEW_ARRAY(host, Blend, 1);
 
-	*self = (Blend){objective_for(&dataset->answers), .kinds = kinds_of(host, dataset)};
+	*self = (Blend){objective_for(&dataset->answers), .kinds = kinds_of(host, dataset),
+					dataset->scoring};
 	self->scale = NEW_ZEROED(host, double, self->kinds.count);
 	self->group_size = outputs_compete(self) ? outputs : 1;
 	self->groups = outputs_compete(self) ? 1 : outputs;
 	self->mixes = NEW_ARRAY(host, Mix, INT64_C(2) * self->groups);
 	for (int64_t i = 0; i < INT64_C(2) * self->groups; poll_at(host, i++))
 		self->mixes[i] = (Mix){NEW_ZEROED(host, double, self->kinds.count),
-							   .bias = NEW_ZEROED(host, double, self->group_size)};
+							   .bias = NEW_ZEROED(host, double, (int64_t) self->group_size + 1)};
 	for (int32_t row = 0; attributes != NULL && row < attributes->rows; poll_at(host, row++))
 		self->has_edgeless_rows |= is_edgeless(dataset, attributes->vertex_of[row]);
 	return self;
@@ -66,26 +64,10 @@ count_outputs(const Blender *self)
 	return self->dataset->answers.outputs;
 }
 
-static inline const Mix *
-mix_of(const Blender *self, int32_t group, int32_t row)
-{
-	bool edgeless = self->blend->has_edgeless_rows &&
-					is_edgeless(self->dataset, scores_vertex(self->scores, row));
-
-	return &self->blend->mixes[INT64_C(2) * group + edgeless];
-}
-
 static inline RowKind *
 row_kinds(const Blender *self, int32_t row)
 {
 	return self->row_kinds + (int64_t) row * self->scores->places;
-}
-
-static inline bool
-is_reached(const Blender *self, int32_t row)
-{
-	return self->dataset->attributes != NULL ||
-		   self->scores->columns.sets->nearest[scores_vertex(self->scores, row)] != NO_CLASS;
 }
 
 static void
@@ -134,20 +116,6 @@ pass_over_rows(Blender *self, RowPass pass, bool is_first_pass)
 	}
 }
 
-static inline Adjustment
-find_adjustment(const Blender *self, int32_t row, int place, Moments moments)
-{
-	const Blend *blend = self->blend;
-	int kind = self->scores->kind[place];
-	double unit = self->scores->unit[place];
-	double length = unit * moments_length(moments, count_outputs(self));
-
-	return (Adjustment){
-		moments.sum / count_outputs(self),
-		unit * mix_of(self, 0, row)->weight[kind] *
-			contrast_factor(blend->kinds.items[kind].decays, blend->scale[kind], length)};
-}
-
 static void
 survey_rows(const RowPass *pass, Outputs block, int32_t first_row, int32_t end_row)
 {
@@ -167,7 +135,7 @@ survey_rows(const RowPass *pass, Outputs block, int32_t first_row, int32_t end_r
 			for (int lane = 0; lane < block.count; lane++)
 				moments_add(&moments, score[lane]);
 			if (is_last)
-				own->adjustment = find_adjustment(self, row, place, moments);
+				own->adjustment = find_adjustment(self, row, place, moments, count_outputs(self));
 			else
 				own->moments = moments;
 		}
@@ -178,6 +146,8 @@ survey_rows(const RowPass *pass, Outputs block, int32_t first_row, int32_t end_r
 static int64_t
 bytes_per_row(const Blend *blend, int64_t places)
 {
+	if (blend->scoring == SCORE_CANDIDATES)
+		return CANDIDATE_BYTES_PER_ROW;
 	return (int64_t) (outputs_compete(blend) * places * sizeof(RowKind) + sizeof(double));
 }
 
@@ -211,7 +181,9 @@ blender_create(Host *host, const Blend *blend, Scores *scores, int32_t rows, Sol
 		(Blender){host, blend, scores->evidence->plan.dataset, scores, rows, log, .total = total};
 	if (scores->kept == NULL)
 		scores_reserve(host, scores, count_wave_blocks(self));
-	if (!outputs_compete(blend))
+	if (has_candidates(self->dataset))
+		scores_fetch(scores, 0, log, total);
+	if (!outputs_compete(blend) || has_candidates(self->dataset))
 		return self;
 	self->row_kinds = NEW_ARRAY(host, RowKind, (int64_t) scores->places * rows);
 	pass_over_rows(self, (RowPass){self, .work = survey_rows}, true);
@@ -222,8 +194,10 @@ double
 blender_factor(const Blender *self, int32_t row, int kind)
 {
 	int place = self->scores->place[kind];
+	Adjustment adjustment = has_candidates(self->dataset) ? candidates_adjustment(self, row, place)
+														  : row_kinds(self, row)[place].adjustment;
 
-	return row_kinds(self, row)[place].adjustment.factor / self->scores->unit[place];
+	return adjustment.factor / self->scores->unit[place];
 }
 
 static inline void
@@ -259,8 +233,8 @@ score_alone(const Blender *self, Outputs output, int32_t row, float *evidence)
 										   (int) self->blend->kinds.count);
 }
 
-void
-blender_visit_scores(Blender *self, ScoreVisitor visit, void *state)
+static void
+visit_all_scores(Blender *self, ScoreVisitor visit, void *state)
 {
 	double *column = NEW_ZEROED(self->host, double, self->rows);
 	float *evidence = NEW_ZEROED(self->host, float, self->blend->kinds.count);
@@ -279,16 +253,19 @@ blender_visit_scores(Blender *self, ScoreVisitor visit, void *state)
 			else if (is_reached(self, row))
 				score_classes(self, output, row, &column[row]);
 		}
-		visit(state, &(ScoreColumn){k, self->rows, self->scores->vertex, column});
+		visit(state, &(ScoreColumn){k, self->rows, self->scores->vertex, column, .copies = 1});
 		self->host->poll(self->host);
 	}
 	host_release(self->host, column);
 }
 
-static inline double
-odds(double score, double against)
+void
+blender_visit_scores(Blender *self, int32_t best, ScoreVisitor visit, void *state)
 {
-	return score > against - HOPELESS_SCORE ? exp(score - against) : 0;
+	if (has_candidates(self->dataset))
+		visit_candidate_scores(self, best, visit, state);
+	else
+		visit_all_scores(self, visit, state);
 }
 
 /* Let a block's classes compete.  Until the last, runner_up is the others' odds to the best. */
@@ -336,7 +313,10 @@ predict_rows(const RowPass *pass, Outputs block, int32_t first_row, int32_t end_
 void
 blender_predict(Blender *self, Prediction *of_vertex)
 {
-	pass_over_rows(self, (RowPass){self, predict_rows, of_vertex}, false);
+	if (has_candidates(self->dataset))
+		predict_from_candidates(self, of_vertex);
+	else
+		pass_over_rows(self, (RowPass){self, predict_rows, of_vertex}, false);
 }
 
 int64_t

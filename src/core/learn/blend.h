@@ -11,14 +11,12 @@
 /* The bound on the size of a weight or a bias.  No fit comes near it. */
 #define LARGEST_BLEND_NUMBER 1e6
 
-/* For the small allocations that estimates leave out, and the host's own overhead. */
-#define SLACK_BYTES 500000
-
 /* What a fit finds, and what users save. */
 typedef struct Blend
 {
 	const Objective *objective;
 	Kinds kinds;
+	Scoring scoring;
 	double *scale; /* per kind, for classes: see contrast_factor() */
 	int32_t group_size;
 	int32_t groups;
@@ -61,8 +59,11 @@ typedef struct Blender
 extern Blender *blender_create(Host *host, const Blend *blend, Scores *scores, int32_t rows,
 							   SolveLog *log, Outcome *total);
 
-/* Visit the outputs in order.  A row that cannot be predicted scores 0 in all of them. */
-extern void blender_visit_scores(Blender *blender, ScoreVisitor visit, void *state);
+/*
+ * Visit the outputs, or at least each row's best so many.  A row that cannot be predicted scores 0
+ * in all of them.
+ */
+extern void blender_visit_scores(Blender *blender, int32_t best, ScoreVisitor visit, void *state);
 
 /* Set the class of each row's vertex, but keep that of any which is marked as given. */
 extern void blender_predict(Blender *blender, Prediction *of_vertex);

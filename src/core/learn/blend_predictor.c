@@ -8,6 +8,47 @@
 #include "core/learn/nearest_labels.h"
 #include "core/learn/sample.h"
 
+/* To find candidates and score them takes about as long as to score this many classes. */
+#define MOST_CLASSES_TO_SCORE 24
+
+/* Up to so many incidences and rows, times classes, all the classes can be scored in a blink. */
+#define QUICK_WORK 4e6
+
+/* Only edges that are made from the vectors can bring them into a search for candidates. */
+static bool
+has_unheard_vectors(const Dataset *dataset)
+{
+	bool found = false;
+
+	for (int64_t a = 0; !dataset->edges_are_made && a < dataset->attributes->list.count; a++)
+		found |= dataset->attributes->list.items[a].kind == ATTRIBUTE_VECTOR;
+	return found;
+}
+
+bool
+can_have_candidates(const Dataset *dataset)
+{
+	return answers_are_classes(&dataset->answers) && dataset->answers.outputs > CANDIDATES &&
+		   dataset->graph->hypergraph != NULL;
+}
+
+static Scoring
+quickest_scoring(const Dataset *dataset, Targets targets)
+{
+	const Attributes *attributes = dataset->attributes;
+	int32_t classes = dataset->answers.outputs;
+	double size = (double) dataset->graph->size.incidences +
+				  (attributes != NULL ? 10.0 * attributes->rows : 0);
+
+	/* A negative target would reach beyond the candidates. */
+	if (!can_have_candidates(dataset) || size * classes <= QUICK_WORK ||
+		targets == TARGETS_BALANCED || targets == TARGETS_SIGNED)
+		return SCORE_ALL;
+	if (classes <= MOST_CLASSES_TO_SCORE || (attributes != NULL && has_unheard_vectors(dataset)))
+		return SCORE_ALL;
+	return SCORE_CANDIDATES;
+}
+
 /* Find the quickest plan that fits in memory.  If none does, return false, with the smallest. */
 static bool
 choose_plan(const Blend *blend, const Dataset *dataset, BlendRequest request, EvidencePlan *plan)
@@ -17,12 +58,18 @@ choose_plan(const Blend *blend, const Dataset *dataset, BlendRequest request, Ev
 		nearest_estimate_bytes(graph) + (int64_t) sizeof(Prediction) * graph->vertices;
 	int64_t to_fit = sample_estimate_bytes(blend, dataset) + nearest_estimate_bytes(graph);
 
-	*plan = evidence_quickest_plan(dataset, blend->kinds, request.settings);
+	request.settings.readout = READOUT_BLEND;
+	if (has_candidates(dataset) && request.settings.targets == TARGETS_AUTO)
+		request.settings.targets = TARGETS_SHARE;
+	*plan = evidence_quickest_plan(
+		dataset, blend->kinds,
+		settings_by_rule(dataset->solver, &dataset->answers, request.settings));
 	do
 	{
 		int64_t to_apply = blender_estimate_bytes(blend, plan) + request.reserved_bytes;
-		int64_t bytes = evidence_estimate_bytes(plan) + SLACK_BYTES +
-						larger_count(to_fit, larger_count(to_search, to_apply));
+		int64_t bytes =
+			evidence_estimate_bytes(plan, larger_count(to_fit, larger_count(to_search, to_apply))) +
+			SLACK_BYTES;
 
 		if ((size_t) bytes <= dataset->host->room(dataset->host))
 			return true;
@@ -30,15 +77,48 @@ choose_plan(const Blend *blend, const Dataset *dataset, BlendRequest request, Ev
 	return false;
 }
 
-static void
+/* Make the best blend for which a plan fits.  If there is none, return false, with the smallest. */
+static bool
+choose_blend(Dataset *dataset, BlendRequest request, Blend **blend, EvidencePlan *plan)
+{
+	*blend = request.saved;
+	if (request.saved != NULL)
+		return choose_plan(request.saved, dataset, request, plan);
+	for (dataset->scoring = quickest_scoring(dataset, request.settings.targets);;
+		 dataset->scoring = has_candidates(dataset) ? SCORE_ALL : SCORE_AS_RELEASED)
+	{
+		*blend = blend_create(dataset->host, dataset);
+		if (choose_plan(*blend, dataset, request, plan))
+			return true;
+		if (dataset->scoring == SCORE_AS_RELEASED)
+			return false;
+	}
+}
+
+/* Must there be a solve from all the answers to report, even if it has no weight? */
+static bool
+owes_a_solve(const Dataset *dataset)
+{
+	const SolverSettings *settings = &dataset->solver->settings;
+
+	return !is_slow_to_label(dataset) || settings->trace || !isnan(settings->tolerance);
+}
+
+/* Returns whether any is left whose solves are certified. */
+static bool
 drop_unweighted_kinds(Evidence *evidence, const Blend *blend)
 {
+	bool certifies = false;
+
 	for (int kind = 0; kind < blend->kinds.count; kind++)
 	{
-		evidence->wanted[kind] = blend->kinds.items[kind].is_always_wanted;
+		evidence->wanted[kind] =
+			blend->kinds.items[kind].is_always_wanted && owes_a_solve(evidence->plan.dataset);
 		for (int64_t i = 0; i < INT64_C(2) * blend->groups; i++)
 			evidence->wanted[kind] |= blend->mixes[i].weight[kind] > 0;
+		certifies |= evidence->wanted[kind] && blend->kinds.items[kind].producer->is_certified;
 	}
+	return certifies;
 }
 
 void
@@ -76,7 +156,7 @@ blender_for(Predictor *self, SetGroup *group)
 static void
 visit_scores(Predictor *self, SetGroup *group, ScoreVisitor visit, void *state)
 {
-	blender_visit_scores(blender_for(self, group), visit, state);
+	blender_visit_scores(blender_for(self, group), self->best_wanted, visit, state);
 }
 
 static void
@@ -116,7 +196,7 @@ find_obstacle(const Dataset *dataset, BlendRequest request)
 }
 
 BlendObstacle
-blend_predictor(Predictor *predictor, const Dataset *dataset, BlendRequest request, SolveLog *log)
+blend_predictor(Predictor *predictor, Dataset *dataset, BlendRequest request, SolveLog *log)
 {
 	BlendObstacle obstacle = find_obstacle(dataset, request);
 
@@ -124,17 +204,17 @@ blend_predictor(Predictor *predictor, const Dataset *dataset, BlendRequest reque
 		return obstacle;
 
 	Host *host = dataset->host;
-	bool may_give_way = request.settings.readout == READOUT_AUTO;
-	Blend *blend = request.saved != NULL ? request.saved : blend_create(host, dataset);
 	EvidencePlan *plan = NEW_ARRAY(host, EvidencePlan, 1);
+	Blend *blend;
 
-	request.settings.readout = READOUT_BLEND;
-	request.settings = settings_by_rule(dataset->solver, &dataset->answers, request.settings);
-	if (!choose_plan(blend, dataset, request, plan) && may_give_way)
+	if (!choose_blend(dataset, request, &blend, plan) && request.settings.readout == READOUT_AUTO)
 		return OBSTACLE_MEMORY;
 
-	Predictor self = {&methods, dataset, request.settings, log, .blend = blend, .plan = plan};
+	Predictor self = {
+		&methods,		dataset,	 plan->spread, log, .best_wanted = dataset->answers.outputs,
+		.blend = blend, .plan = plan};
 	SolveLog untraced = {0};
+	Outcome of_fit = {0};
 
 	self.evidence = evidence_create(host, *plan, dataset);
 	self.test = NEW_ARRAY(host, SelfTest, 1);
@@ -143,14 +223,17 @@ blend_predictor(Predictor *predictor, const Dataset *dataset, BlendRequest reque
 	else if (request.reports_fit)
 		*self.test = blend_fit(host, blend, self.evidence, log, &self.outcome);
 	else
-		*self.test = blend_fit(host, blend, self.evidence, &untraced, NULL);
+		*self.test = blend_fit(host, blend, self.evidence, &untraced,
+							   owes_a_solve(dataset) ? NULL : &of_fit);
 	solve_log_add(log, &untraced);
 	if (request.saved == NULL && dataset->attributes == NULL && self.test->tallies->tested == 0)
 	{
 		blend_predictor_release(&self);
+		dataset->scoring = SCORE_ALL;
 		return OBSTACLE_LABELS;
 	}
-	drop_unweighted_kinds(self.evidence, blend);
+	if (!drop_unweighted_kinds(self.evidence, blend))
+		outcome_add(&self.outcome, of_fit);
 	*predictor = self;
 	return OBSTACLE_NONE;
 }

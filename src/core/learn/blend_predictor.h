@@ -26,9 +26,14 @@ typedef enum BlendObstacle
 	OBSTACLE_MEMORY	  /* only with READOUT_AUTO, for which a single setting will do */
 } BlendObstacle;
 
-/* Make the predictor, or leave it alone and say why not. */
-extern BlendObstacle blend_predictor(Predictor *predictor, const Dataset *dataset,
-									 BlendRequest request, SolveLog *log);
+extern bool can_have_candidates(const Dataset *dataset);
+
+/*
+ * Make the predictor, or leave it alone and say why not.  This sets the dataset's scoring, unless
+ * the blend was saved, and so has been made for it.
+ */
+extern BlendObstacle blend_predictor(Predictor *predictor, Dataset *dataset, BlendRequest request,
+									 SolveLog *log);
 
 /* Free what gathering evidence takes.  The blend and its test stay. */
 extern void blend_predictor_release(Predictor *predictor);

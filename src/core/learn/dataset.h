@@ -8,6 +8,14 @@
 #include "core/learn/attributes/attributes.h"
 #include "core/learn/spread.h"
 
+/* What a blend scores. */
+typedef enum Scoring
+{
+	SCORE_ALL,		   /* every output at every vertex */
+	SCORE_CANDIDATES,  /* at each vertex, only its likeliest classes */
+	SCORE_AS_RELEASED, /* all, but by the evidence and the solves of version 1.1.0 */
+} Scoring;
+
 typedef struct Dataset
 {
 	Host *host;
@@ -18,6 +26,8 @@ typedef struct Dataset
 	/* Optional for classes.  Every vertex with an answer must be one of its rows. */
 	const Attributes *attributes;
 	bool edges_are_made; /* by make_edges(), and so with the help of some answers */
+
+	Scoring scoring; /* set for a blend */
 } Dataset;
 
 /* Are the edges in memory, and without direction? */
@@ -25,6 +35,37 @@ static inline bool
 has_plain_edges(const Dataset *dataset)
 {
 	return dataset->graph->hypergraph != NULL && !dataset->graph->traits.directed;
+}
+
+/* Have they neither a direction nor a cost by cardinality, wherever they are? */
+static inline bool
+has_ordinary_edges(const Graph *graph)
+{
+	return !graph->traits.directed && !graph->traits.has_cardinality;
+}
+
+/* May evidence come from sums over the edges? */
+static inline bool
+can_sum_edges(const Dataset *dataset)
+{
+	return dataset->scoring != SCORE_AS_RELEASED || has_plain_edges(dataset);
+}
+
+static inline bool
+has_candidates(const Dataset *dataset)
+{
+	return dataset->scoring == SCORE_CANDIDATES;
+}
+
+/* With so many incidences times classes, a user waits for each kind of evidence. */
+#define SLOW_WORK 2e6
+
+static inline bool
+is_slow_to_label(const Dataset *dataset)
+{
+	return answers_are_classes(&dataset->answers) &&
+		   (has_candidates(dataset) ||
+			(double) dataset->graph->size.incidences * dataset->answers.outputs >= SLOW_WORK);
 }
 
 static inline bool

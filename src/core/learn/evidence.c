@@ -6,8 +6,13 @@
 
 #include <string.h>
 
+#include "core/learn/candidates/search.h"
+
 /* More threads than this would mostly wait for the longest of a block's jobs. */
 #define LONG_JOBS_PER_BLOCK 3
+
+/* With more blocks, each thread gets a large scratch. */
+#define FEW_BLOCKS 3
 
 Kinds
 kinds_of(Host *host, const Dataset *dataset)
@@ -26,7 +31,7 @@ kinds_of(Host *host, const Dataset *dataset)
 
 			kind.producer = producer;
 			kind.number = k;
-			if (producer->accepts(dataset, k))
+			if (kinds_find(kinds, kind.name) < 0 && producer->accepts(dataset, k))
 				VECTOR_PUSH(host, kinds, kind);
 		}
 	}
@@ -72,7 +77,7 @@ count_workers(EvidencePlan *plan)
 {
 	const Dataset *dataset = plan->dataset;
 	int64_t blocks =
-		count_blocks((Columns){NULL, FOLDS, 0, dataset->answers.outputs, plan->kernel->lanes});
+		count_blocks((Columns){NULL, FOLDS, 0, dataset->answers.outputs, .width = plan->kernel->lanes});
 	int64_t rows = dataset->attributes != NULL ? dataset->attributes->rows : 0;
 	int64_t jobs = blocks * LONG_JOBS_PER_BLOCK;
 	bool is_small = dataset->graph->size.incidences + rows < FEWEST_INCIDENCES_FOR_THREADS;
@@ -85,16 +90,15 @@ EvidencePlan
 evidence_quickest_plan(const Dataset *dataset, Kinds kinds, LabelSettings spread)
 {
 	const SolverSettings *settings = &dataset->solver->settings;
-	int threads = settings->trace ? 1 : (int) larger_count(settings->threads, 1);
+	int threads = settings->trace || dataset->graph->hypergraph == NULL
+					  ? 1
+					  : (int) larger_count(settings->threads, 1);
 	EvidencePlan plan = {dataset, kinds, spread, threads,
 						 .kernel = choose_lane_kernel(settings->simd)};
 
 	count_workers(&plan);
-	if (!answers_are_classes(&dataset->answers))
-		return plan;
-	graph_components(dataset->graph);
-	if (has_plain_edges(dataset))
-		plan.labelled_members = count_labelled_members(dataset->graph, &dataset->answers);
+	if (answers_are_classes(&dataset->answers))
+		graph_components(dataset->graph);
 	return plan;
 }
 
@@ -103,7 +107,7 @@ evidence_narrow_plan(EvidencePlan *plan)
 {
 	if (plan->threads > 1)
 		plan->threads--;
-	else if (plan->kernel != &narrow_lane_kernel)
+	else if (plan->kernel != &narrow_lane_kernel && !has_candidates(plan->dataset))
 		plan->kernel = &narrow_lane_kernel;
 	else
 		return false;
@@ -112,12 +116,16 @@ evidence_narrow_plan(EvidencePlan *plan)
 }
 
 int64_t
-evidence_estimate_bytes(const EvidencePlan *plan)
+evidence_estimate_bytes(const EvidencePlan *plan, int64_t beside_spaces)
 {
-	const Graph *graph = plan->dataset->graph;
+	const Dataset *dataset = plan->dataset;
+	const Graph *graph = dataset->graph;
 	int64_t bytes =
-		plan->workers * (LANE_SPACE_BYTES_PER_VERTEX * graph->vertices + LANE_SPACE_SPARE_BYTES +
-						 (int64_t) (sizeof(Watch) + sizeof(LabelCounts) * graph->components.count));
+		plan->workers * (int64_t) (sizeof(Watch) + sizeof(LabelCounts) * graph->components.count +
+								   sizeof(float) * dataset->answers.outputs);
+	int64_t passing =
+		beside_spaces +
+		plan->workers * (LANE_SPACE_BYTES_PER_VERTEX * graph->vertices + LANE_SPACE_SPARE_BYTES);
 
 	for (int kind = 0; kind < plan->kinds.count; kind++)
 	{
@@ -125,16 +133,22 @@ evidence_estimate_bytes(const EvidencePlan *plan)
 
 		if (producer != NULL && producer->bytes != NULL)
 			bytes += producer->bytes(plan);
+		if (producer != NULL && producer->preparing_bytes != NULL)
+			passing = larger_count(passing, producer->preparing_bytes(plan));
 		if (producer != NULL && producer->needs != NULL)
 			bytes += (int64_t) sizeof(Lanes) * plan->scratches * graph->vertices;
 	}
+	if (has_candidates(dataset))
+	{
+		bytes += most_sets(dataset) * candidates_estimate_bytes(dataset);
+		passing = larger_count(passing, search_estimate_bytes(dataset, plan->workers));
+	}
 	if (graph->hypergraph == NULL)
-		return bytes;
+		return bytes + passing;
 
-	/* The first term is for the degrees. */
-	return bytes + INT64_C(16) * graph->vertices +
-		   labelled_edges_estimate_bytes(graph, plan->labelled_members) +
-		   strips_estimate_bytes(graph->size.edges, graph->size.incidences);
+	/* The last term is for the degrees. */
+	return bytes + passing + strips_estimate_bytes(graph->size.edges, graph->size.incidences) +
+		   INT64_C(16) * graph->vertices;
 }
 
 Evidence *
@@ -145,9 +159,8 @@ evidence_create(Host *parent, EvidencePlan plan, const Dataset *dataset)
 	bool of_classes = answers_are_classes(&dataset->answers);
 	Evidence *self = NEW_ZEROED(host, Evidence, 1);
 
-	if (dataset != plan.dataset)
-		plan.labelled_members =
-			evidence_quickest_plan(dataset, plan.kinds, plan.spread).labelled_members;
+	if (of_classes)
+		graph_components(graph);
 	plan.dataset = dataset;
 	*self = (Evidence){host, plan, .wanted = NEW_ARRAY(host, bool, plan.kinds.count)};
 	self->team = plan.workers > 1 ? team_create(host, plan.workers) : NULL;
@@ -157,9 +170,10 @@ evidence_create(Host *parent, EvidencePlan plan, const Dataset *dataset)
 	{
 		Worker *worker = &self->workers[t];
 
-		worker->space =
-			lane_space_create(host, self->team != NULL ? team_host(self->team, t) : host,
-							  plan.kernel, graph->vertices);
+		worker->space = (LaneSpace){self->team != NULL ? team_host(self->team, t) : host,
+									.kernel = plan.kernel};
+		worker->by_class =
+			NEW_ZEROED(host, float, has_candidates(dataset) ? dataset->answers.outputs : 0);
 		worker->counts = NEW_ARRAY(host, LabelCounts, graph->components.count);
 		worker->watch = NEW_ARRAY(host, Watch, of_classes);
 	}
@@ -178,10 +192,8 @@ evidence_create(Host *parent, EvidencePlan plan, const Dataset *dataset)
 		self->supplies[count - 1].end_kind = kind + 1;
 		self->wanted[kind] = true;
 	}
-	if (has_plain_edges(dataset))
+	if (graph->hypergraph != NULL)
 		graph_strips(graph);
-	if (has_plain_edges(dataset) && of_classes)
-		self->labelled = find_labelled_edges(host, graph, &dataset->answers, plan.labelled_members);
 	return self;
 }
 
@@ -212,6 +224,10 @@ equip(Supply *supply, int64_t blocks)
 	const Producer *producer = supply->producer;
 	int64_t count = smaller_count(supply->evidence->plan.workers, larger_count(blocks, 1));
 
+	/* With few blocks, the other producers keep half of the threads busy. */
+	if (producer->has_large_scratch && blocks <= FEW_BLOCKS && is_slow_to_label(supply->dataset))
+		count = smaller_count(count, (supply->evidence->plan.workers + 1) / 2);
+
 	if (supply->scratch_count == 0 && producer->create != NULL)
 		producer->create(supply);
 	for (; supply->scratch_count < count; supply->scratch_count++)
@@ -222,6 +238,51 @@ equip(Supply *supply, int64_t blocks)
 			supply->needed[supply->scratch_count] =
 				NEW_ARRAY(supply->host, Lanes, supply->dataset->graph->vertices);
 	}
+}
+
+static void
+make_spaces(Evidence *self)
+{
+	if (self->of_spaces != NULL)
+		return;
+	self->of_spaces = self->host->open_scope(self->host);
+	for (Worker *worker = self->workers; worker < self->workers + self->plan.workers; worker++)
+		worker->space = lane_space_create(self->of_spaces, worker->space.host, self->plan.kernel,
+										  self->plan.dataset->graph->vertices);
+}
+
+void
+evidence_survey(Evidence *self, Host *scope, TrainingSet *set)
+{
+	const Dataset *dataset = self->plan.dataset;
+
+	find_nearest_labels(scope, dataset, set);
+	if (!has_candidates(dataset))
+		return;
+
+	/* The search takes the spaces' place, so that its memory does not add to theirs. */
+	if (self->of_spaces != NULL)
+		self->of_spaces->close_scope(self->of_spaces);
+	self->of_spaces = NULL;
+	find_candidates(scope, dataset, (Searchers){self->team, self->plan.workers}, set);
+}
+
+Columns
+supply_columns(const Supply *supply, Columns columns)
+{
+	if (columns.of_candidates && !supply->producer->takes_candidates)
+	{
+		columns.of_candidates = false;
+		columns.outputs = supply->dataset->answers.outputs;
+	}
+
+	/* Half the lanes cost little time if fewer are then idle.  Only a test is free to choose. */
+	if (supply->producer->has_large_scratch && columns.sets->is_for_test &&
+		is_slow_to_label(supply->dataset) &&
+		((int64_t) columns.set_count * columns.outputs - 1) % LANE_COUNT < NARROW_LANES &&
+		(int64_t) columns.set_count * columns.outputs <= FEW_BLOCKS * NARROW_LANES)
+		columns.width = NARROW_LANES;
+	return columns;
 }
 
 void
@@ -241,12 +302,15 @@ evidence_prepare(Evidence *self, Host *scope, Columns columns, SolveLog *log, Ou
 	{
 		if (!supply_is_used(supply))
 			continue;
-		equip(supply, count_blocks(columns));
+		if (supply->producer->preparing_bytes == NULL)
+			make_spaces(self);
+		equip(supply, count_blocks(supply_columns(supply, columns)));
 
 		Job job = supply_job(supply, 0, 0, log, total != NULL ? total : &ignored);
 
 		job.certify = total != NULL;
 		if (supply->producer->prepare != NULL)
-			supply->producer->prepare(&job, scope, columns);
+			supply->producer->prepare(&job, scope, supply_columns(supply, columns));
 	}
+	make_spaces(self);
 }

@@ -23,20 +23,33 @@ is_explained(const Explanation *found, int32_t vertex)
 	return found->subject[vertex] && found->predictions[vertex].class_id != NO_CLASS;
 }
 
+/* What the predicted class's centred score gains, when that of this class gains 1. */
+static inline double
+centred_share(const Explainer *self, int32_t v, int32_t class_id)
+{
+	const Blender *blender = self->blender;
+	bool is_own = class_id == self->found->predictions[v].class_id;
+
+	if (!has_candidates(blender->dataset))
+		return is_own - 1.0 / blender->dataset->answers.outputs;
+	if (lane_of_class(scores_candidates(blender->scores, v), class_id) == CANDIDATES)
+		return 0;
+	return is_own - 1.0 / (CANDIDATES + 1);
+}
+
 static void
-add_parts(void *state, int kind, int32_t class_id, const double *part)
+add_parts(void *state, int kind, const Block *block, int lane, const double *part)
 {
 	const Explainer *self = state;
 	const Blender *blender = self->blender;
-	double share_of_mean = 1.0 / blender->dataset->answers.outputs;
 
 	for (int64_t i = 0; i < hypergraph_incidences(self->graph); poll_at(blender->host, i++))
 	{
 		int32_t v = self->graph->members[i];
 
-		if (is_explained(self->found, v))
+		if (part[i] != 0 && is_explained(self->found, v))
 			self->amount[i] += blender_factor(blender, v, kind) * part[i] *
-							   ((class_id == self->found->predictions[v].class_id) - share_of_mean);
+							   centred_share(self, v, block_output(block, v, lane));
 	}
 }
 
@@ -70,13 +83,14 @@ explain_blend(Blender *blender, Explanation *found)
 	Columns all = blender->scores->columns;
 
 	blender_predict(blender, found->predictions);
-	host_release(blender->host, blender->scores->kept);
+	if (!has_candidates(blender->dataset))
+		host_release(blender->host, blender->scores->kept);
 
 	Explainer self = {blender, graph->hypergraph, found,
 					  NEW_ZEROED(blender->host, double, graph->size.incidences)};
 
 	all.first_output = 0;
-	all.outputs = blender->dataset->answers.outputs;
+	all.outputs = count_columns(blender->dataset);
 	gather_parts(blender->scores->evidence, all, add_parts, &self, blender->log);
 	list_amounts(&self, blender->host);
 }

@@ -25,6 +25,7 @@ fill_in(Dataset dataset, int64_t top, bool held_out, SolveLog *log)
 	if (objective == &tag_objective)
 		results.label_of = set_rare_tags_apart(&dataset, length, &rare);
 	blend_predictor(&predictor, &dataset, request, log);
+	predictor.best_wanted = length;
 
 	const Blend *blend = predictor.blend;
 	SelfTest *test = predictor.test;

@@ -106,6 +106,7 @@ select_examples(Host *host, const Fit *self, const Examples *all, bool for_edgel
 
 	part.count = part.kinds = 0;
 	part.truth = NEW_ARRAY(host, int32_t, all->count);
+	part.candidates = all->candidates != NULL ? NEW_ARRAY(host, ClassList, all->count) : NULL;
 	part.usual_weight = NEW_ARRAY(host, double, all->kinds);
 	for (int kind = 0; kind < all->kinds; kind++)
 	{
@@ -127,6 +128,8 @@ select_examples(Host *host, const Fit *self, const Examples *all, bool for_edgel
 			for (int j = 0; j < part.kinds; j++)
 				*evidence_at(&part, part.count, k, j) = *evidence_at(all, e, k, kind_of[j]);
 		}
+		if (all->candidates != NULL)
+			part.candidates[part.count] = all->candidates[e];
 		part.truth[part.count++] = all->truth[e];
 		poll_after(host, &work, all->outputs);
 	}
@@ -215,6 +218,7 @@ blend_fit(Host *host, Blend *blend, Evidence *evidence, SolveLog *log, Outcome *
 		Examples examples = sample_read(scope, &sample, blend, group);
 
 		examples.mean = mean + group;
+		examples.is_dear = is_slow_to_label(dataset) && sample.tested > 0;
 		fit_group(&self, scope, group, examples);
 	}
 	if (sample.looks_ahead)

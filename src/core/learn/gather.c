@@ -14,11 +14,17 @@ typedef struct Work
 	Outcome outcome;
 } Work;
 
+typedef struct Progress
+{
+	atomic_int next_scratch;
+	atomic_llong next_block;
+} Progress;
+
 typedef struct Gathering
 {
 	const Evidence *evidence;
 	Columns columns;
-	int64_t blocks;
+	int64_t most_blocks; /* of any supply */
 	void (*visit)(void *state, const BlockScores *scores);
 	PartsVisitor visit_parts;
 	void *state;
@@ -26,7 +32,7 @@ typedef struct Gathering
 	SolveLog *traced; /* the caller's log if it keeps a trace; then there is just one thread */
 
 	Work *work;			/* by supply, then block */
-	atomic_llong *next; /* per supply: the first block that no thread has taken */
+	Progress *progress; /* per supply */
 } Gathering;
 
 /* A job, with what is needed to deliver its results. */
@@ -64,15 +70,15 @@ deliver(const Job *job, int own_kind, const Lanes *score, double unit)
 
 /* Run a supply on one block, and then those that it feeds. */
 static void
-run_chain(const Gathering *self, const Supply *supply, int64_t number, int worker)
+run_chain(const Gathering *self, const Supply *supply, int64_t number, int worker, int scratch)
 {
-	Work *work = &self->work[(supply - self->evidence->supplies) * self->blocks + number];
-	int scratch = self->blocks <= supply->scratch_count ? (int) number : worker;
+	Work *work = &self->work[(supply - self->evidence->supplies) * self->most_blocks + number];
+	Columns columns = supply_columns(supply, self->columns);
 	bool is_certified = supply->producer->is_certified;
 	SolveLog *log = self->traced != NULL && is_certified ? self->traced : &work->log;
 	RunningJob running = {supply_job(supply, worker, scratch, log, &work->outcome), self, scratch};
 
-	running.job.block = block_at(self->columns, number);
+	running.job.block = block_at(columns, number);
 	running.job.certify = self->certify && is_certified;
 	running.job.deliver = deliver;
 	supply->producer->run(&running.job);
@@ -86,7 +92,7 @@ run_chain(const Gathering *self, const Supply *supply, int64_t number, int worke
 	for (const Supply *later = supply + 1; later->producer != NULL; later++)
 	{
 		if (is_fed_by(later, supply))
-			run_chain(self, later, number, worker);
+			run_chain(self, later, number, worker, scratch);
 	}
 }
 
@@ -105,16 +111,21 @@ static void
 take_jobs(void *state, int worker)
 {
 	const Gathering *self = state;
-	atomic_llong *next = self->next;
+	Progress *progress = self->progress;
 
 	for (const Supply *supply = self->evidence->supplies; supply->producer != NULL;
-		 supply++, next++)
+		 supply++, progress++)
 	{
 		if (supply->needed_kind >= 0 || !supply_is_used(supply) ||
 			chain_needs_calling_thread(supply) != (worker < 0))
 			continue;
-		for (int64_t number = (*next)++; number < self->blocks; number = (*next)++)
-			run_chain(self, supply, number, worker < 0 ? 0 : worker);
+
+		int64_t blocks = count_blocks(supply_columns(supply, self->columns));
+		int scratch = progress->next_scratch++;
+
+		for (int64_t number;
+			 scratch < supply->scratch_count && (number = progress->next_block++) < blocks;)
+			run_chain(self, supply, number, worker < 0 ? 0 : worker, scratch);
 	}
 }
 
@@ -124,13 +135,17 @@ gather_scores(const Evidence *evidence, Columns columns,
 			  Outcome *total)
 {
 	Host *scope = evidence->host->open_scope(evidence->host);
-	int64_t jobs = evidence->plan.kinds.count * count_blocks(columns);
-	Gathering self = {evidence, columns,		count_blocks(columns),
-					  visit,	.state = state, total != NULL};
+	Gathering self = {evidence, columns, .visit = visit, .state = state, total != NULL};
+
+	for (const Supply *supply = evidence->supplies; supply->producer != NULL; supply++)
+		self.most_blocks =
+			larger_count(self.most_blocks, count_blocks(supply_columns(supply, columns)));
+
+	int64_t jobs = evidence->plan.kinds.count * self.most_blocks;
 
 	self.traced = log->trace_host != NULL ? log : NULL;
 	self.work = NEW_ZEROED(scope, Work, jobs);
-	self.next = NEW_ZEROED(scope, atomic_llong, evidence->plan.kinds.count);
+	self.progress = NEW_ZEROED(scope, Progress, evidence->plan.kinds.count);
 	take_jobs(&self, -1);
 	team_run(evidence->team, take_jobs, &self);
 	for (const Work *work = self.work; work < self.work + jobs; work++)
@@ -149,7 +164,7 @@ deliver_parts(const Job *job, int own_kind, int lane)
 	int kind = wanted_position(job->supply, own_kind);
 
 	if (kind >= 0)
-		self->visit_parts(self->state, kind, job->block.output[lane], job->part);
+		self->visit_parts(self->state, kind, &job->block, lane, job->part);
 	job->space->host->poll(job->space->host);
 }
 
@@ -168,12 +183,13 @@ gather_parts(const Evidence *evidence, Columns columns, PartsVisitor visit, void
 			continue;
 
 		RunningJob running = {supply_job(supply, 0, 0, &work.log, &work.outcome), &self, 0};
+		Columns own = supply_columns(supply, columns);
 
 		running.job.part = part;
 		running.job.deliver_parts = deliver_parts;
-		for (int64_t number = 0; number < count_blocks(columns); number++)
+		for (int64_t number = 0; number < count_blocks(own); number++)
 		{
-			running.job.block = block_at(columns, number);
+			running.job.block = block_at(own, number);
 			supply->producer->explain(&running.job);
 		}
 	}

@@ -25,8 +25,9 @@ extern void gather_scores(const Evidence *evidence, Columns columns,
 						  void (*visit)(void *state, const BlockScores *scores), void *state,
 						  SolveLog *log, Outcome *total);
 
-/* What each edge adds to each member's score, in one kind and output. */
-typedef void (*PartsVisitor)(void *state, int kind, int32_t output, const double *part);
+/* What each edge adds to each member's score, in one kind and lane. */
+typedef void (*PartsVisitor)(void *state, int kind, const Block *block, int lane,
+							 const double *part);
 
 /* Gather again, and visit the parts in each kind that has any.  The graph must hold its edges. */
 extern void gather_parts(const Evidence *evidence, Columns columns, PartsVisitor visit, void *state,

@@ -51,7 +51,18 @@ typedef struct ScoreColumn
 	int32_t rows;
 	const int32_t *vertex; /* of each row; NULL if the rows are all the vertices */
 	const double *score;
+
+	/* With candidates "output" only counts the columns, and each row has a class of its own. */
+	const int32_t *class_of;
+	int32_t
+		copies; /* the classes that have this score: 1, but more if no column follows for them */
 } ScoreColumn;
+
+static inline int32_t
+column_output(const ScoreColumn *column, int32_t row)
+{
+	return column->class_of != NULL ? column->class_of[row] : column->output;
+}
 
 typedef void (*ScoreVisitor)(void *state, const ScoreColumn *column);
 

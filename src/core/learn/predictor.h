@@ -39,6 +39,7 @@ struct Predictor
 	const struct Calibration *calibration;
 
 	/* For a blend. */
+	int32_t best_wanted; /* visits may leave out all but each row's best so many outputs */
 	struct Blend *blend;
 	struct SelfTest *test;
 	const struct EvidencePlan *plan;

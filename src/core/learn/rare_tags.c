@@ -4,16 +4,15 @@
  *
  * The blend takes a pass over all the rows for each tag, so only the commonest go there.
  *
- * Each word, category and edge is a "voter".  It names the few tags that are commonest in its known
- * rows, and the share of those rows that has each.  A row's candidates are what its voters name, so
- * the work does not grow with the number of tags.  One logistic curve, for all the tags, turns the
- * shares into a probability.
+ * Of the others, a row's candidates are the few that its words, categories and edges vote for most,
+ * so the work does not grow with the number of tags.  One logistic curve, for all the tags, turns
+ * those votes and a regression among the candidates into a probability.
  */
 #include "core/learn/rare_tags.h"
 
-#include <string.h>
-
-#include "core/base/greatest.h"
+#include "core/learn/attributes/relevance.h"
+#include "core/learn/candidates/candidate_ridge.h"
+#include "core/learn/candidates/term_votes.h"
 #include "core/learn/objective/softmax.h"
 
 /* The commonest few tags are blended, and so are more if each has enough known rows. */
@@ -21,47 +20,18 @@
 #define MOST_BLENDED 32
 #define FEWEST_ROWS_TO_BLEND 5
 
-#define TAGS_PER_VOTER 6
-#define CANDIDATES_PER_ROW 5
+#define PENALTY 1
 
-typedef struct Voter
+/* A regression's score counts by its logarithm, from about this size on. */
+#define SMALL_SCORE 0.1f
+
+/* What one training set says of the rare tags. */
+typedef struct Suggestions
 {
-	int32_t known_rows;
-	uint64_t best[TAGS_PER_VOTER]; /* each a count of rows and a tag; see greatest.h */
-} Voter;
-
-typedef struct Candidate
-{
-	int32_t tag;
-	float input[RARE_TAG_INPUTS];
-} Candidate;
-
-typedef struct Votes
-{
-	double greatest;
-	double surprise; /* minus the logarithm of the chance that every voter is wrong */
-} Votes;
-
-typedef struct Voting
-{
-	Host *host;
-	const Answers *answers;
-	const TrainingSet *set; /* says which of those vote */
-	Attributes attributes;
-	Voter **voters; /* by attribute, then term; NULL for a number or a vector */
-	int64_t unpolled;
-
-	/* For the voter or the row in hand. */
-	VECTOR(int32_t) named;
-	int32_t *count; /* per tag */
-	Votes *votes;	/* per tag */
-} Voting;
-
-typedef struct Terms
-{
-	const int32_t *term;
-	int64_t count;
-} Terms;
+	const int32_t *row_of;
+	const Votes *votes; /* per row */
+	Lanes *score;		/* per vertex, for each of its row's votes */
+} Suggestions;
 
 /* The tags to blend, in order. */
 static int32_t *
@@ -131,150 +101,64 @@ set_rare_tags_apart(Dataset *dataset, int32_t list_length, RareTags *rare)
 	return tag_of;
 }
 
-static inline Terms
-terms_of(const Attribute *attribute, int32_t row)
+static Answers
+answers_of_set(Host *host, const Answers *all, const TrainingSet *set)
 {
-	if (attribute->kind == ATTRIBUTE_CATEGORY)
-		return (Terms){attribute->term + row, attribute->term[row] > TERM_RARE};
-	return (Terms){attribute->term + attribute->start[row],
-				   attribute->start[row + 1] - attribute->start[row]};
+	int32_t *position = NEW_ARRAY(host, int32_t, all->count);
+	int32_t count = 0;
+
+	for (int32_t i = 0; i < all->count; poll_at(host, i++))
+	{
+		position[count] = i;
+		count += set_has(set, i);
+	}
+	return answers_select(host, all, position, count);
 }
 
-static void
-name_tags(Voting *self, Voter *voter, const int32_t *answer, int64_t count)
+/* Only the close candidates are real. */
+static Candidates
+candidates_by_votes(Host *host, const Attributes *attributes, const Votes *votes, int32_t tags)
 {
-	const Answers *answers = self->answers;
+	Candidates self = {attributes->vertices, tags, NEW_ARRAY(host, ClassList, attributes->vertices),
+					   .close = NEW_ZEROED(host, uint8_t, attributes->vertices)};
 
-	for (int64_t i = 0; i < count; i++)
-	{
-		for (int64_t j = answers->start[answer[i]]; j < answers->start[answer[i] + 1]; j++)
-		{
-			if (self->count[answers->label[j]]++ == 0)
-				VECTOR_PUSH(self->host, self->named, answers->label[j]);
-		}
-		poll_after(self->host, &self->unpolled,
-				   1 + answers->start[answer[i] + 1] - answers->start[answer[i]]);
-	}
-	voter->known_rows = (int32_t) count;
-	for (; self->named.count > 0; poll_after(self->host, &self->unpolled, 1))
-	{
-		int32_t tag = self->named.items[--self->named.count];
-
-		greatest_offer(voter->best, TAGS_PER_VOTER, (uint64_t) self->count[tag] << 32 | tag, NULL);
-		self->count[tag] = 0;
-	}
-}
-
-static Voter *
-make_voters(Voting *self, const Attribute *attribute)
-{
-	Host *host = self->host;
-	const Answers *answers = self->answers;
-	Voter *voters = NEW_ZEROED(host, Voter, attribute->terms);
-	int64_t *start = NEW_ZEROED(host, int64_t, (int64_t) attribute->terms + 2);
-
-	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
-	{
-		Terms terms = set_has(self->set, i) ? terms_of(attribute, answers->row[i]) : (Terms){0};
-
-		for (int64_t j = 0; j < terms.count; poll_after(host, &self->unpolled, 1), j++)
-			start[terms.term[j] + 2]++;
-	}
-	for (int32_t t = 0; t < attribute->terms; poll_at(host, t++))
-		start[t + 2] += start[t + 1];
-
-	int32_t *answer = NEW_ARRAY(host, int32_t, start[attribute->terms + 1]);
-
-	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
-	{
-		Terms terms = set_has(self->set, i) ? terms_of(attribute, answers->row[i]) : (Terms){0};
-
-		for (int64_t j = 0; j < terms.count; poll_after(host, &self->unpolled, 1), j++)
-			answer[start[terms.term[j] + 1]++] = i;
-	}
-	for (int32_t t = 0; t < attribute->terms; poll_at(host, t++))
-		name_tags(self, &voters[t], answer + start[t], start[t + 1] - start[t]);
-	host_release(host, answer);
-	host_release(host, start);
-	return voters;
-}
-
-static Voting
-voting_create(Host *host, const Dataset *dataset, const RareTags *rare, const TrainingSet *set)
-{
-	Voting self = {host, &rare->answers, .set = set};
-
-	self.attributes = attributes_with_edges(host, dataset->attributes, dataset->graph->hypergraph);
-	self.count = NEW_ZEROED(host, int32_t, rare->answers.outputs);
-	self.votes = NEW_ZEROED(host, Votes, rare->answers.outputs);
-	self.voters = NEW_ZEROED(host, Voter *, self.attributes.list.count);
-	for (int64_t a = 0; a < self.attributes.list.count; a++)
-	{
-		const Attribute *attribute = &self.attributes.list.items[a];
-
-		if (attribute->kind == ATTRIBUTE_CATEGORY || attribute->kind == ATTRIBUTE_SET)
-			self.voters[a] = make_voters(&self, attribute);
-	}
+	for (int32_t row = 0; row < attributes->rows; poll_at(host, row++))
+		self.close[attributes->vertex_of[row]] =
+			(uint8_t) list_voted_classes(&votes[row], &self.of[attributes->vertex_of[row]]);
 	return self;
 }
 
-static void
-hear_voter(Voting *self, const Voter *voter)
+static Suggestions
+suggest(Host *host, const Dataset *dataset, const RareTags *rare, const TrainingSet *set)
 {
-	for (int i = 0; i < TAGS_PER_VOTER; i++)
-	{
-		int32_t tag = (int32_t) voter->best[i];
-		double rows = (double) (voter->best[i] >> 32);
+	Attributes attributes =
+		attributes_with_edges(host, dataset->attributes, dataset->graph->hypergraph);
+	Answers answers = answers_of_set(host, &rare->answers, set);
+	const double *weight = find_weights(host, &attributes, &answers);
+	Suggestions self = {attributes.row_of, votes_of_terms(host, &attributes, weight, &answers),
+						NEW_ARRAY(host, Lanes, attributes.vertices)};
+	Candidates candidates = candidates_by_votes(host, &attributes, self.votes, answers.outputs);
+	CandidateProblem problem = {&candidates, candidate_regions(host, &candidates, true), &answers,
+								PENALTY, weight};
 
-		if (rows == 0)
-			continue;
-
-		/* As if one more row lacked the tag, so that no share is 1. */
-		double share = rows / (voter->known_rows + 1);
-		Votes *votes = &self->votes[tag];
-
-		if (votes->greatest == 0)
-			VECTOR_PUSH(self->host, self->named, tag);
-		votes->greatest = larger(votes->greatest, share);
-		votes->surprise -= log1p(-share);
-	}
-	poll_after(self->host, &self->unpolled, TAGS_PER_VOTER);
+	candidate_ridge_run(host, candidate_ridge_create(host, &attributes), &problem, self.score);
+	return self;
 }
 
-/* Returns how many there are. */
-static int
-find_candidates(Voting *self, int32_t vertex, Candidate *candidates)
+/* Write the inputs of the curve, and return the tag, or NO_CLASS past the vertex's last. */
+static int32_t
+read_suggestion(const Suggestions *self, int32_t vertex, int lane, float *input)
 {
-	int32_t row = self->attributes.row_of[vertex];
-	uint64_t best[CANDIDATES_PER_ROW] = {0};
-	int count = 0;
+	const Votes *votes = &self->votes[self->row_of[vertex]];
 
-	for (int64_t a = 0; a < self->attributes.list.count; a++)
-	{
-		Terms terms =
-			self->voters[a] != NULL ? terms_of(&self->attributes.list.items[a], row) : (Terms){0};
+	if (lane == CANDIDATES || votes->amount[lane] == 0)
+		return NO_CLASS;
 
-		for (int64_t j = 0; j < terms.count; j++)
-			hear_voter(self, &self->voters[a][terms.term[j]]);
-	}
-	for (int64_t i = 0; i < self->named.count; poll_at(self->host, i++))
-	{
-		int32_t tag = self->named.items[i];
-		double rank = 1 + smaller(self->votes[tag].surprise * 0x1p24, INT32_MAX);
+	float score = LANE(self->score[vertex], lane);
 
-		greatest_offer(best, CANDIDATES_PER_ROW, (uint64_t) rank << 32 | tag, NULL);
-	}
-	for (int i = 0; i < CANDIDATES_PER_ROW; i++)
-	{
-		const Votes *votes = &self->votes[(int32_t) best[i]];
-
-		if (best[i] > 0)
-			candidates[count++] = (Candidate){
-				(int32_t) best[i], {(float) log(votes->greatest), (float) log(votes->surprise)}};
-	}
-	for (; self->named.count > 0; poll_after(self->host, &self->unpolled, 1))
-		self->votes[self->named.items[--self->named.count]] = (Votes){0};
-	return count;
+	input[0] = logf(votes->amount[lane]);
+	input[1] = copysignf(log1pf(fabsf(score) / SMALL_SCORE), score);
+	return votes->class_id[lane];
 }
 
 static double
@@ -290,36 +174,34 @@ probability_of(const RareTags *rare, const float *input)
 void
 rare_tags_fit(RareTags *rare, const Dataset *dataset, Tally *tallies, int kinds)
 {
-	static const WeightPrior priors[RARE_TAG_INPUTS] = {{0.5, 1, false}, {0.5, 1, false}};
+	static const WeightPrior priors[RARE_TAG_INPUTS] = {{0.5, 1, false}, {1, 1, false}};
 	Host *scope = dataset->host->open_scope(dataset->host);
 	const Answers *answers = &rare->answers;
 	Split split =
 		split_begin(scope, dataset, blend_test_size(dataset, tag_objective.enough_tested));
-	int64_t most = (int64_t) CANDIDATES_PER_ROW * tallies->tested;
+	int64_t most = (int64_t) CANDIDATES * tallies->tested;
 	float *inputs = NEW_ARRAY(scope, float, most *RARE_TAG_INPUTS);
 	int32_t *truth = NEW_ARRAY(scope, int32_t, most);
 	int32_t *example_of = NEW_ARRAY(scope, int32_t, most);
 	SoftmaxProblem problem = {.kinds = RARE_TAG_INPUTS, inputs, truth, .priors = priors};
-	Candidate candidates[CANDIDATES_PER_ROW];
 	TrainingSet set;
 	int64_t true_tags = 0;
 
 	for (int32_t example = 0; example < tallies->tested && split_next(scope, &split, &set);)
 	{
 		Host *own = scope->open_scope(scope);
-		Voting self = voting_create(own, dataset_for_set(own, dataset, &set), rare, &set);
+		Suggestions self = suggest(own, dataset_for_set(own, dataset, &set), rare, &set);
 
 		for (int32_t row = 0; row < set.rows; row++, example++)
 		{
-			int count = find_candidates(&self, set.vertex[row], candidates);
-
 			true_tags += answers->start[set.truth[row] + 1] - answers->start[set.truth[row]];
-			for (int i = 0; i < count; i++, problem.count++)
+			for (int32_t lane = 0, tag;
+				 (tag = read_suggestion(&self, set.vertex[row], lane,
+										inputs + (int64_t) problem.count * RARE_TAG_INPUTS)) !=
+				 NO_CLASS;
+				 lane++, problem.count++)
 			{
-				memcpy(inputs + (int64_t) problem.count * RARE_TAG_INPUTS, candidates[i].input,
-					   sizeof(candidates[i].input));
-				truth[problem.count] =
-					answer_output(answers, set.truth[row], candidates[i].tag) > 0;
+				truth[problem.count] = answer_output(answers, set.truth[row], tag) > 0;
 				example_of[problem.count] = example;
 			}
 		}
@@ -340,21 +222,19 @@ rare_tags_fit(RareTags *rare, const Dataset *dataset, Tally *tallies, int kinds)
 void
 rare_tags_offer(const RareTags *rare, SetGroup *group, Shortlist *list)
 {
-	Candidate candidates[CANDIDATES_PER_ROW];
+	float input[RARE_TAG_INPUTS];
 
 	for (const TrainingSet *set = group->sets; set < group->sets + group->count; set++)
 	{
 		Host *scope = group->scope->open_scope(group->scope);
-		Voting self = voting_create(scope, group->dataset, rare, set);
+		Suggestions self = suggest(scope, group->dataset, rare, set);
 
 		for (int32_t i = 0; i < set->rows; poll_at(group->scope, i++))
 		{
-			int count = find_candidates(&self, set->vertex[i], candidates);
-
-			for (int c = 0; c < count; c++)
-				shortlist_offer(
-					list, self.attributes.row_of[set->vertex[i]],
-					(Ranked){probability_of(rare, candidates[c].input), candidates[c].tag});
+			for (int32_t lane = 0, tag;
+				 (tag = read_suggestion(&self, set->vertex[i], lane, input)) != NO_CLASS; lane++)
+				shortlist_offer(list, self.row_of[set->vertex[i]],
+								(Ranked){probability_of(rare, input), tag});
 		}
 		scope->close_scope(scope);
 	}

@@ -7,7 +7,7 @@
 
 #include "core/learn/fit.h"
 
-/* The logarithms of two summaries of a tag's votes. */
+/* A tag's votes, and its score in a regression. */
 #define RARE_TAG_INPUTS 2
 
 typedef struct RareTags

@@ -17,7 +17,7 @@
 static bool
 can_look_ahead(const Blend *blend, const EvidencePlan *plan, int folds)
 {
-	Columns columns = {NULL, folds, 0, plan->dataset->answers.outputs, plan->kernel->lanes};
+	Columns columns = {NULL, folds, 0, plan->dataset->answers.outputs, .width = plan->kernel->lanes};
 	int64_t blocks = count_blocks(columns);
 
 	columns.set_count++;
@@ -48,6 +48,8 @@ add_scores(Sample *self, Host *host, Evidence *evidence, TrainingSet *sets, int 
 
 	scores_reserve(host, scores, at_once ? self->dataset->answers.outputs : 1);
 	scores_fetch(scores, 0, self->log, self->total);
+	if (at_once)
+		scores->prepared->close_scope(scores->prepared);
 	self->scores[self->count++] = scores;
 	self->rows += scores->rows - self->first_row;
 }
@@ -155,7 +157,7 @@ copy_scores(Host *host, const Scores *scores, int32_t first_row, const double *u
 	int32_t count = scores->rows - first_row;
 	int64_t work = 0;
 
-	for (int32_t k = 0; k < examples->outputs; k++)
+	for (int32_t k = 0; k < examples->outputs - (examples->candidates != NULL); k++)
 	{
 		for (int kind = 0; kind < examples->kinds; kind++)
 		{
@@ -168,6 +170,8 @@ copy_scores(Host *host, const Scores *scores, int32_t first_row, const double *u
 			poll_after(host, &work, count);
 		}
 	}
+	for (int32_t i = 0; examples->candidates != NULL && i < count; i++)
+		examples->candidates[first_example + i] = *scores_candidates(scores, first_row + i);
 	return first_example + count;
 }
 
@@ -175,12 +179,19 @@ Examples
 sample_read(Host *host, const Sample *self, Blend *blend, int32_t group)
 {
 	bool compete = outputs_compete(blend);
-	Examples examples = {&self->dataset->answers, group,	   blend->group_size,
-						 .count = self->examples, self->truth, (int) blend->kinds.count};
+	Examples examples = {&self->dataset->answers,
+						 group,
+						 has_candidates(self->dataset) ? CANDIDATES + 1 : blend->group_size,
+						 .count = self->examples,
+						 self->truth,
+						 (int) blend->kinds.count};
 	int32_t next = 0;
 
+	/* The other classes have no evidence. */
+	if (has_candidates(self->dataset))
+		examples.candidates = NEW_ARRAY(host, ClassList, self->rows);
 	examples.evidence =
-		NEW_ARRAY(host, float, (int64_t) self->rows *examples.outputs *examples.kinds);
+		NEW_ZEROED(host, float, (int64_t) self->rows *examples.outputs *examples.kinds);
 	for (int s = 0; s < self->count; s++)
 	{
 		scores_fetch(self->scores[s], group, self->log, self->total);
@@ -204,7 +215,8 @@ sample_estimate_bytes(const Blend *blend, const Dataset *dataset)
 	TestSize size = blend_test_size(dataset, blend->objective->enough_tested);
 	int64_t rows = smaller_count(answers->count, (int64_t) size.largest_fold + size.enough) +
 				   ROWS_FOR_SCALES * (dataset->attributes != NULL);
-	int64_t outputs = outputs_compete(blend) ? answers->outputs : LANE_COUNT;
+	int64_t outputs =
+		outputs_compete(blend) ? count_columns(dataset) + has_candidates(dataset) : LANE_COUNT;
 
 	/* The evidence and a copy; or else that copy, a part of it, and three scores. */
 	int64_t per_cell =
@@ -215,6 +227,7 @@ sample_estimate_bytes(const Blend *blend, const Dataset *dataset)
 	int64_t per_answer = 48 + FOLDS * (dataset->attributes != NULL ? 32 : 12);
 
 	return (rows + 16) * (outputs + 2) * per_cell + per_answer * answers->count +
+		   INT64_C(64) * answers->outputs +
 		   INT64_C(4) * FOLDS *
 			   (dataset->graph->vertices +
 				(answers->start != NULL ? answers->start[answers->count] : 0));

@@ -12,16 +12,21 @@ scores_create(Host *host, Evidence *evidence, TrainingSet *sets, int set_count, 
 {
 	const EvidencePlan *plan = &evidence->plan;
 	int64_t kinds = evidence->plan.kinds.count;
-	Columns all = {sets, set_count, 0, plan->dataset->answers.outputs, plan->kernel->lanes};
+	Columns all = {sets,
+				   set_count,
+				   0,
+				   count_columns(plan->dataset),
+				   plan->kernel->lanes,
+				   has_candidates(plan->dataset)};
 	Scores *self = NEW_ARRAY(host, Scores, 1);
 
-	*self = (Scores){evidence, all, .vertex = sets->vertex, .kind = NEW_ARRAY(host, int, kinds)};
+	*self = (Scores){evidence, host->open_scope(host), all, .vertex = sets->vertex, .kind = NEW_ARRAY(host, int, kinds)};
 	self->place = NEW_ARRAY(host, int, kinds);
 	self->unit = NEW_ARRAY(host, double, kinds);
 	self->columns.outputs = 0;
 	for (int s = 0; s < set_count; s++)
 	{
-		find_nearest_labels(host, plan->dataset, &sets[s]);
+		evidence_survey(evidence, host, &sets[s]);
 		self->first_row[s + 1] = self->rows += sets[s].rows;
 	}
 	if (set_count > 1)
@@ -33,7 +38,7 @@ scores_create(Host *host, Evidence *evidence, TrainingSet *sets, int set_count, 
 					  sizeof(int32_t));
 		self->vertex = vertex;
 	}
-	evidence_prepare(evidence, host, all, log, total);
+	evidence_prepare(evidence, self->prepared, all, log, total);
 	for (int kind = 0; kind < kinds; kind++)
 	{
 		self->kind[self->places] = kind;
@@ -46,9 +51,39 @@ scores_create(Host *host, Evidence *evidence, TrainingSet *sets, int set_count, 
 void
 scores_reserve(Host *host, Scores *self, int64_t blocks)
 {
-	self->wave =
-		(int32_t) smaller_count(blocks * self->columns.width, self->columns.sets->answers.outputs);
+	self->wave = (int32_t) smaller_count(blocks * self->columns.width,
+										 count_columns(self->evidence->plan.dataset));
 	self->kept = NEW_ARRAY(host, float, (int64_t) self->wave * self->places * self->rows);
+}
+
+/* From a block of classes, keep the scores of those that are candidates. */
+static void
+pick_candidates(const Scores *self, const BlockScores *found, int place)
+{
+	const Block *block = found->block;
+	float *kept = scores_of(self, 0, place).of;
+
+	for (int first = 0, end = 0; first < block->count; first = end)
+	{
+		const ClassList *candidates = block->set[first]->candidates->of;
+		const int32_t *bounds = self->first_row + block->set_number[first];
+
+		/* These lanes have consecutive classes of one set. */
+		while (end < block->count && block->set[end] == block->set[first])
+			end++;
+		for (int64_t row = bounds[0]; row < bounds[1]; poll_at(found->host, row++))
+		{
+			int32_t v = scores_vertex(self, (int32_t) row);
+
+			for (int i = 0; i < CANDIDATES; i++)
+			{
+				int64_t lane = (int64_t) first + candidates[v].class_id[i] - block->output[first];
+
+				if (lane >= first && lane < end)
+					kept[row * CANDIDATES + i] = LANE(found->score[v], lane);
+			}
+		}
+	}
 }
 
 static void
@@ -59,10 +94,15 @@ keep_block(void *state, const BlockScores *found)
 	int place = self->place[found->kind];
 
 	/* The lanes of a single set stay side by side. */
-	int at_once = self->columns.set_count == 1 ? block->count : 1;
+	int at_once = self->columns.set_count == 1 || block->candidates != NULL ? block->count : 1;
 
 	if (block->set_number[0] == 0 && block->output[0] == self->columns.first_output)
 		self->unit[place] = found->unit;
+	if (self->columns.of_candidates && block->candidates == NULL)
+	{
+		pick_candidates(self, found, place);
+		return;
+	}
 	for (int lane = 0; lane < block->count; lane += at_once)
 	{
 		ScoreList kept = scores_of(self, block->output[lane], place);
@@ -88,7 +128,7 @@ scores_fetch(Scores *self, int32_t output, SolveLog *log, Outcome *total)
 	if (output >= columns->first_output && output < scores_end(self))
 		return;
 	columns->first_output = output - output % self->wave;
-	columns->outputs =
-		(int32_t) smaller_count(self->wave, columns->sets->answers.outputs - columns->first_output);
+	columns->outputs = (int32_t) smaller_count(
+		self->wave, count_columns(self->evidence->plan.dataset) - columns->first_output);
 	gather_scores(self->evidence, *columns, keep_block, self, log, total);
 }

@@ -10,6 +10,7 @@
 typedef struct Scores
 {
 	Evidence *evidence;
+	Host *prepared;	 /* what the producers need for these sets; close it after the last fetch */
 	Columns columns; /* with the outputs that are in hand */
 
 	/* The rows of one set after another. */
@@ -26,6 +27,13 @@ typedef struct Scores
 	int32_t wave; /* the most outputs to have in hand */
 	float *kept;  /* by block of outputs, then place, then row, then output in the block */
 } Scores;
+
+/* The scores of a row, in each kind.  With candidates, "output" below stands for a lane. */
+static inline int32_t
+count_columns(const Dataset *dataset)
+{
+	return has_candidates(dataset) ? CANDIDATES : dataset->answers.outputs;
+}
 
 /* Prepare the evidence for these sets.  It can then be fetched for no others. */
 extern Scores *scores_create(Host *host, Evidence *evidence, TrainingSet *sets, int set_count,
@@ -66,6 +74,16 @@ static inline int32_t
 scores_vertex(const Scores *scores, int32_t row)
 {
 	return scores->vertex != NULL ? scores->vertex[row] : row;
+}
+
+static inline const ClassList *
+scores_candidates(const Scores *scores, int32_t row)
+{
+	int set = 0;
+
+	while (row >= scores->first_row[set + 1])
+		set++;
+	return &scores->columns.sets[set].candidates->of[scores_vertex(scores, row)];
 }
 
 #endif

@@ -30,8 +30,7 @@
 #define MOST_CELLS 1000000
 #define FEWEST_IN_FOLD 200
 
-/* A fold of so many incidences times classes is slow to solve, and then fewer labels will do. */
-#define SLOW_FOLD 2e6
+/* Where evidence is slow to gather, fewer labels will do. */
 #define ENOUGH_TESTED_SLOWLY 400
 
 void
@@ -136,11 +135,15 @@ hold_out_nothing(Host *host, const Dataset *dataset)
 	return set;
 }
 
+/* Edges are made before it is known whether there will be candidates, and need the same folds. */
 static int32_t
-largest_blend_fold(const Answers *answers)
+largest_blend_fold(const Dataset *dataset)
 {
-	double fitting =
-		answers_are_classes(answers) ? (double) MOST_CELLS / answers->outputs : INFINITY;
+	const Answers *answers = &dataset->answers;
+	bool is_narrow = has_candidates(dataset) && !dataset->edges_are_made;
+	double fitting = answers_are_classes(answers) && !is_narrow
+						 ? (double) MOST_CELLS / answers->outputs
+						 : INFINITY;
 
 	return (int32_t) clamped(fitting, FEWEST_IN_FOLD, MOST_HELD_OUT);
 }
@@ -149,19 +152,24 @@ TestSize
 blend_test_size(const Dataset *dataset, int32_t enough)
 {
 	const Answers *answers = &dataset->answers;
-	int32_t fold = largest_blend_fold(answers);
-	bool is_slow = (double) dataset->graph->size.incidences * answers->outputs >= SLOW_FOLD;
+	int32_t fold = largest_blend_fold(dataset);
 
 	if (answers_are_classes(answers))
-		enough = (int32_t) smaller_count(fold, is_slow ? ENOUGH_TESTED_SLOWLY : enough);
-	return (TestSize){fold, enough, false};
+		enough = (int32_t) smaller_count(fold,
+										 is_slow_to_label(dataset) ? ENOUGH_TESTED_SLOWLY : enough);
+	return (TestSize){fold, enough, has_candidates(dataset)};
+}
+
+static int32_t
+count_test_folds(const Answers *answers, int32_t largest_fold)
+{
+	return (int32_t) larger_count(FOLDS, answers->count / largest_fold + 1);
 }
 
 static int32_t *
 deal_test_folds(Host *host, const Answers *answers, int32_t largest_fold, int64_t seed)
 {
-	return deal_folds(host, answers,
-					  (int32_t) larger_count(FOLDS, answers->count / largest_fold + 1), seed);
+	return deal_folds(host, answers, count_test_folds(answers, largest_fold), seed);
 }
 
 static bool
@@ -177,6 +185,18 @@ count_testable_folds(const Dataset *dataset)
 	return folds_share_made_edges(dataset) && dataset->answers.count >= FEWEST_TO_SPARE
 			   ? FOLDS_TESTED_ON_SHARED_EDGES
 			   : FOLDS;
+}
+
+/* A set's candidates take much memory, so we stop at twice the rows that should be enough. */
+int
+most_sets(const Dataset *dataset)
+{
+	TestSize size = blend_test_size(dataset, MOST_HELD_OUT);
+	double rows =
+		larger(dataset->answers.count, 1) / count_test_folds(&dataset->answers, size.largest_fold);
+
+	return (int) smaller(count_testable_folds(dataset),
+						 has_candidates(dataset) ? ceil(2 * size.enough / rows) : FOLDS);
 }
 
 Split
@@ -217,7 +237,7 @@ split_next(Host *host, Split *self, TrainingSet *set)
 {
 	const Dataset *dataset = self->dataset;
 
-	while (self->next_fold < count_testable_folds(dataset) && self->examples < self->size.enough)
+	while (self->next_fold < most_sets(dataset) && self->examples < self->size.enough)
 	{
 		*set = hold_out_fold(host, &dataset->answers, self->fold_of, self->next_fold++);
 		set->is_for_test = true;
@@ -247,8 +267,9 @@ make_edges(const Dataset *dataset, const SolverSettings *settings)
 
 	if (folds_share_made_edges(dataset))
 		seen = answers_outside(
-			scope, &seen, deal_test_folds(scope, &seen, largest_blend_fold(&seen), settings->seed),
-			0, count_testable_folds(dataset));
+			scope, &seen,
+			deal_test_folds(scope, &seen, largest_blend_fold(dataset), settings->seed), 0,
+			count_testable_folds(dataset));
 
 	Graph *graph = join_rows(dataset->host, dataset->attributes, &seen, settings);
 

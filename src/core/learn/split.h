@@ -7,6 +7,7 @@
 #ifndef QDSFM_SPLIT_H
 #define QDSFM_SPLIT_H
 
+#include "core/learn/candidates/candidates.h"
 #include "core/learn/dataset.h"
 
 #define FOLDS 5
@@ -36,7 +37,8 @@ typedef struct TrainingSet
 	int32_t *vertex; /* of each row; NULL if the rows are all the vertices */
 	int32_t *truth;	 /* with a fold: the position of each row's answer in the dataset */
 
-	const int32_t *nearest; /* NULL before find_nearest_labels() */
+	const int32_t *nearest;		  /* NULL before find_nearest_labels() */
+	const Candidates *candidates; /* NULL before find_candidates() */
 } TrainingSet;
 
 static inline bool
@@ -68,6 +70,9 @@ typedef struct TestSize
 
 /* For a blend.  With classes that is less than "enough" if they are many, or slow to solve. */
 extern TestSize blend_test_size(const Dataset *dataset, int32_t enough);
+
+/* An upper bound on the sets of such a test. */
+extern int most_sets(const Dataset *dataset);
 
 /* The folds of a test.  The rows of their sets, its "examples", are those that can be predicted. */
 typedef struct Split

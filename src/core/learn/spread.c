@@ -13,9 +13,6 @@
 static const double gap_share[] = {
 	[PRECISION_SETTLED] = 2e-6, [PRECISION_EVIDENCE] = 1e-3, [PRECISION_ROUGH] = 0.5};
 
-/* Ends a solve that has no signal, because no unlabelled vertex gets a score. */
-#define LAST_RESORT_TOLERANCE 1e-13
-
 /*
  * Where scores are truly 0, the solver leaves small errors that would decide the label.  So a score
  * below this share of a typical one is set to 0, which makes it a tie.

@@ -50,6 +50,9 @@ typedef struct ClassScores
 	const double *flow;
 } ClassScores;
 
+/* Ends a solve that has no signal, because no unlabelled vertex gets a score. */
+#define LAST_RESORT_TOLERANCE 1e-13
+
 /* When a solve may stop, if the settings have no tolerance. */
 typedef enum Precision
 {

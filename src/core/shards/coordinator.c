@@ -111,6 +111,24 @@ spread_marks(Host *host, const Graph *graph, int32_t *mark)
 }
 
 static void
+add_edge_sums(const Graph *graph, float factor, EdgeSum kind, LanePair *vertices)
+{
+	Host *host = graph->host;
+	int64_t count = (int64_t) graph->vertices * LANE_COUNT;
+	double *given = NEW_ARRAY(host, double, count);
+	double *sums = NEW_ZEROED(host, double, count);
+
+	for (int64_t i = 0; i < count; poll_at(host, i++))
+		given[i] = LANE(vertices[i / LANE_COUNT].given, i % LANE_COUNT);
+	coordinator_gather(coordinator_of(graph), SHARD_SUM_EDGES + kind, given, NULL, sums);
+	for (int64_t i = 0; i < count; poll_at(host, i++))
+		LANE(vertices[i / LANE_COUNT].sum, i % LANE_COUNT) +=
+			factor * to_lane(sums[i] / graph->strips.unit);
+	host_release(host, sums);
+	host_release(host, given);
+}
+
+static void
 add_size_and_traits(Graph *graph, ShardEntry *shard)
 {
 	const double *head = shard->reply.items;
@@ -128,16 +146,18 @@ add_size_and_traits(Graph *graph, ShardEntry *shard)
 Graph *
 coordinator_graph(Coordinator *self, int32_t vertices)
 {
-	static const GraphPasses in_shards = {may_cut, add_edge_scores, spread_marks, NULL};
+	static const GraphPasses in_shards = {may_cut, add_edge_scores, spread_marks, NULL,
+										  add_edge_sums};
 	Host *host = self->host;
 	ShardedGraph *sharded = NEW_ARRAY(host, ShardedGraph, 1);
 	double *degrees = NEW_ZEROED(host, double, vertices);
+	double *clique_degrees = NEW_ZEROED(host, double, vertices);
 	double *target_weights = NEW_ZEROED(host, double, vertices);
 	int32_t *parent = components_begin(host, vertices);
 
 	*sharded = (ShardedGraph){{host, vertices, .traits = {.calls_host = true}, &in_shards,
 							   .method = &sharded_method, .degrees = degrees,
-							   .target_weights = target_weights},
+							   .clique_degrees = clique_degrees, .target_weights = target_weights},
 							  self};
 	coordinator_ask(self, SHARD_DESCRIBE, NULL);
 	for (ShardEntry *shard = self->shards; shard < self->shards + self->count; shard++)
@@ -145,15 +165,18 @@ coordinator_graph(Coordinator *self, int32_t vertices)
 		const double *body = shard->reply.items + DESCRIBED_COUNT;
 
 		add_size_and_traits(&sharded->graph, shard);
-		for (int64_t i = 0; i < shard->vertices; poll_at(host, i++))
+		for (int64_t i = 0; i < shard->vertices; poll_at(host, i++), body += VERTEX_NUMBERS)
 		{
-			int32_t first_in_component = (int32_t) clamped(body[3 * i + 2], 0, (double) i);
+			int32_t first_in_component =
+				(int32_t) clamped(body[VERTEX_FIRST_IN_COMPONENT], 0, (double) i);
 
-			degrees[shard->vertex[i]] += larger(body[3 * i], 0);
-			target_weights[shard->vertex[i]] += larger(body[3 * i + 1], 0);
+			degrees[shard->vertex[i]] += larger(body[VERTEX_DEGREE], 0);
+			clique_degrees[shard->vertex[i]] += larger(body[VERTEX_CLIQUE_DEGREE], 0);
+			target_weights[shard->vertex[i]] += larger(body[VERTEX_TARGET_WEIGHT], 0);
 			components_join(parent, shard->vertex[i], shard->vertex[first_in_component]);
 		}
 	}
 	sharded->graph.components = components_end(host, parent, vertices);
+	sharded->graph.strips.unit = typical_size(host, target_weights, vertices);
 	return &sharded->graph;
 }

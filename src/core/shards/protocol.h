@@ -8,20 +8,22 @@
 #ifndef QDSFM_PROTOCOL_H
 #define QDSFM_PROTOCOL_H
 
-#include "core/base/host.h"
+#include "core/base/lanes.h"
+#include "core/graph/strips.h"
 
 typedef VECTOR(double) Message;
 
 /* Each comment reads "request -> reply".  A reply's head, if any, is before the semicolon. */
 typedef enum ShardOperation
 {
-	SHARD_DESCRIBE, /* -> ShardDescription; degree, target weight, first vertex of the component */
-	SHARD_START,	/* forget the flows */
+	SHARD_DESCRIBE,		   /* -> ShardDescription; VertexDescription */
+	SHARD_START,		   /* forget the flows */
 	SHARD_VISIT_EDGES,	   /* x, mobility -> the flows' motion; x */
 	SHARD_MEASURE,		   /* x -> objective, gap; outflow */
 	SHARD_ADD_EDGE_SCORES, /* x -> the sums for the mean and the vote */
 	SHARD_SPREAD_MARKS,	   /* mark -> the nearest mark */
-	SHARD_OPERATIONS
+	SHARD_SUM_EDGES,	   /* and on, by EdgeSum: a value per lane -> a sum per lane */
+	SHARD_OPERATIONS = SHARD_SUM_EDGES + EDGE_SUMS
 } ShardOperation;
 
 typedef enum ShardDescription
@@ -34,6 +36,15 @@ typedef enum ShardDescription
 	DESCRIBED_COUNT
 } ShardDescription;
 
+typedef enum VertexDescription
+{
+	VERTEX_DEGREE,
+	VERTEX_CLIQUE_DEGREE,
+	VERTEX_TARGET_WEIGHT,
+	VERTEX_FIRST_IN_COMPONENT,
+	VERTEX_NUMBERS
+} VertexDescription;
+
 typedef struct MessageShape
 {
 	int request_width;
@@ -44,16 +55,17 @@ typedef struct MessageShape
 static inline MessageShape
 message_shape(ShardOperation operation)
 {
-	static const MessageShape shapes[SHARD_OPERATIONS] = {
-		[SHARD_DESCRIBE] = {0, DESCRIBED_COUNT, 3},
+	static const MessageShape shapes[] = {
+		[SHARD_DESCRIBE] = {0, DESCRIBED_COUNT, VERTEX_NUMBERS},
 		[SHARD_START] = {0, 0, 0},
 		[SHARD_VISIT_EDGES] = {2, 1, 1},
 		[SHARD_MEASURE] = {1, 2, 1},
 		[SHARD_ADD_EDGE_SCORES] = {1, 0, 2},
 		[SHARD_SPREAD_MARKS] = {1, 0, 1},
+		[SHARD_SUM_EDGES] = {LANE_COUNT, 0, LANE_COUNT},
 	};
 
-	return shapes[operation];
+	return shapes[smaller_count(operation, SHARD_SUM_EDGES)];
 }
 
 #endif

@@ -4,6 +4,7 @@
  */
 #include "core/shards/shard.h"
 
+#include "core/solve/lanes/lane_kernel.h"
 #include "core/solve/methods/rcd.h"
 
 /* Requests are untrusted, and refused if a number exceeds this.  No real solve gets near it. */
@@ -34,6 +35,7 @@ describe(const Shard *self, Host *scope, double *head, double *body)
 {
 	Graph *graph = self->context.graph;
 	const double *degree = graph_degrees(graph);
+	const double *clique_degree = graph_clique_degrees(graph);
 	const double *target_weight = graph_target_weights(graph);
 	Components components = graph_components_in(scope, graph);
 	int32_t *first_vertex = NEW_ARRAY(scope, int32_t, components.count);
@@ -45,11 +47,12 @@ describe(const Shard *self, Host *scope, double *head, double *body)
 	head[DESCRIBED_ASYMMETRIC] = graph->traits.asymmetric;
 	for (int32_t v = graph->vertices - 1; v >= 0; v--)
 		first_vertex[components.of[v]] = v;
-	for (int64_t v = 0; v < graph->vertices; poll_at(scope, v++))
+	for (int32_t v = 0; v < graph->vertices; poll_at(scope, v++), body += VERTEX_NUMBERS)
 	{
-		body[3 * v] = degree[v];
-		body[3 * v + 1] = target_weight[v];
-		body[3 * v + 2] = first_vertex[components.of[v]];
+		body[VERTEX_DEGREE] = degree[v];
+		body[VERTEX_CLIQUE_DEGREE] = clique_degree[v];
+		body[VERTEX_TARGET_WEIGHT] = target_weight[v];
+		body[VERTEX_FIRST_IN_COMPONENT] = first_vertex[components.of[v]];
 	}
 }
 
@@ -92,6 +95,21 @@ spread_marks(const Graph *graph, Host *scope, const double *given, double *body)
 	graph->passes->spread_marks(scope, graph, mark);
 	for (int32_t v = 0; v < graph->vertices; v++)
 		body[v] = mark[v];
+}
+
+static void
+sum_edges(const Shard *self, Host *scope, EdgeSum kind, const double *given, double *sums)
+{
+	const EdgeStrips *edges = graph_strips(self->context.graph);
+	LanePair *pairs = NEW_ZEROED(scope, LanePair, edges->vertices);
+	int64_t count = (int64_t) edges->vertices * LANE_COUNT;
+
+	for (int64_t i = 0; i < count; poll_at(scope, i++))
+		LANE(pairs[i / LANE_COUNT].given, i % LANE_COUNT) =
+			(float) clamped(given[i], -FLT_MAX, FLT_MAX);
+	choose_lane_kernel(self->settings.simd)->add_edge_sums(scope, edges, 1, kind, pairs);
+	for (int64_t i = 0; i < count; poll_at(scope, i++))
+		sums[i] = edges->unit * LANE(pairs[i / LANE_COUNT].sum, i % LANE_COUNT);
 }
 
 /* Is no number larger in size than the limit, and none a NaN? */
@@ -154,8 +172,11 @@ shard_answer(Shard *self, const double *request, int64_t length)
 		case SHARD_SPREAD_MARKS:
 			spread_marks(graph, scope, request + 1, body);
 			break;
-		default:
+		case SHARD_START:
 			rcd_forget_flows(self->rcd);
+			break;
+		default:
+			sum_edges(self, scope, (EdgeSum) (operation - SHARD_SUM_EDGES), request + 1, body);
 			break;
 	}
 	scope->close_scope(scope);

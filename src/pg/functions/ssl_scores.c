@@ -29,7 +29,7 @@ return_column(void *state, const ScoreColumn *column)
 		RETURN_ROW(call,
 				   CELL(vertex_text(labelling->loaded,
 									column->vertex != NULL ? column->vertex[row] : row)),
-				   CELL(labelling_class(labelling, column->output)),
+				   CELL(labelling_class(labelling, column_output(column, row))),
 				   FLOAT_CELL(column->score[row]));
 	}
 	labelling->report->output_ms += call->host->now_ms() - started_ms;

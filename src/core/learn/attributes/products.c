@@ -10,23 +10,6 @@ add_multiple(Lanes *sum, Lanes lanes, float factor, bool square)
 	*sum = lanes_plus(*sum, lanes_scaled(lanes, square ? factor * factor : factor));
 }
 
-/* A row of a set, or of a vector, whose terms are then all of them in order. */
-typedef struct Entries
-{
-	int64_t count;
-	const int32_t *term;
-	const float *value;
-} Entries;
-
-static inline Entries
-entries_of(const Attribute *self, int32_t row)
-{
-	if (self->kind == ATTRIBUTE_VECTOR)
-		return (Entries){self->terms, NULL, self->value + (int64_t) row * self->terms};
-	return (Entries){self->start[row + 1] - self->start[row], self->term + self->start[row],
-					 self->value + self->start[row]};
-}
-
 void
 add_product(Host *host, const Attribute *self, RowList rows, const Lanes *per_term, Lanes *per_row,
 			int64_t *unpolled)
@@ -44,12 +27,12 @@ add_product(Host *host, const Attribute *self, RowList rows, const Lanes *per_te
 		per_row[i] = lanes_plus(per_row[i], per_term[self->term[row_at(rows, i)]]);
 	for (int32_t i = 0; self->kind >= ATTRIBUTE_SET && i < rows.count; i++)
 	{
-		Entries entries = entries_of(self, row_at(rows, i));
+		RowTerms entries;
 		Lanes sum = per_row[i];
 
+		read_row_terms(self, row_at(rows, i), &entries);
 		for (int64_t j = 0; j < entries.count; j++)
-			add_multiple(&sum, per_term[entries.term != NULL ? entries.term[j] : j],
-						 entries.value[j], false);
+			add_multiple(&sum, per_term[term_at(&entries, j)], entries.value[j], false);
 		per_row[i] = sum;
 		poll_after(host, unpolled, entries.count);
 	}
@@ -73,12 +56,12 @@ add_transposed_product(Host *host, const Attribute *self, RowList rows, bool squ
 		add_multiple(&per_term[self->term[row_at(rows, i)]], per_row[i], 1, false);
 	for (int32_t i = 0; self->kind >= ATTRIBUTE_SET && i < rows.count; i++)
 	{
-		Entries entries = entries_of(self, row_at(rows, i));
+		RowTerms entries;
 		Lanes own = per_row[i];
 
+		read_row_terms(self, row_at(rows, i), &entries);
 		for (int64_t j = 0; j < entries.count; j++)
-			add_multiple(&per_term[entries.term != NULL ? entries.term[j] : j], own,
-						 entries.value[j], square);
+			add_multiple(&per_term[term_at(&entries, j)], own, entries.value[j], square);
 		poll_after(host, unpolled, entries.count);
 	}
 	poll_after(host, unpolled, rows.count);

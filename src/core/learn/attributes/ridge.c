@@ -28,16 +28,6 @@ struct Ridge
 	Lanes *penalty; /* per attribute, and divided by its weight */
 };
 
-static int64_t
-count_terms(const Attributes *attributes)
-{
-	int64_t terms = 1;
-
-	for (int64_t a = 0; a < attributes->list.count; a++)
-		terms += attributes->list.items[a].terms;
-	return terms;
-}
-
 void
 ridge_set_penalty(Ridge *self, int lane, double penalty, const double *weight)
 {

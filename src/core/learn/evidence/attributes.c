@@ -6,6 +6,7 @@
  * learns, from the edges, about words and values that no labelled row has.  This is known as
  * self-training.
  */
+#include "core/learn/evidence/common/edge_sums.h"
 #include "core/learn/evidence/common/regression.h"
 
 /* Guesses are many but often wrong, so they get this many times the penalty. */
@@ -38,8 +39,7 @@ static const Kind kinds[] = {
 typedef struct Regressions
 {
 	Regression regression;
-	const EdgeStrips *edges;
-	float *edge_share;		   /* per vertex: 1 over its edges' total weight, or 0 if it has none */
+	const float *edge_share;   /* see invert_target_weights() */
 	int32_t *guess[MOST_SETS]; /* per row */
 } Regressions;
 
@@ -51,7 +51,7 @@ attributes_accepts(const Dataset *dataset, int kind)
 
 	/* Edges that were made from the attributes have nothing to teach them. */
 	return kind == ATTRIBUTES || kind == OF_VALUES ||
-		   (has_plain_edges(dataset) && (kind == SMOOTHED || !dataset->edges_are_made));
+		   (can_sum_edges(dataset) && (kind == SMOOTHED || !dataset->edges_are_made));
 }
 
 /* Per row, each set has its guesses, and the next ones with their scores. */
@@ -60,28 +60,8 @@ attributes_bytes(const EvidencePlan *plan)
 {
 	const Dataset *dataset = plan->dataset;
 
-	return plan->scratches * ridge_estimate_bytes(dataset->attributes) +
-		   INT64_C(16) * dataset->graph->vertices +
+	return regression_estimate_bytes(plan) + INT64_C(16) * dataset->graph->vertices +
 		   INT64_C(12) * FOLDS * dataset->attributes->rows * attributes_accepts(dataset, REFITTED);
-}
-
-static float *
-find_edge_shares(Host *host, const Hypergraph *graph, double unit)
-{
-	float *share = NEW_ZEROED(host, float, graph->vertices);
-	double *total = NEW_ZEROED(host, double, graph->vertices);
-
-	for (int32_t e = 0; e < graph->edges; e++)
-	{
-		double weight = graph->weight != NULL ? strip_weight(graph->weight[e], unit) : 1;
-
-		for (int64_t i = graph->start[e]; i < graph->start[e + 1]; poll_at(host, i++))
-			total[graph->members[i]] += weight;
-	}
-	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
-		share[v] = total[v] > 0 ? (float) (1 / total[v]) : 0;
-	host_release(host, total);
-	return share;
 }
 
 static void
@@ -92,30 +72,27 @@ attributes_create(Supply *supply)
 	Regressions *self = supply->state = NEW_ZEROED(host, Regressions, 1);
 
 	self->regression.attributes = *dataset->attributes;
-	if (!attributes_accepts(dataset, SMOOTHED))
-		return;
-	self->edges = graph_strips(dataset->graph);
-	self->edge_share = find_edge_shares(host, dataset->graph->hypergraph, self->edges->unit);
+	self->edge_share = invert_target_weights(host, dataset->graph);
 }
 
 /* Smooth space->x into space->value. */
 static void
-smooth_scores(const Regressions *self, LaneSpace *space)
+smooth_scores(const Job *job)
 {
-	int32_t vertices = self->edges->vertices;
+	const Regressions *self = job->state;
+	LaneSpace *space = job->space;
+	int32_t vertices = job->dataset->graph->vertices;
 
 	host_copy(space->host, space->value, space->x, vertices, sizeof(Lanes));
 	for (int round = 0; round < SMOOTHING_ROUNDS; round++)
 	{
-		for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
-			space->pairs[v] = (LanePair){space->value[v], zero_lanes};
-		space->kernel->add_edge_sums(space->host, self->edges, SMOOTHING, EDGE_MEAN, space->pairs);
+		job_sum_values(job, space->value, EDGE_MEAN);
 		for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
 		{
 			if (self->edge_share[v] > 0)
 				space->value[v] =
 					lanes_plus(lanes_scaled(space->x[v], 1 - SMOOTHING),
-							   lanes_scaled(space->pairs[v].sum, self->edge_share[v]));
+							   lanes_scaled(space->pairs[v].sum, SMOOTHING * self->edge_share[v]));
 		}
 		space->host->poll(space->host);
 	}
@@ -128,6 +105,12 @@ regress_on_guesses(const Job *job)
 	LaneSpace *space = job->space;
 	int32_t rows = job->dataset->attributes->rows;
 
+	if (job->block.candidates != NULL)
+	{
+		regress_on_candidates(job, &(Answers){rows, .label = self->guess[job->block.set_number[0]]},
+							  GUESS_PENALTY);
+		return;
+	}
 	host_clear(space->host, space->value, rows, sizeof(Lanes));
 	host_clear(space->host, space->spare, rows, sizeof(Lanes));
 	for (int lane = 0; lane < job->block.count; lane++)
@@ -166,10 +149,11 @@ score_own_block(void *state, int t)
 	if (self->first_block + t >= self->end_block)
 		return;
 	job.scratch = job.supply->scratches[t];
-	job.space = &job.supply->evidence->workers[t].space;
+	job.worker = &job.supply->evidence->workers[t];
+	job.space = &job.worker->space;
 	job.block = block_at(self->columns, self->first_block + t);
 	self->regress(&job);
-	smooth_scores(job.state, job.space);
+	smooth_scores(&job);
 }
 
 static void
@@ -188,7 +172,7 @@ compare_block(const Guessing *self, Host *host, Block block, const Lanes *scores
 
 			if (block.output[lane] > 0 && score <= best_score[row])
 				continue;
-			best_class[row] = block.output[lane];
+			best_class[row] = block_output(&block, attributes->vertex_of[row], lane);
 			best_score[row] = score;
 		}
 	}
@@ -248,7 +232,7 @@ deliver_regression(const Job *job, int plain, int smoothed)
 {
 	job->deliver(job, plain, job->space->x, 1);
 	if (job_wants(job, smoothed))
-		smooth_scores(job->state, job->space);
+		smooth_scores(job);
 	job->deliver(job, smoothed, job->space->value, 1);
 }
 
@@ -268,6 +252,7 @@ const Producer attributes_producer = {
 	.kinds = kinds,
 	.accepts = attributes_accepts,
 	.run = attributes_run,
+	.takes_candidates = true,
 	.bytes = attributes_bytes,
 	.create = attributes_create,
 	.create_scratch = regression_create_scratch,

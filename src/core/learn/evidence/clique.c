@@ -36,7 +36,7 @@ clique_accepts(const Dataset *dataset, int kind)
 	SolverSettings solver = solver_for(dataset);
 
 	return accepts_classes(dataset, kind) && dataset->graph->hypergraph != NULL &&
-		   solver_settings_resolve(&solver, dataset->graph) == NULL;
+		   !has_candidates(dataset) && solver_settings_resolve(&solver, dataset->graph) == NULL;
 }
 
 static int64_t
@@ -80,5 +80,6 @@ const Producer clique_producer = {
 	.bytes = clique_bytes,
 	.create = clique_create,
 	.create_scratch = block_spread_create_scratch,
+	.prepare = block_spread_prepare,
 	.explain = block_spread_explain,
 };

@@ -50,7 +50,7 @@ typedef struct Means
 static bool
 means_accepts(const Dataset *dataset, int kind)
 {
-	return !accepts_classes(dataset, kind) && (kind != VOTE || has_plain_edges(dataset));
+	return !accepts_classes(dataset, kind) && (kind != VOTE || can_sum_edges(dataset));
 }
 
 static double

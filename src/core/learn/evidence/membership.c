@@ -11,8 +11,12 @@
  * Conjugate gradients solve that for u = alpha / sqrt(d), with an unknown per label and not per
  * edge.  Unlike spreading, a regression learns which edges say something about the class, and
  * discounts those that overlap.
+ *
+ * With candidates, a class is regressed on the labels that have it as one, and with no C.  With
+ * direction, the fit takes all of an edge's members, but only its sources speak to its targets.
  */
-#include "core/learn/evidence/producer.h"
+#include "core/learn/evidence/common/edge_sums.h"
+#include "core/learn/evidence/common/labelled_edges.h"
 #include "core/solve/lanes/lane_cg.h"
 
 #define RIDGE 0.3
@@ -26,7 +30,6 @@ static const Kind kinds[] = {{"membership", .usual_weight = 0.7}, {NULL}};
 
 typedef struct Membership
 {
-	const LabelledEdges *edges;
 	const Answers *labels;
 	double enough;
 
@@ -35,18 +38,19 @@ typedef struct Membership
 	uint8_t *meets_label; /* a bit per set: is it in an edge that has one of the set's labels? */
 
 	/* Per label, and over the edges as they are cut down to the labels. */
-	EdgeStrips overlaps;
+	EdgeStrips overlaps; /* unless they are in shards */
 	float *diagonal;
 	float *preconditioner;
 	float *label_scale;
+	ClassList *candidates[MOST_SETS];
 } Membership;
 
 /* A block's regression.  space->value is 1 where a label is in the lane's set, and else 0. */
 typedef struct Regression
 {
+	const Job *job;
 	const Membership *membership;
-	LaneSpace *space;
-	Lanes per_label; /* 1 over the size of each lane's set */
+	Lanes per_label; /* 1 over the size of each lane's set, or 0 for no C */
 } Regression;
 
 /* The mean, over each lane's labels, of the sums in the pairs as products with alpha. */
@@ -73,19 +77,50 @@ mean_product(const Regression *self, const LaneSpace *space)
 	return lanes_times(mean, self->per_label);
 }
 
+/* Move the labels' pairs to their vertices, in place.  Those are in the same order. */
+static void
+move_to_vertices(const Job *job)
+{
+	const Answers *labels = &job->dataset->answers;
+	LanePair *pairs = job->space->pairs;
+
+	for (int32_t v = job->dataset->graph->vertices - 1, i = labels->count - 1; v >= 0;
+		 poll_at(job->space->host, v--))
+		pairs[v] = i >= 0 && labels->vertex[i] == v ? pairs[i--] : (LanePair){0};
+}
+
+/* Add X X' times what the labels' pairs are given. */
+static void
+add_overlaps(const Job *job)
+{
+	const Membership *self = job->state;
+	LanePair *pairs = job->space->pairs;
+
+	if (job->dataset->graph->hypergraph != NULL)
+	{
+		job_sum_strips(job, &self->overlaps, self->candidates[job->block.set_number[0]], 1,
+					   EDGE_TOTAL);
+		return;
+	}
+	move_to_vertices(job);
+	job_sum_edges(job, 1, EDGE_TOTAL_BOTH_WAYS);
+	for (int32_t i = 0; i < self->labels->count; poll_at(job->space->host, i++))
+		pairs[i] = pairs[self->labels->vertex[i]];
+}
+
 /* Apply X X' and then C, and leave out the labels that are not in a lane's set. */
 static void
 add_centred_product(void *state, const LaneCg *cg)
 {
 	const Regression *self = state;
 	const Membership *membership = self->membership;
-	LaneSpace *space = self->space;
+	LaneSpace *space = self->job->space;
 
-	space->kernel->add_edge_sums(cg->host, &membership->overlaps, 1, EDGE_TOTAL, space->pairs);
+	add_overlaps(self->job);
 
 	Lanes mean = mean_product(self, space);
 
-	for (int32_t i = 0; i < membership->labels->count; poll_at(space->host, i++))
+	for (int32_t i = 0; i < cg->size; poll_at(space->host, i++))
 		space->pairs[i].sum = lanes_times(
 			space->value[i],
 			lanes_minus(space->pairs[i].sum, lanes_scaled(mean, 1 / membership->label_scale[i])));
@@ -99,28 +134,29 @@ membership_create(Supply *supply)
 	const Dataset *dataset = supply->dataset;
 	Graph *graph = dataset->graph;
 	bool exact = !isnan(dataset->solver->settings.tolerance);
-	const LabelledEdges *edges = &supply->evidence->labelled;
-	const Answers *labels = edges->labels;
-	const double *degree = graph_target_weights(graph);
+	const Answers *labels = &dataset->answers;
+	const double *degree =
+		graph->traits.directed ? graph_degrees(graph) : graph_target_weights(graph);
 	Membership *self = supply->state = NEW_ARRAY(host, Membership, 1);
 	float *diagonal = NEW_ARRAY(host, float, labels->count);
 	float *preconditioner = NEW_ARRAY(host, float, labels->count);
 
 	*self = (Membership){
-		.edges = edges,
 		.labels = labels,
 		.enough =
 			exact ? EXACT_RESIDUAL : GOOD_RESIDUAL * pow(allowed_error(graph, labels->outputs), 4),
 		.scale = NEW_ARRAY(host, float, graph->vertices),
-		.meets_label = NEW_ARRAY(host, uint8_t, graph->vertices),
-		.overlaps = strip_edges(host, &edges->cut, edges->unit),
+		.meets_label = NEW_ZEROED(host, uint8_t, graph->vertices),
 		.diagonal = diagonal,
 		.preconditioner = preconditioner,
 		.label_scale = NEW_ARRAY(host, float, labels->count),
 	};
+	if (graph->hypergraph != NULL)
+		self->overlaps = strip_labelled_edges(host, graph, labels);
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 	{
-		double bounded = clamped(degree[v] / edges->unit, 1 / STRIP_WEIGHT_RANGE, LARGEST_LANE);
+		double bounded =
+			clamped(degree[v] / graph->strips.unit, 1 / STRIP_WEIGHT_RANGE, LARGEST_LANE);
 
 		self->scale[v] = degree[v] > 0 ? (float) (1 / sqrt(bounded)) : 1;
 	}
@@ -135,52 +171,75 @@ membership_create(Supply *supply)
 static int64_t
 membership_bytes(const EvidencePlan *plan)
 {
-	const Graph *graph = plan->dataset->graph;
+	const Dataset *dataset = plan->dataset;
+	const Graph *graph = dataset->graph;
+	int64_t per_label =
+		13 + has_candidates(dataset) * most_sets(dataset) * (int64_t) sizeof(ClassList);
 
-	return INT64_C(5) * graph->vertices + INT64_C(13) * plan->dataset->answers.count +
-		   strips_estimate_bytes(smaller_count(graph->size.edges, plan->labelled_members),
-								 plan->labelled_members);
+	return INT64_C(5) * graph->vertices + per_label * dataset->answers.count +
+		   (graph->hypergraph != NULL ? labelled_edges_estimate_bytes(graph, &dataset->answers)
+									  : 0);
+}
+
+/* This takes a set in each lane. */
+static void
+find_met_labels(const Job *job, Columns columns)
+{
+	const Membership *self = job->state;
+	LaneSpace *space = job->space;
+	int32_t vertices = job->dataset->graph->vertices;
+	Job of_sets = *job;
+
+	columns.outputs = 1;
+	host_clear(space->host, self->meets_label, vertices, sizeof(uint8_t));
+	for (int64_t number = 0; number < count_blocks(columns); number++)
+	{
+		of_sets.block = block_at(columns, number);
+		block_write_answers(space->host, &of_sets.block, self->labels, false, space->x,
+							space->value);
+		for (int32_t i = 0; i < self->labels->count; poll_at(space->host, i++))
+			space->pairs[i] = (LanePair){space->value[i], zero_lanes};
+		move_to_vertices(job);
+		job_sum_edges(&of_sets, 1, EDGE_TOTAL);
+		for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
+		{
+			for (int lane = 0; lane < of_sets.block.count; lane++)
+				self->meets_label[v] |= (LANE(space->pairs[v].sum, lane) > 0)
+										<< of_sets.block.set_number[lane];
+		}
+	}
 }
 
 static void
 membership_prepare(const Job *job, Host *scope, Columns columns)
 {
-	const Membership *self = job->state;
-	const Hypergraph *cut = &self->edges->cut;
-	uint8_t *in_sets = NEW_ZEROED(scope, uint8_t, self->labels->count);
-	int64_t work = 0;
+	Membership *self = job->state;
 
-	for (int32_t i = 0; i < self->labels->count; poll_at(scope, i++))
+	if (!columns.of_candidates)
+		find_met_labels(job, columns);
+	for (int s = 0; columns.of_candidates && s < columns.set_count; s++)
 	{
-		for (int s = 0; s < columns.set_count; s++)
-			in_sets[i] |= set_has(&columns.sets[s], i) << s;
+		self->candidates[s] = NEW_ARRAY(scope, ClassList, self->labels->count);
+		for (int32_t i = 0; i < self->labels->count; poll_at(scope, i++))
+			self->candidates[s][i] = columns.sets[s].candidates->of[self->labels->vertex[i]];
 	}
-	host_clear(scope, self->meets_label, self->edges->graph->vertices, sizeof(uint8_t));
-	for (int32_t e = 0; e < cut->edges; e++)
-	{
-		Term term = hypergraph_term(self->edges->graph, cut->origin[e]);
-		uint8_t found = 0;
-
-		for (int64_t i = cut->start[e]; i < cut->start[e + 1]; i++)
-			found |= in_sets[cut->members[i]];
-		for (int32_t i = 0; i < term.size; poll_at(scope, i++))
-			self->meets_label[term.members[i]] |= found;
-		poll_after(scope, &work, term.size);
-	}
-	host_release(scope, in_sets);
 }
 
-/* Leave u in space->x, and return the intercepts. */
+/* Leave each vertex's u as what its pair is given, and return the intercepts. */
 static Lanes
-fit_block(const Membership *self, LaneSpace *space, const Block *block)
+fit_block(const Job *job)
 {
+	const Membership *self = job->state;
+	const Block *block = &job->block;
+	LaneSpace *space = job->space;
 	int32_t rows = self->labels->count;
-	Regression regression = {self, space, zero_lanes};
+	bool centred = block->candidates == NULL;
+	Regression regression = {job, self, zero_lanes};
 	LaneCg cg = lane_cg_in_space(space, rows);
 	Lanes share = zero_lanes;
 
-	block_write_answers(space->host, block, self->labels, true, space->spare, space->value);
-	for (int lane = 0; lane < block->count; lane++)
+	block_write_answers(space->host, block, self->labels, centred, space->spare, space->value);
+	for (int lane = 0; centred && lane < block->count; lane++)
 	{
 		LANE(share, lane) = (float) block->set[lane]->mean[block->output[lane]];
 		LANE(regression.per_label, lane) = (float) (1 / larger(block->set[lane]->answers.count, 1));
@@ -194,25 +253,21 @@ fit_block(const Membership *self, LaneSpace *space, const Block *block)
 	cg.preconditioner = self->preconditioner;
 	cg.add_product = add_centred_product;
 	cg.state = &regression;
+	cg.is_one_system = !centred;
 	lane_cg_solve(&cg, self->enough, MOST_ITERATIONS);
 
 	/* Alpha sums to 0, so the ridge on the diagonal adds nothing to this mean. */
 	for (int32_t i = 0; i < rows; poll_at(space->host, i++))
 		space->pairs[i] = (LanePair){space->x[i], lanes_scaled(space->x[i], self->diagonal[i])};
-	space->kernel->add_edge_sums(space->host, &self->overlaps, 1, EDGE_TOTAL, space->pairs);
-	return lanes_minus(share, mean_product(&regression, space));
-}
+	if (centred)
+		add_overlaps(job);
 
-/* An edge's coefficient, times the root of its weight. */
-static inline Lanes
-edge_sum(const LabelledEdges *edges, int32_t e, const Lanes *u)
-{
-	const Hypergraph *cut = &edges->cut;
-	Lanes sum = zero_lanes;
+	Lanes intercept = lanes_minus(share, mean_product(&regression, space));
 
-	for (int64_t i = cut->start[e]; i < cut->start[e + 1]; i++)
-		sum = lanes_plus(sum, u[cut->members[i]]);
-	return cut->weight != NULL ? lanes_scaled(sum, strip_weight(cut->weight[e], edges->unit)) : sum;
+	for (int32_t i = 0; i < rows; poll_at(space->host, i++))
+		space->pairs[i].sum = zero_lanes;
+	move_to_vertices(job);
+	return intercept;
 }
 
 static void
@@ -221,10 +276,7 @@ membership_run(const Job *job)
 	const Membership *self = job->state;
 	const Block *block = &job->block;
 	LaneSpace *space = job->space;
-	int32_t vertices = self->edges->graph->vertices;
-	Lanes intercept = fit_block(self, space, block);
-	Lanes *score = space->spare;
-	int64_t work = 0;
+	Lanes intercept = fit_block(job);
 
 	/* Further from the labels, the intercept alone would outweigh the spread's small scores. */
 	Lanes intercept_if_met[1 << MOST_SETS] = {0};
@@ -235,20 +287,11 @@ membership_run(const Job *job)
 			LANE(intercept_if_met[sets], lane) =
 				sets >> block->set_number[lane] & 1 ? LANE(intercept, lane) : 0;
 	}
-	host_clear(space->host, score, vertices, sizeof(Lanes));
-	for (int32_t e = 0; e < self->edges->cut.edges; e++)
-	{
-		Term term = labelled_edge(self->edges, e, score);
-		Lanes sum = edge_sum(self->edges, e, space->x);
-
-		for (int32_t i = 0; i < term.size; poll_at(space->host, i++))
-			score[term.members[i]] = lanes_plus(score[term.members[i]], sum);
-		poll_after(space->host, &work, term.size);
-	}
-	for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
-		score[v] = lanes_plus(lanes_scaled(score[v], self->scale[v]),
-							  intercept_if_met[self->meets_label[v]]);
-	job->deliver(job, 0, score, 1);
+	job_sum_edges(job, 1, EDGE_TOTAL);
+	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(space->host, v++))
+		space->x[v] = lanes_plus(lanes_scaled(space->pairs[v].sum, self->scale[v]),
+								 intercept_if_met[self->meets_label[v]]);
+	job->deliver(job, 0, space->x, 1);
 }
 
 /* The intercept is no edge's part. */
@@ -256,29 +299,18 @@ static void
 membership_explain(const Job *job)
 {
 	const Membership *self = job->state;
-	const Hypergraph *graph = self->edges->graph;
-	LaneSpace *space = job->space;
 
-	fit_block(self, space, &job->block);
-	for (int lane = 0; lane < job->block.count; lane++)
-	{
-		host_clear(space->host, job->part, hypergraph_incidences(graph), sizeof(double));
-		for (int32_t e = 0; e < self->edges->cut.edges; e++)
-		{
-			const int64_t *bounds = graph->start + self->edges->cut.origin[e];
-			Lanes sum = edge_sum(self->edges, e, space->x);
-
-			for (int64_t i = bounds[0]; i < bounds[1]; poll_at(space->host, i++))
-				job->part[i] = (double) LANE(sum, lane) * self->scale[graph->members[i]];
-		}
-		job->deliver_parts(job, 0, lane);
-	}
+	fit_block(job);
+	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(job->space->host, v++))
+		job->space->x[v] = lanes_of(self->scale[v]);
+	deliver_summands(job, 0, EDGE_TOTAL, job->space->x, 1);
 }
 
 const Producer membership_producer = {
 	.kinds = kinds,
-	.accepts = accepts_classes_on_plain_edges,
+	.accepts = accepts_classes_by_sums,
 	.run = membership_run,
+	.takes_candidates = true,
 	.bytes = membership_bytes,
 	.create = membership_create,
 	.prepare = membership_prepare,

@@ -10,24 +10,14 @@ static void
 nearest_run(const Job *job)
 {
 	const Block *block = &job->block;
-	int32_t vertices = job->dataset->graph->vertices;
 	Lanes *score = job->space->x;
 
-	host_clear(job->space->host, score, vertices, sizeof(Lanes));
-	for (int first = 0, end = 0; first < block->count; first = end)
+	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(job->space->host, v++))
 	{
-		const int32_t *nearest = block->set[first]->nearest;
-
-		/* These lanes have consecutive classes of one set. */
-		while (end < block->count && block->set[end] == block->set[first])
-			end++;
-		for (int32_t v = 0; v < vertices; poll_at(job->space->host, v++))
-		{
-			int64_t lane = (int64_t) first + nearest[v] - block->output[first];
-
-			if (lane >= first && lane < end)
-				LANE(score[v], lane) = 1;
-		}
+		score[v] = zero_lanes;
+		for (int lane = 0; lane < block->count; lane++)
+			LANE(score[v], lane) =
+				(float) (block->set[lane]->nearest[v] == block_output(block, v, lane));
 	}
 	job->deliver(job, 0, score, 1);
 }
@@ -36,4 +26,5 @@ const Producer nearest_producer = {
 	.kinds = kinds,
 	.accepts = accepts_classes,
 	.run = nearest_run,
+	.takes_candidates = true,
 };

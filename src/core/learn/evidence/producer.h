@@ -10,8 +10,10 @@
 
 #include "core/base/team.h"
 #include "core/solve/lanes/lane_space.h"
-#include "core/learn/evidence/common/labelled_edges.h"
 #include "core/learn/evidence/common/watch.h"
+
+/* For the small allocations that estimates leave out, and the host's own overhead. */
+#define SLACK_BYTES 500000
 
 typedef struct Kind
 {
@@ -26,7 +28,7 @@ typedef struct Kind
 	double edgeless_weight;
 
 	bool decays;		   /* its scores fall off by powers of ten with distance from the answers */
-	bool is_always_wanted; /* even with a weight of 0, for the sake of its certified solve */
+	bool is_always_wanted; /* even with no weight, for its certified solve, unless that is slow */
 	const char *corrects;  /* optional: the kind that its scores are added to, to judge it alone */
 
 	/* Filled in by kinds_of(). */
@@ -45,9 +47,8 @@ typedef struct EvidencePlan
 	LabelSettings spread; /* for classes; with nothing unset */
 	int threads;
 	const LaneKernel *kernel;
-	int workers;			  /* the threads that there are jobs for */
-	int scratches;			  /* the most that one producer will be asked for */
-	int64_t labelled_members; /* for classes: the incidences of the vertices with answers */
+	int workers;   /* the threads that there are jobs for */
+	int scratches; /* the most that one producer will be asked for */
 } EvidencePlan;
 
 /* A component's labels in each lane: those of the lane's class, and all of its set. */
@@ -65,6 +66,7 @@ typedef struct Worker
 	/* For solves of classes. */
 	LabelCounts *counts; /* per component */
 	Watch *watch;
+	float *by_class; /* with candidates: all zeros between uses */
 } Worker;
 
 /* The producers that can take a dataset, and what they share. */
@@ -75,7 +77,7 @@ typedef struct Evidence
 	bool *wanted; /* per kind; at first, all are */
 	Team *team;	  /* NULL for one thread */
 	Worker *workers;
-	LabelledEdges labelled;	 /* for classes on plain edges */
+	Host *of_spaces;		 /* the scope of the workers' spaces; NULL while they have no arrays */
 	struct Supply *supplies; /* up to one with no producer */
 } Evidence;
 
@@ -156,11 +158,16 @@ typedef struct Producer
 	void (*run)(const Job *job);
 
 	/* The rest is optional. */
-	const char *needs; /* a kind of an earlier producer */
-	bool is_certified; /* the call reports the gaps and the trace of its solves */
+	const char *needs;		/* a kind of an earlier producer */
+	bool takes_candidates;	/* if not, it scores all the classes, and theirs are picked out */
+	bool has_large_scratch; /* of a float per incidence and lane, so it gets few of both */
+	bool is_certified;		/* the call reports the gaps and the trace of its solves */
 
 	/* An upper bound on all that it allocates, by which a plan is fitted to the memory. */
 	int64_t (*bytes)(const EvidencePlan *plan);
+
+	/* For a first producer whose prepare() uses no space, but this much in the spaces' stead. */
+	int64_t (*preparing_bytes)(const EvidencePlan *plan);
 
 	/* Once, and then once for each scratch, with memory from the supply's host. */
 	void (*create)(Supply *supply);
@@ -174,10 +181,13 @@ typedef struct Producer
 } Producer;
 
 extern const Producer spread_producer;
+extern const Producer region_spread_producer;
 extern const Producer clique_producer;
+extern const Producer clique_by_sums_producer;
 extern const Producer membership_producer;
 extern const Producer vote_producer;
 extern const Producer nearest_producer;
+extern const Producer diffusion_producer;
 extern const Producer attributes_producer;
 extern const Producer joint_producer;
 extern const Producer means_producer;
@@ -185,8 +195,8 @@ extern const Producer means_producer;
 /* All of them, up to a NULL. */
 extern const Producer *const producers[];
 
-/* An accepts() for classes, on any graph or on one that has_plain_edges(). */
+/* An accepts() for classes, on any graph or on one where can_sum_edges(). */
 extern bool accepts_classes(const Dataset *dataset, int kind);
-extern bool accepts_classes_on_plain_edges(const Dataset *dataset, int kind);
+extern bool accepts_classes_by_sums(const Dataset *dataset, int kind);
 
 #endif

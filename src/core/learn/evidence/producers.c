@@ -4,10 +4,14 @@
  */
 #include "core/learn/evidence/producer.h"
 
-/* In the order in which qdsfm_last_fit() shows their kinds. */
+/*
+ * In the order in which qdsfm_last_fit() shows their kinds.  If two that accept a dataset have a
+ * kind of the same name, the first gives it.
+ */
 const Producer *const producers[] = {
-	&spread_producer,	  &clique_producer, &membership_producer, &vote_producer, &nearest_producer,
-	&attributes_producer, &joint_producer,	&means_producer,	  NULL,
+	&region_spread_producer, &spread_producer, &clique_producer,  &clique_by_sums_producer,
+	&membership_producer,	 &vote_producer,   &nearest_producer, &diffusion_producer,
+	&attributes_producer,	 &joint_producer,  &means_producer,	  NULL,
 };
 
 bool
@@ -18,7 +22,7 @@ accepts_classes(const Dataset *dataset, int kind)
 }
 
 bool
-accepts_classes_on_plain_edges(const Dataset *dataset, int kind)
+accepts_classes_by_sums(const Dataset *dataset, int kind)
 {
-	return accepts_classes(dataset, kind) && has_plain_edges(dataset);
+	return accepts_classes(dataset, kind) && can_sum_edges(dataset);
 }

@@ -85,9 +85,11 @@ const Producer spread_producer = {
 	.kinds = kinds,
 	.accepts = accepts_classes,
 	.run = spread_run,
+	.has_large_scratch = true,
 	.is_certified = true,
 	.bytes = spread_bytes,
 	.create = spread_create,
 	.create_scratch = block_spread_create_scratch,
+	.prepare = block_spread_prepare,
 	.explain = block_spread_explain,
 };

@@ -2,6 +2,7 @@
  * classes.c
  *	  Classes: a softmax of the scores gives their probabilities.
  */
+#include "core/base/sort.h"
 #include "core/learn/objective/objective.h"
 #include "core/learn/objective/softmax.h"
 
@@ -16,6 +17,13 @@
 #define LEAST_GAIN 1e-4
 #define REFIT_GAIN 0.01
 
+/* With candidates, so many of the commonest classes have a bias each, and the rest share one. */
+#define OWN_BIASES 32
+
+/* Dear kinds are dropped until that would raise the loss by more than chance would. */
+#define WORTHWHILE_GAIN 2
+#define STRENGTH_TO_DROP 1e9
+
 #define REFITS 5
 #define SHRINKAGE_BITS 12
 
@@ -23,7 +31,7 @@
 static void
 score_unseen(Host *host, SoftmaxProblem problem, const double *fitted, double *scores)
 {
-	int32_t size = problem.kinds + problem.classes;
+	int32_t size = count_parameters(&problem);
 	double *parameters = NEW_ARRAY(host, double, size);
 	bool *ignored = NEW_ARRAY(host, bool, problem.count);
 	int64_t work = 0;
@@ -123,15 +131,95 @@ keep_some_weight(const Examples *examples, double *weight)
 		weight[j] += larger(lacking, 0) / examples->kinds;
 }
 
+/* The kind with the least weight that is not 0, or -1 if there is only one. */
+static int
+lightest_kind(const double *weight, int kinds)
+{
+	int lightest = -1;
+	int count = 0;
+
+	for (int j = 0; j < kinds; j++)
+	{
+		count += weight[j] > 0;
+		lightest = weight[j] > 0 && (lightest < 0 || weight[j] < weight[lightest]) ? j : lightest;
+	}
+	return count > 1 ? lightest : -1;
+}
+
+/* Pin the lightest weights to 0, for as long as the others can make up for them. */
+static void
+drop_idle_kinds(Host *host, SoftmaxProblem problem, WeightPrior *priors, double loss,
+				double *parameters)
+{
+	double *trial = NEW_ARRAY(host, double, count_parameters(&problem));
+
+	for (int idle; (idle = lightest_kind(parameters, problem.kinds)) >= 0;)
+	{
+		WeightPrior before = priors[idle];
+
+		host_copy(host, trial, parameters, count_parameters(&problem), sizeof(double));
+		trial[idle] = 0;
+		priors[idle] = (WeightPrior){0, STRENGTH_TO_DROP, false};
+		if (softmax_fit(host, &problem, REFIT_GAIN, trial) > loss + WORTHWHILE_GAIN)
+		{
+			priors[idle] = before;
+			return;
+		}
+		for (int32_t i = 0; i < count_parameters(&problem); poll_at(host, i++))
+			parameters[i] =
+				i < problem.kinds && priors[i].strength == STRENGTH_TO_DROP ? 0 : trial[i];
+	}
+}
+
+/* The output that stands for a class in an example. */
+static inline int32_t
+output_of(const Examples *examples, int32_t example, int32_t class_id)
+{
+	return examples->candidates != NULL ? lane_of_class(&examples->candidates[example], class_id)
+										: class_id;
+}
+
+static inline int32_t
+true_output(const Examples *examples, int32_t example)
+{
+	return output_of(examples, example, examples->answers->label[examples->truth[example]]);
+}
+
+/* Returns the bias of each class, and then that of the others. */
+static const uint8_t *
+share_biases(Host *host, const Examples *examples, SoftmaxProblem *problem)
+{
+	int32_t classes = examples->answers->outputs;
+	Ranked *commonest = NEW_ARRAY(host, Ranked, classes);
+	uint8_t *of_class = NEW_ARRAY(host, uint8_t, (int64_t) classes + 1);
+	uint8_t *of_output = NEW_ARRAY(host, uint8_t, (int64_t) examples->count * examples->outputs);
+
+	rank_values(host, commonest, examples->mean, classes);
+	for (int32_t rank = 0; rank < classes; poll_at(host, rank++))
+		of_class[commonest[rank].index] = (uint8_t) smaller_count(rank, OWN_BIASES);
+	of_class[classes] = OWN_BIASES + 1;
+	problem->biases = OWN_BIASES + 2;
+	problem->bias_of = of_output;
+	for (int32_t e = 0; e < examples->count; e++)
+	{
+		for (int lane = 0; lane <= CANDIDATES; lane++)
+			*of_output++ =
+				of_class[lane < CANDIDATES ? examples->candidates[e].class_id[lane] : classes];
+	}
+	return of_class;
+}
+
 static void
 fit_classes(Host *host, const Examples *examples, Mix *mix, double *score)
 {
 	int kinds = examples->kinds;
 	WeightPrior *priors = NEW_ARRAY(host, WeightPrior, kinds);
 	int32_t *truth = NEW_ARRAY(host, int32_t, examples->count);
-	double *parameters = NEW_ZEROED(host, double, kinds + examples->outputs);
 	SoftmaxProblem problem = {examples->count, examples->outputs, kinds, examples->evidence,
 							  truth,		   .priors = priors};
+	const uint8_t *shared =
+		examples->candidates != NULL ? share_biases(host, examples, &problem) : NULL;
+	double *parameters = NEW_ZEROED(host, double, count_parameters(&problem));
 
 	for (int j = 0; j < kinds; j++)
 	{
@@ -140,30 +228,37 @@ fit_classes(Host *host, const Examples *examples, Mix *mix, double *score)
 								  parameters[j] > 0 ? PRIOR_STRENGTH : STRENGTH_AT_ZERO, false};
 	}
 	for (int32_t e = 0; e < examples->count; e++)
-		truth[e] = examples->answers->label[examples->truth[e]];
-	softmax_fit(host, &problem, LEAST_GAIN, parameters);
+		truth[e] = true_output(examples, e);
+
+	double loss = softmax_fit(host, &problem, LEAST_GAIN, parameters);
+
+	if (examples->is_dear)
+		drop_idle_kinds(host, problem, priors, loss, parameters);
 	score_unseen(host, problem, parameters, score);
 
 	double shrinkage = find_shrinkage(host, &problem, score);
 
 	for (int j = 0; j < kinds; j++)
 		mix->weight[j] = shrinkage * parameters[j];
-	for (int32_t k = 0; k < examples->outputs; k++)
-		mix->bias[k] = shrinkage * parameters[kinds + k];
+	for (int32_t k = 0; k < examples->answers->outputs + (shared != NULL); poll_at(host, k++))
+		mix->bias[k] = shrinkage * parameters[kinds + (shared != NULL ? shared[k] : k)];
 	keep_some_weight(examples, mix->weight);
 }
 
-/* Scores that say nothing guess the commonest class. */
+/* Scores that say nothing guess the commonest class.  "The others" are never predicted. */
 static void
 judge_classes(Host *host, const Examples *examples, const double *score, Tally *tally)
 {
-	int32_t commonest = best_class(examples->mean, examples->outputs, 0);
+	int32_t commonest = best_class(examples->mean, examples->answers->outputs, 0);
+	int32_t choices = examples->outputs - (examples->candidates != NULL);
 	int64_t work = 0;
 
 	for (int32_t e = 0; e < examples->count; e++, score += examples->outputs)
 	{
-		tally->right += best_class(score, examples->outputs, commonest) ==
-						examples->answers->label[examples->truth[e]];
+		int32_t best = best_class(score, choices, output_of(examples, e, commonest));
+
+		tally->right += best < choices ? best == true_output(examples, e)
+									   : commonest == examples->answers->label[examples->truth[e]];
 		poll_after(host, &work, examples->outputs);
 	}
 }
@@ -189,12 +284,12 @@ take_class(void *state, const ScoreColumn *column)
 		Odds *odds = &self->odds[row];
 
 		if (column->output == 0)
-			*odds = (Odds){score, 1};
+			*odds = (Odds){score, column->copies};
 		else if (score > odds->best)
-			*odds = (Odds){score, 1 + odds->total * exp(odds->best - score)};
+			*odds = (Odds){score, column->copies + odds->total * exp(odds->best - score)};
 		else
-			odds->total += exp(score - odds->best);
-		shortlist_offer(self->list, row, (Ranked){score, column->output});
+			odds->total += column->copies * exp(score - odds->best);
+		shortlist_offer(self->list, row, (Ranked){score, column_output(column, i)});
 	}
 }
 

@@ -17,7 +17,7 @@
 typedef struct Mix
 {
 	double *weight;	  /* per kind; never negative */
-	double *bias;	  /* per output of the group */
+	double *bias;	  /* per output of the group and, with candidates, then for "the others" */
 	double steepness; /* for a tag: what a change in its probability adds to its log odds */
 	Ranges ranges;	  /* for a number */
 } Mix;
@@ -34,6 +34,10 @@ typedef struct Examples
 	int kinds;
 	double *usual_weight; /* per kind */
 	float *evidence;	  /* by example, then output, then kind */
+	bool is_dear;		  /* so a kind that hardly helps should get no weight */
+
+	/* With candidates the outputs are those, and then the other classes, all as one. */
+	ClassList *candidates; /* per example, or NULL */
 } Examples;
 
 static inline float *

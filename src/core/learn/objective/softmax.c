@@ -52,6 +52,15 @@ evidence_for(const SoftmaxProblem *problem, int32_t example, int32_t class_id)
 	return problem->evidence + ((int64_t) example * problem->classes + class_id) * problem->kinds;
 }
 
+/* The position of a class's bias among the parameters. */
+static inline int32_t
+bias_at(const SoftmaxProblem *problem, int32_t example, int32_t k)
+{
+	return problem->kinds + (problem->bias_of != NULL
+								 ? problem->bias_of[(int64_t) example * problem->classes + k]
+								 : k);
+}
+
 void
 softmax_scores(const SoftmaxProblem *problem, const double *parameters, int32_t example,
 			   double *score)
@@ -60,7 +69,7 @@ softmax_scores(const SoftmaxProblem *problem, const double *parameters, int32_t 
 	{
 		const float *evidence = evidence_for(problem, example, k);
 
-		score[k] = parameters[problem->kinds + k];
+		score[k] = parameters[bias_at(problem, example, k)];
 		for (int j = 0; j < problem->kinds; j++)
 			score[k] += parameters[j] * evidence[j];
 	}
@@ -145,19 +154,21 @@ add_example_derivatives(Fit *self, int32_t example)
 		self->gradient[j] += mean[j] -
 							 (1 - problem->doubt) * evidence_for(problem, example, truth)[j] -
 							 problem->doubt * evidence_for(problem, example, doubted)[j];
-	self->gradient[kinds + truth] -= 1 - problem->doubt;
-	self->gradient[kinds + doubted] -= problem->doubt;
+	self->gradient[bias_at(problem, example, truth)] -= 1 - problem->doubt;
+	self->gradient[bias_at(problem, example, doubted)] -= problem->doubt;
 	for (int32_t k = 0; k < problem->classes; k++)
 	{
-		self->gradient[kinds + k] += p[k];
-		self->diagonal[kinds + k] += p[k] * (1 - p[k]);
+		int64_t bias = bias_at(problem, example, k);
+
+		self->gradient[bias] += p[k];
+		self->diagonal[bias] += p[k] * (1 - p[k]);
 		if (p[k] * problem->classes < NEGLIGIBLE_MASS)
 			continue;
 		for (int j = 0; j < kinds; j++)
 			centred[j] = evidence_for(problem, example, k)[j] - mean[j];
 		for (int j = 0; j < kinds; j++)
 		{
-			self->columns[(int64_t) (kinds + k) * kinds + j] += p[k] * centred[j];
+			self->columns[bias * kinds + j] += p[k] * centred[j];
 			for (int other = 0; other <= j; other++)
 				self->columns[j * kinds + other] += p[k] * centred[j] * centred[other];
 		}
@@ -220,9 +231,9 @@ apply_hessian(void *state, const LaneCg *cg)
 		double mean = 0;
 
 		for (int32_t k = 0; k < problem->classes; k++)
-			mean += p[k] * direction[kinds + k];
+			mean += p[k] * direction[bias_at(problem, e, k)];
 		for (int32_t k = 0; k < problem->classes; k++)
-			product[kinds + k] += p[k] * (direction[kinds + k] - mean);
+			product[bias_at(problem, e, k)] += p[k] * (direction[bias_at(problem, e, k)] - mean);
 		poll_after(self->host, &self->unpolled, problem->classes);
 	}
 	for (int32_t i = 0; i < self->size; i++)
@@ -275,11 +286,11 @@ take_step(Fit *self, double *parameters, double *loss)
 	return false;
 }
 
-void
+double
 softmax_fit(Host *host, const SoftmaxProblem *problem, double least_gain, double *parameters)
 {
 	Host *scope = host->open_scope(host);
-	int32_t size = problem->kinds + problem->classes;
+	int32_t size = count_parameters(problem);
 	int64_t length = size;
 	Lanes *lanes = NEW_ZEROED(scope, Lanes, 4 * length);
 	float *preconditioner = NEW_ARRAY(scope, float, size);
@@ -310,6 +321,7 @@ softmax_fit(Host *host, const SoftmaxProblem *problem, double least_gain, double
 			break;
 	}
 	scope->close_scope(scope);
+	return loss;
 }
 
 double

@@ -28,15 +28,25 @@ typedef struct SoftmaxProblem
 	const bool *ignored;	   /* optional, per example */
 	const WeightPrior *priors; /* per kind */
 	double doubt; /* with two classes: the share of each example that counts for the other */
+
+	/* Optional: the classes share so many biases, and this says which by example, then class. */
+	int32_t biases;
+	const uint8_t *bias_of;
 } SoftmaxProblem;
+
+static inline int32_t
+count_parameters(const SoftmaxProblem *problem)
+{
+	return problem->kinds + (problem->bias_of != NULL ? problem->biases : problem->classes);
+}
 
 /*
  * "parameters" holds the weights and then the biases.  Move it to the best fit, from any start with
  * no weight that is negative but may not be.  Stop when a step promises to lower the loss by less
- * than "least_gain".
+ * than "least_gain", and return the loss.
  */
-extern void softmax_fit(Host *host, const SoftmaxProblem *problem, double least_gain,
-						double *parameters);
+extern double softmax_fit(Host *host, const SoftmaxProblem *problem, double least_gain,
+						  double *parameters);
 
 /* Write every class's score in one example. */
 extern void softmax_scores(const SoftmaxProblem *problem, const double *parameters, int32_t example,

@@ -88,7 +88,10 @@ read_class(void *state, const ClassScores *scores)
 	for (int32_t row = 0; set->vertex != NULL && row < set->rows;
 		 poll_at(self->readouts->host, row++))
 		self->of_row[row] = of_vertex[set->vertex[row]];
-	self->visit(self->state, &(ScoreColumn){scores->class_id, set->rows, set->vertex,
+	self->visit(self->state, &(ScoreColumn){.copies = 1,
+											.output = scores->class_id,
+											set->rows,
+											set->vertex,
 											set->vertex != NULL ? self->of_row : of_vertex});
 }
 

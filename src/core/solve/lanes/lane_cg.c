@@ -16,6 +16,17 @@ preconditioned(const LaneCg *self, Lanes residual, int64_t i)
 										: lanes_times(residual, self->lane_preconditioner[i]);
 }
 
+/* A sum in each lane, as the lane's system has it. */
+static LaneSums
+of_systems(const LaneCg *self, LaneSums sums)
+{
+	for (int lane = 1; self->is_one_system && lane < LANE_COUNT; lane++)
+		sums.of[0] += sums.of[lane];
+	for (int lane = 1; self->is_one_system && lane < LANE_COUNT; lane++)
+		sums.of[lane] = sums.of[0];
+	return sums;
+}
+
 /* Set the direction to the preconditioned residual plus "memory" times the old direction. */
 static void
 set_direction(LaneCg self, const Lanes *memory)
@@ -51,7 +62,7 @@ advance(LaneCg self, Lanes step)
 		}
 		lane_sums_add(&norm, sum);
 	}
-	return norm;
+	return of_systems(&self, norm);
 }
 
 void
@@ -72,8 +83,8 @@ lane_cg_step(LaneCg *self)
 
 	self->add_product(self->state, self);
 
-	LaneSums curvature =
-		sum_of_products(self->host, self->direction, self->product, self->stride, self->size);
+	LaneSums curvature = of_systems(self, sum_of_products(self->host, self->direction,
+														  self->product, self->stride, self->size));
 
 	for (int lane = 0; lane < LANE_COUNT; lane++)
 	{

@@ -25,6 +25,8 @@ typedef struct LaneCg
 	/* Optional: a lane stays still once its norm is this share of its first, whatever others do. */
 	double done_share;
 
+	bool is_one_system; /* the product mixes the lanes, so all must take the same steps */
+
 	Lanes *x;
 	Lanes *residual;
 	Lanes *direction;

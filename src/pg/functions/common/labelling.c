@@ -215,8 +215,9 @@ labelling_settings(const Labelling *self, SolverSettings solver, Predictor predi
 {
 	NumberList calibration = {predictor.calibration != NULL ? CALIBRATION_NUMBERS : 0,
 							  (double *) predictor.calibration};
-	Jsonb *blend =
-		predictor.blend != NULL ? saved_blend_write(predictor.blend, self->class_ids) : NULL;
+	Jsonb *blend = predictor.blend != NULL
+					   ? saved_blend_write(predictor.blend, self->dataset.graph, self->class_ids)
+					   : NULL;
 	bool held_out = self->held_out;
 	OptionGroup groups[] = {
 		{edge_option_specs, &self->request->edge_options},

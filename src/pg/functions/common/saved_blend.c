@@ -3,11 +3,14 @@
  *	  A blend's numbers as the option "blend", which users save and pass back.
  *
  * The form is {"weights": {kind: number}, "scales": {kind: number}, "biases": {label: number}}.
+ * It also has "others", the bias of those, if only candidates were scored.  If not, it has "lanes"
+ * where edges with a direction or costs went into lanes, since version 1.1.0 solved them otherwise.
  */
 #include "pg/runtime/compat.h"
 
 #include "miscadmin.h"
 
+#include "core/learn/blend_predictor.h"
 #include "core/learn/contrast.h"
 #include "pg/functions/common/saved_blend.h"
 #include "pg/runtime/options.h"
@@ -25,6 +28,9 @@ static const OptionSpec parts[PART_COUNT] = {
 	[PART_SCALES] = {"scales", .min = SMALLEST_SCALE, .max = LARGEST_SCALE},
 	[PART_BIASES] = {"biases", .min = -LARGEST_BLEND_NUMBER, .max = LARGEST_BLEND_NUMBER},
 };
+
+#define OTHERS_KEY "others"
+#define LANES_KEY "lanes"
 
 void
 reject_saved_blend(const char *detail)
@@ -85,11 +91,18 @@ void
 saved_blend_check(Jsonb *saved)
 {
 	List *weighted = check_part(saved, PART_WEIGHTS);
+	JsonbValue *others = find_key(&saved->root, OTHERS_KEY);
+	JsonbValue *lanes = find_key(&saved->root, LANES_KEY);
 	ListCell *cell;
 
 	check_part(saved, PART_SCALES);
 	check_part(saved, PART_BIASES);
-	if (JB_ROOT_COUNT(saved) != PART_COUNT)
+	if (others != NULL && !json_read_number(&parts[PART_BIASES], others, &(double){0}))
+		reject_saved_blend(psprintf("\"%s\" is not a number from %g to %g.", OTHERS_KEY,
+									parts[PART_BIASES].min, parts[PART_BIASES].max));
+	if (lanes != NULL && (lanes->type != jbvBool || !lanes->val.boolean))
+		reject_saved_blend(psprintf("\"%s\" is not true.", LANES_KEY));
+	if (JB_ROOT_COUNT(saved) != (uint32) (PART_COUNT + (others != NULL) + (lanes != NULL)))
 		reject_saved_blend("It has keys besides \"weights\", \"scales\" and \"biases\".");
 	foreach (cell, weighted)
 	{
@@ -129,9 +142,26 @@ warn_of_unavailable_evidence(Jsonb *saved, Kinds kinds)
 				errhint("Remove \"blend\" from the options, to fit one to these edges."));
 }
 
-Blend *
-saved_blend_read(Jsonb *saved, const Dataset *dataset, const IdMap *class_ids)
+static Scoring
+saved_scoring(Jsonb *saved, const Dataset *dataset)
 {
+	if (find_key(&saved->root, OTHERS_KEY) == NULL)
+		return has_ordinary_edges(dataset->graph) || find_key(&saved->root, LANES_KEY) != NULL
+				   ? SCORE_ALL
+				   : SCORE_AS_RELEASED;
+	if (can_have_candidates(dataset))
+		return SCORE_CANDIDATES;
+	ereport(WARNING, errmsg("option \"blend\" was fitted to the likeliest few of many labels"),
+			errdetail("Here all the labels are scored, so the confidence may be off."),
+			errhint("Remove \"blend\" from the options, to fit one to these edges."));
+	return SCORE_ALL;
+}
+
+Blend *
+saved_blend_read(Jsonb *saved, Dataset *dataset, const IdMap *class_ids)
+{
+	dataset->scoring = saved_scoring(saved, dataset);
+
 	Blend *blend = blend_create(dataset->host, dataset);
 	double *bias = blend->mixes->bias;
 
@@ -149,6 +179,9 @@ saved_blend_read(Jsonb *saved, const Dataset *dataset, const IdMap *class_ids)
 					&bias[id_map_alias(class_ids, i).rank]);
 	for (int32 k = 0; k < blend->group_size; k++)
 		read_number(saved, PART_BIASES, id_to_cstring(id_map_id(class_ids, k)), &bias[k]);
+	if (has_candidates(dataset))
+		(void) json_read_number(&parts[PART_BIASES], find_key(&saved->root, OTHERS_KEY),
+								&bias[blend->group_size]);
 	return blend;
 }
 
@@ -168,7 +201,7 @@ write_by_kind(JsonbParseState **state, BlendPart part, const Blend *blend, const
 }
 
 Jsonb *
-saved_blend_write(const Blend *blend, const IdMap *class_ids)
+saved_blend_write(const Blend *blend, const Graph *graph, const IdMap *class_ids)
 {
 	JsonbParseState *state = NULL;
 
@@ -184,5 +217,15 @@ saved_blend_write(const Blend *blend, const IdMap *class_ids)
 		json_push_number(&state, WJB_VALUE, blend->mixes->bias[k]);
 	}
 	pushJsonbValue(&state, WJB_END_OBJECT, NULL);
+	if (blend->scoring == SCORE_CANDIDATES)
+	{
+		json_push_string(&state, WJB_KEY, OTHERS_KEY);
+		json_push_number(&state, WJB_VALUE, blend->mixes->bias[blend->group_size]);
+	}
+	else if (blend->scoring == SCORE_ALL && !has_ordinary_edges(graph))
+	{
+		json_push_string(&state, WJB_KEY, LANES_KEY);
+		pushJsonbValue(&state, WJB_VALUE, &(JsonbValue){.type = jbvBool, .val.boolean = true});
+	}
 	return JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL));
 }

@@ -19,8 +19,8 @@ extern void reject_saved_blend(const char *detail);
  * The object must have been checked.  A class that it does not name has bias 0.  This warns of
  * kinds of evidence that have a weight, but cannot take the dataset's edges.
  */
-extern Blend *saved_blend_read(Jsonb *saved, const Dataset *dataset, const IdMap *class_ids);
+extern Blend *saved_blend_read(Jsonb *saved, Dataset *dataset, const IdMap *class_ids);
 
-extern Jsonb *saved_blend_write(const Blend *blend, const IdMap *class_ids);
+extern Jsonb *saved_blend_write(const Blend *blend, const Graph *graph, const IdMap *class_ids);
 
 #endif

@@ -17,6 +17,8 @@ block_at(Columns columns, int64_t number)
 		self.set[self.count] = &columns.sets[column / columns.outputs];
 		self.output[self.count] = columns.first_output + (int32_t) (column % columns.outputs);
 	}
+	if (columns.of_candidates)
+		self.candidates = self.set[0]->candidates->of;
 	return self;
 }
 
@@ -30,7 +32,7 @@ block_write_answers(Host *host, const Block *self, const Answers *answers, bool 
 		for (int lane = 0; lane < self->count; lane++)
 		{
 			const TrainingSet *set = self->set[lane];
-			int32_t output = self->output[lane];
+			int32_t output = block_output(self, answers->vertex[i], lane);
 
 			if (!set_has(set, i))
 				continue;

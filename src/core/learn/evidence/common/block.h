@@ -4,6 +4,8 @@
  *
  * A "column" is one output, as one training set would predict it.  A "block" is as many consecutive
  * columns as there are lanes.  So with few outputs, the folds of a test share a block.
+ *
+ * A block of candidates is different: it has one set, and each vertex has classes of its own there.
  */
 #ifndef QDSFM_BLOCK_H
 #define QDSFM_BLOCK_H
@@ -18,7 +20,8 @@ typedef struct Columns
 	int set_count;
 	int32_t first_output;
 	int32_t outputs;
-	int width; /* of a block */
+	int width;			/* of a block */
+	bool of_candidates; /* then the outputs only number the lanes */
 } Columns;
 
 typedef struct Block
@@ -27,7 +30,15 @@ typedef struct Block
 	const TrainingSet *set[LANE_COUNT];
 	int set_number[LANE_COUNT];
 	int32_t output[LANE_COUNT];
+	const ClassList *candidates; /* per vertex; NULL unless it is a block of those */
 } Block;
+
+static inline int32_t
+block_output(const Block *block, int32_t vertex, int lane)
+{
+	return block->candidates != NULL ? block->candidates[vertex].class_id[lane]
+									 : block->output[lane];
+}
 
 static inline int64_t
 count_blocks(Columns columns)

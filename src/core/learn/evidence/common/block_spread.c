@@ -4,6 +4,7 @@
  */
 #include "core/learn/evidence/common/block_spread.h"
 
+#include "core/learn/evidence/common/edge_sums.h"
 #include "core/solve/lanes/lane_run.h"
 
 /* A solve stops when an epoch changes the scores by this share.  See watch.c. */
@@ -12,8 +13,12 @@
 
 /* Lanes are used only if no tolerance is set, since meeting one needs doubles. */
 static bool
-can_spread_in_lanes(Graph *graph, const SolverSettings *solver, LabelSettings settings)
+can_spread_in_lanes(const Dataset *dataset, const SolverSettings *solver, LabelSettings settings)
 {
+	Graph *graph = dataset->graph;
+
+	if (dataset->scoring == SCORE_AS_RELEASED && !has_ordinary_edges(graph))
+		return false;
 	return isnan(solver->tolerance) && settings.normalize != NORMALIZE_NONE &&
 		   lanes_can_solve(graph, solver, settings.beta);
 }
@@ -34,7 +39,7 @@ block_spread_bytes(const EvidencePlan *plan, SolverSettings solver, LabelSetting
 	Graph *graph = plan->dataset->graph;
 
 	solver.threads = plan->threads;
-	if (!can_spread_in_lanes(graph, &solver, settings))
+	if (!can_spread_in_lanes(plan->dataset, &solver, settings))
 		return later_bytes(graph, solver, false);
 	return later_bytes(graph, solver, true) + lane_solver_estimate_bytes(graph, solver.method) +
 		   plan->scratches * lane_solve_estimate_bytes(graph, solver.method, plan->kernel->lanes);
@@ -59,21 +64,37 @@ block_spread_create(Supply *supply, SolverSettings solver, BlockSpread state, do
 	*self = state;
 	self->solver = own;
 	self->unit = label_value(state.settings.normalize, 1, degree) / multiple;
-	if (can_spread_in_lanes(graph, &solver, state.settings))
+	if (can_spread_in_lanes(supply->dataset, &solver, state.settings))
 		self->lanes = lane_solver_create(host, graph, &solver, state.settings.beta);
 	supply->needs_calling_thread = self->lanes == NULL;
 	supply->later_bytes = later_bytes(graph, solver, self->lanes != NULL);
 }
 
+typedef struct Scratch
+{
+	LaneSolve solve;
+	LaneSpace space; /* the job's, but with the kernel that suits the blocks */
+} Scratch;
+
 void *
 block_spread_create_scratch(const Supply *supply)
 {
-	const BlockSpread *self = supply->state;
-	LaneSolve *solve = NEW_ZEROED(supply->host, LaneSolve, 1);
+	return NEW_ZEROED(supply->host, Scratch, 1);
+}
 
-	if (self->lanes != NULL)
-		*solve = lane_solve_create(supply->host, self->lanes, &supply->evidence->workers->space);
-	return solve;
+void
+block_spread_prepare(const Job *job, Host *scope, Columns columns)
+{
+	const BlockSpread *self = job->state;
+
+	for (int i = 0; self->lanes != NULL && i < job->supply->scratch_count; i++)
+	{
+		Scratch *own = job->supply->scratches[i];
+
+		own->space.kernel =
+			columns.width == NARROW_LANES ? &narrow_lane_kernel : job->space->kernel;
+		own->solve = lane_solve_create(scope, self->lanes, &own->space);
+	}
 }
 
 static void
@@ -156,29 +177,19 @@ static void
 solve_in_lanes(const Job *job)
 {
 	const BlockSpread *self = job->state;
-	LaneSolve *solve = job->scratch;
+	Scratch *own = job->scratch;
+	LaneSolve *solve = &own->solve;
+	const LaneKernel *kernel = own->space.kernel;
 	bool mirrored =
 		is_mirrored(job->dataset->graph, &job->dataset->answers, self->settings.targets);
 	LaneProblems problems = {job->block.count, mirrored ? 2 : 1, self->unit, job->certify};
 
-	solve->space = job->space;
+	own->space = *job->space;
+	own->space.kernel = kernel;
 	pose_block(self, job->space, job->worker->counts, &job->block);
 	watch_block(self, solve, job->worker, &job->block);
 	lane_run(solve, (LaneStop){watch_is_good, job->worker->watch}, problems, job->log,
 			 job->outcome);
-}
-
-static void
-find_votes_in_lanes(const Graph *graph, LaneSpace *space)
-{
-	for (int32_t v = 0; v < graph->vertices; poll_at(space->host, v++))
-		space->pairs[v] = (LanePair){space->x[v], zero_lanes};
-	space->kernel->add_edge_sums(space->host, &graph->strips, 1, EDGE_ROOT_OF_MEAN, space->pairs);
-	for (int32_t v = 0; v < graph->vertices; poll_at(space->host, v++))
-		space->value[v] = graph->degrees[v] > 0
-							  ? lanes_scaled(space->pairs[v].sum,
-											 (float) (graph->strips.unit / graph->degrees[v]))
-							  : zero_lanes;
 }
 
 /* A block whose classes are visited one by one. */
@@ -247,7 +258,7 @@ block_spread_run(const Job *job, bool with_votes)
 	{
 		solve_in_lanes(job);
 		if (with_votes)
-			find_votes_in_lanes(graph, job->space);
+			find_edge_votes(job);
 		return;
 	}
 
@@ -261,26 +272,48 @@ block_spread_run(const Job *job, bool with_votes)
 	scope->close_scope(scope);
 }
 
+static inline double
+component_factor(const Job *job, int32_t component, int lane, ComponentScale scale)
+{
+	const LabelCounts *counts = &job->worker->counts[component];
+	int32_t divisor =
+		scale == PER_LABEL_OF_CLASS ? counts->of_class[lane] : job->dataset->answers.count;
+	double ratio = counts->all[lane] / larger(divisor, 1);
+
+	return scale == ROOT_PER_LABEL ? sqrt(ratio) : ratio;
+}
+
 void
 scale_by_component(const Job *job, Lanes *score, ComponentScale scale)
 {
 	const Graph *graph = job->dataset->graph;
-	const LabelCounts *counts = job->worker->counts;
 	Lanes *of_component = job->space->spare;
 
 	for (int32_t c = 0; c < graph->components.count; poll_at(job->space->host, c++))
 	{
 		for (int lane = 0; lane < LANE_COUNT; lane++)
-		{
-			int32_t divisor = scale == PER_LABEL_OF_CLASS ? counts[c].of_class[lane]
-														  : job->dataset->answers.count;
-			double ratio = counts[c].all[lane] / larger(divisor, 1);
-
-			LANE(of_component[c], lane) = (float) (scale == ROOT_PER_LABEL ? sqrt(ratio) : ratio);
-		}
+			LANE(of_component[c], lane) = (float) component_factor(job, c, lane, scale);
 	}
 	for (int32_t v = 0; v < graph->vertices; poll_at(job->space->host, v++))
 		score[v] = lanes_times(score[v], of_component[graph->components.of[v]]);
+}
+
+void
+balance_classes(const Job *job, Lanes *score)
+{
+	const double *share = job->block.set[0]->mean;
+
+	if (job->block.candidates == NULL)
+	{
+		count_labels(job);
+		scale_by_component(job, score, PER_LABEL_OF_CLASS);
+		return;
+	}
+	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(job->space->host, v++))
+	{
+		for (int lane = 0; lane < CANDIDATES; lane++)
+			LANE(score[v], lane) /= (float) share[block_output(&job->block, v, lane)] + FLT_MIN;
+	}
 }
 
 /*
@@ -337,7 +370,7 @@ divide_lanes(Host *scope, ClassByClass *state)
 			value[v] = self->unit * LANE(job->space->value[v], lane);
 			weight[v] = self->settings.beta * self->solver->degree[v];
 		}
-		lane_solve_flows(job->scratch, lane, flow);
+		lane_solve_flows(&((Scratch *) job->scratch)->solve, lane, flow);
 		for (int64_t i = 0; i < graph->size.incidences; poll_at(scope, i++))
 			flow[i] *= graph->strips.unit * self->unit;
 		divide_among_edges(
@@ -360,21 +393,16 @@ block_spread_explain(const Job *job)
 	scope->close_scope(scope);
 }
 
-static inline double
-labels_around(const Job *job, int lane, int32_t vertex, bool by_class)
-{
-	const LabelCounts *counts = &job->worker->counts[job->dataset->graph->components.of[vertex]];
-
-	return counts->all[lane] / larger(by_class ? counts->of_class[lane] : 1, 1);
-}
-
 void
 scale_parts_by_component(const Job *job, int lane, double *x, bool by_class)
 {
 	const Hypergraph *graph = job->dataset->graph->hypergraph;
+	const int32_t *component_of = job->dataset->graph->components.of;
+	ComponentScale scale = by_class ? PER_LABEL_OF_CLASS : PER_LABEL;
+	double unit = by_class ? 1 : job->dataset->answers.count;
 
 	for (int64_t i = 0; i < hypergraph_incidences(graph); poll_at(job->space->host, i++))
-		job->part[i] *= labels_around(job, lane, graph->members[i], by_class);
+		job->part[i] *= unit * component_factor(job, component_of[graph->members[i]], lane, scale);
 	for (int32_t v = 0; v < graph->vertices; poll_at(job->space->host, v++))
-		x[v] *= labels_around(job, lane, v, by_class);
+		x[v] *= unit * component_factor(job, component_of[v], lane, scale);
 }

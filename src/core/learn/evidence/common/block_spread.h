@@ -34,6 +34,7 @@ extern int64_t block_spread_bytes(const EvidencePlan *plan, SolverSettings solve
 extern void block_spread_create(Supply *supply, SolverSettings solver, BlockSpread state,
 								double multiple);
 extern void *block_spread_create_scratch(const Supply *supply);
+extern void block_spread_prepare(const Job *job, Host *scope, Columns columns);
 extern void block_spread_explain(const Job *job);
 
 /*
@@ -51,6 +52,9 @@ typedef enum ComponentScale
 } ComponentScale;
 
 extern void scale_by_component(const Job *job, Lanes *score, ComponentScale scale);
+
+/* Divide by each class's share of the labels: in the component or, for candidates, of all. */
+extern void balance_classes(const Job *job, Lanes *score);
 
 /* In explain_lane(): multiply x and its parts by the component's labels, perhaps per class. */
 extern void scale_parts_by_component(const Job *job, int lane, double *x, bool by_class);

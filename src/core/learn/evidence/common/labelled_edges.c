@@ -1,6 +1,6 @@
 /*
  * labelled_edges.c
- *	  The edges that have a labelled member.
+ *	  The edges, cut down to their labelled members.
  */
 #include "core/learn/evidence/common/labelled_edges.h"
 
@@ -21,7 +21,7 @@ mark_labelled(Host *host, int32_t vertices, const Answers *labels)
 	return labelled;
 }
 
-int64_t
+static int64_t
 count_labelled_members(const Graph *graph, const Answers *labels)
 {
 	uint64_t *labelled = mark_labelled(graph->host, graph->vertices, labels);
@@ -34,9 +34,11 @@ count_labelled_members(const Graph *graph, const Answers *labels)
 	return count;
 }
 
-LabelledEdges
-find_labelled_edges(Host *host, Graph *prepared, const Answers *labels, int64_t count)
+EdgeStrips
+strip_labelled_edges(Host *parent, Graph *prepared, const Answers *labels)
 {
+	Host *host = parent->open_scope(parent);
+	int64_t count = count_labelled_members(prepared, labels);
 	const Hypergraph *graph = prepared->hypergraph;
 	int64_t incidences = hypergraph_incidences(graph);
 	int32_t *label_of = NEW_ARRAY(host, int32_t, graph->vertices);
@@ -47,7 +49,7 @@ find_labelled_edges(Host *host, Graph *prepared, const Answers *labels, int64_t 
 		.start = NEW_ZEROED(host, int64_t, most_edges + 1),
 		.members = NEW_ARRAY(host, int32_t, count),
 		.weight = graph->weight != NULL ? NEW_ARRAY(host, double, most_edges) : NULL,
-		.origin = NEW_ARRAY(host, int32_t, most_edges),
+		.costs = graph->costs,
 	};
 
 	for (int32_t i = 0; i < labels->count; poll_at(host, i++))
@@ -62,19 +64,24 @@ find_labelled_edges(Host *host, Graph *prepared, const Answers *labels, int64_t 
 				e++;
 			if (cut.weight != NULL)
 				cut.weight[cut.edges] = graph->weight[e];
-			cut.origin[cut.edges++] = (int32_t) e;
+			cut.edges++;
 		}
 		cut.members[found++] = label_of[graph->members[i]];
 		cut.start[cut.edges] = found;
 	}
-	host_release(host, labelled);
-	host_release(host, label_of);
-	return (LabelledEdges){graph, labels, cut, graph_strips(prepared)->unit};
+
+	EdgeStrips strips = strip_edges(parent, &cut, graph_strips(prepared)->unit);
+
+	host->close_scope(host);
+	return strips;
 }
 
 int64_t
-labelled_edges_estimate_bytes(const Graph *graph, int64_t labelled_members)
+labelled_edges_estimate_bytes(const Graph *graph, const Answers *labels)
 {
-	return INT64_C(5) * graph->vertices + 4 * labelled_members +
-		   20 * smaller_count(graph->size.edges, labelled_members);
+	int64_t members = count_labelled_members(graph, labels);
+	int64_t edges = smaller_count(graph->size.edges, members);
+
+	return INT64_C(5) * graph->vertices + 4 * members + 16 * edges +
+		   strips_estimate_bytes(edges, members);
 }

@@ -101,10 +101,26 @@ best_penalty(LaneSums cost)
 	return penalties[best];
 }
 
+int64_t
+regression_estimate_bytes(const EvidencePlan *plan)
+{
+	const Dataset *dataset = plan->dataset;
+
+	if (!has_candidates(dataset))
+		return plan->scratches * ridge_estimate_bytes(dataset->attributes);
+	return plan->scratches * candidate_ridge_estimate_bytes(dataset->attributes) +
+		   most_sets(dataset) * ((int64_t) sizeof(ClassList) * dataset->graph->vertices +
+								 INT64_C(8) * dataset->answers.outputs);
+}
+
 void *
 regression_create_scratch(const Supply *supply)
 {
-	return ridge_create(supply->host, &((const Regression *) supply->state)->attributes);
+	const Attributes *attributes = &((const Regression *) supply->state)->attributes;
+
+	if (has_candidates(supply->dataset))
+		return candidate_ridge_create(supply->host, attributes);
+	return ridge_create(supply->host, attributes);
 }
 
 /*
@@ -134,6 +150,8 @@ regression_prepare(const Job *job, Host *scope, Columns columns)
 		self->has_tried = true;
 		self->penalty[s] = best_penalty(has_all ? self->cost : cost);
 		self->weight[s] = find_weights(scope, &self->attributes, &set->answers);
+		if (columns.of_candidates)
+			self->regions[s] = candidate_regions(scope, set->candidates, false);
 	}
 }
 
@@ -159,10 +177,26 @@ regress(const Job *job, RowList rows, double multiple)
 }
 
 void
+regress_on_candidates(const Job *job, const Answers *answers, double multiple)
+{
+	const Regression *self = job->state;
+	int set = job->block.set_number[0];
+	CandidateProblem problem = {job->block.set[0]->candidates, self->regions[set], answers,
+								multiple * self->penalty[set], self->weight[set]};
+
+	candidate_ridge_run(job->space->host, job->scratch, &problem, job->space->x);
+}
+
+void
 regress_on_answers(const Job *job)
 {
 	const Answers *answers = &job->dataset->answers;
 
+	if (job->block.candidates != NULL)
+	{
+		regress_on_candidates(job, &job->block.set[0]->answers, 1);
+		return;
+	}
 	block_write_answers(job->space->host, &job->block, answers, !answers_are_classes(answers),
 						job->space->value, job->space->spare);
 	regress(job, (RowList){answers->count, .row = answers->row}, 1);

@@ -40,7 +40,9 @@ watch_begin(Watch *self, const Block *block, int32_t vertices, double good_chang
 
 	self->epochs = 0;
 	self->good_change = good_change;
-	self->unseen = larger((double) block->set[0]->answers.outputs / block->count - 1, 0);
+	self->unseen = block->candidates != NULL
+					   ? 0
+					   : larger((double) block->set[0]->answers.outputs / block->count - 1, 0);
 	self->count = (int32_t) smaller_count(vertices, WATCHED_VERTICES);
 	for (int32_t i = 0; i < self->count; i++)
 	{

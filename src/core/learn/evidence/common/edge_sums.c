@@ -1,0 +1,246 @@
+/*
+ * edge_sums.c
+ *	  Sums over the edges in a job's lanes, whatever those hold and wherever the edges are.
+ */
+#include "core/learn/evidence/common/edge_sums.h"
+
+/* An edge's offer to a target, from its sources' total and what the target gave to that. */
+ALWAYS_INLINE float
+offer_of(EdgeSum kind, float total, float own, float per_source)
+{
+	if (kind == EDGE_LOG_OF_OTHERS)
+		return total > own ? logf(1 + (total - own)) : 0;
+	if (kind == EDGE_ROOT_OF_MEAN)
+		return copysignf(sqrtf(fabsf(total * per_source)), total);
+	return kind == EDGE_MEAN ? total * per_source : total;
+}
+
+/* The members of an edge have different classes in a lane, so it keeps a total for each class. */
+typedef struct ClassSums
+{
+	Host *host;
+	const ClassList *candidates;
+	float *total;
+	LanePair *pairs;
+} ClassSums;
+
+/* Only a giant edge must poll. */
+ALWAYS_INLINE void
+sum_by_class(ClassSums self, const int32_t *member, const uint8_t *role, int32_t size, float factor,
+			 EdgeSum kind, bool polls)
+{
+	float *restrict total = self.total;
+	int32_t sources = 0;
+
+	for (int32_t i = 0; i < size; polls ? poll_at(self.host, i) : (void) 0, i++)
+	{
+		const int32_t *class_id = self.candidates[member[i]].class_id;
+		const Lanes *given = &self.pairs[member[i]].given;
+
+		PREFETCH(&self.pairs[member[i + STRIP_LOOKAHEAD]]);
+		if (!(role_at(role, i) & ROLE_SOURCE))
+			continue;
+		sources++;
+		UNROLL_LANES
+		for (int lane = 0; lane < CANDIDATES; lane++)
+			total[class_id[lane]] += LANE(*given, lane);
+	}
+	factor /= kind == EDGE_MEAN ? (float) sources : 1;
+	for (int32_t i = 0; i < size; polls ? poll_at(self.host, i) : (void) 0, i++)
+	{
+		const int32_t *class_id = self.candidates[member[i]].class_id;
+		LanePair *pair = &self.pairs[member[i]];
+		Lanes offer;
+
+		PREFETCH(&self.candidates[member[i + STRIP_LOOKAHEAD]]);
+		if (!(role_at(role, i) & ROLE_TARGET))
+			continue;
+		UNROLL_LANES
+		for (int lane = 0; lane < CANDIDATES; lane++)
+			LANE(offer, lane) = offer_of(
+				kind == EDGE_MEAN ? EDGE_TOTAL : kind, total[class_id[lane]],
+				role_at(role, i) & ROLE_SOURCE ? LANE(pair->given, lane) : 0, 1 / (float) sources);
+		pair->sum = lanes_plus(pair->sum, lanes_scaled(offer, factor));
+	}
+	for (int32_t i = 0; i < size; polls ? poll_at(self.host, i) : (void) 0, i++)
+	{
+		const int32_t *class_id = self.candidates[member[i]].class_id;
+
+		UNROLL_LANES
+		for (int lane = 0; lane < CANDIDATES; lane++)
+			total[class_id[lane]] = 0;
+	}
+}
+
+ALWAYS_INLINE void
+sum_strips_by_class(ClassSums self, const EdgeStrips *edges, float factor, EdgeSum kind)
+{
+	int64_t work = 0;
+
+	for (const Strip *strip = edges->strips; strip < edges->strips + edges->count; strip++)
+	{
+		for (int64_t e = 0, first = strip->first_member; e < strip->edges;
+			 e++, first += strip->size)
+		{
+			float own = factor * (edges->weight != NULL ? edges->weight[strip->first_edge + e] : 1);
+			const uint8_t *role =
+				edges->role != NULL && kind != EDGE_TOTAL_BOTH_WAYS ? edges->role + first : NULL;
+
+			if (role == NULL && strip->size < POLL_INTERVAL)
+				sum_by_class(self, edges->member + first, NULL, strip->size, own, kind, false);
+			else
+				sum_by_class(self, edges->member + first, role, strip->size, own, kind, true);
+		}
+		poll_after(self.host, &work, (int64_t) strip->edges * strip->size);
+	}
+}
+
+void
+job_sum_strips(const Job *job, const EdgeStrips *edges, const ClassList *candidates, float factor,
+			   EdgeSum kind)
+{
+	LaneSpace *space = job->space;
+	ClassSums sums = {space->host, candidates, job->worker->by_class, space->pairs};
+
+	/* Most passes are of means, which therefore get a copy of their own. */
+	if (job->block.candidates == NULL)
+		space->kernel->add_edge_sums(space->host, edges, factor, kind, space->pairs);
+	else if (kind == EDGE_MEAN)
+		sum_strips_by_class(sums, edges, factor, EDGE_MEAN);
+	else
+		sum_strips_by_class(sums, edges, factor, kind);
+}
+
+void
+job_sum_edges(const Job *job, float factor, EdgeSum kind)
+{
+	const Graph *graph = job->dataset->graph;
+
+	if (graph->hypergraph == NULL)
+		graph->passes->add_edge_sums(graph, factor, kind, job->space->pairs);
+	else
+		job_sum_strips(job, &graph->strips, job->block.candidates, factor, kind);
+}
+
+void
+job_sum_values(const Job *job, const Lanes *value, EdgeSum kind)
+{
+	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(job->space->host, v++))
+		job->space->pairs[v] = (LanePair){value[v], zero_lanes};
+	job_sum_edges(job, 1, kind);
+}
+
+static inline float
+inverse_weight(const Graph *graph, int32_t v)
+{
+	double weight = graph->target_weights[v];
+
+	return weight > 0 ? 1 / (float) clamped(weight / graph->strips.unit, 1 / STRIP_WEIGHT_RANGE,
+											LARGEST_LANE)
+					  : 0;
+}
+
+const float *
+invert_target_weights(Host *host, Graph *graph)
+{
+	float *inverse = NEW_ARRAY(host, float, graph->vertices);
+
+	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
+		inverse[v] = inverse_weight(graph, v);
+	return inverse;
+}
+
+void
+find_edge_votes(const Job *job)
+{
+	const Graph *graph = job->dataset->graph;
+	LaneSpace *space = job->space;
+
+	job_sum_values(job, space->x, EDGE_ROOT_OF_MEAN);
+	for (int32_t v = 0; v < graph->vertices; poll_at(space->host, v++))
+		space->value[v] = lanes_scaled(space->pairs[v].sum, inverse_weight(graph, v));
+}
+
+/* Add an edge's values to the totals or, with a share of 0, clear those. */
+static void
+add_sources(const Job *job, const Term *term, int only_lane, float *total, float share)
+{
+	for (int32_t i = 0; i < term->sides.sources_end; poll_at(job->space->host, i++))
+	{
+		int32_t v = term->members[i];
+
+		if (job->block.candidates == NULL)
+			*total = share * (*total + LANE(job->space->pairs[v].given, only_lane));
+		for (int lane = 0; job->block.candidates != NULL && lane < CANDIDATES; lane++)
+		{
+			float *own = &total[block_output(&job->block, v, lane)];
+
+			*own = share * (*own + LANE(job->space->pairs[v].given, lane));
+		}
+	}
+}
+
+static void
+write_summands(const Job *job, int lane, EdgeSum sum, const Lanes *factor, double unit)
+{
+	const Graph *graph = job->dataset->graph;
+	bool by_class = job->block.candidates != NULL;
+	float *total = by_class ? job->worker->by_class : &(float){0};
+	int64_t work = 0;
+
+	for (int32_t e = 0; e < graph->size.edges; e++)
+	{
+		Term term = hypergraph_term(graph->hypergraph, e);
+		double *part = job->part + graph->hypergraph->start[e];
+		double weight = unit * strip_weight(term.weight, graph->strips.unit);
+
+		add_sources(job, &term, lane, total, 1);
+		for (int32_t i = 0; i < term.size; poll_at(job->space->host, i++))
+		{
+			int32_t v = term.members[i];
+			float own = i < term.sides.sources_end ? LANE(job->space->pairs[v].given, lane) : 0;
+			float offer = offer_of(sum, total[by_class ? block_output(&job->block, v, lane) : 0],
+								   own, 1 / (float) term.sides.sources_end);
+
+			part[i] = i >= term.sides.targets_start ? weight * offer * LANE(factor[v], lane) : 0;
+		}
+		add_sources(job, &term, lane, total, 0);
+		poll_after(job->space->host, &work, term.size);
+	}
+}
+
+void
+deliver_summands(const Job *job, int kind, EdgeSum sum, const Lanes *factor, double unit)
+{
+	for (int lane = 0; job_wants(job, kind) && lane < job->block.count; lane++)
+	{
+		write_summands(job, lane, sum, factor, unit);
+		job->deliver_parts(job, kind, lane);
+	}
+}
+
+void
+deliver_shares(const Job *job, int kind, EdgeSum sum, Lanes *score, double unit)
+{
+	const Answers *labels = &job->block.set[0]->answers;
+	LanePair *pairs = job->space->pairs;
+	int32_t vertices = job->dataset->graph->vertices;
+
+	for (int32_t v = 0; v < vertices; poll_at(job->space->host, v++))
+	{
+		for (int lane = 0; lane < LANE_COUNT; lane++)
+			LANE(pairs[v].given, lane) = (float) larger(LANE(pairs[v].given, lane), 0);
+		pairs[v].sum = zero_lanes;
+	}
+	job_sum_edges(job, 1, sum);
+	for (int32_t v = 0; v < vertices; poll_at(job->space->host, v++))
+	{
+		for (int lane = 0; lane < LANE_COUNT; lane++)
+			LANE(score[v], lane) = LANE(pairs[v].sum, lane) > SMALLEST_LANE
+									   ? LANE(score[v], lane) / LANE(pairs[v].sum, lane)
+									   : 0;
+	}
+	for (int32_t i = 0; i < labels->count; poll_at(job->space->host, i++))
+		score[labels->vertex[i]] = zero_lanes;
+	deliver_summands(job, kind, sum, score, unit);
+}
