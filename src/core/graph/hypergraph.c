@@ -31,9 +31,17 @@ int32_t *
 hypergraph_edge_counts(Host *host, const Hypergraph *graph)
 {
 	int32_t *count = NEW_ZEROED(host, int32_t, graph->vertices);
+	const int32_t *members = graph->members;
+	int64_t incidences = hypergraph_incidences(graph);
 
-	for (int64_t i = 0; i < hypergraph_incidences(graph); poll_at(host, i++))
-		count[graph->members[i]]++;
+	for (int64_t first = 0; first < incidences; first += POLL_INTERVAL)
+	{
+		int64_t end = smaller_count(first + POLL_INTERVAL, incidences);
+
+		for (int64_t i = first; i < end; i++)
+			count[members[i]]++;
+		poll_if_long(host, end - first);
+	}
 	return count;
 }
 

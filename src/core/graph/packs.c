@@ -4,6 +4,8 @@
  */
 #include "core/graph/packs.h"
 
+#include <string.h>
+
 #include "core/base/random.h"
 #include "core/graph/builder.h"
 
@@ -87,15 +89,30 @@ shape_pack(const Hypergraph *graph, const int32_t *edges, int32_t left, int lane
 }
 
 static void
+fill_codes(Host *host, uint8_t *code, int64_t first, int64_t end, int role)
+{
+	for (; first < end; first += POLL_INTERVAL)
+	{
+		memset(code + first, SLOT_COPY | role, smaller_count(end - first, POLL_INTERVAL));
+		poll_if_long(host, end - first);
+	}
+}
+
+static void
 fill_wide(Host *host, PackedEdges *packed, const Pack *pack, const Term *term)
 {
 	int32_t *member = packed->member + pack->first_slot;
 	uint8_t *code = packed->code + pack->first_slot;
+	Sides sides = term->sides;
 
-	for (int32_t i = 0; i < pack->rows * packed->lanes; poll_at(host, i++))
+	host_copy(host, member, term->members, term->size, sizeof(int32_t));
+	fill_codes(host, code, 0, sides.targets_start, ROLE_SOURCE);
+	fill_codes(host, code, sides.targets_start, sides.sources_end, ROLE_BOTH);
+	fill_codes(host, code, sides.sources_end, term->size, ROLE_TARGET);
+	for (int32_t i = term->size; i < pack->rows * packed->lanes; i++)
 	{
-		member[i] = term->members[i < term->size ? i : 0];
-		code[i] = (uint8_t) (SLOT_COPY | (i < term->size ? term_role(term, i) : 0));
+		member[i] = term->members[0];
+		code[i] = SLOT_COPY;
 	}
 }
 
