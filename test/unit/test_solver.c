@@ -32,6 +32,139 @@ every_kernel_agrees_with_plain_descent(Host *host)
 	}
 }
 
+typedef struct Instance
+{
+	Hypergraph graph;
+	Problem problem;
+	SolverSettings settings;
+} Instance;
+
+/* Large edges with few members near their ends, since most values are small.  Some ends tie. */
+static Instance
+instance_for_shortlists(Host *host, Random *random, int trial)
+{
+	Shape shape = {
+		700, 14, 600, trial % 2 == 1, trial % 3 * 0.5, hyperedge_costs, 1 + trial % 5 / 3};
+	Hypergraph graph = random_hypergraph(host, random, shape);
+	Problem problem = random_problem(host, random, graph.vertices, trial % 4 < 2 ? 0.3 : 3);
+	double *values = NEW_ARRAY(host, double, graph.vertices);
+	SolverSettings settings = tight_settings(METHOD_RCD);
+
+	for (int32_t v = 0; v < graph.vertices; v++)
+	{
+		double far = trial % 3 == 0 ? problem.value[v] : 4 * random_fraction(random) - 2;
+
+		values[v] = random_below(random, 12) == 0 ? far : 0.3 * random_fraction(random);
+	}
+
+	/* Far beyond the rest, so that the solver does not clamp x after its last check. */
+	values[0] = -20;
+	values[1] = 20;
+	problem.value = values;
+	settings.tolerance = 1e-9;
+	settings.simd = SIMD_PORTABLE + trial % (SIMD_AUTO - SIMD_PORTABLE);
+	settings.threads = trial % 7 == 6 ? 3 : 1;
+	settings.split_size = 1000; /* too few vertices for phases of this size */
+	return (Instance){graph, problem, settings};
+}
+
+static void
+shortlists_agree_with_plain_descent_and_repeat(Host *host)
+{
+	Random random = {9};
+
+	for (int trial = 0; trial < 14; trial++)
+	{
+		Instance it = instance_for_shortlists(host, &random, trial);
+		int32_t vertices = it.graph.vertices;
+		Solver *solver = solver_create(host, graph_prepare(host, it.graph), &it.settings);
+		Solution first = solve_with(host, &it.graph, it.problem, it.settings);
+		SolverSettings plain = {METHOD_RCD_PLAIN, .tolerance = 1e-9,
+								.max_epochs = DEFAULT_MAX_EPOCHS};
+
+		check_agreement(first, solve_with(host, &it.graph, it.problem, plain), it.problem,
+						vertices);
+
+		/* Neither an earlier solve nor the measurements of a trace may leave a mark. */
+		solver_solve(solver, instance_for_shortlists(host, &random, trial).problem, &(SolveLog){0});
+
+		Solution again = solver_solve(solver, it.problem, &(SolveLog){.trace_host = host});
+
+		CHECK(weighted_distance(first.x, again.x, it.problem.weight, vertices) == 0);
+
+		/* The lists were in use, and label solves do without them. */
+		it.settings.whole_epochs = true;
+
+		Solution whole = solve_with(host, &it.graph, it.problem, it.settings);
+
+		CHECK(weighted_distance(first.x, whole.x, it.problem.weight, vertices) > 0);
+	}
+}
+
+/* Primal and dual from their definitions.  The dual is that of the flows, which must be feasible.
+ */
+static void
+check_certificate(Host *host, const Instance *it, Solution solution, const double *flow)
+{
+	double *outflow = NEW_ZEROED(host, double, it->graph.vertices);
+	const double *x = solution.x;
+	double primal = 0;
+	double dual = 0;
+
+	for (int32_t e = 0; e < it->graph.edges; e++)
+	{
+		Term term = hypergraph_term(&it->graph, e);
+		double top = -INFINITY;
+		double bottom = INFINITY;
+		double given = 0;
+		double net = 0;
+
+		for (int32_t i = 0; i < term.size; i++, flow++)
+		{
+			int role = term_role(&term, i);
+
+			CHECK(*flow == 0 || (role & (*flow > 0 ? ROLE_SOURCE : ROLE_TARGET)) != 0);
+			top = role & ROLE_SOURCE ? larger(top, x[term.members[i]]) : top;
+			bottom = role & ROLE_TARGET ? smaller(bottom, x[term.members[i]]) : bottom;
+			outflow[term.members[i]] += *flow;
+			given += larger(*flow, 0);
+			net += *flow;
+		}
+		CHECK_NEAR(net, 0, 1e-11);
+		CHECK(!term.cost->linear || given <= term.weight / 2 + 1e-11);
+		primal += term.weight * pow(larger(top - bottom, 0), term.cost->linear ? 1 : 2);
+		dual -= term.cost->linear ? 0 : squared(given) / term.weight;
+	}
+	for (int32_t v = 0; v < it->graph.vertices; v++)
+	{
+		primal += it->problem.weight[v] * squared(x[v] - it->problem.value[v]);
+		dual += outflow[v] * (2 * it->problem.value[v] - outflow[v] / it->problem.weight[v]);
+	}
+	CHECK_NEAR(solution.outcome.objective, primal, 1e-9);
+	CHECK_NEAR(solution.outcome.objective - solution.outcome.gap, dual, 1e-9);
+}
+
+/* Early in a solve, many lists miss an end of their edge. */
+static void
+the_gap_covers_members_that_are_not_listed(Host *host)
+{
+	Random random = {10};
+
+	for (int trial = 0; trial < 56; trial++)
+	{
+		Instance it = instance_for_shortlists(host, &random, trial);
+		double *flow = NEW_ARRAY(host, double, hypergraph_incidences(&it.graph));
+
+		it.settings.max_epochs = 1 + trial % 19;
+
+		Solver *solver = solver_create(host, graph_prepare(host, it.graph), &it.settings);
+		Solution solution = solver_solve(solver, it.problem, &(SolveLog){0});
+
+		solver_flows(solver, flow);
+		check_certificate(host, &it, solution, flow);
+	}
+}
+
 /* One edge has a closed form: the difference shrinks by W / (W + 2 weight). */
 static void
 one_edge_is_solved_at_any_stiffness(Host *host)
@@ -195,6 +328,8 @@ main(void)
 {
 	static const Test tests[] = {
 		TEST(every_kernel_agrees_with_plain_descent),
+		TEST(shortlists_agree_with_plain_descent_and_repeat),
+		TEST(the_gap_covers_members_that_are_not_listed),
 		TEST(one_edge_is_solved_at_any_stiffness),
 		TEST(answer_follows_shifts_and_scales_of_the_data),
 		TEST(small_weights_and_uneven_edges_converge),

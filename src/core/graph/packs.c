@@ -9,9 +9,6 @@
 #include "core/base/random.h"
 #include "core/graph/builder.h"
 
-/* Larger edges get a pack each.  Up to this size, a narrow pack's scratch rows fit in L1 cache. */
-#define LARGEST_NARROW 64
-
 /* Edges are sorted into bins: the narrow ones by power and size, then all the wide ones. */
 #define NARROW_BINS (2 * (LARGEST_NARROW + 1))
 #define WIDE_BIN NARROW_BINS
@@ -74,6 +71,7 @@ shape_pack(const Hypergraph *graph, const int32_t *edges, int32_t left, int lane
 	if (first.size > LARGEST_NARROW)
 	{
 		pack->wide = true;
+		pack->directed = term_is_directed(&first);
 		pack->rows = (first.size - 1) / lanes + 1;
 		return 1;
 	}

@@ -21,6 +21,9 @@
 
 #define MAX_LANES 8
 
+/* Larger edges get a pack each.  Up to this size, a narrow pack's scratch rows fit in L1 cache. */
+#define LARGEST_NARROW 64
+
 /* Kernels prefetch this many slots ahead, so "member" has as many entries past its end. */
 #define LOOKAHEAD_SLOTS 96
 
@@ -30,6 +33,7 @@ typedef struct Pack
 	int32_t rows;
 	bool wide;
 	bool linear;
+	bool directed; /* set only if it is wide */
 } Pack;
 
 typedef struct PackedEdges
@@ -42,7 +46,7 @@ typedef struct PackedEdges
 	int32_t edges;
 	int32_t count; /* of packs */
 	int64_t slots;
-	Pack *packs; /* and one more, to mark the end */
+	Pack *packs; /* the narrow ones, then the wide, and one more to mark the end */
 
 	/*
 	 * An epoch shuffles runs of packs, rather than packs, so that memory is read in stretches and

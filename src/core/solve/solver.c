@@ -8,6 +8,7 @@
 #include "core/solve/solver.h"
 
 #include "core/solve/methods/method.h"
+#include "core/solve/methods/shortlists.h"
 
 /* x has stopped if it moves by less than this share of its size between two checks. */
 #define STILL_MOTION 1e-13
@@ -127,13 +128,15 @@ threads_per_solve(const SolverSettings *settings, const Graph *graph)
 int64_t
 solver_estimate_bytes(const SolverSettings *settings, const Graph *graph)
 {
-	MethodBytes own = find_method(settings, graph)->bytes;
+	const Method *method = find_method(settings, graph);
+	MethodBytes own = method->bytes;
 	MethodBytes bytes = own.per_vertex > 0 ? own : rcd_method.bytes; /* no other needs more */
 	int threads = threads_per_solve(settings, graph);
 
 	return (bytes.per_vertex + (threads > 1 ? bytes.per_vertex_and_thread * threads : 0)) *
 			   graph->vertices +
-		   bytes.per_edge * graph->size.edges + bytes.per_incidence * graph->size.incidences;
+		   bytes.per_edge * graph->size.edges + bytes.per_incidence * graph->size.incidences +
+		   (method == &rcd_method ? shortlists_estimate_bytes(settings, graph) : 0);
 }
 
 const double *

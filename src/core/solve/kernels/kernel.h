@@ -21,6 +21,42 @@
 /* Doubles of scratch for a pack: four per slot, and a row number per row. */
 #define SCRATCH_SIZE(rows, lanes) (4 * (rows) * (lanes) + (rows) / 2 + 1)
 
+/* The highest source and the lowest target of an edge, or bounds near those. */
+typedef struct Ends
+{
+	double top;
+	double bottom;
+} Ends;
+
+/* The roles in which a member with this x would be at an end, or beyond it. */
+static inline int
+ends_reached(Ends ends, double x)
+{
+	return (x >= ends.top ? ROLE_SOURCE : 0) | (x <= ends.bottom ? ROLE_TARGET : 0);
+}
+
+/* Some slots of a wide pack, copied into a shorter one.  The others have no flow. */
+typedef struct Shortlist
+{
+	int64_t first; /* its place in the arrays of Shortlists */
+	int32_t count; /* without padding; 0 while the pack is taken whole */
+	int32_t tries; /* at making it, in this solve */
+	Ends ends;	   /* of the whole edge, when they were last found */
+} Shortlist;
+
+/* What shortlists.c keeps for the wide packs.  All zeros is none. */
+typedef struct Shortlists
+{
+	int32_t first_pack;
+	int32_t count;
+	Shortlist *lists;
+
+	int32_t *slot; /* in the whole pack */
+	int32_t *member;
+	uint8_t *code;
+	double *flow; /* newer than the whole pack's */
+} Shortlists;
+
 /* Packs with their duals. */
 typedef struct KernelState
 {
@@ -29,7 +65,15 @@ typedef struct KernelState
 	double *flow;	 /* per slot */
 	bool far;		 /* prefetch: there are FAR_VERTICES or more */
 	double *scratch; /* aligned to a cache line */
+	Shortlists shortlists;
 } KernelState;
+
+/* For a wide pack, if there are shortlists. */
+static inline Shortlist *
+shortlist_of(const KernelState *state, int32_t pack)
+{
+	return &state->shortlists.lists[pack - state->shortlists.first_pack];
+}
 
 /* The anchor's step after an epoch, in which its strength goes from "before" to "after". */
 typedef struct CentreMove
@@ -46,13 +90,26 @@ typedef struct Kernel
 {
 	int lanes;
 
-	/* Project these runs of packs, in this order.  Returns sum (change in flow)^2 / V. */
+	/*
+	 * Project these runs of packs, in this order, and then their shortlists again.  Returns
+	 * sum (change in flow)^2 / V.
+	 */
 	double (*descend)(const KernelState *state, const int32_t *order, int32_t count,
 					  VertexState *vertices);
 
-	/* The share of the certificate at x of every step-th run.  Adds their flows to outflow. */
+	/*
+	 * The share of the certificate at x of every step-th run.  Adds their flows to outflow, and
+	 * notes their ends in the shortlists.
+	 */
 	Certificate (*measure)(const KernelState *state, int32_t first_run, int32_t step,
 						   const double *x, double *outflow);
+
+	/* The ends of a wide pack at x. */
+	Ends (*find_ends)(const KernelState *state, int32_t pack, const double *x);
+
+	/* List its slots that have flow or reach these ends.  Returns their count, or 0 if too many. */
+	int32_t (*list_slots)(const KernelState *state, int32_t pack, const double *x, Ends near,
+						  int32_t *slots, int32_t most);
 
 	/* Move a range of vertices, a multiple of "lanes" long.  Returns sum V (centre's move)^2. */
 	double (*move_centre)(const CentreMove *move, int32_t first, int32_t end);

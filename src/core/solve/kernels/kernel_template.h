@@ -22,6 +22,7 @@
  *
  * Often few members of a large edge lie near its ends.  A "sparse" pack lists their rows, and its
  * later passes read only those.  The other rows would add only zeros, so no bit changes.
+ * A pack with a shortlist (shortlists.c) goes further, and reads only that even in its first pass.
  */
 
 /* A smaller spread is treated as none, which keeps slow subnormal numbers out of the scores. */
@@ -36,6 +37,9 @@
 /* A pack is sparse if, of so many rows, one in so many or fewer has flow. */
 #define SAMPLED_ROWS 32
 #define SPARSITY 6
+
+/* Shortlists cost little, and visiting them this many more times in an epoch saves epochs. */
+#define EXTRA_VISITS 3
 
 /* One row of a pack, between the passes. */
 typedef struct Row
@@ -92,6 +96,23 @@ view_pack(const KernelState *state, int32_t index)
 		.linear = pack->linear,
 		.far = state->far,
 	};
+}
+
+/* Narrow the view of a wide pack to its shortlist, if it has one now. */
+SIMD_INLINE bool
+view_shortlist(const KernelState *state, int32_t index, PackView *pack)
+{
+	if (state->shortlists.count == 0 || shortlist_of(state, index)->count == 0)
+		return false;
+
+	const Shortlist *list = shortlist_of(state, index);
+
+	pack->rows = (list->count - 1) / LANES + 1;
+	pack->member = state->shortlists.member + list->first;
+	pack->code = state->shortlists.code + list->first;
+	pack->flow = state->shortlists.flow + list->first;
+	pack->far = false; /* there are no members past its end to look ahead to */
+	return true;
 }
 
 /* clang-format off */
@@ -397,6 +418,31 @@ looks_sparse(const PackView *pack)
 	return step > 0 && with_flow <= SAMPLED_ROWS / SPARSITY;
 }
 
+/* Project those of the runs' packs that have shortlists.  Returns their motion. */
+SIMD_FUNCTION double
+revisit_shortlists(const KernelState *state, const int32_t *runs, int32_t count,
+				   VertexState *vertices)
+{
+	const int32_t *run_start = state->edges->run_start;
+	Vec motion = vec_of(0);
+	int64_t work = 0;
+
+	for (int32_t i = 0; i < count; i++)
+	{
+		for (int32_t p = (int32_t) larger_count(run_start[runs[i]], state->shortlists.first_pack);
+			 p < run_start[runs[i] + 1]; p++)
+		{
+			PackView pack = view_pack(state, p);
+
+			if (view_shortlist(state, p, &pack))
+				motion += project_pack(&pack, vertices, true);
+			work += (int64_t) pack.rows * LANES;
+		}
+		poll_after(state->host, &work, 1);
+	}
+	return vec_total(motion);
+}
+
 SIMD_FUNCTION double
 descend(const KernelState *state, const int32_t *runs, int32_t count, VertexState *vertices)
 {
@@ -410,7 +456,7 @@ descend(const KernelState *state, const int32_t *runs, int32_t count, VertexStat
 		{
 			PackView pack = view_pack(state, p);
 
-			if (edges->packs[p].wide && looks_sparse(&pack))
+			if (edges->packs[p].wide && !view_shortlist(state, p, &pack) && looks_sparse(&pack))
 			{
 				pack.sparse = true;
 				motion += project_pack(&pack, vertices, true);
@@ -425,17 +471,77 @@ descend(const KernelState *state, const int32_t *runs, int32_t count, VertexStat
 		}
 		poll_after(state->host, &work, 0);
 	}
-	return vec_total(motion);
+
+	double total = vec_total(motion);
+
+	for (int visit = 0; state->shortlists.count > 0 && visit < EXTRA_VISITS; visit++)
+		total += revisit_shortlists(state, runs, count, vertices);
+	return total;
 }
 
-/* The formulas of hyperedge_measure(), added into one running sum per lane. */
-SIMD_INLINE void
-measure_pack(const PackView *pack, const double *x, double *outflow, Vec *objective, Vec *gap,
-			 bool wide)
+SIMD_FUNCTION Ends
+find_ends(const KernelState *state, int32_t index, const double *x)
 {
-	Vec *values = (Vec *) pack->scratch;
+	PackView pack = view_pack(state, index);
+	bool directed = state->edges->packs[index].directed;
 	Vec top = vec_of(-INFINITY);
 	Vec bottom = vec_of(INFINITY);
+
+	FOR_EACH_ROW (r, &pack, true)
+	{
+		const uint8_t *code = pack.code + r * LANES;
+		Vec high = vec_gather(x, pack.member + r * LANES);
+		Vec low = high;
+
+		if (directed)
+		{
+			high = vec_select(code_has(code, ROLE_SOURCE), high, vec_of(-INFINITY));
+			low = vec_select(code_has(code, ROLE_TARGET), low, vec_of(INFINITY));
+		}
+		top = vec_max(top, high);
+		bottom = vec_min(bottom, low);
+	}
+	return (Ends){vec_largest(top), vec_smallest(bottom)};
+}
+
+SIMD_FUNCTION int32_t
+list_slots(const KernelState *state, int32_t index, const double *x, Ends near, int32_t *slots,
+		   int32_t most)
+{
+	PackView pack = view_pack(state, index);
+	int32_t count = 0;
+
+	FOR_EACH_ROW (r, &pack, true)
+	{
+		Vec value = vec_gather(x, pack.member + r * LANES);
+		Mask reaches =
+			mask_or(vec_at_most(vec_of(near.top), value), vec_at_most(value, vec_of(near.bottom)));
+
+		if (!mask_any(mask_or(reaches, vec_differs(vec_load(pack.flow + r * LANES), vec_of(0)))))
+			continue;
+		for (int64_t slot = r * LANES; slot < (r + 1) * LANES; slot++)
+		{
+			if (count == most)
+				return 0;
+			slots[count] = (int32_t) slot;
+			count += ((pack.code[slot] & ends_reached(near, x[pack.member[slot]])) != 0) |
+					 (pack.flow[slot] != 0);
+		}
+	}
+	return count;
+}
+
+/*
+ * The formulas of hyperedge_measure(), added into one running sum per lane.  "ends" cover any
+ * members that the view leaves out.  Returns the ends of a wide pack's edge.
+ */
+SIMD_INLINE Ends
+measure_pack(const PackView *pack, Ends ends, const double *x, double *outflow, Vec *objective,
+			 Vec *gap, bool wide)
+{
+	Vec *values = (Vec *) pack->scratch;
+	Vec top = vec_of(ends.top);
+	Vec bottom = vec_of(ends.bottom);
 	Vec amount = vec_of(0);
 	Vec misplaced = vec_of(0);
 
@@ -478,6 +584,7 @@ measure_pack(const PackView *pack, const double *x, double *outflow, Vec *object
 
 	*objective += part * (pack->linear ? w * f : w * f * f);
 	*gap += part * (misplaced + misplaced + slack);
+	return (Ends){vec_largest(top), vec_smallest(bottom)};
 }
 
 SIMD_FUNCTION Certificate
@@ -493,12 +600,19 @@ measure(const KernelState *state, int32_t first_run, int32_t step, const double 
 		for (int32_t p = edges->run_start[run]; p < edges->run_start[run + 1]; p++)
 		{
 			PackView pack = view_pack(state, p);
+			Ends ends = {-INFINITY, INFINITY};
 
-			if (edges->packs[p].wide)
-				measure_pack(&pack, x, outflow, &objective, &gap, true);
-			else
-				measure_pack(&pack, x, outflow, &objective, &gap, false);
 			work += (int64_t) pack.rows * LANES;
+			if (!edges->packs[p].wide)
+			{
+				measure_pack(&pack, ends, x, outflow, &objective, &gap, false);
+				continue;
+			}
+			if (view_shortlist(state, p, &pack))
+				ends = find_ends(state, p, x);
+			ends = measure_pack(&pack, ends, x, outflow, &objective, &gap, true);
+			if (state->shortlists.count > 0)
+				shortlist_of(state, p)->ends = ends;
 		}
 		poll_after(state->host, &work, 0);
 	}
@@ -528,4 +642,10 @@ move_centre(const CentreMove *move, int32_t first, int32_t end)
 }
 
 const Kernel KERNEL_NAME = {
-	.lanes = LANES, .descend = descend, .measure = measure, .move_centre = move_centre};
+	.lanes = LANES,
+	.descend = descend,
+	.measure = measure,
+	.find_ends = find_ends,
+	.list_slots = list_slots,
+	.move_centre = move_centre,
+};

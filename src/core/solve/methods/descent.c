@@ -35,6 +35,7 @@ struct Descent
 	const PackedEdges *packed;
 	Anchor *anchor;
 	double *flow;
+	Shortlists shortlists;
 
 	int count;
 	DescentThread *threads;
@@ -42,6 +43,7 @@ struct Descent
 	Phases *phases;
 	uint8_t *holders; /* Psi per vertex; NULL unless the states are copied */
 	const double *measured_x;
+	ListingTime listing_time;
 };
 
 /* Runs are dealt in turn, which gives each thread its share of every size of edge. */
@@ -134,6 +136,10 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 		.phases = phases,
 		.team = count > 1 ? team_create(host, count) : NULL,
 	};
+
+	/* Phases rename the members, and a shard, which has no degrees, never updates its lists. */
+	if (!context->settings->whole_epochs && phases == NULL && context->degree != NULL)
+		self->shortlists = shortlists_create(context, packed);
 	for (int t = 0; t < count; t++)
 	{
 		DescentThread *thread = &self->threads[t];
@@ -145,6 +151,7 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 			.flow = self->flow,
 			.far = vertices >= FAR_VERTICES,
 			.scratch = NEW_ALIGNED(host, double, SCRATCH_SIZE(rows, packed->lanes)),
+			.shortlists = self->shortlists,
 		};
 		thread->runs = NEW_ARRAY(host, int32_t, packed->runs / count + 1);
 		thread->states = copied ? NEW_ALIGNED(host, VertexState, vertices) : anchor->states;
@@ -249,6 +256,29 @@ descent_start(Descent *self)
 }
 
 static void
+update_own_shortlists(void *state, int t)
+{
+	Descent *self = state;
+	const KernelState *packs = &self->threads[t].packs;
+	const PackedEdges *packed = self->packed;
+	int64_t work = 0;
+
+	for (int32_t p = self->shortlists.first_pack + t; p < packed->count; p += self->count)
+	{
+		shortlist_update(self->anchor->kernel, packs, p, self->anchor->centre, self->listing_time);
+		poll_after(packs->host, &work, (int64_t) packed->packs[p].rows * packed->lanes);
+	}
+}
+
+void
+descent_update_shortlists(Descent *self, ListingTime time)
+{
+	self->listing_time = time;
+	if (self->shortlists.count > 0)
+		team_run(self->team, update_own_shortlists, self);
+}
+
+static void
 visit_own_packs(void *state, int t)
 {
 	Descent *self = state;
@@ -326,7 +356,16 @@ descent_measure(Descent *self, const double *x, double *outflow)
 }
 
 const double *
-descent_flows(const Descent *self)
+descent_flows(Descent *self)
 {
+	KernelState packs = self->threads[0].packs;
+	int64_t work = 0;
+
+	packs.host = self->context->host;
+	for (int32_t i = 0; i < self->shortlists.count; i++)
+	{
+		shortlist_save_flows(&packs, self->shortlists.first_pack + i);
+		poll_after(packs.host, &work, 1 + self->shortlists.lists[i].count);
+	}
 	return self->flow;
 }

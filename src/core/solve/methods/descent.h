@@ -7,6 +7,7 @@
 
 #include "core/solve/methods/anchor.h"
 #include "core/solve/methods/phases.h"
+#include "core/solve/methods/shortlists.h"
 
 /* Holds the packs' flows. */
 typedef struct Descent Descent;
@@ -25,10 +26,13 @@ extern void descent_move(Descent *descent, double flow_motion);
 /* Call after anything else has changed the anchor's states. */
 extern void descent_refresh(Descent *descent);
 
+/* Suit the shortlists to the anchor's centre.  Each solve must begin with this. */
+extern void descent_update_shortlists(Descent *descent, ListingTime time);
+
 /* The packs' share of the certificate at x.  Adds their flows to outflow. */
 extern Certificate descent_measure(Descent *descent, const double *x, double *outflow);
 
 /* The flow in each slot of the packs. */
-extern const double *descent_flows(const Descent *descent);
+extern const double *descent_flows(Descent *descent);
 
 #endif

@@ -11,6 +11,9 @@
 /* A split solve takes more epochs, so below this threads are better spent on separate problems. */
 #define SPLIT_SIZE 2000000
 
+/* Gap checks grow far apart, so shortlists are also looked at this often. */
+#define EPOCHS_PER_LISTING 16
+
 typedef struct TunedRcd
 {
 	const MethodContext *context;
@@ -83,6 +86,7 @@ rcd_start(void *state, Problem problem)
 	rcd_forget_flows(self);
 	anchor_start(&self->anchor, problem);
 	descent_refresh(self->descent);
+	descent_update_shortlists(self->descent, LISTING_AT_START);
 }
 
 double
@@ -101,7 +105,11 @@ rcd_visit_edges(void *state)
 static void
 rcd_epoch(void *state)
 {
-	descent_move(((TunedRcd *) state)->descent, rcd_visit_edges(state));
+	TunedRcd *self = state;
+
+	descent_move(self->descent, rcd_visit_edges(self));
+	if (self->anchor.epoch % EPOCHS_PER_LISTING == 0)
+		descent_update_shortlists(self->descent, LISTING_BETWEEN_CHECKS);
 }
 
 Certificate
@@ -145,6 +153,7 @@ rcd_review(void *state, const double *outflow, Certificate whole)
 
 	anchor_review(&self->anchor, outflow, whole.gap);
 	descent_refresh(self->descent);
+	descent_update_shortlists(self->descent, LISTING_AFTER_CHECK);
 }
 
 const Method rcd_method = {
