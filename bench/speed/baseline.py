@@ -59,7 +59,7 @@ def race_on_dataset(bench: Bench, dataset: real.Dataset, seeds: int = 1) -> repo
 
 
 def race(bench: Bench, work: str, tolerance: float, seeds: int = 1) -> report.Comparison:
-    """Each method's best time for a seed, averaged over the seeds."""
+    """Each method's best time for a seed, averaged over the seeds, and the worst seed's ratio."""
     bench.use_threads(1)
     default, plain = (
         [bench.best_solve({"tolerance": tolerance, "method": method, "seed": seed})
@@ -72,7 +72,9 @@ def race(bench: Bench, work: str, tolerance: float, seeds: int = 1) -> report.Co
     ms = [float(np.mean([run.ms for run in runs])) for runs in (default, plain)]
     epochs = [float(np.mean([run.result.epochs for run in runs])) for runs in (default, plain)]
     incidences = default[0].result.incidences
-    details = {
+    least = min(theirs.ms / ours.ms for ours, theirs in zip(default, plain))
+    details = {"least speed-up": report.times(least)} if seeds > 1 else {}
+    details |= {
         "epochs": " / ".join(f"{count:.0f}" for count in epochs),
         "ns per incidence per epoch": " / ".join(
             report.figure(1e6 * time / max(count, 1) / incidences)
