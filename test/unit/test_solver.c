@@ -41,7 +41,7 @@ typedef struct Instance
 
 /* Large edges with few members near their ends, since most values are small.  Some ends tie. */
 static Instance
-instance_for_shortlists(Host *host, Random *random, int trial)
+instance_for_fringes(Host *host, Random *random, int trial)
 {
 	Shape shape = {
 		700, 14, 600, trial % 2 == 1, trial % 3 * 0.5, hyperedge_costs, 1 + trial % 5 / 3};
@@ -69,13 +69,13 @@ instance_for_shortlists(Host *host, Random *random, int trial)
 }
 
 static void
-shortlists_agree_with_plain_descent_and_repeat(Host *host)
+fringes_agree_with_plain_descent_and_repeat(Host *host)
 {
 	Random random = {9};
 
 	for (int trial = 0; trial < 14; trial++)
 	{
-		Instance it = instance_for_shortlists(host, &random, trial);
+		Instance it = instance_for_fringes(host, &random, trial);
 		int32_t vertices = it.graph.vertices;
 		Solver *solver = solver_create(host, graph_prepare(host, it.graph), &it.settings);
 		Solution first = solve_with(host, &it.graph, it.problem, it.settings);
@@ -86,7 +86,7 @@ shortlists_agree_with_plain_descent_and_repeat(Host *host)
 						vertices);
 
 		/* Neither an earlier solve nor the measurements of a trace may leave a mark. */
-		solver_solve(solver, instance_for_shortlists(host, &random, trial).problem, &(SolveLog){0});
+		solver_solve(solver, instance_for_fringes(host, &random, trial).problem, &(SolveLog){0});
 
 		Solution again = solver_solve(solver, it.problem, &(SolveLog){.trace_host = host});
 
@@ -152,7 +152,7 @@ the_gap_covers_members_that_are_not_listed(Host *host)
 
 	for (int trial = 0; trial < 56; trial++)
 	{
-		Instance it = instance_for_shortlists(host, &random, trial);
+		Instance it = instance_for_fringes(host, &random, trial);
 		double *flow = NEW_ARRAY(host, double, hypergraph_incidences(&it.graph));
 
 		it.settings.max_epochs = 1 + trial % 19;
@@ -328,7 +328,7 @@ main(void)
 {
 	static const Test tests[] = {
 		TEST(every_kernel_agrees_with_plain_descent),
-		TEST(shortlists_agree_with_plain_descent_and_repeat),
+		TEST(fringes_agree_with_plain_descent_and_repeat),
 		TEST(the_gap_covers_members_that_are_not_listed),
 		TEST(one_edge_is_solved_at_any_stiffness),
 		TEST(answer_follows_shifts_and_scales_of_the_data),

@@ -40,7 +40,7 @@ typedef struct SolverSettings
 	SimdLevel simd;		/* the widest instruction set to use */
 	int threads;		/* the most to use; 0 means 1 */
 	int64_t split_size; /* split solves of this many incidences; 0 leaves it to the method */
-	bool whole_epochs;	/* split them as version 1.0.0 did, with no phases and no shortlists */
+	bool whole_epochs;	/* split them as version 1.0.0 did, with no phases and no fringes */
 } SolverSettings;
 
 #define DEFAULT_TOLERANCE 1e-6

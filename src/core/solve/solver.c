@@ -8,7 +8,7 @@
 #include "core/solve/solver.h"
 
 #include "core/solve/methods/method.h"
-#include "core/solve/methods/shortlists.h"
+#include "core/solve/methods/fringes.h"
 
 /* x has stopped if it moves by less than this share of its size between two checks. */
 #define STILL_MOTION 1e-13
@@ -136,7 +136,7 @@ solver_estimate_bytes(const SolverSettings *settings, const Graph *graph)
 	return (bytes.per_vertex + (threads > 1 ? bytes.per_vertex_and_thread * threads : 0)) *
 			   graph->vertices +
 		   bytes.per_edge * graph->size.edges + bytes.per_incidence * graph->size.incidences +
-		   (method == &rcd_method ? shortlists_estimate_bytes(settings, graph) : 0);
+		   (method == &rcd_method ? fringes_estimate_bytes(settings, graph) : 0);
 }
 
 const double *

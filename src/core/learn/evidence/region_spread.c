@@ -77,6 +77,7 @@ settings_for_regions(const Dataset *dataset)
 	SolverSettings settings = dataset->solver->settings;
 
 	settings.threads = 1;
+	settings.whole_epochs = true;
 	settings.tolerance = isnan(settings.tolerance) ? LAST_RESORT_TOLERANCE : settings.tolerance;
 	return settings;
 }

@@ -36,26 +36,26 @@ ends_reached(Ends ends, double x)
 }
 
 /* Some slots of a wide pack, copied into a shorter one.  The others have no flow. */
-typedef struct Shortlist
+typedef struct Fringe
 {
-	int64_t first; /* its place in the arrays of Shortlists */
+	int64_t first; /* its place in the arrays of Fringes */
 	int32_t count; /* without padding; 0 while the pack is taken whole */
 	int32_t tries; /* at making it, in this solve */
 	Ends ends;	   /* of the whole edge, when they were last found */
-} Shortlist;
+} Fringe;
 
-/* What shortlists.c keeps for the wide packs.  All zeros is none. */
-typedef struct Shortlists
+/* What fringes.c keeps for the wide packs.  All zeros is none. */
+typedef struct Fringes
 {
 	int32_t first_pack;
 	int32_t count;
-	Shortlist *lists;
+	Fringe *lists;
 
 	int32_t *slot; /* in the whole pack */
 	int32_t *member;
 	uint8_t *code;
 	double *flow; /* newer than the whole pack's */
-} Shortlists;
+} Fringes;
 
 /* Packs with their duals. */
 typedef struct KernelState
@@ -65,14 +65,14 @@ typedef struct KernelState
 	double *flow;	 /* per slot */
 	bool far;		 /* prefetch: there are FAR_VERTICES or more */
 	double *scratch; /* aligned to a cache line */
-	Shortlists shortlists;
+	Fringes fringes;
 } KernelState;
 
-/* For a wide pack, if there are shortlists. */
-static inline Shortlist *
-shortlist_of(const KernelState *state, int32_t pack)
+/* For a wide pack, if there are fringes. */
+static inline Fringe *
+fringe_of(const KernelState *state, int32_t pack)
 {
-	return &state->shortlists.lists[pack - state->shortlists.first_pack];
+	return &state->fringes.lists[pack - state->fringes.first_pack];
 }
 
 /* The anchor's step after an epoch, in which its strength goes from "before" to "after". */
@@ -91,7 +91,7 @@ typedef struct Kernel
 	int lanes;
 
 	/*
-	 * Project these runs of packs, in this order, and then their shortlists again.  Returns
+	 * Project these runs of packs, in this order, and then their fringes again.  Returns
 	 * sum (change in flow)^2 / V.
 	 */
 	double (*descend)(const KernelState *state, const int32_t *order, int32_t count,
@@ -99,7 +99,7 @@ typedef struct Kernel
 
 	/*
 	 * The share of the certificate at x of every step-th run.  Adds their flows to outflow, and
-	 * notes their ends in the shortlists.
+	 * notes their ends in the fringes.
 	 */
 	Certificate (*measure)(const KernelState *state, int32_t first_run, int32_t step,
 						   const double *x, double *outflow);

@@ -22,7 +22,7 @@
  *
  * Often few members of a large edge lie near its ends.  A "sparse" pack lists their rows, and its
  * later passes read only those.  The other rows would add only zeros, so no bit changes.
- * A pack with a shortlist (shortlists.c) goes further, and reads only that even in its first pass.
+ * A pack with a fringe (fringes.c) goes further, and reads only that even in its first pass.
  */
 
 /* A smaller spread is treated as none, which keeps slow subnormal numbers out of the scores. */
@@ -38,7 +38,7 @@
 #define SAMPLED_ROWS 32
 #define SPARSITY 6
 
-/* Shortlists cost little, and visiting them this many more times in an epoch saves epochs. */
+/* Fringes cost little, and visiting them this many more times in an epoch saves epochs. */
 #define EXTRA_VISITS 3
 
 /* One row of a pack, between the passes. */
@@ -98,19 +98,19 @@ view_pack(const KernelState *state, int32_t index)
 	};
 }
 
-/* Narrow the view of a wide pack to its shortlist, if it has one now. */
+/* Narrow the view of a wide pack to its fringe, if it has one now. */
 SIMD_INLINE bool
-view_shortlist(const KernelState *state, int32_t index, PackView *pack)
+view_fringe(const KernelState *state, int32_t index, PackView *pack)
 {
-	if (state->shortlists.count == 0 || shortlist_of(state, index)->count == 0)
+	if (state->fringes.count == 0 || fringe_of(state, index)->count == 0)
 		return false;
 
-	const Shortlist *list = shortlist_of(state, index);
+	const Fringe *list = fringe_of(state, index);
 
 	pack->rows = (list->count - 1) / LANES + 1;
-	pack->member = state->shortlists.member + list->first;
-	pack->code = state->shortlists.code + list->first;
-	pack->flow = state->shortlists.flow + list->first;
+	pack->member = state->fringes.member + list->first;
+	pack->code = state->fringes.code + list->first;
+	pack->flow = state->fringes.flow + list->first;
 	pack->far = false; /* there are no members past its end to look ahead to */
 	return true;
 }
@@ -418,10 +418,9 @@ looks_sparse(const PackView *pack)
 	return step > 0 && with_flow <= SAMPLED_ROWS / SPARSITY;
 }
 
-/* Project those of the runs' packs that have shortlists.  Returns their motion. */
+/* Project those of the runs' packs that have fringes.  Returns their motion. */
 SIMD_FUNCTION double
-revisit_shortlists(const KernelState *state, const int32_t *runs, int32_t count,
-				   VertexState *vertices)
+revisit_fringes(const KernelState *state, const int32_t *runs, int32_t count, VertexState *vertices)
 {
 	const int32_t *run_start = state->edges->run_start;
 	Vec motion = vec_of(0);
@@ -429,12 +428,12 @@ revisit_shortlists(const KernelState *state, const int32_t *runs, int32_t count,
 
 	for (int32_t i = 0; i < count; i++)
 	{
-		for (int32_t p = (int32_t) larger_count(run_start[runs[i]], state->shortlists.first_pack);
+		for (int32_t p = (int32_t) larger_count(run_start[runs[i]], state->fringes.first_pack);
 			 p < run_start[runs[i] + 1]; p++)
 		{
 			PackView pack = view_pack(state, p);
 
-			if (view_shortlist(state, p, &pack))
+			if (view_fringe(state, p, &pack))
 				motion += project_pack(&pack, vertices, true);
 			work += (int64_t) pack.rows * LANES;
 		}
@@ -456,7 +455,7 @@ descend(const KernelState *state, const int32_t *runs, int32_t count, VertexStat
 		{
 			PackView pack = view_pack(state, p);
 
-			if (edges->packs[p].wide && !view_shortlist(state, p, &pack) && looks_sparse(&pack))
+			if (edges->packs[p].wide && !view_fringe(state, p, &pack) && looks_sparse(&pack))
 			{
 				pack.sparse = true;
 				motion += project_pack(&pack, vertices, true);
@@ -474,8 +473,8 @@ descend(const KernelState *state, const int32_t *runs, int32_t count, VertexStat
 
 	double total = vec_total(motion);
 
-	for (int visit = 0; state->shortlists.count > 0 && visit < EXTRA_VISITS; visit++)
-		total += revisit_shortlists(state, runs, count, vertices);
+	for (int visit = 0; state->fringes.count > 0 && visit < EXTRA_VISITS; visit++)
+		total += revisit_fringes(state, runs, count, vertices);
 	return total;
 }
 
@@ -608,11 +607,11 @@ measure(const KernelState *state, int32_t first_run, int32_t step, const double 
 				measure_pack(&pack, ends, x, outflow, &objective, &gap, false);
 				continue;
 			}
-			if (view_shortlist(state, p, &pack))
+			if (view_fringe(state, p, &pack))
 				ends = find_ends(state, p, x);
 			ends = measure_pack(&pack, ends, x, outflow, &objective, &gap, true);
-			if (state->shortlists.count > 0)
-				shortlist_of(state, p)->ends = ends;
+			if (state->fringes.count > 0)
+				fringe_of(state, p)->ends = ends;
 		}
 		poll_after(state->host, &work, 0);
 	}

@@ -35,7 +35,7 @@ struct Descent
 	const PackedEdges *packed;
 	Anchor *anchor;
 	double *flow;
-	Shortlists shortlists;
+	Fringes fringes;
 
 	int count;
 	DescentThread *threads;
@@ -139,7 +139,7 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 
 	/* Phases rename the members, and a shard, which has no degrees, never updates its lists. */
 	if (!context->settings->whole_epochs && phases == NULL && context->degree != NULL)
-		self->shortlists = shortlists_create(context, packed);
+		self->fringes = fringes_create(context, packed);
 	for (int t = 0; t < count; t++)
 	{
 		DescentThread *thread = &self->threads[t];
@@ -151,7 +151,7 @@ descent_create(const MethodContext *context, const PackedEdges *packed, Anchor *
 			.flow = self->flow,
 			.far = vertices >= FAR_VERTICES,
 			.scratch = NEW_ALIGNED(host, double, SCRATCH_SIZE(rows, packed->lanes)),
-			.shortlists = self->shortlists,
+			.fringes = self->fringes,
 		};
 		thread->runs = NEW_ARRAY(host, int32_t, packed->runs / count + 1);
 		thread->states = copied ? NEW_ALIGNED(host, VertexState, vertices) : anchor->states;
@@ -256,26 +256,26 @@ descent_start(Descent *self)
 }
 
 static void
-update_own_shortlists(void *state, int t)
+update_own_fringes(void *state, int t)
 {
 	Descent *self = state;
 	const KernelState *packs = &self->threads[t].packs;
 	const PackedEdges *packed = self->packed;
 	int64_t work = 0;
 
-	for (int32_t p = self->shortlists.first_pack + t; p < packed->count; p += self->count)
+	for (int32_t p = self->fringes.first_pack + t; p < packed->count; p += self->count)
 	{
-		shortlist_update(self->anchor->kernel, packs, p, self->anchor->centre, self->listing_time);
+		fringe_update(self->anchor->kernel, packs, p, self->anchor->centre, self->listing_time);
 		poll_after(packs->host, &work, (int64_t) packed->packs[p].rows * packed->lanes);
 	}
 }
 
 void
-descent_update_shortlists(Descent *self, ListingTime time)
+descent_update_fringes(Descent *self, ListingTime time)
 {
 	self->listing_time = time;
-	if (self->shortlists.count > 0)
-		team_run(self->team, update_own_shortlists, self);
+	if (self->fringes.count > 0)
+		team_run(self->team, update_own_fringes, self);
 }
 
 static void
@@ -362,10 +362,10 @@ descent_flows(Descent *self)
 	int64_t work = 0;
 
 	packs.host = self->context->host;
-	for (int32_t i = 0; i < self->shortlists.count; i++)
+	for (int32_t i = 0; i < self->fringes.count; i++)
 	{
-		shortlist_save_flows(&packs, self->shortlists.first_pack + i);
-		poll_after(packs.host, &work, 1 + self->shortlists.lists[i].count);
+		fringe_save_flows(&packs, self->fringes.first_pack + i);
+		poll_after(packs.host, &work, 1 + self->fringes.lists[i].count);
 	}
 	return self->flow;
 }

@@ -7,7 +7,7 @@
 
 #include "core/solve/methods/anchor.h"
 #include "core/solve/methods/phases.h"
-#include "core/solve/methods/shortlists.h"
+#include "core/solve/methods/fringes.h"
 
 /* Holds the packs' flows. */
 typedef struct Descent Descent;
@@ -26,8 +26,8 @@ extern void descent_move(Descent *descent, double flow_motion);
 /* Call after anything else has changed the anchor's states. */
 extern void descent_refresh(Descent *descent);
 
-/* Suit the shortlists to the anchor's centre.  Each solve must begin with this. */
-extern void descent_update_shortlists(Descent *descent, ListingTime time);
+/* Suit the fringes to the anchor's centre.  Each solve must begin with this. */
+extern void descent_update_fringes(Descent *descent, ListingTime time);
 
 /* The packs' share of the certificate at x.  Adds their flows to outflow. */
 extern Certificate descent_measure(Descent *descent, const double *x, double *outflow);

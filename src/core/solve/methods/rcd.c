@@ -11,7 +11,7 @@
 /* A split solve takes more epochs, so below this threads are better spent on separate problems. */
 #define SPLIT_SIZE 2000000
 
-/* Gap checks grow far apart, so shortlists are also looked at this often. */
+/* Gap checks grow far apart, so fringes are also looked at this often. */
 #define EPOCHS_PER_LISTING 16
 
 typedef struct TunedRcd
@@ -86,7 +86,7 @@ rcd_start(void *state, Problem problem)
 	rcd_forget_flows(self);
 	anchor_start(&self->anchor, problem);
 	descent_refresh(self->descent);
-	descent_update_shortlists(self->descent, LISTING_AT_START);
+	descent_update_fringes(self->descent, LISTING_AT_START);
 }
 
 double
@@ -109,7 +109,7 @@ rcd_epoch(void *state)
 
 	descent_move(self->descent, rcd_visit_edges(self));
 	if (self->anchor.epoch % EPOCHS_PER_LISTING == 0)
-		descent_update_shortlists(self->descent, LISTING_BETWEEN_CHECKS);
+		descent_update_fringes(self->descent, LISTING_BETWEEN_CHECKS);
 }
 
 Certificate
@@ -153,7 +153,7 @@ rcd_review(void *state, const double *outflow, Certificate whole)
 
 	anchor_review(&self->anchor, outflow, whole.gap);
 	descent_refresh(self->descent);
-	descent_update_shortlists(self->descent, LISTING_AFTER_CHECK);
+	descent_update_fringes(self->descent, LISTING_AFTER_CHECK);
 }
 
 const Method rcd_method = {

@@ -27,6 +27,7 @@ can_spread_in_lanes(const Dataset *dataset, const SolverSettings *solver, LabelS
 static int64_t
 later_bytes(const Graph *graph, SolverSettings solver, bool in_lanes)
 {
+	solver.whole_epochs = true; /* as in label_solver_create() */
 	if (in_lanes)
 		return solver.trace ? (int64_t) sizeof(LanePair) * graph->vertices : 0;
 	return scheduler_estimate_bytes(&solver, graph, LANE_COUNT) +

@@ -1,9 +1,9 @@
 /*
- * shortlists.h
+ * fringes.h
  *	  Keep the members near the two ends of each large edge, so that epochs need read no others.
  */
-#ifndef QDSFM_SHORTLISTS_H
-#define QDSFM_SHORTLISTS_H
+#ifndef QDSFM_FRINGES_H
+#define QDSFM_FRINGES_H
 
 #include "core/solve/kernels/kernel.h"
 #include "core/solve/methods/method.h"
@@ -17,16 +17,16 @@ typedef enum ListingTime
 } ListingTime;
 
 /* The most that they add to a solver's memory. */
-extern int64_t shortlists_estimate_bytes(const SolverSettings *settings, const Graph *graph);
+extern int64_t fringes_estimate_bytes(const SolverSettings *settings, const Graph *graph);
 
-/* Every pack is taken whole until its first shortlist_update(). */
-extern Shortlists shortlists_create(const MethodContext *context, const PackedEdges *packed);
+/* Every pack is taken whole until its first fringe_update(). */
+extern Fringes fringes_create(const MethodContext *context, const PackedEdges *packed);
 
 /* See that a wide pack's list holds the edge's two ends at x, or else take the pack whole. */
-extern void shortlist_update(const Kernel *kernel, const KernelState *state, int32_t pack,
-							 const double *x, ListingTime time);
+extern void fringe_update(const Kernel *kernel, const KernelState *state, int32_t pack,
+						  const double *x, ListingTime time);
 
 /* Bring a wide pack's part of state->flow up to date. */
-extern void shortlist_save_flows(const KernelState *state, int32_t pack);
+extern void fringe_save_flows(const KernelState *state, int32_t pack);
 
 #endif

@@ -1,13 +1,13 @@
 /*
- * shortlists.c
+ * fringes.c
  *	  Keep the members near the two ends of each large edge, so that epochs need read no others.
  *
- * Projecting an edge's shortlist is a step of descent in which its other members keep a flow of
+ * Projecting an edge's fringe is a step of descent in which its other members keep a flow of
  * zero.  So the flows stay feasible, and a poor list can cost time but never accuracy: a gap check
  * finds each edge's ends among all its members.  A list that misses an end is then made again.  If
  * none does, the gap is the same as if the other members did not exist, and descent can close it.
  */
-#include "core/solve/methods/shortlists.h"
+#include "core/solve/methods/fringes.h"
 
 #include "core/base/numbers.h"
 
@@ -24,7 +24,7 @@
 #define BYTES_PER_INCIDENCE 3
 
 int64_t
-shortlists_estimate_bytes(const SolverSettings *settings, const Graph *graph)
+fringes_estimate_bytes(const SolverSettings *settings, const Graph *graph)
 {
 	if (settings->whole_epochs || graph->hypergraph == NULL ||
 		graph->hypergraph->largest_edge <= LARGEST_NARROW)
@@ -41,11 +41,11 @@ most_members(const PackedEdges *packed, int32_t pack)
 	return packed->packs[pack].rows / SHORTNESS * packed->lanes;
 }
 
-Shortlists
-shortlists_create(const MethodContext *context, const PackedEdges *packed)
+Fringes
+fringes_create(const MethodContext *context, const PackedEdges *packed)
 {
 	Host *host = context->host;
-	Shortlists self = {.first_pack = packed->count};
+	Fringes self = {.first_pack = packed->count};
 	int64_t slots = 0;
 
 	for (; self.first_pack > 0 && packed->packs[self.first_pack - 1].wide; self.first_pack--)
@@ -53,10 +53,10 @@ shortlists_create(const MethodContext *context, const PackedEdges *packed)
 	if (self.count == 0)
 		return self;
 
-	self.lists = NEW_ARRAY(host, Shortlist, self.count);
+	self.lists = NEW_ARRAY(host, Fringe, self.count);
 	for (int32_t i = 0; i < self.count; poll_at(host, i++))
 	{
-		self.lists[i] = (Shortlist){.first = slots};
+		self.lists[i] = (Fringe){.first = slots};
 		slots += most_members(packed, self.first_pack + i);
 	}
 	self.slot = NEW_ARRAY(host, int32_t, slots);
@@ -67,10 +67,10 @@ shortlists_create(const MethodContext *context, const PackedEdges *packed)
 }
 
 void
-shortlist_save_flows(const KernelState *state, int32_t pack)
+fringe_save_flows(const KernelState *state, int32_t pack)
 {
-	const Shortlists *self = &state->shortlists;
-	const Shortlist *list = shortlist_of(state, pack);
+	const Fringes *self = &state->fringes;
+	const Fringe *list = fringe_of(state, pack);
 	double *flow = state->flow + state->edges->packs[pack].first_slot;
 
 	for (int64_t i = list->first; i < list->first + list->count; poll_at(state->host, i++))
@@ -78,9 +78,9 @@ shortlist_save_flows(const KernelState *state, int32_t pack)
 }
 
 static bool
-holds_both_ends(const KernelState *state, const Shortlist *list, const double *x)
+holds_both_ends(const KernelState *state, const Fringe *list, const double *x)
 {
-	const Shortlists *self = &state->shortlists;
+	const Fringes *self = &state->fringes;
 	int held = 0;
 
 	for (int64_t i = list->first; i < list->first + list->count; poll_at(state->host, i++))
@@ -91,9 +91,9 @@ holds_both_ends(const KernelState *state, const Shortlist *list, const double *x
 static void
 make_list(const Kernel *kernel, const KernelState *state, int32_t pack, const double *x)
 {
-	const Shortlists *self = &state->shortlists;
+	const Fringes *self = &state->fringes;
 	const PackedEdges *packed = state->edges;
-	Shortlist *list = shortlist_of(state, pack);
+	Fringe *list = fringe_of(state, pack);
 	int32_t *slot = self->slot + list->first;
 	double margin = NEARNESS * fabs(list->ends.top - list->ends.bottom);
 	Ends near = {list->ends.top - margin, list->ends.bottom + margin};
@@ -111,10 +111,10 @@ make_list(const Kernel *kernel, const KernelState *state, int32_t pack, const do
 }
 
 void
-shortlist_update(const Kernel *kernel, const KernelState *state, int32_t pack, const double *x,
-				 ListingTime time)
+fringe_update(const Kernel *kernel, const KernelState *state, int32_t pack, const double *x,
+			  ListingTime time)
 {
-	Shortlist *list = shortlist_of(state, pack);
+	Fringe *list = fringe_of(state, pack);
 
 	if (time == LISTING_AT_START)
 		list->count = list->tries = 0;
@@ -125,7 +125,7 @@ shortlist_update(const Kernel *kernel, const KernelState *state, int32_t pack, c
 	if (holds_both_ends(state, list, x))
 		return;
 
-	shortlist_save_flows(state, pack);
+	fringe_save_flows(state, pack);
 	list->count = 0;
 	if (list->tries < MOST_TRIES)
 	{
