@@ -23,32 +23,35 @@
 
 /* Call function(..., size, small) with constants for the common sizes. */
 #define SWITCH_ON_SIZE(function, size, ...)                                                        \
-	switch (size)                                                                                  \
+	do                                                                                             \
 	{                                                                                              \
-		case 2:                                                                                    \
-			function(__VA_ARGS__, 2, true);                                                        \
-			break;                                                                                 \
-		case 3:                                                                                    \
-			function(__VA_ARGS__, 3, true);                                                        \
-			break;                                                                                 \
-		case 4:                                                                                    \
-			function(__VA_ARGS__, 4, true);                                                        \
-			break;                                                                                 \
-		case 5:                                                                                    \
-			function(__VA_ARGS__, 5, true);                                                        \
-			break;                                                                                 \
-		case 6:                                                                                    \
-			function(__VA_ARGS__, 6, true);                                                        \
-			break;                                                                                 \
-		case 7:                                                                                    \
-			function(__VA_ARGS__, 7, true);                                                        \
-			break;                                                                                 \
-		case 8:                                                                                    \
-			function(__VA_ARGS__, 8, true);                                                        \
-			break;                                                                                 \
-		default:                                                                                   \
-			function(__VA_ARGS__, size, false);                                                    \
-	}
+		switch (size)                                                                              \
+		{                                                                                          \
+			case 2:                                                                                \
+				function(__VA_ARGS__, 2, true);                                                    \
+				break;                                                                             \
+			case 3:                                                                                \
+				function(__VA_ARGS__, 3, true);                                                    \
+				break;                                                                             \
+			case 4:                                                                                \
+				function(__VA_ARGS__, 4, true);                                                    \
+				break;                                                                             \
+			case 5:                                                                                \
+				function(__VA_ARGS__, 5, true);                                                    \
+				break;                                                                             \
+			case 6:                                                                                \
+				function(__VA_ARGS__, 6, true);                                                    \
+				break;                                                                             \
+			case 7:                                                                                \
+				function(__VA_ARGS__, 7, true);                                                    \
+				break;                                                                             \
+			case 8:                                                                                \
+				function(__VA_ARGS__, 8, true);                                                    \
+				break;                                                                             \
+			default:                                                                               \
+				function(__VA_ARGS__, size, false);                                                \
+		}                                                                                          \
+	} while (0)
 
 /* One edge, in the lanes from "lane" on. */
 typedef struct EdgeView
@@ -60,6 +63,8 @@ typedef struct EdgeView
 	int32_t size;
 	int lane;
 	bool small;
+	bool directed; /* it may be, so "role" is set */
+	const uint8_t *role;
 } EdgeView;
 
 FLOATS_INLINE Floats *

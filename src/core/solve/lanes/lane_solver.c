@@ -40,8 +40,8 @@ lanes_can_solve(Graph *graph, const SolverSettings *settings, double beta)
 {
 	HypergraphTraits traits = graph->traits;
 
-	return graph->hypergraph != NULL && !traits.directed && !traits.has_linear &&
-		   !traits.has_cardinality && !traits.has_set_function &&
+	return graph->hypergraph != NULL && !traits.has_linear && !traits.has_cardinality &&
+		   !traits.has_set_function &&
 		   (settings->method == METHOD_RCD || settings->method == METHOD_CG) &&
 		   settings->projection == PROJECTION_EXACT && beta >= SMALLEST_LANE_BETA &&
 		   beta <= LARGEST_LANE_BETA && has_close_weights(graph);

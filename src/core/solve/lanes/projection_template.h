@@ -12,6 +12,8 @@
  * a fixed number of Newton's steps, which leaves the CPU free to overlap it with the next.  If that
  * ends short, the edge's flows do not quite cancel until its next visit, and measure() allows for
  * it.
+ *
+ * In a directed edge only the sources count at the top, and only the targets at the bottom.
  */
 
 #define SMALL_STEPS 2
@@ -31,6 +33,26 @@ positive_part(Floats a)
 	return floats_max(a, floats_of(0));
 }
 
+/* Further than any level reaches, but finite, so that 0 times it is 0. */
+#define OUT_OF_REACH 1e30f
+
+/* Member i's value as the top sees it: far below, unless it is a source. */
+FLOATS_INLINE Floats
+as_source(const EdgeView *edge, int32_t i, Floats value)
+{
+	static const float away[ROLE_BOTH + 1] = {[ROLE_TARGET] = OUT_OF_REACH};
+
+	return value - (edge->directed ? away[edge->role[i]] : 0);
+}
+
+FLOATS_INLINE Floats
+as_target(const EdgeView *edge, int32_t i, Floats value)
+{
+	static const float away[ROLE_BOTH + 1] = {[ROLE_SOURCE] = -OUT_OF_REACH};
+
+	return value - (edge->directed ? away[edge->role[i]] : 0);
+}
+
 /* Where a member would be without the edge.  A large edge keeps that in place of its shifts. */
 #define UNSHIFTED(edge, held, i) (*((edge)->small ? &(held)[i] : shift_of(edge, i)))
 
@@ -41,8 +63,8 @@ sum_sides(const EdgeView *edge, Floats *held, Side *top, Side *bottom)
 	top->stiffness = top->moment = bottom->stiffness = bottom->moment = floats_of(0);
 	FOR_EACH_MEMBER (i, edge)
 	{
-		Floats below_top = top->extreme - UNSHIFTED(edge, held, i);
-		Floats above_bottom = UNSHIFTED(edge, held, i) - bottom->extreme;
+		Floats below_top = top->extreme - as_source(edge, i, UNSHIFTED(edge, held, i));
+		Floats above_bottom = as_target(edge, i, UNSHIFTED(edge, held, i)) - bottom->extreme;
 		Floats giving = where_at_most(below_top, top->level, floats_of(edge->degree[i]));
 		Floats taking = where_at_most(above_bottom, bottom->level, floats_of(edge->degree[i]));
 
@@ -100,9 +122,9 @@ project_edge(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 
 		PREFETCH(&x[edge->member[i + STRIP_LOOKAHEAD]]);
 		UNSHIFTED(edge, held, i) = unshifted;
-		top.extreme = floats_max(top.extreme, unshifted);
+		top.extreme = floats_max(top.extreme, as_source(edge, i, unshifted));
 		top.level = floats_max(top.level, move);
-		bottom.extreme = floats_min(bottom.extreme, unshifted);
+		bottom.extreme = floats_min(bottom.extreme, as_target(edge, i, unshifted));
 		bottom.level = floats_min(bottom.level, move);
 	}
 	bottom.level = -bottom.level;
@@ -110,15 +132,16 @@ project_edge(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 	FOR_EACH_MEMBER (i, edge)
 	{
 		Floats unshifted = UNSHIFTED(edge, held, i);
-		Floats move = positive_part(top.level - (top.extreme - unshifted)) -
-					  positive_part(bottom.level - (unshifted - bottom.extreme));
+		Floats move =
+			positive_part(top.level - (top.extreme - as_source(edge, i, unshifted))) -
+			positive_part(bottom.level - (as_target(edge, i, unshifted) - bottom.extreme));
 
 		SLICE(x[edge->member[i]], edge->lane) = unshifted - move;
 		*shift_of(edge, i) = move * stiffening.factor;
 	}
 }
 
-/* An edge of two has one flow, and needs no search. */
+/* An edge of two has one flow, and needs no search.  Any direction is from its first member. */
 FLOATS_INLINE void
 project_pair(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 {
@@ -134,8 +157,9 @@ project_pair(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 	}
 
 	Floats drop = unshifted[0] - unshifted[1];
+	Floats rise = -drop * (edge->directed ? (float) (edge->role[0] == edge->role[1]) : 1);
 
-	drop = where_at_most(floats_of((float) SMALLEST_LANE), floats_max(drop, -drop), drop);
+	drop = where_at_most(floats_of((float) SMALLEST_LANE), floats_max(drop, rise), drop);
 	for (int i = 0; i < 2; i++)
 	{
 		Floats move = drop * (i == 0 ? degree[1] * inverse : -degree[0] * inverse);
@@ -146,7 +170,8 @@ project_pair(const EdgeView *edge, float ease, Stiffening stiffening, Lanes *x)
 }
 
 FLOATS_INLINE EdgeView
-view_edge(const LaneFlows *flows, const Strip *strip, int32_t e, int32_t size, bool small)
+view_edge(const LaneFlows *flows, const Strip *strip, int32_t e, bool directed, int32_t size,
+		  bool small)
 {
 	int64_t first = strip->first_member + (int64_t) e * size;
 
@@ -156,12 +181,14 @@ view_edge(const LaneFlows *flows, const Strip *strip, int32_t e, int32_t size, b
 					  flows->shift + first * KERNEL_LANES,
 					  size,
 					  0,
-					  small};
+					  small,
+					  directed,
+					  directed ? flows->edges->role + first : NULL};
 }
 
 FLOATS_INLINE void
-project_strip(const LaneFlows *shared, Strip strip, Stiffening stiffening, Lanes *x, int32_t size,
-			  bool small)
+project_strip(const LaneFlows *shared, Strip strip, Stiffening stiffening, Lanes *x, bool directed,
+			  int32_t size, bool small)
 {
 	EdgeStrips edges = *shared->edges;
 	LaneFlows flows = {shared->host, &edges, shared->beta, shared->degree, shared->shift};
@@ -172,8 +199,8 @@ project_strip(const LaneFlows *shared, Strip strip, Stiffening stiffening, Lanes
 
 		if (edges.weight != NULL)
 			ease /= weight_of(&edges, &strip, e);
-		for (EdgeView edge = view_edge(&flows, &strip, e, size, small); edge.lane < KERNEL_LANES;
-			 edge.lane += FLOATS_WIDTH)
+		for (EdgeView edge = view_edge(&flows, &strip, e, directed, size, small);
+			 edge.lane < KERNEL_LANES; edge.lane += FLOATS_WIDTH)
 		{
 			if (size == 2)
 				project_pair(&edge, ease, stiffening, x);
@@ -192,7 +219,10 @@ descend(const LaneFlows *flows, const int32_t *order, Stiffening stiffening, Lan
 	{
 		Strip strip = flows->edges->strips[order[s]];
 
-		SWITCH_ON_SIZE(project_strip, strip.size, flows, strip, stiffening, x);
+		if (flows->edges->role != NULL)
+			SWITCH_ON_SIZE(project_strip, strip.size, flows, strip, stiffening, x, true);
+		else
+			SWITCH_ON_SIZE(project_strip, strip.size, flows, strip, stiffening, x, false);
 		poll_after(flows->host, &work, (int64_t) strip.edges * strip.size);
 	}
 }
@@ -217,8 +247,8 @@ measure_edge(const EdgeView *edge, float beta, float weight, LanePair *vertices,
 		Floats shift = *shift_of(edge, i);
 
 		PREFETCH(&vertices[edge->member[i + STRIP_LOOKAHEAD]]);
-		top = floats_max(top, x);
-		bottom = floats_min(bottom, x);
+		top = floats_max(top, as_source(edge, i, x));
+		bottom = floats_min(bottom, as_target(edge, i, x));
 		given += edge->degree[i] * positive_part(shift);
 		taken += edge->degree[i] * positive_part(-shift);
 	}
@@ -239,6 +269,13 @@ measure_edge(const EdgeView *edge, float beta, float weight, LanePair *vertices,
 		SLICE(vertex->sum, edge->lane) += out - in;
 	}
 
+	/* Flow from below the targets is misplaced too, and the edge costs nothing. */
+	if (edge->directed)
+	{
+		misplaced += amount * positive_part(bottom - top);
+		top = floats_max(top, bottom);
+	}
+
 	Floats tension = weight * (top - bottom);
 
 	SLICE(*objective, edge->lane) += tension * (top - bottom);
@@ -248,15 +285,15 @@ measure_edge(const EdgeView *edge, float beta, float weight, LanePair *vertices,
 
 FLOATS_INLINE void
 measure_strip(const LaneFlows *flows, Strip strip, LanePair *vertices, LaneCertificate *total,
-			  int32_t size, bool small)
+			  bool directed, int32_t size, bool small)
 {
 	Lanes objective = zero_lanes;
 	Lanes gap = zero_lanes;
 
 	for (int32_t e = 0; e < strip.edges; e++)
 	{
-		for (EdgeView edge = view_edge(flows, &strip, e, size, small); edge.lane < KERNEL_LANES;
-			 edge.lane += FLOATS_WIDTH)
+		for (EdgeView edge = view_edge(flows, &strip, e, directed, size, small);
+			 edge.lane < KERNEL_LANES; edge.lane += FLOATS_WIDTH)
 			measure_edge(&edge, flows->beta, weight_of(flows->edges, &strip, e), vertices,
 						 &objective, &gap);
 	}
@@ -274,7 +311,10 @@ measure(const LaneFlows *flows, LanePair *vertices)
 	{
 		Strip strip = flows->edges->strips[s];
 
-		SWITCH_ON_SIZE(measure_strip, strip.size, flows, strip, vertices, &total);
+		if (flows->edges->role != NULL)
+			measure_strip(flows, strip, vertices, &total, true, strip.size, false);
+		else
+			SWITCH_ON_SIZE(measure_strip, strip.size, flows, strip, vertices, &total, false);
 		poll_after(flows->host, &work, (int64_t) strip.edges * strip.size);
 	}
 	return total;
