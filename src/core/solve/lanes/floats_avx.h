@@ -21,6 +21,8 @@ typedef int32_t Bits __attribute__((vector_size(32)));
 /* clang-format off */
 FLOATS_INLINE Floats where_at_most(Floats a, Floats b, Floats value)
 	{ return (Floats) ((a <= b) & (Bits) value); }
+FLOATS_INLINE Floats choose_at_most(Floats a, Floats b, Floats value, Floats other)
+	{ return _mm256_blendv_ps(other, value, (Floats) (a <= b)); }
 FLOATS_INLINE Floats floats_max(Floats a, Floats b) { return _mm256_max_ps(a, b); }
 FLOATS_INLINE Floats floats_min(Floats a, Floats b) { return _mm256_min_ps(a, b); }
 FLOATS_INLINE Floats floats_root(Floats a) { return _mm256_sqrt_ps(a); }

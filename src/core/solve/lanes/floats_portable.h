@@ -25,6 +25,13 @@ where_at_most(Floats a, Floats b, Floats value)
 	return (Floats) ((a <= b) & (Bits) value);
 }
 
+/* The value where a <= b, and the other elsewhere. */
+FLOATS_INLINE Floats
+choose_at_most(Floats a, Floats b, Floats value, Floats other)
+{
+	return (Floats) ((Bits) other ^ ((a <= b) & ((Bits) value ^ (Bits) other)));
+}
+
 FLOATS_INLINE Floats
 floats_max(Floats a, Floats b)
 {
@@ -59,6 +66,8 @@ FLOATS_INLINE Floats floats_of(float value) { return (Floats){value, value, valu
 #define FLOATS_INLINE static inline
 
 FLOATS_INLINE Floats where_at_most(Floats a, Floats b, Floats value) { return a <= b ? value : 0; }
+FLOATS_INLINE Floats choose_at_most(Floats a, Floats b, Floats value, Floats other)
+	{ return a <= b ? value : other; }
 FLOATS_INLINE Floats floats_max(Floats a, Floats b) { return a > b ? a : b; }
 FLOATS_INLINE Floats floats_min(Floats a, Floats b) { return a < b ? a : b; }
 FLOATS_INLINE Floats floats_root(Floats a) { return sqrtf(a); }

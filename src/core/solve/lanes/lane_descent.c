@@ -6,6 +6,7 @@
  * agree on one.
  */
 #include "core/base/random.h"
+#include "core/solve/lanes/lane_costs.h"
 #include "core/solve/lanes/lane_method.h"
 
 /* The anchor's strength rises by this much per epoch, up to 1 / sqrt(beta). */
@@ -19,6 +20,7 @@ typedef struct Descent
 	float *shift; /* per incidence and lane */
 	bool has_shifts;
 	int32_t *order; /* of the strips */
+	CostWork *work; /* NULL if the solver has no costs */
 } Descent;
 
 /* Read in order, these cost a pass less than a second random access would. */
@@ -40,6 +42,8 @@ begin_descent(Host *host, const LaneSolver *solver, int lanes)
 
 	*self = (Descent){NEW_ALIGNED(host, float, solver->edges->incidences *lanes),
 					  .order = NEW_ARRAY(host, int32_t, solver->edges->count)};
+	if (solver->costs != NULL)
+		self->work = cost_work_create(host, solver->costs, lanes);
 	return self;
 }
 
@@ -49,7 +53,8 @@ flows_of(const LaneSolve *self)
 	const LaneSolver *solver = self->solver;
 	const Descent *own = self->state;
 
-	return (LaneFlows){self->space->host, solver->edges, solver->beta, solver->state, own->shift};
+	return (LaneFlows){self->space->host, solver->edges, solver->beta,
+					   solver->state,	  own->shift,	 own->work};
 }
 
 static float

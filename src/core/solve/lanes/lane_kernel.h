@@ -18,8 +18,9 @@ typedef struct LaneFlows
 	Host *host;
 	const EdgeStrips *edges;
 	float beta;
-	const float *degree; /* of each member, indexed like the strips' members */
-	float *shift;		 /* likewise, with a number for each lane of the kernel */
+	const float *degree;   /* of each member, indexed like the strips' members */
+	float *shift;		   /* likewise, with a number for each lane of the kernel */
+	struct CostWork *work; /* NULL if no edge has a cardinality cost */
 } LaneFlows;
 
 /* In an epoch, every vertex is "factor" times as stiff as its W. */

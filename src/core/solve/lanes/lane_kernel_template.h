@@ -4,6 +4,7 @@
  *
  * Include one of the floats_*.h files and define KERNEL_NAME before including this.
  */
+#include "core/solve/lanes/lane_costs.h"
 
 #ifndef KERNEL_LANES
 #define KERNEL_LANES LANE_COUNT
@@ -98,6 +99,8 @@ weight_of(const EdgeStrips *edges, const Strip *strip, int32_t e)
 }
 
 #include "core/solve/lanes/edge_sums_template.h"
+#include "core/solve/lanes/hyperedge_template.h"
+#include "core/solve/lanes/cardinality_template.h"
 #include "core/solve/lanes/projection_template.h"
 
 const LaneKernel KERNEL_NAME = {KERNEL_LANES, descend, measure, add_edge_sums};

@@ -19,9 +19,10 @@ typedef struct LaneSolver
 	const EdgeStrips *edges;
 	SolverSettings settings;
 	float beta;
-	double rounding;   /* the share by which any sum over an edge or at a vertex may be off */
-	float *degree;	   /* in the model; 0 for a vertex in no edge */
-	const void *state; /* the method's */
+	double rounding; /* the share by which any sum over an edge or at a vertex may be off */
+	float *degree;	 /* in the model; 0 for a vertex in no edge */
+	const struct LaneCosts *costs; /* NULL if no edge has a cardinality cost */
+	const void *state;			   /* the method's */
 } LaneSolver;
 
 /* One thread's solve.  The values are in space->value, and the scores go to space->x. */

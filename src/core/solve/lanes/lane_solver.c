@@ -6,10 +6,13 @@
  */
 #include "core/solve/lanes/lane_solver.h"
 
+#include "core/solve/lanes/lane_costs.h"
+
 /* Beyond these, floats lose too many digits. */
 #define SMALLEST_LANE_BETA 0.005
 #define LARGEST_LANE_BETA 20
 #define WIDEST_WEIGHT_RATIO 1e6
+#define WIDEST_COST_RATIO 1e4 /* of an edge's largest cut cost to 1, either way */
 
 /* A sum of floats is trusted to this share of its size, plus FLT_EPSILON / 2 for each term. */
 #define ROUNDING_SHARE 1e-5
@@ -20,17 +23,23 @@ lane_method(MethodId method)
 	return method == METHOD_CG ? &lane_linear_method : &lane_descent_method;
 }
 
+/* An edge's weight counts here as it does in the degrees. */
 static bool
 has_close_weights(const Graph *graph)
 {
-	const double *weight = graph->hypergraph->weight;
+	bool may_differ = graph->hypergraph->weight != NULL || graph->traits.has_cardinality;
 	double low = INFINITY;
 	double high = 0;
 
-	for (int32_t e = 0; weight != NULL && e < graph->size.edges; poll_at(graph->host, e++))
+	for (int32_t e = 0; may_differ && e < graph->size.edges; poll_at(graph->host, e++))
 	{
-		low = smaller(low, weight[e]);
-		high = larger(high, weight[e]);
+		Term term = hypergraph_term(graph->hypergraph, e);
+		double cost = cut_cost_largest(term.cost, term.size);
+
+		if (cost > WIDEST_COST_RATIO || cost < 1 / WIDEST_COST_RATIO)
+			return false;
+		low = smaller(low, term.weight * squared(cost));
+		high = larger(high, term.weight * squared(cost));
 	}
 	return high <= WIDEST_WEIGHT_RATIO * low;
 }
@@ -40,8 +49,7 @@ lanes_can_solve(Graph *graph, const SolverSettings *settings, double beta)
 {
 	HypergraphTraits traits = graph->traits;
 
-	return graph->hypergraph != NULL && !traits.has_linear && !traits.has_cardinality &&
-		   !traits.has_set_function &&
+	return graph->hypergraph != NULL && !traits.has_linear && !traits.has_set_function &&
 		   (settings->method == METHOD_RCD || settings->method == METHOD_CG) &&
 		   settings->projection == PROJECTION_EXACT && beta >= SMALLEST_LANE_BETA &&
 		   beta <= LARGEST_LANE_BETA && has_close_weights(graph);
@@ -53,7 +61,8 @@ longest_sum(Host *host, Graph *graph)
 {
 	const Hypergraph *edges = graph->hypergraph;
 	const double *degree = graph_degrees(graph);
-	int32_t *count = edges->weight != NULL ? hypergraph_edge_counts(host, edges) : NULL;
+	bool is_weighted = edges->weight != NULL || graph->traits.has_cardinality;
+	int32_t *count = is_weighted ? hypergraph_edge_counts(host, edges) : NULL;
 	double longest = edges->largest_edge;
 
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
@@ -65,7 +74,8 @@ longest_sum(Host *host, Graph *graph)
 LaneSolver *
 lane_solver_create(Host *host, Graph *graph, const SolverSettings *settings, double beta)
 {
-	const EdgeStrips *edges = graph_strips(graph);
+	const LaneCosts *costs = graph->traits.has_cardinality ? lane_costs_create(host, graph) : NULL;
+	const EdgeStrips *edges = costs != NULL ? &costs->edges : graph_strips(graph);
 	const double *degree = solver_degrees(settings, graph);
 	LaneSolver *self = NEW_ARRAY(host, LaneSolver, 1);
 
@@ -75,7 +85,8 @@ lane_solver_create(Host *host, Graph *graph, const SolverSettings *settings, dou
 						 *settings,
 						 (float) beta,
 						 ROUNDING_SHARE + FLT_EPSILON / 2 * longest_sum(host, graph),
-						 .degree = NEW_ARRAY(host, float, graph->vertices)};
+						 .degree = NEW_ARRAY(host, float, graph->vertices),
+						 .costs = costs};
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 		self->degree[v] = (float) (degree[v] / edges->unit);
 	self->state = self->method->prepare(host, self, graph);
@@ -95,7 +106,7 @@ lane_solve_create(Host *host, const LaneSolver *solver, LaneSpace *space)
 int64_t
 lane_solver_estimate_bytes(const Graph *graph, MethodId method)
 {
-	return INT64_C(12) * graph->vertices +
+	return INT64_C(12) * graph->vertices + lane_costs_estimate_bytes(graph) +
 		   lane_method(method)->solver_bytes_per_incidence * graph->size.incidences;
 }
 
@@ -105,7 +116,7 @@ lane_solve_estimate_bytes(const Graph *graph, MethodId method, int lanes)
 {
 	int64_t bytes = (int64_t) lane_method(method)->lane_bytes_per_incidence * lanes;
 
-	return (bytes + (bytes > 0)) * graph->size.incidences;
+	return (bytes + (bytes > 0)) * graph->size.incidences + cost_work_estimate_bytes(graph, lanes);
 }
 
 int64_t

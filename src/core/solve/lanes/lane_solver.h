@@ -2,9 +2,9 @@
  * lane_solver.h
  *	  Solve several problems at once, roughly, with one in each vector lane.
  *
- * The problems share a graph of ordinary undirected edges, and W = beta d.  Floats give a few
- * digits only, so the caller watches x and says when it is good enough.  The gap is measured
- * afterwards.
+ * The problems share a graph, whose edges have power 2 and no cut function, and W = beta d.  Floats
+ * give a few digits only, so the caller watches x and says when it is good enough.  The gap is
+ * measured afterwards.
  *
  * Weights are taken as multiples of the strips' unit.  So are W, the flows and the certificate.
  */
