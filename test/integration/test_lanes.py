@@ -94,6 +94,65 @@ def test_stopping_early_costs_no_accuracy(db, graph, share):
     assert quick < min(error(graph, ssl(db, {"tolerance": 1e-10})) + 0.005, 0.25)
 
 
+# Each gives the rows of a table of edges a direction, a cost, or one of several.
+NUMBERED = """(SELECT *, row_number() OVER (PARTITION BY edge ORDER BY md5(edge || ' ' || vertex)),
+                      count(*) OVER (PARTITION BY edge)::int AS size
+               FROM (SELECT DISTINCT edge, vertex FROM edges) AS members) AS numbered"""
+ROLE = "(ARRAY['target', 'source', 'both'])[1 + row_number % 3]"
+LISTED = "ARRAY(SELECT least(2 * k, size - k)::float8 FROM generate_series(1, size - 1) AS k)"
+HARDER_EDGES = {
+    "arcs": f"""SELECT edge, vertex, (ARRAY['source', 'target'])[row_number] AS role
+                FROM {NUMBERED} WHERE row_number <= 2 AND size > 1""",
+    "directed": f"SELECT edge, vertex, {ROLE} AS role FROM {NUMBERED} WHERE size > 1",
+    "theta": "SELECT edge, vertex, 0.5::float8 AS theta FROM edges",
+    "listed": f"SELECT edge, vertex, {LISTED} AS cut_costs FROM {NUMBERED} WHERE size > 1",
+    "mixed": f"""SELECT edge, vertex, 1 + edge % 7 AS weight,
+                        CASE edge % 4 WHEN 1 THEN {ROLE} ELSE 'both' END AS role,
+                        CASE edge % 4 WHEN 2 THEN 1::float8 END AS theta,
+                        CASE edge % 4 WHEN 3 THEN {LISTED} END AS cut_costs
+                 FROM {NUMBERED} WHERE size > 1""",
+}
+
+
+@pytest.mark.parametrize("kind", HARDER_EDGES)
+def test_directions_and_costs_give_nearly_the_exact_labels(db, kind):
+    graph = labelled.shop(30_000, 5)
+    store(db, graph, 0.1)
+    db.execute(f"CREATE TABLE harder AS {HARDER_EDGES[kind]}")
+    exact = ssl(db, {**by_hand({"spread": 1}), "tolerance": 1e-8}, "harder")
+    least = last_run(db)
+    for simd in SIMD_LEVELS:
+        db.execute("SET qdsfm.simd = %s", [simd])
+        quick, run = ssl(db, quickly({"spread": 1}), "harder"), last_run(db)
+        assert run.converged
+        assert 0 <= run.objective - least.objective <= run.gap < 0.05 * run.objective
+        assert np.mean([a.label == b.label for a, b in zip(quick, exact)]) > 0.97
+    default = error(graph, ssl(db, edges="harder"))
+    assert default < error(graph, ssl(db, {"tolerance": 1e-8}, "harder")) + 0.01
+
+
+@pytest.mark.parametrize("kind", HARDER_EDGES)
+def test_directions_and_costs_are_solved_in_lanes(db, kind):
+    """Only there does a trace start at epoch 1."""
+    store_planted(db)
+    db.execute(f"CREATE TABLE harder AS {HARDER_EDGES[kind]}")
+    assert ssl(db, edges="harder") == ssl(db, {"trace": True}, "harder")
+    assert db.row("SELECT min(epoch) FROM qdsfm_last_trace()").min == 1
+
+
+@pytest.mark.parametrize("giant", ["'both', 0.5", "(ARRAY['source', 'target'])[1 + i % 2], 0"])
+def test_a_giant_edge_with_a_cost_or_a_direction(db, giant):
+    store_planted(db, vertices=18000, labels=900, sizes=(4, 8), noise=0.1)
+    db.execute(f"""
+        CREATE TABLE harder AS
+        SELECT edge, vertex, 'both' AS role, 0::float8 AS theta FROM edges
+        UNION ALL SELECT -1, i, {giant} FROM generate_series(0, 17999) AS i""")
+    assert accuracy(hidden(ssl(db, quickly({"spread": 1}), "harder"))) > 0.8
+    quick = last_run(db)
+    ssl(db, {**quick.settings, "tolerance": 1e-5}, "harder")
+    assert 0 <= quick.objective - last_run(db).objective <= quick.gap
+
+
 def test_a_path_gets_more_epochs_than_a_shop(db):
     epochs = []
     for graph in labelled.shop(100_000, 4), labelled.path(30_000, 3, 12):
@@ -148,6 +207,21 @@ def test_edges_explain_the_scores_that_were_given(db, kind, sizes):
         if vertex in predicted:
             assert label == predicted[vertex].label
             assert (by_edges or 0) == pytest.approx(predicted[vertex].score, abs=1e-4)
+
+
+@pytest.mark.parametrize("kind", HARDER_EDGES)
+def test_edges_with_directions_and_costs_explain_their_scores(db, kind):
+    store_planted(db, classes=10)
+    db.execute(f"CREATE TABLE harder AS {HARDER_EDGES[kind]}")
+    options = quickly({"spread": 1})
+    predicted = {row.vertex: row for row in hidden(ssl(db, options, "harder"))}
+    explained = db.rows(
+        """SELECT vertex, sum(contribution) FILTER (WHERE edge IS NOT NULL) AS by_edges
+           FROM qdsfm_explain('harder', 'labels', 'harder', NULL, %s) GROUP BY 1""",
+        [Json(options)])
+    found = {vertex: by_edges or 0 for vertex, by_edges in explained if vertex in predicted}
+    assert len(found) > 50
+    assert found == pytest.approx({vertex: predicted[vertex].score for vertex in found}, abs=1e-4)
 
 
 def test_less_memory_narrows_the_work(db):

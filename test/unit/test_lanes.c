@@ -3,6 +3,8 @@
  *	  Problems in vector lanes against the solver in doubles, and the scan for nearest labels.
  */
 #include "core/solve/lanes/lane_solver.h"
+#include "core/graph/builder.h"
+#include "core/solve/lanes/lane_costs.h"
 #include "core/learn/nearest_labels.h"
 #include "harness.h"
 #include "instances.h"
@@ -19,9 +21,8 @@ typedef struct Trial
 
 /* Lane 0 has no values at all, and lane 1 has tiny ones, beside the ordinary ones of the rest. */
 static Trial
-pose_trial(Host *host, Random *random, Shape shape, Model model, double beta)
+pose_trial(Host *host, Random *random, Hypergraph edges, Model model, double beta)
 {
-	Hypergraph edges = random_hypergraph(host, random, shape);
 	Trial trial = {graph_prepare(host, edges), tight_settings(METHOD_AUTO), .beta = beta};
 
 	trial.settings.model = model;
@@ -30,10 +31,10 @@ pose_trial(Host *host, Random *random, Shape shape, Model model, double beta)
 	trial.degree = solver_degrees(&trial.settings, trial.graph);
 	for (int lane = 0; lane < LANE_COUNT; lane++)
 	{
-		double *value = NEW_ZEROED(host, double, shape.vertices);
-		double *weight = NEW_ARRAY(host, double, shape.vertices);
+		double *value = NEW_ZEROED(host, double, edges.vertices);
+		double *weight = NEW_ARRAY(host, double, edges.vertices);
 
-		for (int32_t v = 0; v < shape.vertices; v++)
+		for (int32_t v = 0; v < edges.vertices; v++)
 		{
 			if (lane > 0 && random_below(random, lane) == 0)
 				value[v] = (float) ((random_fraction(random) - 0.3) * (lane == 1 ? 1e-6 : 1));
@@ -75,6 +76,7 @@ static bool
 check_after(Host *host, Trial *trial, const LaneKernel *kernel, int64_t epochs)
 {
 	int32_t vertices = trial->graph->vertices;
+	bool is_plain = !trial->graph->traits.directed && !trial->graph->traits.has_cardinality;
 	LaneSpace space = lane_space_create(host, host, kernel, vertices);
 	double *x = NEW_ARRAY(host, double, vertices);
 	SolveStatus status;
@@ -99,15 +101,22 @@ check_after(Host *host, Trial *trial, const LaneKernel *kernel, int64_t epochs)
 		Outcome exact = trial->exact[lane].outcome;
 		double objective = trial->graph->strips.unit * found.objective.of[lane];
 		double gap = trial->graph->strips.unit * found.gap.of[lane];
+		double doubt = 0; /* it dwarfs the objective if most cuts cost far less than the largest */
 
 		for (int32_t v = 0; v < vertices; v++)
+		{
 			x[v] = LANE(space.x[v], lane);
+			doubt += solve.solver->rounding * trial->degree[v] * squared(x[v]);
+		}
 		CHECK(objective - gap <= exact.objective && exact.objective - exact.gap <= objective);
 		CHECK(weighted_distance(x, trial->exact[lane].x, trial->problems[lane].weight, vertices) <=
 			  gap);
-		if (status != SOLVE_CONVERGED)
+
+		/* The tiny lane has no say in when to stop, and on the harder edges it may be the slowest.
+		 */
+		if (status != SOLVE_CONVERGED || (lane == 1 && !is_plain))
 			continue;
-		CHECK(gap <= 1e-4 * (10 + 1 / trial->beta) * objective);
+		CHECK(gap <= 1e-4 * (10 + 1 / trial->beta) * objective + (is_plain ? 0 : 2 * doubt));
 		for (int32_t v = 0; v < vertices; v++)
 			CHECK_NEAR(x[v], trial->exact[lane].x[v], 1e-3 * trial->exact[lane].value_range);
 		check_flows(host, trial, &solve, lane, x);
@@ -116,27 +125,167 @@ check_after(Host *host, Trial *trial, const LaneKernel *kernel, int64_t epochs)
 }
 
 static void
-every_kernel_agrees_with_doubles_and_its_gap_is_true(Host *host)
+check_every_kernel(Host *host, Trial trial)
 {
 	const LaneKernel *kernels[] = {&narrow_lane_kernel, choose_lane_kernel(SIMD_PORTABLE),
 								   choose_lane_kernel(SIMD_AVX2), choose_lane_kernel(SIMD_AVX512)};
+
+	for (int k = 0; k < LENGTH(kernels); k++)
+	{
+		for (int64_t epochs = 1; epochs < 30; epochs *= 3)
+			check_after(host, &trial, kernels[k], epochs);
+		CHECK(check_after(host, &trial, kernels[k], 10000));
+	}
+}
+
+static void
+every_kernel_agrees_with_doubles_and_its_gap_is_true(Host *host)
+{
 	Random random = {1};
 
 	for (int number = 0; number < 24; number++)
 	{
 		int32_t largest = (int32_t[]){2, 4, 11, 90}[number % 4];
 		Shape shape = {100, largest < 20 ? 90 : 12, largest, .weight_spread = number % 3};
-		Trial trial =
-			pose_trial(host, &random, shape, number % 5 == 4 ? MODEL_CLIQUE : MODEL_HYPERGRAPH,
-					   (double[]){0.1, 0.01, 0.1, 10}[number / 6]);
 
-		for (int k = 0; k < LENGTH(kernels); k++)
-		{
-			for (int64_t epochs = 1; epochs < 30; epochs *= 3)
-				check_after(host, &trial, kernels[k], epochs);
-			CHECK(check_after(host, &trial, kernels[k], 10000));
-		}
+		check_every_kernel(host, pose_trial(host, &random, random_hypergraph(host, &random, shape),
+											number % 5 == 4 ? MODEL_CLIQUE : MODEL_HYPERGRAPH,
+											(double[]){0.1, 0.01, 0.1, 10}[number / 6]));
 	}
+}
+
+/* Each edge takes one of a graph's kinds at random. */
+typedef enum EdgeKind
+{
+	ORDINARY = 1,
+	DIRECTED = 2,
+	THETA = 4,
+	LISTED = 8
+} EdgeKind;
+
+/* A concave cost that peaks anywhere, and not at 1. */
+static CutCost
+random_listed_cost(Host *host, Random *random, int32_t size)
+{
+	double *costs = NEW_ARRAY(host, double, size);
+	double rise = 0.2 + 2 * random_fraction(random);
+	double fall = 0.2 + 2 * random_fraction(random);
+
+	for (int32_t k = 1; k < size; k++)
+		costs[k - 1] = smaller(rise * k, fall * sqrt(size - k));
+	return listed_cost(costs, size - 1);
+}
+
+/* Degrees follow a power law.  The first edge has the largest size, and the rest up to "usual". */
+static Hypergraph
+skewed_hypergraph(Host *host, Random *random, Shape shape, int32_t usual, int kinds)
+{
+	CutCost *costs = NEW_ARRAY(host, CutCost, shape.edges);
+	Hypergraph graph = {.vertices = shape.vertices, .costs = costs};
+	EdgeRows rows = {0};
+
+	for (int32_t e = 0; e < shape.edges; e++)
+	{
+		int32_t size = e == 0 ? shape.largest_edge : 2 + random_below(random, usual - 1);
+		int32_t vertex = -1;
+		int kind = 0;
+
+		while ((kind & kinds) == 0)
+			kind = 1 << random_below(random, 4);
+		for (int32_t left = size; left > 0; left--)
+		{
+			double room = shape.vertices - vertex - left;
+
+			vertex += 1 + (int32_t) (room * pow(random_fraction(random), 1 + left));
+			edge_rows_add(host, &rows, vertex,
+						  kind == DIRECTED ? 1 + random_below(random, 3) : ROLE_BOTH);
+		}
+		edge_rows_start_run(&rows, rows.vertex.count - size);
+		costs[e] = kind == THETA	? theta_cost(host, (1 + random_below(random, 4)) / 4.0, size)
+				   : kind == LISTED ? random_listed_cost(host, random, size)
+									: hyperedge_costs[0];
+		VECTOR_PUSH(host, rows.cost, e);
+		if (shape.weight_spread > 0)
+			VECTOR_PUSH(host, rows.weight,
+						pow(10, shape.weight_spread * (2 * random_fraction(random) - 1)));
+	}
+	CHECK(hypergraph_build(host, &graph, &rows, shape.edges, &(EdgeConflict){0}));
+	return graph;
+}
+
+static void
+check_kinds(Host *host, int kinds)
+{
+	Random random = {kinds};
+
+	for (int number = 0; number < 8; number++)
+	{
+		int32_t usual = (int32_t[]){2, 5, 11, 40}[number % 4];
+		Shape shape = {100, usual < 20 ? 70 : 12, 2 * usual - 2, .weight_spread = number % 3};
+		Hypergraph edges = skewed_hypergraph(host, &random, shape, usual, kinds);
+
+		check_every_kernel(host, pose_trial(host, &random, edges, MODEL_HYPERGRAPH,
+											(double[]){0.1, 0.01, 0.1, 10}[number / 2]));
+	}
+}
+
+static void
+directed_edges_agree_with_doubles(Host *host)
+{
+	check_kinds(host, DIRECTED);
+}
+
+static void
+cardinality_costs_agree_with_doubles(Host *host)
+{
+	check_kinds(host, THETA);
+	check_kinds(host, LISTED);
+}
+
+static void
+mixed_edges_agree_with_doubles(Host *host)
+{
+	check_kinds(host, ORDINARY | DIRECTED | THETA | LISTED);
+}
+
+static void
+large_edges_agree_with_doubles(Host *host)
+{
+	Random random = {3};
+
+	for (int number = 0; number < 3; number++)
+	{
+		Shape shape = {1100, 40, LARGEST_ACROSS_LANES + number % 2, .weight_spread = 1};
+		Hypergraph edges =
+			skewed_hypergraph(host, &random, shape, 6, (int[]){THETA, LISTED, DIRECTED}[number]);
+
+		check_every_kernel(host, pose_trial(host, &random, edges, MODEL_HYPERGRAPH, 1));
+	}
+}
+
+static bool
+can_solve_pair_and_triple(Host *host, CutCost of_triple)
+{
+	CutCost costs[] = {hyperedge_costs[0], of_triple};
+	Hypergraph edges = {3,
+						2,
+						3,
+						(int64_t[]){0, 2, 5},
+						(int32_t[]){0, 1, 0, 1, 2},
+						.cost_of = (int32_t[]){0, 1},
+						.costs = costs};
+	SolverSettings settings = tight_settings(METHOD_RCD);
+
+	return lanes_can_solve(graph_prepare(host, edges), &settings, 0.1);
+}
+
+static void
+costs_that_floats_cannot_take_are_refused(Host *host)
+{
+	CHECK(can_solve_pair_and_triple(host, listed_cost((double[]){900, 500}, 2)));
+	CHECK(!can_solve_pair_and_triple(host, listed_cost((double[]){2000, 1500}, 2)));
+	CHECK(!can_solve_pair_and_triple(host, listed_cost((double[]){1e-30, 1e-30}, 2)));
+	CHECK(!can_solve_pair_and_triple(host, hyperedge_costs[1]));
 }
 
 /* By relaxing every edge until nothing changes. */
@@ -207,6 +356,11 @@ main(void)
 {
 	static const Test tests[] = {
 		TEST(every_kernel_agrees_with_doubles_and_its_gap_is_true),
+		TEST(directed_edges_agree_with_doubles),
+		TEST(cardinality_costs_agree_with_doubles),
+		TEST(mixed_edges_agree_with_doubles),
+		TEST(large_edges_agree_with_doubles),
+		TEST(costs_that_floats_cannot_take_are_refused),
 		TEST(scans_find_a_nearest_label),
 	};
 
