@@ -248,7 +248,7 @@ project_cardinality(const EdgeView *edge, const float *cuts, float ease, Stiffen
 	}
 }
 
-FLOATS_FUNCTION void
+FLOATS_APART void
 project_cardinality_strip(const LaneFlows *flows, Strip strip, Stiffening stiffening, Lanes *x)
 {
 	if (strip.size > LARGEST_ACROSS_LANES)
@@ -353,7 +353,7 @@ measure_cardinality(const EdgeView *edge, const LaneFlows *flows, const float *c
 		2 * positive_part(tension * value - carried) + misfit * misfit * (1 / weight);
 }
 
-FLOATS_FUNCTION void
+FLOATS_APART void
 measure_cardinality_strip(const LaneFlows *flows, Strip strip, LanePair *vertices,
 						  LaneCertificate *total)
 {

@@ -210,6 +210,18 @@ project_strip(const LaneFlows *shared, Strip strip, Stiffening stiffening, Lanes
 	}
 }
 
+FLOATS_APART void
+project_ordinary_strip(const LaneFlows *flows, Strip strip, Stiffening stiffening, Lanes *x)
+{
+	SWITCH_ON_SIZE(project_strip, strip.size, flows, strip, stiffening, x, false);
+}
+
+FLOATS_APART void
+project_directed_strip(const LaneFlows *flows, Strip strip, Stiffening stiffening, Lanes *x)
+{
+	SWITCH_ON_SIZE(project_strip, strip.size, flows, strip, stiffening, x, true);
+}
+
 /* The gap needs flows that cancel, so the side that has more is scaled down to the other. */
 typedef struct Balance
 {

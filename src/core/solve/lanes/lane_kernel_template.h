@@ -13,9 +13,12 @@
 /* Up to this size, loops over an edge's members are unrolled, and its values stay in registers. */
 #define LARGEST_SMALL 8
 
+/* Each kind of edge is compiled apart, since one large function gets worse registers. */
 #ifdef __GNUC__
+#define FLOATS_APART FLOATS_FUNCTION __attribute__((noinline))
 #define UNROLL_MEMBERS _Pragma("GCC unroll 8")
 #else
+#define FLOATS_APART FLOATS_FUNCTION
 #define UNROLL_MEMBERS
 #endif
 

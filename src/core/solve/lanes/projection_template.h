@@ -39,9 +39,9 @@ descend(const LaneFlows *flows, const int32_t *order, Stiffening stiffening, Lan
 			if (!is_ordinary(flows, &strip, 0))
 				project_cardinality_strip(flows, strip, stiffening, x);
 			else if (flows->edges->role != NULL)
-				SWITCH_ON_SIZE(project_strip, strip.size, flows, strip, stiffening, x, true);
+				project_directed_strip(flows, strip, stiffening, x);
 			else
-				SWITCH_ON_SIZE(project_strip, strip.size, flows, strip, stiffening, x, false);
+				project_ordinary_strip(flows, strip, stiffening, x);
 			poll_after(flows->host, &work, (int64_t) strip.edges * strip.size);
 		}
 	}
