@@ -301,7 +301,7 @@ serve_as_shard(Host *host)
 {
 	Graph *graph = make_graph(host);
 	Shard *shard = shard_create(host, graph, &settings);
-	int64_t longest = 1 + 2 * (int64_t) graph->vertices;
+	int64_t longest = 1 + LANE_COUNT * (int64_t) graph->vertices;
 	double *request = NEW_ARRAY(host, double, longest);
 
 	answer = 0;

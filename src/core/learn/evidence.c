@@ -76,8 +76,8 @@ static void
 count_workers(EvidencePlan *plan)
 {
 	const Dataset *dataset = plan->dataset;
-	int64_t blocks =
-		count_blocks((Columns){NULL, FOLDS, 0, dataset->answers.outputs, .width = plan->kernel->lanes});
+	int64_t blocks = count_blocks(
+		(Columns){NULL, FOLDS, 0, dataset->answers.outputs, .width = plan->kernel->lanes});
 	int64_t rows = dataset->attributes != NULL ? dataset->attributes->rows : 0;
 	int64_t jobs = blocks * LONG_JOBS_PER_BLOCK;
 	bool is_small = dataset->graph->size.incidences + rows < FEWEST_INCIDENCES_FOR_THREADS;

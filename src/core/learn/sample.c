@@ -17,7 +17,8 @@
 static bool
 can_look_ahead(const Blend *blend, const EvidencePlan *plan, int folds)
 {
-	Columns columns = {NULL, folds, 0, plan->dataset->answers.outputs, .width = plan->kernel->lanes};
+	Columns columns = {NULL, folds, 0, plan->dataset->answers.outputs,
+					   .width = plan->kernel->lanes};
 	int64_t blocks = count_blocks(columns);
 
 	columns.set_count++;

@@ -20,7 +20,8 @@ scores_create(Host *host, Evidence *evidence, TrainingSet *sets, int set_count, 
 				   has_candidates(plan->dataset)};
 	Scores *self = NEW_ARRAY(host, Scores, 1);
 
-	*self = (Scores){evidence, host->open_scope(host), all, .vertex = sets->vertex, .kind = NEW_ARRAY(host, int, kinds)};
+	*self = (Scores){evidence, host->open_scope(host), all, .vertex = sets->vertex,
+					 .kind = NEW_ARRAY(host, int, kinds)};
 	self->place = NEW_ARRAY(host, int, kinds);
 	self->unit = NEW_ARRAY(host, double, kinds);
 	self->columns.outputs = 0;

@@ -5,6 +5,10 @@
 #ifndef QDSFM_FLOATS_PORTABLE_H
 #define QDSFM_FLOATS_PORTABLE_H
 
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
 #include "core/base/lanes.h"
 
 #define FLOATS_WIDTH GROUP_LANES
@@ -35,13 +39,21 @@ choose_at_most(Floats a, Floats b, Floats value, Floats other)
 FLOATS_INLINE Floats
 floats_max(Floats a, Floats b)
 {
-	return (Floats) (((a > b) & (Bits) a) | (~(a > b) & (Bits) b));
+#ifdef __SSE2__
+	return _mm_max_ps(a, b);
+#else
+	return choose_at_most(a, b, b, a);
+#endif
 }
 
 FLOATS_INLINE Floats
 floats_min(Floats a, Floats b)
 {
-	return (Floats) (((a < b) & (Bits) a) | (~(a < b) & (Bits) b));
+#ifdef __SSE2__
+	return _mm_min_ps(a, b);
+#else
+	return choose_at_most(b, a, b, a);
+#endif
 }
 
 FLOATS_INLINE Floats
