@@ -100,7 +100,7 @@ graph_strips(Graph *self)
 					  ? typical_size(self->host, target_weight, self->vertices)
 					  : 1;
 
-	self->strips = strip_edges(self->host, self->hypergraph, unit);
+	self->strips = strip_edges(self->host, self->hypergraph, NULL, unit);
 	return &self->strips;
 }
 

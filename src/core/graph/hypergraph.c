@@ -51,6 +51,7 @@ hypergraph_vertex_edges(Host *host, const Hypergraph *graph, int roles)
 	/* Count vertex v in start[v + 2], so that the second pass leaves its start in start[v]. */
 	int64_t *start = NEW_ZEROED(host, int64_t, (int64_t) graph->vertices + 2);
 	int32_t *edges = NULL;
+	int64_t last = hypergraph_incidences(graph) - 1;
 	int64_t work = 0;
 
 	for (int pass = 0; pass < 2; pass++)
@@ -63,6 +64,9 @@ hypergraph_vertex_edges(Host *host, const Hypergraph *graph, int roles)
 
 			for (int32_t i = first; i < end; poll_at(host, i++))
 			{
+				PREFETCH(&start[graph->members[smaller_count(
+									graph->start[e] + i + PREFETCH_DISTANCE, last)] +
+								1]);
 				if (pass == 0)
 					start[term.members[i] + 2]++;
 				else

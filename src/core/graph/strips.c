@@ -26,9 +26,9 @@ bin_of(int32_t size)
 	return size > LARGEST_SORTED ? LARGEST_SORTED + 1 : size;
 }
 
-/* Leave each bin pointing to where its edges will go. */
-static void
-place_bins(Host *host, const Hypergraph *graph, Bin *bins)
+/* Leave each bin pointing to where its edges will go, and return where the last one ends. */
+static Bin
+place_bins(Host *host, const Hypergraph *graph, const bool *wanted, Bin *bins)
 {
 	Bin next = {0};
 
@@ -36,6 +36,8 @@ place_bins(Host *host, const Hypergraph *graph, Bin *bins)
 	{
 		int32_t size = (int32_t) (graph->start[e + 1] - graph->start[e]);
 
+		if (wanted != NULL && !wanted[e])
+			continue;
 		bins[bin_of(size)].next_edge++;
 		bins[bin_of(size)].next_member += size;
 	}
@@ -47,35 +49,39 @@ place_bins(Host *host, const Hypergraph *graph, Bin *bins)
 		next.next_edge += counts.next_edge;
 		next.next_member += counts.next_member;
 	}
+	return next;
 }
 
 EdgeStrips
-strip_edges(Host *host, const Hypergraph *graph, double unit)
+strip_edges(Host *host, const Hypergraph *graph, const bool *wanted, double unit)
 {
-	int64_t incidences = hypergraph_incidences(graph);
+	Bin bins[BINS] = {0};
+	Bin end = place_bins(host, graph, wanted, bins);
+	int64_t incidences = end.next_member;
 	int64_t length = smaller_count(incidences / FEWEST_STRIPS, LONGEST_STRIP);
 	EdgeStrips self = {
 		.vertices = graph->vertices,
 		.incidences = incidences,
 		.member = NEW_ARRAY(host, int32_t, incidences + STRIP_LOOKAHEAD),
 		.role = graph->sides != NULL ? NEW_ARRAY(host, uint8_t, incidences) : NULL,
-		.edge = NEW_ARRAY(host, int32_t, graph->edges),
-		.weight = graph->weight != NULL ? NEW_ARRAY(host, float, graph->edges) : NULL,
+		.edge = NEW_ARRAY(host, int32_t, end.next_edge),
+		.weight = graph->weight != NULL ? NEW_ARRAY(host, float, end.next_edge) : NULL,
 		.unit = unit,
 	};
 	VECTOR(Strip) strips = {0};
 	int32_t open_strip[BINS] = {0};
-	Bin bins[BINS] = {0};
 	int64_t work = 0;
 
 	VECTOR_RESERVE(host, strips, BINS);
-	place_bins(host, graph, bins);
 	for (int32_t e = 0; e < graph->edges; e++)
 	{
 		Term term = hypergraph_term(graph, e);
 		int32_t size = term.size;
 		Bin *bin = &bins[bin_of(size)];
 
+		poll_after(host, &work, size);
+		if (wanted != NULL && !wanted[e])
+			continue;
 		if (bin->edges_left-- == 0)
 		{
 			open_strip[bin_of(size)] = (int32_t) strips.count;
@@ -91,7 +97,6 @@ strip_edges(Host *host, const Hypergraph *graph, double unit)
 			self.weight[bin->next_edge] = strip_weight(graph->weight[e], unit);
 		self.edge[bin->next_edge++] = e;
 		bin->next_member += size;
-		poll_after(host, &work, size);
 	}
 	host_clear(host, self.member + incidences, STRIP_LOOKAHEAD, sizeof(int32_t));
 	self.count = (int32_t) strips.count;

@@ -70,7 +70,8 @@ strip_weight(double weight, double unit)
 	return (float) clamped(weight / unit, 1 / STRIP_WEIGHT_RANGE, STRIP_WEIGHT_RANGE);
 }
 
-extern EdgeStrips strip_edges(Host *host, const Hypergraph *graph, double unit);
+/* "wanted" is per edge, or NULL for all. */
+extern EdgeStrips strip_edges(Host *host, const Hypergraph *graph, const bool *wanted, double unit);
 
 /* An upper bound on what that allocates. */
 extern int64_t strips_estimate_bytes(int64_t edges, int64_t incidences);

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/learn/candidates/search.h"
+#include "core/learn/evidence/common/labelled_edges.h"
 
 /* More threads than this would mostly wait for the longest of a block's jobs. */
 #define LONG_JOBS_PER_BLOCK 3
@@ -115,6 +116,13 @@ evidence_narrow_plan(EvidencePlan *plan)
 	return true;
 }
 
+static bool
+keeps_labelled_edges(const Dataset *dataset)
+{
+	return dataset->graph->hypergraph != NULL && dataset->scoring != SCORE_AS_RELEASED &&
+		   is_slow_to_label(dataset);
+}
+
 int64_t
 evidence_estimate_bytes(const EvidencePlan *plan, int64_t beside_spaces)
 {
@@ -143,6 +151,8 @@ evidence_estimate_bytes(const EvidencePlan *plan, int64_t beside_spaces)
 		bytes += most_sets(dataset) * candidates_estimate_bytes(dataset);
 		passing = larger_count(passing, search_estimate_bytes(dataset, plan->workers));
 	}
+	if (keeps_labelled_edges(dataset))
+		bytes += strips_estimate_bytes(graph->size.edges, graph->size.incidences / 2);
 	if (graph->hypergraph == NULL)
 		return bytes + passing;
 
@@ -194,6 +204,8 @@ evidence_create(Host *parent, EvidencePlan plan, const Dataset *dataset)
 	}
 	if (graph->hypergraph != NULL)
 		graph_strips(graph);
+	if (keeps_labelled_edges(dataset))
+		self->labelled = strip_labelled_edges(host, graph, &dataset->answers);
 	return self;
 }
 

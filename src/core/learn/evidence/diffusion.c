@@ -58,18 +58,28 @@ hold_labels(const Job *job, Lanes *score, bool any_class)
 	}
 }
 
+static void
+sum_in_round(const Job *job, const Lanes *value, int round)
+{
+	job_give_values(job, value);
+	if (round == 0 || (round == ROUNDS - 1 && block_is_held_out(&job->block)))
+		job_sum_labelled_edges(job, EDGE_MEAN);
+	else
+		job_sum_edges(job, 1, EDGE_MEAN);
+}
+
 /*
  * A block may have only some of the classes.  But in a relay the scores of all of them sum to 1 at
  * each vertex that is reached, which space->spare says.  So passing that on gives what they will
  * sum to.  Leave 1 over that in space->value, and return whether any vertex is newly reached.
  */
 static bool
-find_totals(const Job *job)
+find_totals(const Job *job, int round)
 {
 	LaneSpace *space = job->space;
 	float newly = 0;
 
-	job_sum_values(job, space->spare, EDGE_MEAN);
+	sum_in_round(job, space->spare, round);
 	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(space->host, v++))
 	{
 		Lanes total = space->pairs[v].sum;
@@ -108,8 +118,8 @@ pass_labels(const Job *job, int kind)
 	}
 	for (int round = 0; round < ROUNDS; round++)
 	{
-		totals_change = totals_change && find_totals(job);
-		job_sum_values(job, space->x, EDGE_MEAN);
+		totals_change = totals_change && find_totals(job, round);
+		sum_in_round(job, space->x, round);
 		for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
 		{
 			Lanes sum = space->pairs[v].sum;

@@ -152,7 +152,7 @@ membership_create(Supply *supply)
 		.label_scale = NEW_ARRAY(host, float, labels->count),
 	};
 	if (graph->hypergraph != NULL)
-		self->overlaps = strip_labelled_edges(host, graph, labels);
+		self->overlaps = strip_overlaps(host, graph, labels);
 	for (int32_t v = 0; v < graph->vertices; poll_at(host, v++))
 	{
 		double bounded =
@@ -177,8 +177,7 @@ membership_bytes(const EvidencePlan *plan)
 		13 + has_candidates(dataset) * most_sets(dataset) * (int64_t) sizeof(ClassList);
 
 	return INT64_C(5) * graph->vertices + per_label * dataset->answers.count +
-		   (graph->hypergraph != NULL ? labelled_edges_estimate_bytes(graph, &dataset->answers)
-									  : 0);
+		   (graph->hypergraph != NULL ? overlaps_estimate_bytes(graph, &dataset->answers) : 0);
 }
 
 /* This takes a set in each lane. */
@@ -200,7 +199,7 @@ find_met_labels(const Job *job, Columns columns)
 		for (int32_t i = 0; i < self->labels->count; poll_at(space->host, i++))
 			space->pairs[i] = (LanePair){space->value[i], zero_lanes};
 		move_to_vertices(job);
-		job_sum_edges(&of_sets, 1, EDGE_TOTAL);
+		job_sum_labelled_edges(&of_sets, EDGE_TOTAL);
 		for (int32_t v = 0; v < vertices; poll_at(space->host, v++))
 		{
 			for (int lane = 0; lane < of_sets.block.count; lane++)
@@ -287,7 +286,7 @@ membership_run(const Job *job)
 			LANE(intercept_if_met[sets], lane) =
 				sets >> block->set_number[lane] & 1 ? LANE(intercept, lane) : 0;
 	}
-	job_sum_edges(job, 1, EDGE_TOTAL);
+	job_sum_labelled_edges(job, EDGE_TOTAL);
 	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(space->host, v++))
 		space->x[v] = lanes_plus(lanes_scaled(space->pairs[v].sum, self->scale[v]),
 								 intercept_if_met[self->meets_label[v]]);

@@ -77,6 +77,7 @@ typedef struct Evidence
 	bool *wanted; /* per kind; at first, all are */
 	Team *team;	  /* NULL for one thread */
 	Worker *workers;
+	EdgeStrips labelled;	 /* see strip_labelled_edges(); only where they save much time */
 	Host *of_spaces;		 /* the scope of the workers' spaces; NULL while they have no arrays */
 	struct Supply *supplies; /* up to one with no producer */
 } Evidence;

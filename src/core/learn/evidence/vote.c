@@ -58,7 +58,7 @@ vote_run(const Job *job)
 	LaneSpace *space = job->space;
 
 	place_labels(job);
-	job_sum_edges(job, 1, EDGE_LOG_OF_OTHERS);
+	job_sum_labelled_edges(job, EDGE_LOG_OF_OTHERS);
 	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(space->host, v++))
 		space->x[v] = space->pairs[v].sum;
 	job->deliver(job, 0, space->x, job->dataset->graph->strips.unit);

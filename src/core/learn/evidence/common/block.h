@@ -40,6 +40,13 @@ block_output(const Block *block, int32_t vertex, int lane)
 									 : block->output[lane];
 }
 
+/* Will its scores be read only at vertices that have answers?  The set of all comes first. */
+static inline bool
+block_is_held_out(const Block *block)
+{
+	return block->set[0]->fold != NO_FOLD;
+}
+
 static inline int64_t
 count_blocks(Columns columns)
 {

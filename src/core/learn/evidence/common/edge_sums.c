@@ -123,10 +123,27 @@ job_sum_edges(const Job *job, float factor, EdgeSum kind)
 }
 
 void
-job_sum_values(const Job *job, const Lanes *value, EdgeSum kind)
+job_sum_labelled_edges(const Job *job, EdgeSum kind)
+{
+	const EdgeStrips *labelled = &job->supply->evidence->labelled;
+
+	if (labelled->member != NULL)
+		job_sum_strips(job, labelled, job->block.candidates, 1, kind);
+	else
+		job_sum_edges(job, 1, kind);
+}
+
+void
+job_give_values(const Job *job, const Lanes *value)
 {
 	for (int32_t v = 0; v < job->dataset->graph->vertices; poll_at(job->space->host, v++))
 		job->space->pairs[v] = (LanePair){value[v], zero_lanes};
+}
+
+void
+job_sum_values(const Job *job, const Lanes *value, EdgeSum kind)
+{
+	job_give_values(job, value);
 	job_sum_edges(job, 1, kind);
 }
 
@@ -156,7 +173,11 @@ find_edge_votes(const Job *job)
 	const Graph *graph = job->dataset->graph;
 	LaneSpace *space = job->space;
 
-	job_sum_values(job, space->x, EDGE_ROOT_OF_MEAN);
+	job_give_values(job, space->x);
+	if (block_is_held_out(&job->block))
+		job_sum_labelled_edges(job, EDGE_ROOT_OF_MEAN);
+	else
+		job_sum_edges(job, 1, EDGE_ROOT_OF_MEAN);
 	for (int32_t v = 0; v < graph->vertices; poll_at(space->host, v++))
 		space->value[v] = lanes_scaled(space->pairs[v].sum, inverse_weight(graph, v));
 }

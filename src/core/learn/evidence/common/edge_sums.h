@@ -10,11 +10,18 @@
 /* As a LaneKernel's add_edge_sums(), on the pairs of the job's space. */
 extern void job_sum_edges(const Job *job, float factor, EdgeSum kind);
 
+/*
+ * The same, but it may skip the edges in which no member has an answer.  That will do if only those
+ * members are given anything, or if the sums are only for held-out rows.
+ */
+extern void job_sum_labelled_edges(const Job *job, EdgeSum kind);
+
 /* The same on other edges.  If the block has candidates, give those of these edges' vertices. */
 extern void job_sum_strips(const Job *job, const EdgeStrips *edges, const ClassList *candidates,
 						   float factor, EdgeSum kind);
 
-/* Set each pair to a vertex's value and a sum of 0, and then sum the edges. */
+/* Set each pair to a vertex's value and a sum of 0.  The second then sums the edges. */
+extern void job_give_values(const Job *job, const Lanes *value);
 extern void job_sum_values(const Job *job, const Lanes *value, EdgeSum kind);
 
 /* Per vertex: 1 over the weight that its sums have, or 0 if it is no edge's target. */

@@ -1,6 +1,6 @@
 /*
  * labelled_edges.c
- *	  The edges, cut down to their labelled members.
+ *	  The edges that have a labelled member.
  */
 #include "core/learn/evidence/common/labelled_edges.h"
 
@@ -35,7 +35,29 @@ count_labelled_members(const Graph *graph, const Answers *labels)
 }
 
 EdgeStrips
-strip_labelled_edges(Host *parent, Graph *prepared, const Answers *labels)
+strip_labelled_edges(Host *host, Graph *prepared, const Answers *labels)
+{
+	const Hypergraph *graph = prepared->hypergraph;
+	uint64_t *labelled = mark_labelled(host, graph->vertices, labels);
+	bool *wanted = NEW_ZEROED(host, bool, graph->edges);
+	int64_t incidences = 0;
+	EdgeStrips strips = {0};
+
+	for (int32_t e = 0; e < graph->edges; e++)
+	{
+		for (int64_t i = graph->start[e]; i < graph->start[e + 1]; poll_at(host, i++))
+			wanted[e] |= has_bit(labelled, graph->members[i]);
+		incidences += wanted[e] * (graph->start[e + 1] - graph->start[e]);
+	}
+	if (incidences <= prepared->size.incidences / 2)
+		strips = strip_edges(host, graph, wanted, graph_strips(prepared)->unit);
+	host_release(host, wanted);
+	host_release(host, labelled);
+	return strips;
+}
+
+EdgeStrips
+strip_overlaps(Host *parent, Graph *prepared, const Answers *labels)
 {
 	Host *host = parent->open_scope(parent);
 	int64_t count = count_labelled_members(prepared, labels);
@@ -70,14 +92,14 @@ strip_labelled_edges(Host *parent, Graph *prepared, const Answers *labels)
 		cut.start[cut.edges] = found;
 	}
 
-	EdgeStrips strips = strip_edges(parent, &cut, graph_strips(prepared)->unit);
+	EdgeStrips strips = strip_edges(parent, &cut, NULL, graph_strips(prepared)->unit);
 
 	host->close_scope(host);
 	return strips;
 }
 
 int64_t
-labelled_edges_estimate_bytes(const Graph *graph, const Answers *labels)
+overlaps_estimate_bytes(const Graph *graph, const Answers *labels)
 {
 	int64_t members = count_labelled_members(graph, labels);
 	int64_t edges = smaller_count(graph->size.edges, members);

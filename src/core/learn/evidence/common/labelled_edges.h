@@ -1,6 +1,6 @@
 /*
  * labelled_edges.h
- *	  The edges, cut down to their labelled members.
+ *	  The edges that have a labelled member.
  */
 #ifndef QDSFM_LABELLED_EDGES_H
 #define QDSFM_LABELLED_EDGES_H
@@ -8,10 +8,13 @@
 #include "core/graph/graph.h"
 #include "core/learn/answers.h"
 
-/* Their vertices are the labels' positions.  They have the graph's unit, and no direction. */
+/* The whole of them.  They have no "member" if they are more than half of the graph. */
 extern EdgeStrips strip_labelled_edges(Host *host, Graph *graph, const Answers *labels);
 
+/* Cut down to those members, which are numbered as the labels are, and with no direction. */
+extern EdgeStrips strip_overlaps(Host *host, Graph *graph, const Answers *labels);
+
 /* An upper bound on what that allocates. */
-extern int64_t labelled_edges_estimate_bytes(const Graph *graph, const Answers *labels);
+extern int64_t overlaps_estimate_bytes(const Graph *graph, const Answers *labels);
 
 #endif
