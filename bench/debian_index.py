@@ -13,7 +13,6 @@ RELATIONS = ("Pre-Depends", "Depends", "Recommends", "Suggests")
 class Package:
     maintainer: int  # a number in place of the address
     title: str
-    section: str
     needs: list[int]  # positions of other packages
 
 
@@ -42,6 +41,6 @@ def read_packages() -> list[Package]:
         names = {name.strip() for name in re.findall(r"(?:^|[,|])\s*([\w.+-]+)", relations)}
         packages.append(Package(
             maintainers.setdefault(address, len(maintainers)),
-            stanza.get("Description", ""), stanza.get("Section", ""),
+            stanza.get("Description", ""),
             sorted(position[name] for name in names if name in position)))
     return packages

@@ -55,6 +55,24 @@ def shop(incidences: int, classes: int) -> Labelled:
                              np.arange(aisles * AISLE) // AISLE % classes)
 
 
+def catalogue(rows: int, classes: int) -> tuple[list[str], Integers]:
+    """Titles in Greek letters, and their classes, of which a few are large and most are small.
+
+    Of a title's six words, two are probably of its class, one is of its family of ten classes, and
+    three say nothing.
+    """
+    random = np.random.default_rng(0)
+    size = 1 / np.arange(5, classes + 5)
+    truth = random.choice(classes, (rows, 1), p=size / size.sum())
+    named = np.where(random.random((rows, 2)) < 0.6, truth, random.integers(classes, size=(rows, 2)))
+    words = np.hstack([3 * (4 * named + random.integers(4, size=(rows, 2))),
+                       3 * (3 * (truth // 10) + random.integers(3, size=(rows, 1))) + 1,
+                       3 * (random.zipf(1.5, (rows, 3)) % 999) + 2])
+    greek = str.maketrans("0123456789", "βγδζθκλμπρ")
+    return ([" ".join("λα" + str(word).translate(greek) for word in row) for row in words],
+            truth.ravel().astype(np.int32))
+
+
 def path(vertices: int, size: int, stretches: int) -> Labelled:
     """Edges of `size` consecutive vertices. Four classes take equal stretches in turn."""
     members = np.arange(vertices - size + 1)[:, np.newaxis] + np.arange(size)

@@ -14,7 +14,7 @@ import sklearn
 import datasets
 import pages
 import plots
-from accuracy import changes, generated, questions, recommending, tables
+from accuracy import changes, generated, many_classes, questions, recommending, sharded, tables
 from accuracy.cases import CASES, Array, Case
 from accuracy.errors import Tally, measure
 from accuracy.table_cases import TABLE_CASES
@@ -87,7 +87,8 @@ def plot_reliability(results: Results, path: Path) -> None:
 
 def parse_arguments() -> argparse.Namespace:
     names = list(dict.fromkeys([*(case.name for case in CASES), *TABLE_CASES,
-                                *questions.EMBEDDED, *recommending.RECOMMENDED]))
+                                *questions.EMBEDDED, *recommending.RECOMMENDED,
+                                many_classes.NAME]))
     parser = argparse.ArgumentParser(prog="accuracy", description=__doc__)
     parser.add_argument("sets", nargs="*", help=f"any of {', '.join(names)}")
     parser.add_argument("--splits", type=int, help="run so many trials of each kind")
@@ -127,7 +128,11 @@ def main() -> None:
     embedded = measure_named(questions.measure_vectors, questions.EMBEDDED)
     seeded = measure_named(questions.measure_seeds, questions.SEEDED)
     recommended = measure_named(recommending.measure, recommending.RECOMMENDED)
-    measured: list[Sized] = [results, predicted, embedded, recommended]
+    in_shards = measure_named(sharded.measure, sharded.NAMES)
+    has_debian = not arguments.sets or many_classes.NAME in arguments.sets
+    maintained = measure_all(many_classes.measure, list(many_classes.SHARES) * has_debian,
+                             arguments.splits)
+    measured: list[Sized] = [results, predicted, embedded, recommended, maintained]
     if not any(measured):
         raise SystemExit("nothing was measured")
 
@@ -135,6 +140,8 @@ def main() -> None:
         **tables.blocks(predicted),
         **questions.blocks(embedded, seeded),
         "recommendations": recommending.block(recommended),
+        "many-classes": many_classes.block(maintained),
+        "shards": sharded.block(in_shards),
         "errors": "\n\n".join(error_table(results, share) for share in SHARES if results),
         "confidence": confidence_table(results) if results else "",
         "changes": changes.report() if changes.CASE in results else "",
@@ -144,7 +151,8 @@ def main() -> None:
     print("\n\n".join(filter(None, blocks.values())))
 
     # A quick look must not change the manual.
-    wanted: list[Sized] = [CASES, TABLE_CASES, questions.EMBEDDED, recommending.RECOMMENDED]
+    wanted: list[Sized] = [CASES, TABLE_CASES, questions.EMBEDDED, recommending.RECOMMENDED,
+                           many_classes.SHARES]
     if arguments.splits or sum(map(len, measured)) < sum(map(len, wanted)):
         print(f"This was a partial run, so {PAGE} is unchanged.", file=sys.stderr)
         return

@@ -12,13 +12,15 @@ import datasets
 import pages
 from speed import (baseline, cardinality, cliffs, communities, default_call, labels, large, lookups,
                    neighbors, nights, one_vertex, pagerank, questions, recommend, shards, shop,
-                   similar, stalls, stored)
+                   similar, stalls, stored, variants)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "speed.md"
 SECTIONS: dict[str, Callable[[Bench], str]] = {
     "default": default_call.run_shop,
     "default-walmart": default_call.run_walmart,
+    "default-edges": variants.run_edges,
+    "default-titles": variants.run_titles,
     "default-100": default_call.run_largest_shop,
     "synthetic": baseline.run_synthetic,
     "large-edges": baseline.run_large_edges,

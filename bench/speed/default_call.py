@@ -91,9 +91,10 @@ def table(races: list[Race]) -> str:
 
 
 def run_shop(bench: Bench) -> str:
-    small, large, many = (race_in_shop(bench, *shape) for shape in ((1, 10), (10, 10), (1, 500)))
+    small, large, many, most = (
+        race_in_shop(bench, *shape) for shape in ((1, 10), (10, 10), (1, 500), (10, 5000)))
     return (
-        f"{table([small, large, many])}\n\n"
+        f"{table([small, large, many, most])}\n\n"
         f"Ten times the incidences take {report.times(large.ours.ms / small.ours.ms)} as long, and "
         f"the vote {report.times(large.vote.ms / small.vote.ms)}. "
         f"Fifty times the classes take {report.times(many.ours.ms / small.ours.ms)} as long."

@@ -11,8 +11,9 @@ import oracle
 from instances import store_edges
 from planted import accuracy, evaluate, hidden, last_run, ssl, store_planted
 
-KINDS = ["spread", "edge_vote", "clique_unbalanced", "clique", "membership", "vote", "nearest"]
-POWERS = dict(zip(KINDS, [0.25] * 4 + [1] * 3))
+KINDS = ["spread", "edge_vote", "clique_unbalanced", "clique", "membership", "vote", "nearest",
+         "diffusion", "relay"]
+POWERS = dict(zip(KINDS, [0.25] * 4 + [1] * 3 + [0.25, 1]))
 SIZE = 40
 
 
@@ -105,7 +106,7 @@ class Small:
 @pytest.mark.parametrize("classes", [2, 4])
 def test_scores_agree_with_numpy(db, classes):
     small = Small(db, classes)
-    weights = dict(zip(KINDS[:-1], [0.5, 1, 2, 0.25, 1.5, 0.75]))
+    weights = dict(zip(KINDS, [0.5, 1, 2, 0.25, 1.5, 0.75]))
     expected = {kind: small.adjusted(kind) for kind in weights}
     for kind in weights:
         assert scores(db, by_hand({kind: 1})) == pytest.approx(expected[kind], abs=5e-3), kind
@@ -277,13 +278,13 @@ def test_unreached_vertices_get_no_label(db):
 PAIRS = "SELECT a.vertex AS source, b.vertex AS target FROM edges a JOIN edges b USING (edge)"
 
 
-@pytest.mark.parametrize("edges, options, left_out", [
-    ("edges", {"theta": 0.5}, KINDS[2:4]),
-    ("edges", {"power": 1}, KINDS[2:4]),
-    (PAIRS, {"directed": True}, KINDS[2:6]),
-    ("parts", {"sharded": True}, KINDS[2:6]),
+@pytest.mark.parametrize("edges, options, is_marked", [
+    ("edges", {"theta": 0.5}, True),
+    ("edges", {"power": 1}, False),
+    (PAIRS, {"directed": True}, True),
+    ("parts", {"sharded": True}, False),
 ], ids=["theta", "power", "directed", "sharded"])
-def test_evidence_that_cannot_take_the_edges_is_left_out(db, edges, options, left_out):
+def test_all_edges_get_all_the_evidence(db, edges, options, is_marked):
     store_planted(db, noise=0.1)
     db.execute("""
         CREATE TABLE parts (LIKE edges) PARTITION BY HASH (edge);
@@ -291,13 +292,15 @@ def test_evidence_that_cannot_take_the_edges_is_left_out(db, edges, options, lef
         CREATE TABLE part_1 PARTITION OF parts FOR VALUES WITH (MODULUS 2, REMAINDER 1);
         INSERT INTO parts SELECT * FROM edges""")
     rows = ssl(db, options, edges)
-    assert list(last_fit(db)) == [k for k in KINDS if k not in left_out] + ["blend", "guessing"]
+    assert list(last_fit(db)) == [*KINDS, "blend", "guessing"]
+    assert ("lanes" in last_run(db).settings["blend"]) == is_marked
     assert accuracy(hidden(rows)) > 0.8
     assert ssl(db, last_run(db).settings, edges) == rows
     assert not any("blend" in notice for notice in db.connection.notices)
 
+    # Without the mark, a blend on such edges is one of version 1.1.0, which had less evidence.
     ssl(db, {**by_hand({"spread": 1, "clique": 1}), "tolerance": 1e-3, **options}, edges)
-    assert any("Left out: clique." in notice for notice in db.connection.notices)
+    assert any("Left out: clique." in notice for notice in db.connection.notices) == is_marked
 
 
 def test_nothing_goes_against_the_arrows(db):

@@ -37,6 +37,7 @@ SHAPES = {
 FEW = "(VALUES (1, 'a', 3), (2, 'a', 1), (7, 'b', -1), (8, 'b', -2))"
 ALL = f"(SELECT i, i % 2, sin(i) FROM {SERIES})"
 TENTH = f"(SELECT i, i / 10 % 3, 0 FROM {SERIES} WHERE i % 10 = 0 AND i < {MEMBERS // 2})"
+MANY_CLASSES = TENTH.replace("% 3", "% 999")
 MOST = f"(SELECT i, 0, 1 FROM {SERIES} WHERE i % 100000 > 0)"
 GROUPS = f"SELECT i, i / 1000000 FROM {SERIES} WHERE i % 100 > 0"
 FIXED = {"beta": 1, "normalize": "degree", "readout": "edge_vote"}
@@ -98,6 +99,11 @@ def case(task, shape, marks=FEW, **options):
     case(SSL, "giant", TENTH, readout="blend"),
     case(SSL, "triples", TENTH, readout="blend"),
     case(EXPLAIN, "giant", TENTH, readout="blend"),
+    case(SSL, "giant", MANY_CLASSES, beta=0.1),
+    case(SSL, "triples", MANY_CLASSES, beta=0.1),
+    case(SSL, "giant_directed", MANY_CLASSES, beta=0.1),
+    case(EXPLAIN, "giant", MANY_CLASSES, beta=0.1),
+    case(SSL, "giant", TENTH, readout="blend", theta=0.5),
     case(SSL, "triples", ALL, **FIXED),
     case(SCORES, "giant_directed"),
     case(EVALUATE, "giant", **FIXED),
@@ -194,8 +200,10 @@ UNTIDY = f"""
                         '{{"search": "approximate"}}')""",
     *(f"qdsfm_predict($${UNTIDY.format(target)}$$, 'i', 'target', {edges})" for target, edges in [
         ("i % 3", "NULL"), ("i % 3", f"$${SHAPES['giant']}$$"), ("sin(i)", "NULL"),
-        ("ARRAY[i % 3]", f"$${SHAPES['triples']}$$")]),
-], ids=["incidence", "neighbors", "approximate", "class", "class_by_edges", "number", "tags"])
+        ("ARRAY[i % 3]", f"$${SHAPES['triples']}$$"),
+        ("i % 999", "NULL"), ("ARRAY[i % 999]", "NULL")]),
+], ids=["incidence", "neighbors", "approximate", "class", "class_by_edges", "number", "tags",
+        "many_classes", "many_tags"])
 def test_making_edges_polls_throughout(longest_wait, call):
     row, milliseconds, where = longest_wait(f"SELECT count(*) FROM {call}")
     assert row.count > 0 and milliseconds < LONGEST_WAIT_MS, where

@@ -13,7 +13,9 @@ SIMD_LEVELS = ["portable", "avx2", "avx512"]
 
 
 def quickly(weights, **options):
-    return {**by_hand(weights), "tolerance": None, **options}
+    settings = {**by_hand(weights), "tolerance": None, **options}
+    settings["blend"]["lanes"] = True
+    return settings
 
 
 def store(db, graph, share):
@@ -52,7 +54,7 @@ def test_the_gap_is_true_by_the_qp_solver(db, simd, max_epochs):
     assert (run.gap < 0.01 * run.objective) == run.converged
 
 
-@pytest.mark.parametrize("kind", KINDS[:-1])
+@pytest.mark.parametrize("kind", KINDS[:6])
 @pytest.mark.parametrize("classes", [2, 4])
 def test_scores_are_near_the_exact_ones(db, kind, classes):
     expected = Small(db, classes).adjusted(kind)
@@ -210,10 +212,11 @@ def test_edges_explain_the_scores_that_were_given(db, kind, sizes):
 
 
 @pytest.mark.parametrize("kind", HARDER_EDGES)
-def test_edges_with_directions_and_costs_explain_their_scores(db, kind):
+@pytest.mark.parametrize("evidence", ["spread", "edge_vote", "clique", "vote", "relay"])
+def test_edges_with_directions_and_costs_explain_their_scores(db, kind, evidence):
     store_planted(db, classes=10)
     db.execute(f"CREATE TABLE harder AS {HARDER_EDGES[kind]}")
-    options = quickly({"spread": 1})
+    options = quickly({evidence: 1})
     predicted = {row.vertex: row for row in hidden(ssl(db, options, "harder"))}
     explained = db.rows(
         """SELECT vertex, sum(contribution) FILTER (WHERE edge IS NOT NULL) AS by_edges

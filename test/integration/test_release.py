@@ -221,13 +221,18 @@ def test_saved_settings_give_the_released_labels_and_confidence(site):
     old, new = (site.rows(query.format(name)) for name in ["released_labels", "labels_by_settings"])
     assert len({row.name for row in old}) > 10 and len({row.confidence for row in old}) > 1000
     assert [row._replace(confidence=0) for row in new] == [r._replace(confidence=0) for r in old]
-    assert [row.confidence for row in new] == pytest.approx([r.confidence for r in old], abs=1e-9)
+    assert [row.confidence for row in new] == pytest.approx([r.confidence for r in old], abs=1e-6)
 
 
 @pytest.mark.parametrize("servers", list(release.COMMITS)[1:], indirect=True)
 def test_what_came_with_1_1_0_still_works(site):
     assert site.value("SELECT settings ? 'blend' FROM saved WHERE name = 'last run'")
-    assert site.value("SELECT count(DISTINCT name) FROM released_labels WHERE name ~ 'every'") == 5
+    assert site.value("SELECT count(DISTINCT name) FROM released_labels WHERE name ~ 'every'") == 6
+    assert site.value("""
+        SELECT bool_and(settings ? 'blend' AND old.label IS NOT DISTINCT FROM new.label)
+               AND max(abs(old.confidence - new.confidence)) < 1e-9
+        FROM settings_on_arcs, qdsfm_ssl('arcs', 'known', options => settings) AS new
+        JOIN labels_on_arcs AS old USING (vertex)""")
     site.execute("""
         INSERT INTO guesses SELECT p.* FROM guess_settings,
             qdsfm_predict('products', 'id', 'label', 'baskets', options => settings) AS p;

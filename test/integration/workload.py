@@ -106,6 +106,8 @@ def call(function, arguments, **options):
 SOLVE = "'edges', 'vertices'"
 LABELS = "'edges', 'labels'"
 FIXED = {"beta": 0.5, "normalize": "degree", "readout": "vertex"}
+WEIGHTS = {"spread": 1, "clique": 1, "membership": 1, "relay": 1}
+CANDIDATES = {"weights": WEIGHTS, "scales": WEIGHTS, "biases": {}, "others": 0}
 CALLS = {
     "solve": call("solve", SOLVE, trace=True),
     "rcd_plain": call("solve", SOLVE, method="rcd_plain", tolerance=1e-3),
@@ -117,6 +119,10 @@ CALLS = {
     "cut_function": call("solve", "'general', 'vertices'"),
     "sharded": call("ssl", "'parts', 'labels'", sharded=True, **FIXED),
     "ssl": call("ssl", LABELS, readout="blend"),
+    "candidates": call("explain", "'edges', 'SELECT vertex, vertex % 20 FROM labels', 'labels'",
+                       beta=0.1, normalize="degree", readout="blend", blend=CANDIDATES),
+    "sharded_blend": call("ssl", "'parts', 'labels'", sharded=True, readout="blend"),
+    "theta_in_lanes": call("ssl", LABELS, readout="blend", theta=0.5),
     "single_setting": call("ssl", LABELS, readout="vertex"),
     "held_out": call("ssl_scores", LABELS, readout="blend", held_out=True),
     "mnp_on_threads": call("ssl", LABELS, projection="mnp", tolerance=0.1, **FIXED),

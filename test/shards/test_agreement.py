@@ -173,7 +173,8 @@ def test_blend(groups):
     options = {"beta": 1, "tolerance": 1e-9}
     groups.rows("SELECT FROM qdsfm_ssl('edges', 'many', NULL, %s)", {**options, **SHARDED})
     assert [row.evidence for row in groups.rows("SELECT * FROM qdsfm_last_fit()")] == [
-        "spread", "edge_vote", "nearest", "blend", "guessing"]
+        "spread", "edge_vote", "clique_unbalanced", "clique", "membership", "vote", "nearest",
+        "diffusion", "relay", "blend", "guessing"]
     settings = groups.row("SELECT * FROM qdsfm_last_run()").settings
     options.update({key: settings[key] for key in ("readout", "normalize", "blend")})
 

@@ -404,6 +404,7 @@ gather_for_fold(Host *host, const Sheet *sheet, Answers answers, bool edges_are_
 	if (edges_are_made)
 		*dataset = pose_dataset(host, sheet, dataset->answers);
 	dataset->edges_are_made = edges_are_made;
+	dataset->scoring = answers.outputs > CANDIDATES ? SCORE_CANDIDATES : SCORE_ALL;
 	*set = hold_out_fold(host, &dataset->answers, fold_of, 0);
 	set->is_for_test = true;
 	return gather_all(host, dataset_for_set(host, dataset, set), set);
@@ -414,12 +415,20 @@ static void
 no_evidence_depends_on_held_out_answers(Host *host)
 {
 	Sheet *sheet = make_sheet(host);
-	const Answers tasks[] = {sheet->classes, sheet->tags, sheet->numbers};
+	int32_t *of_many = NEW_ARRAY(host, int32_t, KNOWN);
+	Answers tasks[] = {sheet->classes, sheet->tags, sheet->numbers, sheet->classes};
 
+	for (int i = 0; i < KNOWN; i++)
+		of_many[i] = 4 * sheet->classes.label[i] + i % 4;
+	tasks[3].label = of_many;
+	tasks[3].outputs = 4 * TAGS;
 	settings =
 		(SolverSettings){METHOD_CG, .model = MODEL_CLIQUE, .tolerance = NAN, .max_epochs = 100};
 	for (int trial = 0; trial < 2 * LENGTH(tasks); trial++)
 	{
+		if (tasks[trial / 2].outputs > CANDIDATES)
+			settings = (SolverSettings){METHOD_RCD, .tolerance = NAN, .max_epochs = 100};
+
 		const Scores *kept = gather_for_fold(host, sheet, tasks[trial / 2], trial % 2, false);
 		const Scores *spoiled = gather_for_fold(host, sheet, tasks[trial / 2], trial % 2, true);
 		int64_t count = (int64_t) kept->wave * kept->places * kept->rows;

@@ -171,6 +171,25 @@ blend_and_explain(Host *host)
 	answer += predictor_predict(&blend, true)->score;
 }
 
+/* On so small a graph, only a blend that is made beforehand has candidates. */
+static void
+blend_candidates(Host *host)
+{
+	Dataset dataset = labelled_in_turn(host, make_graph(host), &settings, LABELS, CANDIDATES + 2);
+	bool *subject = NEW_ZEROED(host, bool, dataset.graph->vertices);
+	BlendRequest request = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
+	SolveLog log = {0};
+	Predictor blend;
+
+	dataset.scoring = SCORE_CANDIDATES;
+	request.saved = blend_create(host, &dataset);
+	for (int kind = 0; kind < request.saved->kinds.count; kind++)
+		request.saved->scale[kind] = request.saved->mixes->weight[kind] = 1;
+	subject[dataset.graph->vertices - 1] = true;
+	CHECK(blend_predictor(&blend, &dataset, request, &log) == OBSTACLE_NONE);
+	answer = predictor_explain(&blend, subject).contributions.items[0].amount;
+}
+
 static void
 rank_and_cluster(Host *host, bool local)
 {
@@ -266,6 +285,8 @@ blends_unwind(Host *host)
 	edges = EDGES_UNDIRECTED;
 	settings = brief_settings(METHOD_RCD, 1);
 	give_up_everywhere(blend_and_explain);
+	edges = EDGES_EVERY_KIND;
+	give_up_everywhere(blend_candidates);
 
 	/* With no tolerance the solves are in lanes, and on this graph threads share them. */
 	edges = EDGES_MANY;
@@ -273,6 +294,7 @@ blends_unwind(Host *host)
 	settings.tolerance = NAN;
 	settings.max_epochs = 1;
 	give_up_everywhere(blend_and_explain);
+	give_up_everywhere(blend_candidates);
 
 	/* With no room, it has half the lanes, and gathers the evidence twice. */
 	test_room_bytes = 0;
@@ -301,7 +323,7 @@ serve_as_shard(Host *host)
 {
 	Graph *graph = make_graph(host);
 	Shard *shard = shard_create(host, graph, &settings);
-	int64_t longest = 1 + LANE_COUNT * (int64_t) graph->vertices;
+	int64_t longest = 1 + (int64_t) graph->vertices * 2 * LANE_COUNT;
 	double *request = NEW_ARRAY(host, double, longest);
 
 	answer = 0;

@@ -7,11 +7,10 @@
  */
 #include "core/base/arena.h"
 
-/* It stands before each block, and keeps that aligned for any type. */
-typedef union Header
+/* It stands before each block, and keeps that aligned as the host's blocks are. */
+typedef struct Header
 {
-	size_t bytes;
-	max_align_t alignment;
+	uint64_t bytes;
 } Header;
 
 struct Arena
@@ -41,7 +40,7 @@ arena_resize(Host *host, void *block, size_t bytes)
 	header->bytes = bytes;
 	if (block != NULL)
 	{
-		size_t old = ((Header *) block - 1)->bytes;
+		size_t old = (size_t) ((Header *) block - 1)->bytes;
 
 		host_copy(host, header + 1, block, (int64_t) (old < bytes ? old : bytes), 1);
 	}

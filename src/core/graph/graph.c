@@ -208,7 +208,7 @@ Graph *
 graph_prepare(Host *host, Hypergraph hypergraph)
 {
 	static const GraphPasses in_memory = {may_cut, add_edge_scores, spread_marks,
-										  subgraph_for_targets, NULL};
+										  .subgraph_for_targets = subgraph_for_targets};
 	Graph *self = NEW_ARRAY(host, Graph, 1);
 	Hypergraph *edges = NEW_ARRAY(host, Hypergraph, 1);
 	GraphSize size = {hypergraph.edges, hypergraph_incidences(&hypergraph), 0};

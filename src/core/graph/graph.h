@@ -14,6 +14,8 @@
 #include "core/graph/strips.h"
 
 typedef struct Graph Graph;
+struct ClassList;
+struct Votes;
 
 typedef struct GraphSize
 {
@@ -44,8 +46,13 @@ typedef struct GraphPasses
 	/* Optional: a smaller graph that still has every edge with a wanted target. */
 	Graph *(*subgraph_for_targets)(Host *host, Graph *graph, const bool *wanted);
 
-	/* Only if the edges are not in memory: what a LaneKernel's add_edge_sums() does to strips. */
-	void (*add_edge_sums)(const Graph *graph, float factor, EdgeSum kind, LanePair *vertices);
+	/*
+	 * Only if the edges are not in memory: a LaneKernel's add_edge_sums() or, with candidates,
+	 * sum_edges_by_class(); and hearing_run().
+	 */
+	void (*add_edge_sums)(const Graph *graph, const struct ClassList *candidates, float factor,
+						  EdgeSum kind, LanePair *vertices);
+	void (*hear_votes)(const Graph *graph, int32_t classes, struct Votes *of_vertex);
 } GraphPasses;
 
 struct Graph
@@ -59,6 +66,7 @@ struct Graph
 	/* If the edges are not in memory, hypergraph is NULL and this method does every solve. */
 	const Hypergraph *hypergraph;
 	const struct Method *method;
+	int64_t lane_pass_bytes; /* the most that the last two passes allocate */
 
 	/* Read these through the functions below. */
 	const double *degrees;

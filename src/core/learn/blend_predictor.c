@@ -29,7 +29,8 @@ bool
 can_have_candidates(const Dataset *dataset)
 {
 	return answers_are_classes(&dataset->answers) && dataset->answers.outputs > CANDIDATES &&
-		   dataset->graph->hypergraph != NULL;
+		   (dataset->graph->hypergraph != NULL ||
+			dataset->answers.outputs <= MOST_CLASSES_IN_SHARDS);
 }
 
 static Scoring

@@ -154,7 +154,7 @@ evidence_estimate_bytes(const EvidencePlan *plan, int64_t beside_spaces)
 	if (keeps_labelled_edges(dataset))
 		bytes += strips_estimate_bytes(graph->size.edges, graph->size.incidences / 2);
 	if (graph->hypergraph == NULL)
-		return bytes + passing;
+		return bytes + passing + (can_sum_edges(dataset) ? graph->lane_pass_bytes : 0);
 
 	/* The last term is for the degrees. */
 	return bytes + passing + strips_estimate_bytes(graph->size.edges, graph->size.incidences) +
@@ -276,7 +276,7 @@ evidence_survey(Evidence *self, Host *scope, TrainingSet *set)
 	if (self->of_spaces != NULL)
 		self->of_spaces->close_scope(self->of_spaces);
 	self->of_spaces = NULL;
-	find_candidates(scope, dataset, (Searchers){self->team, self->plan.workers}, set);
+	find_candidates(scope, dataset, self->team, self->plan.workers, set);
 }
 
 Columns

@@ -4,6 +4,8 @@
  */
 #include "core/shards/coordinator.h"
 
+#include "core/shards/lane_passes.h"
+
 /* Counts in replies are untrusted, and capped here: above any real one, but safe to add up. */
 #define LARGEST_COUNT 1e15
 
@@ -50,12 +52,6 @@ coordinator_gather(Coordinator *self, ShardOperation operation, const double *by
 				sums[shard->vertex[i] * width + k] += body[i * width + k];
 		}
 	}
-}
-
-static Coordinator *
-coordinator_of(const Graph *graph)
-{
-	return ((const ShardedGraph *) graph)->coordinator;
 }
 
 /* Assume that x cuts an edge.  It nearly always does, and asking would take a round of messages. */
@@ -111,24 +107,6 @@ spread_marks(Host *host, const Graph *graph, int32_t *mark)
 }
 
 static void
-add_edge_sums(const Graph *graph, float factor, EdgeSum kind, LanePair *vertices)
-{
-	Host *host = graph->host;
-	int64_t count = (int64_t) graph->vertices * LANE_COUNT;
-	double *given = NEW_ARRAY(host, double, count);
-	double *sums = NEW_ZEROED(host, double, count);
-
-	for (int64_t i = 0; i < count; poll_at(host, i++))
-		given[i] = LANE(vertices[i / LANE_COUNT].given, i % LANE_COUNT);
-	coordinator_gather(coordinator_of(graph), SHARD_SUM_EDGES + kind, given, NULL, sums);
-	for (int64_t i = 0; i < count; poll_at(host, i++))
-		LANE(vertices[i / LANE_COUNT].sum, i % LANE_COUNT) +=
-			factor * to_lane(sums[i] / graph->strips.unit);
-	host_release(host, sums);
-	host_release(host, given);
-}
-
-static void
 add_size_and_traits(Graph *graph, ShardEntry *shard)
 {
 	const double *head = shard->reply.items;
@@ -139,6 +117,8 @@ add_size_and_traits(Graph *graph, ShardEntry *shard)
 	graph->size.edges += shard->size.edges;
 	graph->size.incidences += shard->size.incidences;
 	graph->size.pairs += shard->size.pairs;
+	if (head[DESCRIBED_CRAMPED] != 0)
+		graph->lane_pass_bytes = (int64_t) LARGEST_COUNT;
 	graph->traits.directed |= head[DESCRIBED_DIRECTED] != 0;
 	graph->traits.asymmetric |= head[DESCRIBED_ASYMMETRIC] != 0;
 }
@@ -146,8 +126,8 @@ add_size_and_traits(Graph *graph, ShardEntry *shard)
 Graph *
 coordinator_graph(Coordinator *self, int32_t vertices)
 {
-	static const GraphPasses in_shards = {may_cut, add_edge_scores, spread_marks, NULL,
-										  add_edge_sums};
+	static const GraphPasses in_shards = {may_cut, add_edge_scores,		spread_marks,
+										  NULL,	   sum_edges_by_shards, hear_votes_by_shards};
 	Host *host = self->host;
 	ShardedGraph *sharded = NEW_ARRAY(host, ShardedGraph, 1);
 	double *degrees = NEW_ZEROED(host, double, vertices);
@@ -177,6 +157,7 @@ coordinator_graph(Coordinator *self, int32_t vertices)
 		}
 	}
 	sharded->graph.components = components_end(host, parent, vertices);
+	sharded->graph.lane_pass_bytes += lane_pass_estimate_bytes(&sharded->graph);
 	sharded->graph.strips.unit = typical_size(host, target_weights, vertices);
 	return &sharded->graph;
 }

@@ -14,6 +14,7 @@
 /* What the coordinator knows of one shard. */
 typedef struct ShardEntry
 {
+	bool is_here; /* so that its memory counts with the coordinator's */
 	int32_t vertices;
 	int32_t *vertex; /* the whole graph's number for each of the shard's vertices */
 	Message request;
@@ -39,6 +40,12 @@ typedef struct ShardedGraph
 	Graph graph;
 	Coordinator *coordinator;
 } ShardedGraph;
+
+static inline Coordinator *
+coordinator_of(const Graph *graph)
+{
+	return ((const ShardedGraph *) graph)->coordinator;
+}
 
 /* Ask the shards what they hold, and present it as one graph. */
 extern Graph *coordinator_graph(Coordinator *coordinator, int32_t vertices);

@@ -22,8 +22,12 @@ typedef enum ShardOperation
 	SHARD_MEASURE,		   /* x -> objective, gap; outflow */
 	SHARD_ADD_EDGE_SCORES, /* x -> the sums for the mean and the vote */
 	SHARD_SPREAD_MARKS,	   /* mark -> the nearest mark */
-	SHARD_SUM_EDGES,	   /* and on, by EdgeSum: a value per lane -> a sum per lane */
-	SHARD_OPERATIONS = SHARD_SUM_EDGES + EDGE_SUMS
+	SHARD_HEAR_VOTES,	   /* a number and a class per lane -> the same */
+
+	/* Each of these is followed by one more for each further EdgeSum. */
+	SHARD_SUM_EDGES,								  /* a number per lane -> its sum */
+	SHARD_SUM_BY_CLASS = SHARD_SUM_EDGES + EDGE_SUMS, /* a number and a class per lane -> its sum */
+	SHARD_OPERATIONS = SHARD_SUM_BY_CLASS + EDGE_SUMS
 } ShardOperation;
 
 typedef enum ShardDescription
@@ -33,6 +37,7 @@ typedef enum ShardDescription
 	DESCRIBED_PAIRS,
 	DESCRIBED_DIRECTED,
 	DESCRIBED_ASYMMETRIC,
+	DESCRIBED_CRAMPED, /* it has no room for the passes of lane_passes.h */
 	DESCRIBED_COUNT
 } ShardDescription;
 
@@ -62,10 +67,13 @@ message_shape(ShardOperation operation)
 		[SHARD_MEASURE] = {1, 2, 1},
 		[SHARD_ADD_EDGE_SCORES] = {1, 0, 2},
 		[SHARD_SPREAD_MARKS] = {1, 0, 1},
-		[SHARD_SUM_EDGES] = {LANE_COUNT, 0, LANE_COUNT},
+		[SHARD_HEAR_VOTES] = {2 * LANE_COUNT, 0, 2 * LANE_COUNT},
 	};
 
-	return shapes[smaller_count(operation, SHARD_SUM_EDGES)];
+	if (operation < SHARD_SUM_EDGES)
+		return shapes[operation];
+	return (MessageShape){operation < SHARD_SUM_BY_CLASS ? LANE_COUNT : 2 * LANE_COUNT, 0,
+						  LANE_COUNT};
 }
 
 #endif

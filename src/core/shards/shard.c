@@ -4,7 +4,7 @@
  */
 #include "core/shards/shard.h"
 
-#include "core/solve/lanes/lane_kernel.h"
+#include "core/shards/lane_passes.h"
 #include "core/solve/methods/rcd.h"
 
 /* Requests are untrusted, and refused if a number exceeds this.  No real solve gets near it. */
@@ -45,6 +45,7 @@ describe(const Shard *self, Host *scope, double *head, double *body)
 	head[DESCRIBED_PAIRS] = graph->size.pairs;
 	head[DESCRIBED_DIRECTED] = graph->traits.directed;
 	head[DESCRIBED_ASYMMETRIC] = graph->traits.asymmetric;
+	head[DESCRIBED_CRAMPED] = !has_room_for_lane_passes(scope, graph);
 	for (int32_t v = graph->vertices - 1; v >= 0; v--)
 		first_vertex[components.of[v]] = v;
 	for (int32_t v = 0; v < graph->vertices; poll_at(scope, v++), body += VERTEX_NUMBERS)
@@ -95,21 +96,6 @@ spread_marks(const Graph *graph, Host *scope, const double *given, double *body)
 	graph->passes->spread_marks(scope, graph, mark);
 	for (int32_t v = 0; v < graph->vertices; v++)
 		body[v] = mark[v];
-}
-
-static void
-sum_edges(const Shard *self, Host *scope, EdgeSum kind, const double *given, double *sums)
-{
-	const EdgeStrips *edges = graph_strips(self->context.graph);
-	LanePair *pairs = NEW_ZEROED(scope, LanePair, edges->vertices);
-	int64_t count = (int64_t) edges->vertices * LANE_COUNT;
-
-	for (int64_t i = 0; i < count; poll_at(scope, i++))
-		LANE(pairs[i / LANE_COUNT].given, i % LANE_COUNT) =
-			(float) clamped(given[i], -FLT_MAX, FLT_MAX);
-	choose_lane_kernel(self->settings.simd)->add_edge_sums(scope, edges, 1, kind, pairs);
-	for (int64_t i = 0; i < count; poll_at(scope, i++))
-		sums[i] = edges->unit * LANE(pairs[i / LANE_COUNT].sum, i % LANE_COUNT);
 }
 
 /* Is no number larger in size than the limit, and none a NaN? */
@@ -175,8 +161,12 @@ shard_answer(Shard *self, const double *request, int64_t length)
 		case SHARD_START:
 			rcd_forget_flows(self->rcd);
 			break;
+		case SHARD_HEAR_VOTES:
+			hear_votes_in_shard(scope, self->context.graph, request + 1, body);
+			break;
 		default:
-			sum_edges(self, scope, (EdgeSum) (operation - SHARD_SUM_EDGES), request + 1, body);
+			sum_edges_in_shard(scope, self->context.graph, self->settings.simd, operation,
+							   request + 1, body);
 			break;
 	}
 	scope->close_scope(scope);

@@ -11,6 +11,9 @@
 /* One for each lane, so that a Lanes holds all of a vertex's scores. */
 #define CANDIDATES LANE_COUNT
 
+/* A shard makes room for every class that a request names, and so needs a limit. */
+#define MOST_CLASSES_IN_SHARDS 1000000
+
 typedef struct ClassList
 {
 	int32_t class_id[CANDIDATES];

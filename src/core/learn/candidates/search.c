@@ -9,6 +9,7 @@
 
 #include "core/base/sort.h"
 #include "core/learn/attributes/relevance.h"
+#include "core/learn/candidates/hearing.h"
 #include "core/learn/candidates/term_votes.h"
 
 /* The search takes about twice the rounds that it needs to reach this share of the vertices. */
@@ -20,124 +21,60 @@
 #define MOST_CLOSE 2
 #define CLOSE_SHARE 0.4f
 
-#define TAKEN_AT_ONCE 1024
+/* A row's attributes count as much as all its edges, and a label outvotes both. */
+#define LABEL_VOTES 3
 
 typedef struct Search
 {
 	const Dataset *dataset;
 	const TrainingSet *set;
 	Host *host;
-	Searchers searchers;
-	Ballot *ballots; /* per thread */
-	VertexEdges entering;
-	Jobs jobs;
-	bool is_last_round;
-	atomic_int reached;
+	Ballot ballot;
+	Hearing *hearing; /* NULL if the edges are in shards */
+	Votes *of_row;	  /* by its attributes; NULL if there is no table */
 
-	Votes *of_edge;
+	/* Per vertex. */
 	Votes *of_vertex;
-	Votes *of_row;	   /* by its attributes; NULL if there is no table */
-	int32_t *label_of; /* per vertex */
+	bool *is_labelled;
 } Search;
 
-static inline Host *
-thread_host(const Search *self, int thread)
+/* Add to what a vertex has heard.  A labelled one keeps to its label until the last round. */
+static inline void
+settle_votes(Search *self, int32_t v, int32_t label, bool is_last)
 {
-	return self->searchers.team != NULL ? team_host(self->searchers.team, thread) : self->host;
-}
-
-static void
-hear_sources(void *state, int thread)
-{
-	Search *self = state;
-	const Hypergraph graph = *self->dataset->graph->hypergraph;
-	int64_t last_member = hypergraph_incidences(&graph) - 1;
-	const Votes *of_vertex = self->of_vertex;
-	Host *host = thread_host(self, thread);
-	Ballot ballot = self->ballots[thread];
-	int64_t work = 0;
-
-	for (int64_t e, end; jobs_take(&self->jobs, &e, &end);)
-	{
-		for (; e < end; e++)
-		{
-			Term term = hypergraph_term(&graph, (int32_t) e);
-			float weight = strip_weight(term.weight, self->dataset->graph->strips.unit);
-
-			for (int64_t i = graph.start[e]; i < graph.start[e] + term.sides.sources_end; i++)
-			{
-				PREFETCH(
-					&of_vertex[graph.members[smaller_count(i + PREFETCH_DISTANCE, last_member)]]);
-				ballot_add_votes(&ballot, &of_vertex[graph.members[i]], 1);
-				poll_after(host, &work, CANDIDATES);
-			}
-			self->of_edge[e] = ballot_take(host, &ballot);
-			votes_scale(&self->of_edge[e], weight / (float) term.sides.sources_end);
-		}
-	}
-}
-
-/* A row's attributes count as much as all its edges.  A label outvotes both. */
-static inline Votes
-add_own_votes(const Search *self, Host *host, Ballot *ballot, int32_t v, Votes heard)
-{
+	Votes *votes = &self->of_vertex[v];
 	int32_t row = self->of_row != NULL ? self->dataset->attributes->row_of[v] : -1;
 
-	if (row < 0 && self->label_of[v] == NO_CLASS)
-		return heard;
-	ballot_add_votes(ballot, &heard, 1);
-	if (row >= 0)
-		ballot_add_votes(ballot, &self->of_row[row], 1);
-	if (self->label_of[v] != NO_CLASS)
-		ballot_add(ballot, self->label_of[v], 3);
-	heard = ballot_take(host, ballot);
-	votes_normalize(&heard);
-	return heard;
-}
-
-/* A labelled vertex keeps to its label, until it needs candidates of its own. */
-static void
-hear_edges(void *state, int thread)
-{
-	Search *self = state;
-	VertexEdges entering = self->entering;
-	int64_t last_edge = entering.start[self->jobs.end] - 1;
-	const Votes *of_edge = self->of_edge;
-	Host *host = thread_host(self, thread);
-	Ballot ballot = self->ballots[thread];
-	int reached = 0;
-	int64_t work = 0;
-
-	for (int64_t v, end; jobs_take(&self->jobs, &v, &end);)
+	if (label != NO_CLASS && !is_last)
 	{
-		for (; v<end; reached += self->of_vertex[v++].amount[0]> 0)
-		{
-			poll_after(host, &work, CANDIDATES);
-			if (self->label_of[v] != NO_CLASS && !self->is_last_round)
-				continue;
-			for (int64_t i = entering.start[v]; i < entering.start[v + 1]; i++)
-			{
-				PREFETCH(&of_edge[entering.edges[smaller_count(i + PREFETCH_DISTANCE, last_edge)]]);
-				ballot_add_votes(&ballot, &of_edge[entering.edges[i]], 1);
-				poll_after(host, &work, CANDIDATES);
-			}
-
-			Votes heard = ballot_take(host, &ballot);
-
-			votes_normalize(&heard);
-			self->of_vertex[v] = add_own_votes(self, host, &ballot, (int32_t) v, heard);
-		}
+		*votes = (Votes){{label}, {1}};
+		return;
 	}
-	self->reached += reached;
+	votes_normalize(votes);
+	if (row < 0 && label == NO_CLASS)
+		return;
+	ballot_add_votes(&self->ballot, votes, 1);
+	if (row >= 0)
+		ballot_add_votes(&self->ballot, &self->of_row[row], 1);
+	if (label != NO_CLASS)
+		ballot_add(&self->ballot, label, LABEL_VOTES);
+	*votes = ballot_take(self->host, &self->ballot);
+	votes_normalize(votes);
 }
 
-static void
-run_on_all(Search *self, void (*work)(void *state, int thread), int64_t count)
+/* Returns how many vertices have any. */
+static int32_t
+settle_all_votes(Search *self, bool is_last)
 {
-	self->jobs.next = 0;
-	self->jobs.end = count;
-	self->jobs.at_once = TAKEN_AT_ONCE;
-	team_run(self->searchers.team, work, self);
+	const int32_t *next_label = self->set->answers.label;
+	int32_t reached = 0;
+
+	for (int32_t v = 0; v < self->dataset->graph->vertices; poll_at(self->host, v++))
+	{
+		settle_votes(self, v, self->is_labelled[v] ? *next_label++ : NO_CLASS, is_last);
+		reached += self->of_vertex[v].amount[0] > 0;
+	}
+	return reached;
 }
 
 static void
@@ -149,13 +86,14 @@ run_rounds(Search *self)
 
 	for (int32_t v = 0; v < graph->vertices; poll_at(self->host, v++))
 		reachable += self->set->nearest[v] != NO_CLASS;
+	settle_all_votes(self, false);
 	for (int round = 1; round <= rounds; round++)
 	{
-		self->is_last_round = round == rounds;
-		self->reached = 0;
-		run_on_all(self, hear_sources, graph->size.edges);
-		run_on_all(self, hear_edges, graph->vertices);
-		if (self->reached >= REACHED_SHARE * reachable)
+		if (self->hearing != NULL)
+			hearing_run(self->hearing, self->of_vertex, round < rounds ? self->is_labelled : NULL);
+		else
+			graph->passes->hear_votes(graph, self->set->answers.outputs, self->of_vertex);
+		if (settle_all_votes(self, round == rounds) >= REACHED_SHARE * reachable)
 			rounds =
 				(int) smaller_count(rounds, larger_count(INT64_C(2) * round - 1, FEWEST_ROUNDS));
 	}
@@ -198,48 +136,34 @@ candidates_create(Host *host, int32_t vertices, const TrainingSet *set)
 	return self;
 }
 
-static void
-place_first_votes(Search *self)
+static Votes *
+hear_attributes(Host *host, const Attributes *attributes, const Answers *answers)
 {
-	const Answers *labels = &self->set->answers;
-	const Attributes *attributes = self->dataset->attributes;
+	Votes *of_row =
+		votes_of_terms(host, attributes, find_weights(host, attributes, answers), answers);
 
-	for (int32_t v = 0; v < self->dataset->graph->vertices; poll_at(self->host, v++))
-	{
-		bool is_row = attributes != NULL && attributes->row_of[v] >= 0;
-
-		if (is_row)
-			votes_normalize(&self->of_row[attributes->row_of[v]]);
-		self->label_of[v] = NO_CLASS;
-		self->of_vertex[v] = is_row ? self->of_row[attributes->row_of[v]] : (Votes){0};
-	}
-	for (int32_t i = 0; i < labels->count; poll_at(self->host, i++))
-	{
-		self->label_of[labels->vertex[i]] = labels->label[i];
-		self->of_vertex[labels->vertex[i]] = (Votes){{labels->label[i]}, {1}};
-	}
+	for (int32_t row = 0; row < attributes->rows; poll_at(host, row++))
+		votes_normalize(&of_row[row]);
+	return of_row;
 }
 
 void
-find_candidates(Host *host, const Dataset *dataset, Searchers searchers, TrainingSet *set)
+find_candidates(Host *host, const Dataset *dataset, Team *team, int threads, TrainingSet *set)
 {
 	const Graph *graph = dataset->graph;
 	Candidates *found = candidates_create(host, graph->vertices, set);
 	Host *scope = host->open_scope(host);
-	Search self = {dataset, set, scope, searchers,
-				   .ballots = NEW_ARRAY(scope, Ballot, searchers.count)};
+	Search self = {dataset, set, scope, .ballot = ballot_create(scope, found->classes)};
 
-	for (int t = 0; t < searchers.count; t++)
-		self.ballots[t] = ballot_create(scope, found->classes);
 	if (dataset->attributes != NULL)
-		self.of_row =
-			votes_of_terms(scope, dataset->attributes,
-						   find_weights(scope, dataset->attributes, &set->answers), &set->answers);
-	self.entering = hypergraph_vertex_edges(scope, graph->hypergraph, ROLE_TARGET);
-	self.of_edge = NEW_ALIGNED(scope, Votes, graph->size.edges);
+		self.of_row = hear_attributes(scope, dataset->attributes, &set->answers);
+	if (graph->hypergraph != NULL)
+		self.hearing = hearing_create(scope, graph, found->classes, team, threads);
 	self.of_vertex = NEW_ALIGNED(scope, Votes, graph->vertices);
-	self.label_of = NEW_ARRAY(scope, int32_t, graph->vertices);
-	place_first_votes(&self);
+	self.is_labelled = NEW_ZEROED(scope, bool, graph->vertices);
+	host_clear(scope, self.of_vertex, graph->vertices, sizeof(Votes));
+	for (int32_t i = 0; i < set->answers.count; poll_at(scope, i++))
+		self.is_labelled[set->answers.vertex[i]] = true;
 	run_rounds(&self);
 	for (int32_t v = 0; v < graph->vertices; poll_at(scope, v++))
 		list_candidates(&self, found, v);
@@ -259,8 +183,10 @@ search_estimate_bytes(const Dataset *dataset, int threads)
 {
 	const Graph *graph = dataset->graph;
 
-	return (int64_t) sizeof(Votes) * (graph->size.edges + graph->vertices) +
-		   INT64_C(12) * graph->vertices + 4 * graph->size.incidences +
-		   (int64_t) threads * BALLOT_BYTES_PER_CLASS * dataset->answers.outputs +
+	return (int64_t) (sizeof(Votes) + 1) * graph->vertices +
+		   (int64_t) BALLOT_BYTES_PER_CLASS * dataset->answers.outputs +
+		   (graph->hypergraph != NULL
+				? hearing_estimate_bytes(graph, dataset->answers.outputs, threads)
+				: 0) +
 		   (dataset->attributes != NULL ? term_votes_estimate_bytes(dataset) : 0);
 }

@@ -8,15 +8,11 @@
 #include "core/base/team.h"
 #include "core/learn/split.h"
 
-/* What a search needs of the threads.  The team is NULL if there is one. */
-typedef struct Searchers
-{
-	Team *team;
-	int count;
-} Searchers;
-
-/* Give the set its candidates.  It needs its nearest labels, and the graph its strips. */
-extern void find_candidates(Host *host, const Dataset *dataset, Searchers searchers,
+/*
+ * Give the set its candidates.  It needs its nearest labels, and the graph its strips.  The team is
+ * NULL for one thread.
+ */
+extern void find_candidates(Host *host, const Dataset *dataset, Team *team, int threads,
 							TrainingSet *set);
 
 /* Upper bounds on what that keeps, and on what it allocates besides. */

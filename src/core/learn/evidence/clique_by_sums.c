@@ -18,6 +18,7 @@
 
 /* As for the solver.  See watch.c. */
 #define GOOD_CHANGE 0.05
+#define EXACT_CHANGE 1e-4 /* with a tolerance */
 #define MOST_ROUNDS 100
 
 enum
@@ -93,7 +94,9 @@ pose_system(const Job *job)
 		}
 	}
 	watch_begin(watch, &job->block, graph->vertices,
-				GOOD_CHANGE * allowed_error(graph, job->dataset->answers.outputs));
+				isnan(job->dataset->solver->settings.tolerance)
+					? GOOD_CHANGE * allowed_error(graph, job->dataset->answers.outputs)
+					: EXACT_CHANGE);
 	for (int32_t i = 0; i < watch->count; i++)
 	{
 		watch->factor[i] = zero_lanes;

@@ -67,8 +67,9 @@ region_accepts(const Dataset *dataset, int kind)
 	HypergraphTraits traits = dataset->graph->traits;
 
 	(void) kind;
-	return has_candidates(dataset) && dataset->solver->settings.model == MODEL_HYPERGRAPH &&
-		   !traits.has_linear && !traits.has_cardinality && !traits.has_set_function;
+	return has_candidates(dataset) && dataset->graph->hypergraph != NULL &&
+		   dataset->solver->settings.model == MODEL_HYPERGRAPH && !traits.has_linear &&
+		   !traits.has_cardinality && !traits.has_set_function;
 }
 
 static SolverSettings

@@ -185,6 +185,10 @@ labelling_blend(Labelling *self, Predictor *predictor, bool is_evaluating)
 		ereport(WARNING, errmsg("qdsfm.max_memory leaves too little room to blend"),
 				errdetail("The labels come from a single setting, which is usually less accurate."),
 				errhint("Ask a superuser to raise qdsfm.max_memory, or set \"readout\"."));
+	if (obstacle == OBSTACLE_NONE && request.saved == NULL &&
+		self->dataset.scoring == SCORE_AS_RELEASED)
+		ereport(NOTICE, errmsg("the blend leaves out some evidence, to fit in memory"),
+				errhint("Ask a superuser to raise qdsfm.max_memory, on any shards too."));
 	return obstacle == OBSTACLE_NONE;
 }
 

@@ -240,6 +240,7 @@ load_everywhere(ShardSet *self, Request *request, Declaration declared)
 										unconstify(ShardPartition *, partition)};
 
 		error_context_stack = &context;
+		self->coordinator.shards[s].is_here = partition->server == NULL;
 		if (partition->server == NULL)
 			self->peers[s].here =
 				backend_shard_load(request->host, request, edge_feed_from_input(partition->query),
