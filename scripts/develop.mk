@@ -111,7 +111,7 @@ test-load:
 		$(PYTHON3) -m pytest -s test/integration/test_load.py
 
 # The sweep calls every function, and stops it at many points.
-SANITIZED_TESTS = memory_sweep predict columns similar communities partition local stored \
+SANITIZED_TESTS = memory_sweep predict candidates columns similar communities partition local stored \
 	paths centrality embed pagerank previous local_questions estimates stored_shortcuts \
 	stored_changes refresh snapshots exchange_hif exchange_hmetis recommend
 

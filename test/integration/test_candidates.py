@@ -386,6 +386,18 @@ def test_top_may_ask_for_more_than_the_candidates(db, top):
         assert top < classes or sum(row.confidence for row in rows) == pytest.approx(1)
 
 
+@pytest.mark.parametrize("known", [15, 700])
+def test_a_small_table_with_hundreds_of_classes(db, known):
+    """Each fold makes edges of its own, or there is no test at all."""
+    catalogue = Catalogue(db, rows=1000, classes=900)
+    source = f"""SELECT id, title, CASE WHEN id < {known} THEN id % 350 END AS class,
+                        md5((id % 350)::text) AS hint FROM items"""
+    rows = catalogue.predict(db, source, held_out=True)
+    assert len(rows) == 1000 and (known < 20 or all(0 < row.confidence <= 1 for row in rows))
+    assert np.mean([int(row.label) == int(row.vertex) % 350
+                    for row in hidden(rows) if int(row.vertex) % 350 < known]) > 0.9
+
+
 def test_rare_tags_are_found_by_their_words(db):
     catalogue = Catalogue(db)
     source = "SELECT id, title, nullif(ARRAY[class], '{NULL}') AS class FROM items"

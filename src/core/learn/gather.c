@@ -7,13 +7,6 @@
  */
 #include "core/learn/gather.h"
 
-/* What the solves of one supply came to, in one block. */
-typedef struct Work
-{
-	SolveLog log;
-	Outcome outcome;
-} Work;
-
 typedef struct Progress
 {
 	atomic_int next_scratch;

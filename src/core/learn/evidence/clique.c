@@ -6,13 +6,7 @@
  */
 #include "core/learn/evidence/common/block_spread.h"
 
-enum
-{
-	UNBALANCED,
-	BALANCED
-};
-
-static const Kind kinds[] = {
+const Kind clique_kinds[] = {
 	[UNBALANCED] = {"clique_unbalanced", 0, .decays = true},
 	[BALANCED] = {"clique", 0.7, .decays = true},
 	{NULL},
@@ -74,7 +68,7 @@ clique_create(Supply *supply)
 }
 
 const Producer clique_producer = {
-	.kinds = kinds,
+	.kinds = clique_kinds,
 	.accepts = clique_accepts,
 	.run = clique_run,
 	.bytes = clique_bytes,

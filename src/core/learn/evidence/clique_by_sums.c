@@ -21,18 +21,6 @@
 #define EXACT_CHANGE 1e-4 /* with a tolerance */
 #define MOST_ROUNDS 100
 
-enum
-{
-	UNBALANCED,
-	BALANCED
-};
-
-static const Kind kinds[] = {
-	[UNBALANCED] = {"clique_unbalanced", 0, .decays = true},
-	[BALANCED] = {"clique", 0.7, .decays = true},
-	{NULL},
-};
-
 /* Per vertex, with weights as multiples of the strips' unit. */
 typedef struct CliqueSystem
 {
@@ -194,7 +182,7 @@ clique_explain(const Job *job)
 }
 
 const Producer clique_by_sums_producer = {
-	.kinds = kinds,
+	.kinds = clique_kinds,
 	.accepts = clique_accepts,
 	.run = clique_run,
 	.takes_candidates = true,

@@ -106,6 +106,13 @@ typedef struct Supply
 	Lanes *needed[MAX_THREADS];
 } Supply;
 
+/* What some solves came to.  Threads keep these apart, so that they can be summed in order. */
+typedef struct Work
+{
+	SolveLog log;
+	Outcome outcome;
+} Work;
+
 /* One block, for one producer. */
 typedef struct Job
 {

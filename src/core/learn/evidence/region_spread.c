@@ -19,30 +19,11 @@
 /* The vertex that stands for those outside is this many times as stiff as all inside together. */
 #define GROUND_STIFFNESS 1e6
 
-enum
-{
-	SPREAD,
-	EDGE_VOTE
-};
-
-static const Kind kinds[] = {
-	[SPREAD] = {"spread", 0.7, .decays = true, .is_always_wanted = true},
-	[EDGE_VOTE] = {"edge_vote", 0.7, .decays = true},
-	{NULL},
-};
-
 typedef struct RegionSpread
 {
 	double unit;		 /* of x */
 	Lanes *x[MOST_SETS]; /* per vertex, for targets of 1 */
 } RegionSpread;
-
-/* What the solve of one class came to. */
-typedef struct Work
-{
-	SolveLog log;
-	Outcome outcome;
-} Work;
 
 /* The solves of one set. */
 typedef struct Solving
@@ -131,6 +112,7 @@ region_create(Supply *supply)
 					typical_size(supply->host, dataset->solver->degree, dataset->graph->vertices));
 }
 
+/* If no label has reached another vertex by the first check, none will. */
 static double
 gap_target(void *vertices, const Checkpoint *now)
 {
@@ -138,7 +120,7 @@ gap_target(void *vertices, const Checkpoint *now)
 
 	for (int32_t v = 0; v < *(int32_t *) vertices; poll_at(now->host, v++))
 		signal += (now->problem->value[v] == 0) * now->problem->weight[v] * squared(now->x[v]);
-	return signal > 0 ? GAP_SHARE * signal : 0;
+	return signal > 0 ? GAP_SHARE * signal : INFINITY;
 }
 
 /* A leak is a term in x^2, and so joins the vertex's own.  That leaves out a constant. */
@@ -313,7 +295,7 @@ region_explain(const Job *job)
 }
 
 const Producer region_spread_producer = {
-	.kinds = kinds,
+	.kinds = spread_kinds,
 	.accepts = region_accepts,
 	.run = region_run,
 	.takes_candidates = true,

@@ -4,13 +4,7 @@
  */
 #include "core/learn/evidence/common/block_spread.h"
 
-enum
-{
-	SPREAD,
-	EDGE_VOTE
-};
-
-static const Kind kinds[] = {
+const Kind spread_kinds[] = {
 	[SPREAD] = {"spread", 0.7, .decays = true, .is_always_wanted = true},
 	[EDGE_VOTE] = {"edge_vote", 0.7, .decays = true},
 	{NULL},
@@ -82,7 +76,7 @@ spread_create(Supply *supply)
 }
 
 const Producer spread_producer = {
-	.kinds = kinds,
+	.kinds = spread_kinds,
 	.accepts = accepts_classes,
 	.run = spread_run,
 	.has_large_scratch = true,

@@ -8,6 +8,23 @@
 #include "core/learn/evidence/producer.h"
 #include "core/solve/lanes/lane_solver.h"
 
+/* Each of these lists has a second producer, for what its first cannot take. */
+enum
+{
+	SPREAD,
+	EDGE_VOTE
+};
+
+extern const Kind spread_kinds[];
+
+enum
+{
+	UNBALANCED,
+	BALANCED
+};
+
+extern const Kind clique_kinds[];
+
 /* The state of a producer that does so.  Its x is held as a multiple of the unit. */
 typedef struct BlockSpread
 {
