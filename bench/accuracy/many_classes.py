@@ -16,7 +16,6 @@ from sklearn.svm import LinearSVC
 import debian_index
 import pages
 from accuracy.cases import Array, draw_labelled, give_labels
-from accuracy.errors import VOTE
 from database import Database
 
 NAME = "debian"
@@ -33,7 +32,6 @@ PREDICT = """
 QUERIES = {
     ("dependencies", "qdsfm_ssl"): SSL,
     ("dependencies", "the same, scoring all classes"): SSL.replace("{}", '{"targets": "balanced"}'),
-    ("dependencies", "SQL vote"): VOTE,
     ("titles", "qdsfm_predict"): PREDICT.format("NULL"),
     ("both", "qdsfm_predict"): PREDICT.format("'edges'"),
 }
@@ -53,6 +51,16 @@ def by_query(database: Database, query: str, truth: Array, given: Array) -> Arra
         f"SELECT vertex::int, label::int FROM ({query}) AS answers WHERE label IS NOT NULL"))
     found[list(vertices)] = labels
     return found
+
+
+def by_vote(incidence: sparse.csr_matrix, truth: Array, given: Array) -> Array:
+    """The SQL vote's answers. In SQL it takes minutes, since an edge can hold every class."""
+    labels = sparse.csr_matrix((np.ones(given.sum()), (np.flatnonzero(given), truth[given])))
+    counts = incidence[:labels.shape[0]].T @ labels
+    found = np.concatenate([(incidence[first:first + 5000] @ counts).toarray().argmax(axis=1)
+                            for first in range(0, len(truth), 5000)])
+    heard = incidence @ counts.getnnz(axis=1) > 0
+    return np.where(heard, found, np.bincount(truth[given]).argmax())
 
 
 def by_svm(features: sparse.csr_matrix, truth: Array, given: Array) -> Array:
@@ -80,6 +88,7 @@ def measure(share: str, most_trials: int | None) -> Measured:
     database = Database()
     methods: dict[tuple[str, str], Callable[[Array, Array], Array]] = {
         **{name: partial(by_query, database, query) for name, query in QUERIES.items()},
+        ("dependencies", "the vote, in SciPy"): partial(by_vote, incidence),
         **{(name, "linear SVM"): partial(by_svm, matrix) for name, matrix in features.items()}}
     trials = defaultdict(list)
     with closing(database.connection):

@@ -9,8 +9,9 @@ from workload import CALLS, TABLES
 
 # The size of a cluster or a neighbourhood is a guess, as is the count of ids with no statistics.
 GUESSES = {"cluster", "levels", "local", "local_scores", "local_to_whole", "explain_blend",
-           "evaluate", "cg", "directed", "betweenness"}
-UNKNOWN = {"sharded", "cut_function", "ap_on_threads", "embed", "long_paths", "local_paths"}
+           "evaluate", "cg", "directed", "betweenness", "candidates"}
+UNKNOWN = {"sharded", "cut_function", "ap_on_threads", "embed", "long_paths", "local_paths",
+           "sharded_blend"}
 
 
 def estimate(db, query, parameters=None):

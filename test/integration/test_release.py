@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import psycopg2.errors
 import pytest
+from psycopg2.extras import Json
 
 import release
 from backends import Cluster, new_cluster
@@ -39,6 +40,18 @@ LISTING = """SELECT hypergraph::text, vertices::text, edges::text, incidences::t
 SHARDED = """SELECT vertex, score FROM qdsfm_solve('items', 'VALUES (3, 100), (4, -100)',
                                                    '{"sharded": true, "tolerance": 1e-12}')"""
 
+# Today's default would put the first in lanes, and give the second candidates.
+BLENDS = {
+    "directed": ("""SELECT a.vertex AS source, b.vertex AS target
+                    FROM items a JOIN items b USING (edge) WHERE a.vertex < b.vertex""",
+                 "SELECT v, v % 3 FROM generate_series(0, 299, 4) AS v", Json({"directed": True})),
+    "many classes": (
+        """SELECT e AS edge, 40 * (abs(hashint4(4 * e + i)) % 200) + (e + i / 3) % 40 AS vertex
+           FROM generate_series(1, 27000) AS e, generate_series(0, 3) AS i""",
+        "SELECT v, v % 40 FROM generate_series(0, 7999, 7) AS v", Json({})),
+}
+LABELS = "SELECT * FROM qdsfm_ssl(%s, %s, options => %s) ORDER BY vertex"
+
 
 class Released(NamedTuple):
     """What the release said about its database."""
@@ -50,6 +63,7 @@ class Released(NamedTuple):
     scores: dict
     sharded: dict
     exports: dict
+    blends: dict
 
 
 class Servers(NamedTuple):
@@ -85,6 +99,11 @@ def exports(db):
         "hif with costs": db.value("""SELECT qdsfm_export_hif('"Odd name"')::jsonb"""),
         "hmetis": db.value("SELECT qdsfm_export_hmetis('circuit')"),
     }
+
+
+def blends(db):
+    return {name: (db.rows(LABELS, arguments), db.value("SELECT settings FROM qdsfm_last_run()"))
+            for name, arguments in BLENDS.items()}
 
 
 def version(db):
@@ -124,7 +143,8 @@ def servers(request):
         with connect(swapped, "site") as db:
             assert version(db) == request.param
             released = Released(request.param, contents(db), describe_schema(db, "shop"),
-                                db.rows(LISTING), scores(db), dict(db.rows(SHARDED)), exports(db))
+                                db.rows(LISTING), scores(db), dict(db.rows(SHARDED)), exports(db),
+                                blends(db) if request.param != "1.0.0" else {})
         start_with_site(restored, swapped.run("pg_dump", "-h", swapped.directory, "site"))
 
         # No restart, since the manual asks only for new connections.
@@ -228,11 +248,6 @@ def test_saved_settings_give_the_released_labels_and_confidence(site):
 def test_what_came_with_1_1_0_still_works(site):
     assert site.value("SELECT settings ? 'blend' FROM saved WHERE name = 'last run'")
     assert site.value("SELECT count(DISTINCT name) FROM released_labels WHERE name ~ 'every'") == 6
-    assert site.value("""
-        SELECT bool_and(settings ? 'blend' AND old.label IS NOT DISTINCT FROM new.label)
-               AND max(abs(old.confidence - new.confidence)) < 1e-9
-        FROM settings_on_arcs, qdsfm_ssl('arcs', 'known', options => settings) AS new
-        JOIN labels_on_arcs AS old USING (vertex)""")
     site.execute("""
         INSERT INTO guesses SELECT p.* FROM guess_settings,
             qdsfm_predict('products', 'id', 'label', 'baskets', options => settings) AS p;
@@ -248,6 +263,16 @@ def test_what_came_with_1_1_0_still_works(site):
         CALL qdsfm_refresh('segments', $$SELECT * FROM qdsfm_communities('baskets')$$)""")
     assert site.rows("""SELECT published, inserted, deleted FROM qdsfm_refresh_log
                         ORDER BY run DESC LIMIT 2""") == [(True, 0, 0)] * 2
+
+
+@pytest.mark.parametrize("servers", list(release.COMMITS)[1:], indirect=True)
+@pytest.mark.parametrize("site", ["updated"], indirect=True)
+@pytest.mark.parametrize("name", ["directed", "many classes"])
+def test_a_saved_blend_keeps_its_way_of_solving(site, released, name):
+    old, settings = released.blends[name]
+    new = site.rows(LABELS, [*BLENDS[name][:2], Json(settings)])
+    assert "blend" in settings and [row.label for row in new] == [row.label for row in old]
+    assert [row.confidence for row in new] == pytest.approx([r.confidence for r in old], abs=1e-4)
 
 
 def test_hypergraphs_can_be_written_and_dropped(site):

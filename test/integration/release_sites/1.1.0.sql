@@ -25,8 +25,5 @@ SELECT 'every kind ' || options::text, settings || options || jsonb_build_object
 FROM saved, unnest(ARRAY['{}', '{"held_out": true}', '{"tolerance": 1e-6}', '{"model": "clique", "method": "cg"}',
                          '{"targets": "indicator", "normalize": "symmetric"}', '{"theta": 0.5}']::jsonb[]) AS options
 WHERE name = 'last run';
-CREATE VIEW arcs AS SELECT min(vertex) AS source, max(vertex) AS target FROM baskets GROUP BY edge;
-CREATE TABLE labels_on_arcs AS SELECT * FROM qdsfm_ssl('arcs', 'known', options => '{"directed": true}');
-CREATE TABLE settings_on_arcs AS SELECT settings FROM qdsfm_last_run();
 INSERT INTO saved SELECT name || ', held out', settings || '{"held_out": true}' FROM saved WHERE name = 'fixed';
 INSERT INTO released_labels SELECT * FROM labels_by_settings WHERE name NOT IN (SELECT name FROM released_labels);
