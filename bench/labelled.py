@@ -64,7 +64,8 @@ def catalogue(rows: int, classes: int) -> tuple[list[str], Integers]:
     random = np.random.default_rng(0)
     size = 1 / np.arange(5, classes + 5)
     truth = random.choice(classes, (rows, 1), p=size / size.sum())
-    named = np.where(random.random((rows, 2)) < 0.6, truth, random.integers(classes, size=(rows, 2)))
+    is_apt = random.random((rows, 2)) < 0.6
+    named = np.where(is_apt, truth, random.integers(classes, size=(rows, 2)))
     words = np.hstack([3 * (4 * named + random.integers(4, size=(rows, 2))),
                        3 * (3 * (truth // 10) + random.integers(3, size=(rows, 1))) + 1,
                        3 * (random.zipf(1.5, (rows, 3)) % 999) + 2])

@@ -20,7 +20,7 @@ struct Arena
 	Header *memory;
 	size_t size; /* in headers */
 	size_t used;
-	VECTOR(Header *) overflow;
+	VECTOR(void *) overflow;
 };
 
 static void *

@@ -30,7 +30,7 @@ find_holders(Host *host, const Attribute *attribute, const Answers *answers)
 	{
 		read_row_terms(attribute, answers->row[i], &terms);
 		for (int64_t j = 0; j < terms.count; j++)
-			self.start[terms.term[j] + 2]++;
+			self.start[term_at(&terms, j) + 2]++;
 	}
 	for (int32_t t = 0; t < attribute->terms; poll_at(host, t++))
 		self.start[t + 2] += self.start[t + 1];
@@ -39,7 +39,7 @@ find_holders(Host *host, const Attribute *attribute, const Answers *answers)
 	{
 		read_row_terms(attribute, answers->row[i], &terms);
 		for (int64_t j = 0; j < terms.count; j++)
-			self.answer[self.start[terms.term[j] + 1]++] = i;
+			self.answer[self.start[term_at(&terms, j) + 1]++] = i;
 	}
 	return self;
 }
@@ -95,7 +95,7 @@ votes_of_terms(Host *host, const Attributes *attributes, const double *weight,
 
 			read_row_terms(&list[a], row, &terms);
 			for (int64_t j = 0; of_term[a] != NULL && j < terms.count; j++)
-				ballot_add_votes(&ballot, &of_term[a][terms.term[j]],
+				ballot_add_votes(&ballot, &of_term[a][term_at(&terms, j)],
 								 to_lane(weight[a] * fabsf(terms.value[j])));
 			poll_after(scope, &work, CANDIDATES * terms.count);
 		}

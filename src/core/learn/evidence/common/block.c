@@ -18,7 +18,7 @@ block_at(Columns columns, int64_t number)
 		self.output[self.count] = columns.first_output + (int32_t) (column % columns.outputs);
 	}
 	if (columns.of_candidates)
-		self.candidates = self.set[0]->candidates->of;
+		self.candidates = columns.sets[number].candidates->of;
 	return self;
 }
 
