@@ -229,6 +229,17 @@ supply_job(const Supply *supply, int worker, int scratch, SolveLog *log, Outcome
 	return job;
 }
 
+/* Is the input large, and one scratch much larger than a worker's space? */
+static bool
+scratch_sets_the_peak(const Supply *supply)
+{
+	const Graph *graph = supply->dataset->graph;
+
+	return supply->producer->has_large_scratch && is_slow_to_label(supply->dataset) &&
+		   (double) graph->size.incidences * sizeof(Lanes) >
+			   1.5 * LANE_SPACE_BYTES_PER_VERTEX * graph->vertices;
+}
+
 /* A scratch can be large, so there are never more than there are blocks. */
 static void
 equip(Supply *supply, int64_t blocks)
@@ -237,7 +248,7 @@ equip(Supply *supply, int64_t blocks)
 	int64_t count = smaller_count(supply->evidence->plan.workers, larger_count(blocks, 1));
 
 	/* With few blocks, the other producers keep half of the threads busy. */
-	if (producer->has_large_scratch && blocks <= FEW_BLOCKS && is_slow_to_label(supply->dataset))
+	if (scratch_sets_the_peak(supply) && blocks <= FEW_BLOCKS)
 		count = smaller_count(count, (supply->evidence->plan.workers + 1) / 2);
 
 	if (supply->scratch_count == 0 && producer->create != NULL)
@@ -289,8 +300,7 @@ supply_columns(const Supply *supply, Columns columns)
 	}
 
 	/* Half the lanes cost little time if fewer are then idle.  Only a test is free to choose. */
-	if (supply->producer->has_large_scratch && columns.sets->is_for_test &&
-		is_slow_to_label(supply->dataset) &&
+	if (scratch_sets_the_peak(supply) && columns.sets->is_for_test &&
 		((int64_t) columns.set_count * columns.outputs - 1) % LANE_COUNT < NARROW_LANES &&
 		(int64_t) columns.set_count * columns.outputs <= FEW_BLOCKS * NARROW_LANES)
 		columns.width = NARROW_LANES;
