@@ -5,15 +5,10 @@
 #ifndef QDSFM_KERNEL_H
 #define QDSFM_KERNEL_H
 
+#include "core/base/lanes.h"
 #include "core/graph/packs.h"
 #include "core/base/simd_level.h"
 #include "core/solve/terms/term.h"
-
-#ifdef __GNUC__
-#define UNROLL_LANES _Pragma("GCC unroll 8")
-#else
-#define UNROLL_LANES
-#endif
 
 /* With this many vertices or more, their states miss the cache and prefetching pays. */
 #define FAR_VERTICES 100000
