@@ -27,6 +27,6 @@ CREATE TYPE qdsfm_last_metrics_row AS (
 
 CREATE FUNCTION qdsfm_last_metrics()
 RETURNS SETOF qdsfm_last_metrics_row
-AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 2;
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 10;
 
 COMMENT ON FUNCTION qdsfm_last_metrics IS 'how well this connection''s last self-test went, beside a baseline';

@@ -12,13 +12,14 @@ CREATE TYPE qdsfm_refresh_state AS (
     started_at timestamptz, locked_at timestamptz, queried_at timestamptz,
     rows bigint, calls bigint, objective float8, gap float8, converged bool,
     load_ms float8, solve_ms float8, inserted bigint, updated bigint, deleted bigint,
-    no_edges bool, some_edges_empty bool, staged text, settings jsonb);
+    no_edges bool, some_edges_empty bool, staged text, settings jsonb,
+    on_useless text, useless bool);
 
 CREATE FUNCTION qdsfm_refresh_stage(query text, staged text, with_rows bool,
                                     OUT rows bigint, OUT calls bigint,
                                     OUT objective float8, OUT gap float8, OUT converged bool,
                                     OUT load_ms float8, OUT solve_ms float8,
-                                    OUT no_edges bool, OUT some_edges_empty bool)
+                                    OUT no_edges bool, OUT some_edges_empty bool, OUT useless bool)
 AS 'MODULE_PATHNAME' LANGUAGE C STRICT VOLATILE PARALLEL UNSAFE;
 
 COMMENT ON FUNCTION qdsfm_refresh_stage IS 'internal to qdsfm_refresh: run the query';
@@ -147,6 +148,7 @@ BEGIN
                                                    (parse_ident(state.target))[1]);
     state.on_unconverged := coalesce(options ->> 'on_unconverged', 'error');
     state.on_empty := coalesce(options ->> 'on_empty', 'error');
+    state.on_useless := coalesce(options ->> 'on_useless', 'publish');
 
     -- A trigger or the query itself may start another refresh, while the rows of this one are staged.
     LOOP
@@ -202,6 +204,11 @@ BEGIN
                        WHEN state.no_edges THEN 'The query found no edges, so its rows only repeat its other inputs.'
                        ELSE 'A call in the query found no edges, and rows of the table would be deleted.' END;
         hint := 'If that is expected, set "on_empty" to "publish".';
+    ELSIF state.useless AND state.on_useless <> 'publish' THEN
+        action := state.on_useless;
+        reason := 'the result is no better than guessing';
+        detail := 'A call in the query did no better in its self-test than its baseline.';
+        hint := 'Check the inputs of the query, or set "on_useless" to "publish".';
     ELSE
         RETURN NULL;
     END IF;
@@ -257,7 +264,7 @@ BEGIN
         is_new := @extschema@.qdsfm_refresh_rehearse(state, query, key);
         SELECT * FROM @extschema@.qdsfm_refresh_stage(query, state.staged, true)
         INTO state.rows, state.calls, state.objective, state.gap, state.converged,
-             state.load_ms, state.solve_ms, state.no_edges, state.some_edges_empty;
+             state.load_ms, state.solve_ms, state.no_edges, state.some_edges_empty, state.useless;
         SELECT settings INTO state.settings FROM @extschema@.qdsfm_last_run() WHERE pg_catalog.int8gt(state.calls, 0);
         state.queried_at := pg_catalog.clock_timestamp();
 

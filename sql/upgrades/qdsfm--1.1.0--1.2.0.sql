@@ -12,13 +12,14 @@ DROP FUNCTION @extschema@.qdsfm_refresh_check_target(regclass, text[], text);
 DROP FUNCTION @extschema@.qdsfm_refresh_plan(text, text[]);
 DROP FUNCTION @extschema@.qdsfm_refresh_update(text, text);
 
-ALTER TYPE @extschema@.qdsfm_refresh_state ADD ATTRIBUTE staged text, ADD ATTRIBUTE settings jsonb;
+ALTER TYPE @extschema@.qdsfm_refresh_state ADD ATTRIBUTE staged text, ADD ATTRIBUTE settings jsonb,
+    ADD ATTRIBUTE on_useless text, ADD ATTRIBUTE useless bool;
 
 CREATE FUNCTION @extschema@.qdsfm_refresh_stage(query text, staged text, with_rows bool,
                                     OUT rows bigint, OUT calls bigint,
                                     OUT objective float8, OUT gap float8, OUT converged bool,
                                     OUT load_ms float8, OUT solve_ms float8,
-                                    OUT no_edges bool, OUT some_edges_empty bool)
+                                    OUT no_edges bool, OUT some_edges_empty bool, OUT useless bool)
 AS 'MODULE_PATHNAME' LANGUAGE C STRICT VOLATILE PARALLEL UNSAFE;
 
 COMMENT ON FUNCTION @extschema@.qdsfm_refresh_stage(text, text, bool) IS 'internal to qdsfm_refresh: run the query';
@@ -46,6 +47,7 @@ BEGIN
                                                    (parse_ident(state.target))[1]);
     state.on_unconverged := coalesce(options ->> 'on_unconverged', 'error');
     state.on_empty := coalesce(options ->> 'on_empty', 'error');
+    state.on_useless := coalesce(options ->> 'on_useless', 'publish');
 
     -- A trigger or the query itself may start another refresh, while the rows of this one are staged.
     LOOP
@@ -73,6 +75,45 @@ BEGIN
     END IF;
     state.locked_at := clock_timestamp();
     RETURN state;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION @extschema@.qdsfm_refresh_judge(state @extschema@.qdsfm_refresh_state, would_delete bool) RETURNS text
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    action text;
+    reason text;
+    detail text;
+    hint text;
+BEGIN
+    IF NOT state.converged AND state.on_unconverged <> 'publish' THEN
+        action := state.on_unconverged;
+        reason := 'the result has not converged';
+        detail := format('The gap is %s and the objective is %s.',
+                         coalesce(state.gap::text, 'unknown'), state.objective);
+        hint := 'Raise "max_epochs" or "tolerance" in the query, or set "on_unconverged" to "publish".';
+    ELSIF (state.rows = 0 OR state.no_edges OR would_delete) AND state.on_empty <> 'publish' THEN
+        action := state.on_empty;
+        reason := 'the result is empty';
+        detail := CASE WHEN state.rows = 0 THEN 'The query returned no rows.'
+                       WHEN state.no_edges THEN 'The query found no edges, so its rows only repeat its other inputs.'
+                       ELSE 'A call in the query found no edges, and rows of the table would be deleted.' END;
+        hint := 'If that is expected, set "on_empty" to "publish".';
+    ELSIF state.useless AND state.on_useless <> 'publish' THEN
+        action := state.on_useless;
+        reason := 'the result is no better than guessing';
+        detail := 'A call in the query did no better in its self-test than its baseline.';
+        hint := 'Check the inputs of the query, or set "on_useless" to "publish".';
+    ELSE
+        RETURN NULL;
+    END IF;
+
+    reason := format('%s was not refreshed: %s', state.target, reason);
+    IF action = 'error' THEN
+        RAISE object_not_in_prerequisite_state USING MESSAGE = reason, DETAIL = detail, HINT = hint;
+    END IF;
+    RAISE WARNING USING MESSAGE = reason, DETAIL = detail, HINT = hint;
+    RETURN reason;
 END
 $$;
 
@@ -113,7 +154,7 @@ BEGIN
         is_new := @extschema@.qdsfm_refresh_rehearse(state, query, key);
         SELECT * FROM @extschema@.qdsfm_refresh_stage(query, state.staged, true)
         INTO state.rows, state.calls, state.objective, state.gap, state.converged,
-             state.load_ms, state.solve_ms, state.no_edges, state.some_edges_empty;
+             state.load_ms, state.solve_ms, state.no_edges, state.some_edges_empty, state.useless;
         SELECT settings INTO state.settings FROM @extschema@.qdsfm_last_run() WHERE pg_catalog.int8gt(state.calls, 0);
         state.queried_at := pg_catalog.clock_timestamp();
 
@@ -988,7 +1029,7 @@ CREATE TYPE @extschema@.qdsfm_last_metrics_row AS (
 
 CREATE FUNCTION @extschema@.qdsfm_last_metrics()
 RETURNS SETOF @extschema@.qdsfm_last_metrics_row
-AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 2;
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 10;
 
 COMMENT ON FUNCTION @extschema@.qdsfm_last_metrics() IS
     'how well this connection''s last self-test went, beside a baseline';

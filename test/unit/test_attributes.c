@@ -405,7 +405,7 @@ gather_for_fold(Host *host, const Sheet *sheet, Answers answers, bool edges_are_
 		*dataset = pose_dataset(host, sheet, dataset->answers);
 	dataset->edges_are_made = edges_are_made;
 	dataset->scoring = answers.outputs > CANDIDATES ? SCORE_CANDIDATES : SCORE_ALL;
-	*set = hold_out_fold(host, &dataset->answers, fold_of, 0);
+	*set = hold_out_fold(host, &dataset->answers, &(Folds){FOLDS, .of = fold_of}, 0);
 	set->is_for_test = true;
 	return gather_all(host, dataset_for_set(host, dataset, set), set);
 }
@@ -446,7 +446,7 @@ no_evidence_depends_on_held_out_answers(Host *host)
 static FilledIn
 fill_sheet(Host *host, const Sheet *sheet, Answers answers, int top, bool held_out)
 {
-	return fill_in(pose_dataset(host, sheet, answers), top, held_out,
+	return fill_in(pose_dataset(host, sheet, answers), (FillRequest){top, NO_CLASS, held_out},
 				   NEW_ZEROED(host, SolveLog, 1));
 }
 

@@ -71,6 +71,24 @@ answers_select(Host *host, const Answers *self, const int32_t *position, int32_t
 }
 
 Answers
+answers_filter(Host *host, const Answers *self, const bool *is_kept)
+{
+	int32_t *position = NEW_ARRAY(host, int32_t, self->count);
+	int32_t count = 0;
+
+	for (int32_t i = 0; i < self->count; poll_at(host, i++))
+	{
+		position[count] = i;
+		count += is_kept[i];
+	}
+
+	Answers selected = answers_select(host, self, position, count);
+
+	host_release(host, position);
+	return selected;
+}
+
+Answers
 answers_sample(Host *host, const Answers *self, int32_t most, bool shuffled)
 {
 	int32_t count = (int32_t) smaller_count(self->count, most);

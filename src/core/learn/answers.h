@@ -8,6 +8,8 @@
 #ifndef QDSFM_ANSWERS_H
 #define QDSFM_ANSWERS_H
 
+#include "core/base/numbers.h"
+#include "core/learn/holdout.h"
 #include "core/learn/number_scale.h"
 
 #define NO_CLASS (-1)
@@ -29,7 +31,17 @@ typedef struct Answers
 	/* Only for numbers, which are standardized. */
 	const double *number;
 	const NumberScale *scale;
+
+	Holdout holdout;
 } Answers;
+
+/* Answers with the same unit are held out together. */
+static inline uint32_t
+answer_unit(const Answers *answers, int32_t i)
+{
+	return answers->holdout.keeps_groups_whole ? answers->holdout.group[answers->row[i]]
+											   : answers->id_hash[i];
+}
 
 static inline bool
 answers_are_classes(const Answers *answers)
@@ -64,12 +76,22 @@ answer_output(const Answers *answers, int32_t i, int32_t output)
 	return low < answers->start[i + 1] && answers->label[low] == output;
 }
 
+/* Of a class or a tag that has this share of so many answers.  Never infinite. */
+static inline double
+log_odds_of_share(double share, int32_t count)
+{
+	return log((share * count + 0.5) / ((1 - share) * count + 0.5));
+}
+
 /* Each output's mean over the answers. */
 extern double *answers_means(Host *host, const Answers *answers);
 
 /* A copy of the answers at these positions. */
 extern Answers answers_select(Host *host, const Answers *answers, const int32_t *position,
 							  int32_t count);
+
+/* A copy of those that are marked. */
+extern Answers answers_filter(Host *host, const Answers *answers, const bool *is_kept);
 
 /* A copy of at most so many, which are spread evenly, in their order or shuffled. */
 extern Answers answers_sample(Host *host, const Answers *answers, int32_t most, bool shuffled);

@@ -53,7 +53,9 @@ blend_create(Host *host, const Dataset *dataset)
 	for (int64_t i = 0; i < INT64_C(2) * self->groups; poll_at(host, i++))
 		self->mixes[i] = (Mix){NEW_ZEROED(host, double, self->kinds.count),
 							   .bias = NEW_ZEROED(host, double, (int64_t) self->group_size + 1)};
-	for (int32_t row = 0; attributes != NULL && row < attributes->rows; poll_at(host, row++))
+	for (int32_t row = 0;
+		 attributes != NULL && !has_only_columns(dataset) && row < attributes->rows;
+		 poll_at(host, row++))
 		self->has_edgeless_rows |= is_edgeless(dataset, attributes->vertex_of[row]);
 	return self;
 }
@@ -230,7 +232,7 @@ score_alone(const Blender *self, Outputs output, int32_t row, float *evidence)
 			(float) scores->unit[place] *
 			output.list.of[(place * scores->rows + row) * output.list.stride];
 	return self->blend->objective->combine(mix_of(self, output.first, row), evidence,
-										   (int) self->blend->kinds.count);
+										   self->blend->kinds);
 }
 
 static void

@@ -85,13 +85,16 @@ choose_blend(Dataset *dataset, BlendRequest request, Blend **blend, EvidencePlan
 	*blend = request.saved;
 	if (request.saved != NULL)
 		return choose_plan(request.saved, dataset, request, plan);
-	for (dataset->scoring = quickest_scoring(dataset, request.settings.targets);;
-		 dataset->scoring = has_candidates(dataset) ? SCORE_ALL : SCORE_AS_RELEASED)
+	for (dataset->scoring = quickest_scoring(dataset, request.settings.targets);;)
 	{
 		*blend = blend_create(dataset->host, dataset);
 		if (choose_plan(*blend, dataset, request, plan))
 			return true;
-		if (dataset->scoring == SCORE_AS_RELEASED)
+		if (kinds_find((*blend)->kinds, "trees") >= 0)
+			dataset->lacks_room_for_trees = true;
+		else if (dataset->scoring != SCORE_AS_RELEASED)
+			dataset->scoring = has_candidates(dataset) ? SCORE_ALL : SCORE_AS_RELEASED;
+		else
 			return false;
 	}
 }
@@ -227,7 +230,7 @@ blend_predictor(Predictor *predictor, Dataset *dataset, BlendRequest request, So
 		*self.test = blend_fit(host, blend, self.evidence, &untraced,
 							   owes_a_solve(dataset) ? NULL : &of_fit);
 	solve_log_add(log, &untraced);
-	if (request.saved == NULL && dataset->attributes == NULL && self.test->tallies->tested == 0)
+	if (request.saved == NULL && dataset->attributes == NULL && self.test->tested.count == 0)
 	{
 		blend_predictor_release(&self);
 		dataset->scoring = SCORE_ALL;

@@ -36,9 +36,9 @@ find_adjustment(const Blender *self, int32_t row, int place, Moments moments, in
 	double unit = self->scores->unit[place];
 	double length = unit * moments_length(moments, count);
 
-	return (Adjustment){moments.sum / count, unit * mix_of(self, 0, row)->weight[kind] *
-												 contrast_factor(blend->kinds.items[kind].decays,
-																 blend->scale[kind], length)};
+	return (Adjustment){moments.sum / count,
+						unit * mix_of(self, 0, row)->weight[kind] *
+							contrast_factor(&blend->kinds.items[kind], blend->scale[kind], length)};
 }
 
 static inline double

@@ -7,9 +7,7 @@
 #ifndef QDSFM_CONTRAST_H
 #define QDSFM_CONTRAST_H
 
-#include <stdbool.h>
-
-#include "core/base/numbers.h"
+#include "core/learn/evidence/producer.h"
 
 /* Within these bounds on a scale, no factor can overflow. */
 #define SMALLEST_SCALE 1e-120
@@ -45,15 +43,18 @@ moments_length(Moments moments, int32_t classes)
  * That length says how much a kind knows about the vertex.  But it may span many powers of ten, and
  * means little without the kind's scale, which is a typical length.  This factor makes the length 2
  * r / (1 + r), where r is length / scale, or its fourth root if the kind decays.  So a typical
- * length becomes 1, and no kind can make a prediction certain by its length alone.
+ * length becomes 1, and no kind can make a prediction certain by its length alone.  Log odds need
+ * none of this.
  */
 static inline double
-contrast_factor(bool decays, double scale, double length)
+contrast_factor(const Kind *kind, double scale, double length)
 {
 	if (scale == 0 || length <= SMALLEST_SCALE)
 		return 0;
+	if (kind->is_log_odds)
+		return 1;
 
-	double ratio = decays ? sqrt(sqrt(length / scale)) : length / scale;
+	double ratio = kind->decays ? sqrt(sqrt(length / scale)) : length / scale;
 
 	return 2 * ratio / ((1 + ratio) * length);
 }

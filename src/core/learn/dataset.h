@@ -27,8 +27,23 @@ typedef struct Dataset
 	const Attributes *attributes;
 	bool edges_are_made; /* by make_edges(), and so with the help of some answers */
 
-	Scoring scoring; /* set for a blend */
+	/* Set for a blend. */
+	Scoring scoring;
+	bool lacks_room_for_trees;
+
+	/*
+	 * With strict times the graph has no edges, so that nothing can spread from the future.  They
+	 * are here instead, if it is known when each answer became known.
+	 */
+	const Hypergraph *timed_edges;
 } Dataset;
+
+/* Is it a table, of which no row is in an edge? */
+static inline bool
+has_only_columns(const Dataset *dataset)
+{
+	return dataset->attributes != NULL && dataset->graph->size.edges == 0;
+}
 
 /* Are the edges in memory, and without direction? */
 static inline bool

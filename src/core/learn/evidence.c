@@ -32,7 +32,10 @@ kinds_of(Host *host, const Dataset *dataset)
 
 			kind.producer = producer;
 			kind.number = k;
-			if (kinds_find(kinds, kind.name) < 0 && producer->accepts(dataset, k))
+			kind.usual_weight =
+				has_only_columns(dataset) ? kind.edgeless_weight : kind.usual_weight;
+			if ((kind.needs_no_edge || !has_only_columns(dataset)) &&
+				kinds_find(kinds, kind.name) < 0 && producer->accepts(dataset, k))
 				VECTOR_PUSH(host, kinds, kind);
 		}
 	}

@@ -7,23 +7,61 @@
 #include "core/learn/blend_predictor.h"
 #include "core/learn/rare_tags.h"
 
+/* Of held-out rows, no more than this are measured, nor more than so many probabilities. */
+#define MOST_MEASURED 100000
+#define MOST_PROBABILITIES 1000000
+
+/* Choose the held-out rows to measure.  Folds that ignore the times would tell less than the test.
+ */
+static void
+begin_measuring(Results *results, const Folds *folds, int32_t width)
+{
+	const Dataset *dataset = results->dataset;
+	const Answers *answers = &dataset->answers;
+	Host *host = results->host;
+
+	if (folds->count == 0 || folds->are_by_time != (answers->holdout.time != NULL))
+		return;
+
+	int32_t wanted =
+		(int32_t) smaller(smaller_count(answers->count, MOST_MEASURED),
+						  larger(MOST_PROBABILITIES / larger(width, 1), FEWEST_TO_FIT));
+	int32_t *position = NEW_ARRAY(host, int32_t, wanted);
+	int32_t *place = NEW_ARRAY(host, int32_t, dataset->attributes->rows);
+	int32_t count = 0;
+
+	for (int32_t row = 0; row < dataset->attributes->rows; poll_at(host, row++))
+		place[row] = -1;
+	for (int32_t i = 0; i < wanted; poll_at(host, i++))
+	{
+		position[count] = sampled(i, wanted, answers->count);
+		if (folds->of[position[count]] == NO_FOLD)
+			continue;
+		place[answers->row[position[count]]] = count;
+		count++;
+	}
+	results->place = place;
+	results->tested = NEW_ARRAY(host, Tested, 1);
+	*results->tested = tested_create(host, answers, position, count, has_candidates(dataset));
+}
+
 FilledIn
-fill_in(Dataset dataset, int64_t top, bool held_out, SolveLog *log)
+fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 {
 	Host *host = dataset.host;
 	const Objective *objective = objective_for(&dataset.answers);
-	int32_t length = (int32_t) smaller_count(larger_count(top, 1), dataset.answers.outputs);
+	int32_t length = (int32_t) smaller_count(larger_count(wanted.top, 1), dataset.answers.outputs);
 	BlendRequest request = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
-	Results results = {host, .dataset = &dataset};
+	Results results = {host, &dataset, .only_output = wanted.positive};
 	RareTags rare = {0};
 	Predictor predictor;
 
 	if (objective != &number_objective)
 		results.list =
 			shortlist_create(host, dataset.attributes->rows, length,
-							 objective == &tag_objective && top == 0 ? LIKELY : INFINITY);
+							 objective == &tag_objective && wanted.top == 0 ? LIKELY : INFINITY);
 	if (objective == &tag_objective)
-		results.label_of = set_rare_tags_apart(&dataset, length, &rare);
+		results.label_of = set_rare_tags_apart(&dataset, length, wanted.positive, &rare);
 	blend_predictor(&predictor, &dataset, request, log);
 	predictor.best_wanted = length;
 
@@ -39,18 +77,30 @@ fill_in(Dataset dataset, int64_t top, bool held_out, SolveLog *log)
 		results.odds = NEW_ZEROED(host, Odds, dataset.attributes->rows);
 	if (objective == &number_objective)
 		results.estimates = NEW_ARRAY(host, Estimate, dataset.attributes->rows);
-	for (SetGroup group = first_set_group(&dataset, held_out); group.count > 0;
-		 next_set_group(&group))
+	for (int32_t row = 0; results.estimates != NULL && row < dataset.attributes->rows;
+		 poll_at(host, row++))
+		results.estimates[row] = (Estimate){NAN, NAN, NAN};
+
+	SetGroup group = first_set_group(&dataset, wanted.held_out);
+
+	if (test->tested.count > 0)
+		begin_measuring(&results, &group.folds, test->tested.width);
+	for (; group.count > 0; next_set_group(&group))
 	{
 		predictor.methods->visit_scores(&predictor, &group, objective->take, &results);
 		if (rare.answers.outputs > 0)
-			rare_tags_offer(&rare, &group, results.list);
+			rare_tags_offer(&rare, &group, &results);
 	}
 	blend_predictor_release(&predictor);
 	if (results.list != NULL)
 		shortlist_finish(results.list);
 	if (objective->end != NULL)
 		objective->end(&results);
-	return (FilledIn){results.list, results.estimates,
-					  describe_test(host, test, blend, &dataset.answers), predictor.outcome};
+	return (FilledIn){results.list,
+					  results.estimates,
+					  describe_test(host, test, blend, &dataset.answers),
+					  predictor.outcome,
+					  results.tested != NULL ? *results.tested : test->tested,
+					  results.label_of,
+					  dataset.lacks_room_for_trees || dataset.scoring == SCORE_AS_RELEASED};
 }

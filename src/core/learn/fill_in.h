@@ -15,9 +15,18 @@ typedef struct FilledIn
 
 	FitRows fit;
 	Outcome outcome;
+	Tested tested;			 /* the held-out rows if there are any, or else the self-test's */
+	const int32_t *label_of; /* for tags: the number that each of its outputs has in the list */
+	bool lacked_room;		 /* for some evidence */
 } FilledIn;
 
-/* List the "top" likeliest classes or tags or, with 0, the best and any other likely tags. */
-extern FilledIn fill_in(Dataset dataset, int64_t top, bool held_out, SolveLog *log);
+typedef struct FillRequest
+{
+	int64_t top; /* list so many classes or tags or, with 0, the best and any other likely tags */
+	int32_t positive; /* or only this one, unless it is NO_CLASS */
+	bool held_out;
+} FillRequest;
+
+extern FilledIn fill_in(Dataset dataset, FillRequest request, SolveLog *log);
 
 #endif

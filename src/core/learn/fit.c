@@ -4,6 +4,7 @@
  */
 #include "core/learn/fit.h"
 
+#include "core/learn/metrics/metrics.h"
 #include "core/learn/sample.h"
 
 typedef struct Fit
@@ -51,6 +52,11 @@ describe_test(Host *host, const SelfTest *test, const Blend *blend, const Answer
 	}
 	for (int64_t i = 0; i < test->by_output.count; poll_at(host, i++))
 		VECTOR_PUSH(host, rows, test->by_output.items[i]);
+
+	double factor = find_design_factor(host, &test->tested);
+
+	for (int64_t i = 0; i < rows.count; poll_at(host, i++))
+		rows.items[i].standard_error *= factor;
 	return rows;
 }
 
@@ -76,13 +82,20 @@ judge_alone(Fit *self, const Examples *examples, int kind, double *score)
 	Kinds kinds = self->blend->kinds;
 	int corrected = kind >= 0 ? kinds_find(kinds, kinds.items[kind].corrects) : -1;
 	double start = outputs_compete(self->blend) ? 0 : *examples->mean;
+	bool is_tags_odds = !outputs_compete(self->blend) && kind >= 0 && kinds.items[kind].is_log_odds;
 
+	if (is_tags_odds)
+		start = log_odds_of_share(start, examples->answers->count);
 	for (int64_t i = 0; i < (int64_t) examples->count * examples->outputs; poll_at(self->host, i++))
 	{
 		const float *evidence = examples->evidence + i * examples->kinds;
 
+		if (kind >= 0 && examples->answers->number != NULL)
+			start = *examples->set_mean[i];
 		score[i] =
 			start + (kind >= 0 ? evidence[kind] : 0) + (corrected >= 0 ? evidence[corrected] : 0);
+		if (is_tags_odds)
+			score[i] = 1 / (1 + exp(-score[i]));
 	}
 	judge_way(self, examples, kind >= 0 ? kind : (int) kinds.count + 1, score);
 }
@@ -90,7 +103,8 @@ judge_alone(Fit *self, const Examples *examples, int kind, double *score)
 static inline bool
 is_edgeless_example(const Fit *self, const Examples *all, int32_t example)
 {
-	return is_edgeless(self->dataset, self->dataset->answers.vertex[all->truth[example]]);
+	return self->blend->has_edgeless_rows &&
+		   is_edgeless(self->dataset, self->dataset->answers.vertex[all->truth[example]]);
 }
 
 /*
@@ -107,14 +121,19 @@ select_examples(Host *host, const Fit *self, const Examples *all, bool for_edgel
 	part.count = part.kinds = 0;
 	part.truth = NEW_ARRAY(host, int32_t, all->count);
 	part.candidates = all->candidates != NULL ? NEW_ARRAY(host, ClassList, all->count) : NULL;
-	part.usual_weight = NEW_ARRAY(host, double, all->kinds);
+	part.kind = NEW_ARRAY(host, Kind, all->kinds);
+	part.is_unseen = NEW_ARRAY(host, bool, all->count);
+	part.set_mean = NEW_ARRAY(host, const double *, all->count);
+	part.estimates = NEW_ZEROED(host, Estimate, all->count);
 	for (int kind = 0; kind < all->kinds; kind++)
 	{
 		const Kind *own = &self->blend->kinds.items[kind];
 		bool is_silent = outputs_compete(self->blend) && self->blend->scale[kind] == 0;
 
 		kind_of[part.kinds] = kind;
-		part.usual_weight[part.kinds] = for_edgeless ? own->edgeless_weight : own->usual_weight;
+		part.kind[part.kinds] = *own;
+		part.kind[part.kinds].usual_weight =
+			for_edgeless ? own->edgeless_weight : own->usual_weight;
 		part.kinds += !is_silent && (!for_edgeless || own->needs_no_edge);
 	}
 	if (for_edgeless)
@@ -130,6 +149,8 @@ select_examples(Host *host, const Fit *self, const Examples *all, bool for_edgel
 		}
 		if (all->candidates != NULL)
 			part.candidates[part.count] = all->candidates[e];
+		part.is_unseen[part.count] = all->is_unseen[e];
+		part.set_mean[part.count] = all->set_mean[e];
 		part.truth[part.count++] = all->truth[e];
 		poll_after(host, &work, all->outputs);
 	}
@@ -156,8 +177,11 @@ fit_mix(const Fit *self, const Examples *all, bool for_edgeless, Mix *mix, doubl
 		if (all->truth[e] != part.truth[next])
 			continue;
 		if (is_edgeless_example(self, all, (int32_t) e) == for_edgeless)
+		{
 			host_copy(scope, score + e * part.outputs, found + next * part.outputs, part.outputs,
 					  sizeof(double));
+			all->estimates[e] = part.estimates[next];
+		}
 		next++;
 	}
 	scope->close_scope(scope);
@@ -171,14 +195,18 @@ fit_group(Fit *self, Host *host, int32_t group, Examples examples)
 	double *score = NEW_ARRAY(host, double, (int64_t) examples.count *examples.outputs);
 	FitRow *rows = self->test.by_output.items;
 
+	examples.estimates = NEW_ARRAY(host, Estimate, examples.count);
 	for (int kind = -1; kind < examples.kinds; kind++)
 		judge_alone(self, &examples, kind, score);
 	if (blend->has_edgeless_rows)
 		fit_mix(self, &examples, true, &mixes[true], score);
 	fit_mix(self, &examples, false, &mixes[false], score);
 	judge_way(self, &examples, examples.kinds, score);
+	if (examples.count > 0)
+		blend->objective->record(host, &examples, score, &self->test.tested);
 	for (int kind = 0; rows != NULL && kind < examples.kinds; kind++)
 		rows[(int64_t) group * (examples.kinds + OTHER_WAYS) + kind].weight = mixes->weight[kind];
+	host_release(host, examples.estimates);
 	host_release(host, score);
 	host_release(host, examples.evidence);
 }
@@ -190,12 +218,20 @@ begin_tallies(Fit *self, const Sample *sample)
 	int64_t ways = self->blend->kinds.count + OTHER_WAYS;
 	bool of_tags = self->blend->objective == &tag_objective;
 
-	for (Tally *tally = self->test.tallies; tally < self->test.tallies + ways; tally++)
+	if (sample->examples > 0)
+		self->test.tested = tested_create(self->host, &self->dataset->answers, sample->truth,
+										  sample->examples, has_candidates(self->dataset));
+	for (int64_t way = 0; way < ways; way++)
 	{
-		tally->tested = sample->tested;
-		tally->best = of_tags ? NEW_ARRAY(self->host, BestTag, sample->examples) : NULL;
-		for (int32_t e = 0; of_tags && e < sample->examples; e++)
-			tally->best[e] = (BestTag){-INFINITY, false};
+		Tally *tally = &self->test.tallies[way];
+
+		*tally = (Tally){sample->examples, .verdicts = self->test.tested.verdicts};
+		if (of_tags && way != self->blend->kinds.count)
+		{
+			tally->verdicts = NEW_ARRAY(self->host, TagVerdict, sample->examples);
+			host_copy(self->host, tally->verdicts, self->test.tested.verdicts, sample->examples,
+					  sizeof(TagVerdict));
+		}
 	}
 	self->test.by_output.count = of_tags ? self->blend->groups * ways : 0;
 	self->test.by_output.items =
@@ -210,7 +246,7 @@ blend_fit(Host *host, Blend *blend, Evidence *evidence, SolveLog *log, Outcome *
 	Fit self = {host, dataset, blend, .test = test_create(host, blend)};
 	Sample sample = sample_create(scope, blend, evidence, log, total, &self.test.ahead_outcome);
 	const double *mean = answers_means(scope, &dataset->answers);
-	bool can_fit = sample.tested > 0 || dataset->attributes != NULL;
+	bool can_fit = sample.examples > 0 || dataset->attributes != NULL;
 
 	begin_tallies(&self, &sample);
 	for (int32_t group = 0; can_fit && group < blend->groups; group++)
@@ -218,7 +254,7 @@ blend_fit(Host *host, Blend *blend, Evidence *evidence, SolveLog *log, Outcome *
 		Examples examples = sample_read(scope, &sample, blend, group);
 
 		examples.mean = mean + group;
-		examples.is_dear = is_slow_to_label(dataset) && sample.tested > 0;
+		examples.is_dear = is_slow_to_label(dataset) && sample.examples > 0;
 		fit_group(&self, scope, group, examples);
 	}
 	if (sample.looks_ahead)

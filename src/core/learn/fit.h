@@ -14,6 +14,7 @@ typedef struct SelfTest
 {
 	Tally *tallies;	   /* per way, the kinds first */
 	FitRows by_output; /* for tags: the same, for one after another */
+	Tested tested;	   /* the blend's predictions */
 
 	/*
 	 * If the set of all the answers fitted into lanes that the folds left idle: scores whose first

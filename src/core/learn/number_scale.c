@@ -74,19 +74,35 @@ standardize_numbers(Host *host, double *numbers, int32_t count)
 	return self;
 }
 
-double
-unscaled_value(const NumberScale *self, double standardized)
+/* It may lie so many spans beyond the known numbers, but below 0 only if one of them is. */
+static double
+unscaled(const NumberScale *self, double standardized, double spans)
 {
-	return clamped(self->mean + self->unit * standardized, self->low, self->high);
-}
-
-/* With few known numbers an end may go beyond them, but below 0 only if one of them is. */
-double
-unscaled_end(const NumberScale *self, double standardized)
-{
-	double slack = self->count < 200 ? (self->high - self->low) * 10 / self->count : 0;
+	double slack = (self->high - self->low) * (spans + self->may_drift);
 
 	return clamped(self->mean + self->unit * standardized,
 				   self->low >= 0 ? larger(self->low - slack, 0) : self->low - slack,
 				   self->high + slack);
+}
+
+double
+unscaled_value(const NumberScale *self, double standardized)
+{
+	return unscaled(self, standardized, 0);
+}
+
+/* With few known numbers, the next may well lie beyond them. */
+double
+unscaled_end(const NumberScale *self, double standardized)
+{
+	return unscaled(self, standardized, self->count < 200 ? 10.0 / self->count : 0);
+}
+
+double
+bounded_score(const NumberScale *self, double standardized)
+{
+	double value = unscaled_value(self, standardized);
+
+	return value != self->mean + self->unit * standardized ? (value - self->mean) / self->unit
+														   : standardized;
 }

@@ -17,13 +17,19 @@ typedef struct NumberScale
 	double high;
 	int32_t pulled_in;
 	int32_t count;
+
+	bool may_drift; /* so that later numbers lie beyond all of those */
 } NumberScale;
 
 /* In place.  There must be a number, and none beyond LARGEST_INPUT. */
 extern NumberScale standardize_numbers(Host *host, double *numbers, int32_t count);
 
-/* A prediction, which stays among the known numbers, or an end of a range, which may stray. */
+/* A prediction, which stays among the known numbers, or an end of a range, which may stray.  Both
+ * go further if the numbers may drift. */
 extern double unscaled_value(const NumberScale *scale, double standardized);
 extern double unscaled_end(const NumberScale *scale, double standardized);
+
+/* The standardized form of such a prediction. */
+extern double bounded_score(const NumberScale *scale, double standardized);
 
 #endif

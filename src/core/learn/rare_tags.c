@@ -35,12 +35,16 @@ typedef struct Suggestions
 
 /* The tags to blend, in order. */
 static int32_t *
-choose_blended(Host *host, const Answers *answers, int32_t list_length, int32_t *count)
+choose_blended(Host *host, const Answers *answers, int32_t list_length, int32_t wanted,
+			   int32_t *count)
 {
 	Ranked *commonest = NEW_ARRAY(host, Ranked, answers->outputs);
 	int32_t *chosen = NEW_ARRAY(host, int32_t, answers->outputs);
+	double *share = answers_means(host, answers);
 
-	rank_values(host, commonest, answers_means(host, answers), answers->outputs);
+	if (wanted != NO_CLASS)
+		share[wanted] = 2;
+	rank_values(host, commonest, share, answers->outputs);
 	for (*count = 0; *count < answers->outputs; poll_at(host, (*count)++))
 	{
 		bool is_rare = round(commonest[*count].value * answers->count) < FEWEST_ROWS_TO_BLEND;
@@ -79,12 +83,12 @@ select_tags(Host *host, const Answers *answers, const int32_t *new_number, int32
 }
 
 const int32_t *
-set_rare_tags_apart(Dataset *dataset, int32_t list_length, RareTags *rare)
+set_rare_tags_apart(Dataset *dataset, int32_t list_length, int32_t wanted, RareTags *rare)
 {
 	Host *host = dataset->host;
 	Answers all = dataset->answers;
 	int32_t count;
-	const int32_t *tag_of = choose_blended(host, &all, list_length, &count);
+	const int32_t *tag_of = choose_blended(host, &all, list_length, wanted, &count);
 
 	if (count == all.outputs)
 		return tag_of;
@@ -99,20 +103,6 @@ set_rare_tags_apart(Dataset *dataset, int32_t list_length, RareTags *rare)
 	rare->answers = select_tags(host, &all, number, all.outputs);
 	host_release(host, number);
 	return tag_of;
-}
-
-static Answers
-answers_of_set(Host *host, const Answers *all, const TrainingSet *set)
-{
-	int32_t *position = NEW_ARRAY(host, int32_t, all->count);
-	int32_t count = 0;
-
-	for (int32_t i = 0; i < all->count; poll_at(host, i++))
-	{
-		position[count] = i;
-		count += set_has(set, i);
-	}
-	return answers_select(host, all, position, count);
 }
 
 /* Only the close candidates are real. */
@@ -133,7 +123,8 @@ suggest(Host *host, const Dataset *dataset, const RareTags *rare, const Training
 {
 	Attributes attributes =
 		attributes_with_edges(host, dataset->attributes, dataset->graph->hypergraph);
-	Answers answers = answers_of_set(host, &rare->answers, set);
+	Answers answers =
+		set->has != NULL ? answers_filter(host, &rare->answers, set->has) : rare->answers;
 	const double *weight = find_weights(host, &attributes, &answers);
 	Suggestions self = {attributes.row_of, votes_of_terms(host, &attributes, weight, &answers),
 						NEW_ARRAY(host, Lanes, attributes.vertices)};
@@ -171,6 +162,12 @@ probability_of(const RareTags *rare, const float *input)
 	return 1 / (1 + exp(-odds));
 }
 
+static inline int32_t
+count_tags(const Answers *answers, int32_t i)
+{
+	return (int32_t) (answers->start[i + 1] - answers->start[i]);
+}
+
 void
 rare_tags_fit(RareTags *rare, const Dataset *dataset, Tally *tallies, int kinds)
 {
@@ -185,7 +182,6 @@ rare_tags_fit(RareTags *rare, const Dataset *dataset, Tally *tallies, int kinds)
 	int32_t *example_of = NEW_ARRAY(scope, int32_t, most);
 	SoftmaxProblem problem = {.kinds = RARE_TAG_INPUTS, inputs, truth, .priors = priors};
 	TrainingSet set;
-	int64_t true_tags = 0;
 
 	for (int32_t example = 0; example < tallies->tested && split_next(scope, &split, &set);)
 	{
@@ -194,7 +190,8 @@ rare_tags_fit(RareTags *rare, const Dataset *dataset, Tally *tallies, int kinds)
 
 		for (int32_t row = 0; row < set.rows; row++, example++)
 		{
-			true_tags += answers->start[set.truth[row] + 1] - answers->start[set.truth[row]];
+			for (int way = 0; way < kinds + OTHER_WAYS; way++)
+				tallies[way].verdicts[example].true_tags += count_tags(answers, set.truth[row]);
 			for (int32_t lane = 0, tag;
 				 (tag = read_suggestion(&self, set.vertex[row], lane,
 										inputs + (int64_t) problem.count * RARE_TAG_INPUTS)) !=
@@ -208,19 +205,14 @@ rare_tags_fit(RareTags *rare, const Dataset *dataset, Tally *tallies, int kinds)
 		own->close_scope(own);
 	}
 	rare->intercept = logistic_fit(scope, problem, rare->weight);
-	for (int way = 0; way < kinds + OTHER_WAYS; way++)
-		tallies[way].wrong += true_tags;
 	for (int64_t i = 0; i < problem.count; i++)
-	{
-		tallies[kinds].wrong -= truth[i];
-		tally_tag(&tallies[kinds], example_of[i],
-				  probability_of(rare, inputs + i * RARE_TAG_INPUTS), truth[i]);
-	}
+		verdict_add(&tallies[kinds].verdicts[example_of[i]],
+					probability_of(rare, inputs + i * RARE_TAG_INPUTS), truth[i]);
 	scope->close_scope(scope);
 }
 
 void
-rare_tags_offer(const RareTags *rare, SetGroup *group, Shortlist *list)
+rare_tags_offer(const RareTags *rare, SetGroup *group, const Results *results)
 {
 	float input[RARE_TAG_INPUTS];
 
@@ -231,10 +223,22 @@ rare_tags_offer(const RareTags *rare, SetGroup *group, Shortlist *list)
 
 		for (int32_t i = 0; i < set->rows; poll_at(group->scope, i++))
 		{
+			int32_t row = self.row_of[set->vertex[i]];
+			TagVerdict *verdict = tested_place(results, row) >= 0
+									  ? &results->tested->verdicts[results->place[row]]
+									  : NULL;
+
+			if (verdict != NULL)
+				verdict->true_tags += count_tags(&rare->answers, set->truth[i]);
 			for (int32_t lane = 0, tag;
 				 (tag = read_suggestion(&self, set->vertex[i], lane, input)) != NO_CLASS; lane++)
-				shortlist_offer(list, self.row_of[set->vertex[i]],
-								(Ranked){probability_of(rare, input), tag});
+			{
+				if (results->only_output == NO_CLASS)
+					shortlist_offer(results->list, row, (Ranked){probability_of(rare, input), tag});
+				if (verdict != NULL)
+					verdict_add(verdict, probability_of(rare, input),
+								answer_output(&rare->answers, set->truth[i], tag) > 0);
+			}
 		}
 		scope->close_scope(scope);
 	}

@@ -21,9 +21,11 @@ typedef struct RareTags
 
 /*
  * Leave the dataset only the commonest tags, numbered anew, and return their old numbers.  There
- * will be enough of them to fill lists of this length.  Any others go into "rare".
+ * will be enough of them to fill lists of this length, and any wanted tag is one.  Any others go
+ * into "rare".
  */
-extern const int32_t *set_rare_tags_apart(Dataset *dataset, int32_t list_length, RareTags *rare);
+extern const int32_t *set_rare_tags_apart(Dataset *dataset, int32_t list_length, int32_t wanted,
+										  RareTags *rare);
 
 /*
  * Fit the curve to the examples of the blend's test, and add the rare tags to its tallies.  Only
@@ -31,6 +33,6 @@ extern const int32_t *set_rare_tags_apart(Dataset *dataset, int32_t list_length,
  */
 extern void rare_tags_fit(RareTags *rare, const Dataset *dataset, Tally *tallies, int kinds);
 
-extern void rare_tags_offer(const RareTags *rare, SetGroup *group, Shortlist *list);
+extern void rare_tags_offer(const RareTags *rare, SetGroup *group, const Results *results);
 
 #endif

@@ -65,6 +65,30 @@ add_scores_on_own_edges(Sample *self, Host *host, const Evidence *evidence, Trai
 	scope->close_scope(scope);
 }
 
+/* Returns how many a fit can learn from.  Candidates have a score for any class, seen or not. */
+static int32_t
+list_examples(Sample *self, Host *host, const TrainingSet *sets, int count, int32_t examples)
+{
+	const Answers *answers = &self->dataset->answers;
+	bool may_be_unseen = answers_are_classes(answers) && !has_candidates(self->dataset);
+	int32_t seen = 0;
+
+	self->truth = NEW_ARRAY(host, int32_t, examples);
+	self->is_unseen = NEW_ARRAY(host, bool, examples);
+	self->set_mean = NEW_ARRAY(host, const double *, examples);
+	for (int32_t s = 0, e = 0; s < count; s++)
+	{
+		for (int32_t row = 0; row < sets[s].rows; row++, e++)
+		{
+			self->truth[e] = sets[s].truth[row];
+			self->is_unseen[e] = may_be_unseen && sets[s].mean[answers->label[self->truth[e]]] == 0;
+			self->set_mean[e] = sets[s].mean;
+			seen += !self->is_unseen[e];
+		}
+	}
+	return seen;
+}
+
 Sample
 sample_create(Host *host, const Blend *blend, Evidence *evidence, SolveLog *log, Outcome *total,
 			  Outcome *ahead)
@@ -80,7 +104,8 @@ sample_create(Host *host, const Blend *blend, Evidence *evidence, SolveLog *log,
 
 	while (split_next(host, &split, &folds[count]))
 		count++;
-	if (split.examples < FEWEST_TO_FIT || (compete && dataset->answers.outputs < 2))
+	if (list_examples(&self, host, folds, count, split.examples) < FEWEST_TO_FIT ||
+		(compete && dataset->answers.outputs < 2))
 	{
 		if (compete && dataset->attributes != NULL)
 		{
@@ -89,10 +114,7 @@ sample_create(Host *host, const Blend *blend, Evidence *evidence, SolveLog *log,
 		}
 		return self;
 	}
-	self.tested = split.examples + split.unseen;
-	self.truth = NEW_ARRAY(host, int32_t, split.examples);
-	for (int s = 0; s < count; self.examples += folds[s++].rows)
-		host_copy(host, self.truth + self.examples, folds[s].truth, folds[s].rows, sizeof(int32_t));
+	self.examples = split.examples;
 	for (int s = 0; s < count && set_needs_own_edges(dataset, folds); s++)
 		add_scores_on_own_edges(&self, host, evidence, &folds[s]);
 	if (self.count > 0)
@@ -111,7 +133,7 @@ sample_create(Host *host, const Blend *blend, Evidence *evidence, SolveLog *log,
 
 /* Centre and scale one kind's scores, as a Blender will.  Returns the scale: the median length. */
 static double
-contrast_kind(Host *host, const Sample *self, const Examples *examples, int kind, bool decays)
+contrast_kind(Host *host, const Sample *self, const Examples *examples, int kind)
 {
 	int32_t classes = examples->outputs;
 	double unit = self->scores[0]->unit[kind];
@@ -132,12 +154,12 @@ contrast_kind(Host *host, const Sample *self, const Examples *examples, int kind
 
 	/* A kind that knows nothing of the examples stays out.  Untested, it may know of other rows. */
 	double scale = found > 0 ? clamped(lengths[found / 2].value, SMALLEST_SCALE, LARGEST_SCALE)
-							 : self->tested == 0;
+							 : self->examples == 0;
 
 	for (int32_t e = 0; e < self->rows; e++)
 	{
-		double factor =
-			unit * contrast_factor(decays, scale, unit * moments_length(moments[e], classes));
+		double factor = unit * contrast_factor(&examples->kind[kind], scale,
+											   unit * moments_length(moments[e], classes));
 		double mean = moments[e].sum / classes;
 
 		for (int32_t k = 0; k < classes; k++)
@@ -180,12 +202,16 @@ Examples
 sample_read(Host *host, const Sample *self, Blend *blend, int32_t group)
 {
 	bool compete = outputs_compete(blend);
-	Examples examples = {&self->dataset->answers,
+	Examples examples = {self->dataset,
+						 &self->dataset->answers,
 						 group,
 						 has_candidates(self->dataset) ? CANDIDATES + 1 : blend->group_size,
 						 .count = self->examples,
 						 self->truth,
-						 (int) blend->kinds.count};
+						 (int) blend->kinds.count,
+						 blend->kinds.items,
+						 .is_unseen = self->is_unseen,
+						 self->set_mean};
 	int32_t next = 0;
 
 	/* The other classes have no evidence. */
@@ -204,8 +230,7 @@ sample_read(Host *host, const Sample *self, Blend *blend, int32_t group)
 			host_release(host, self->scores[s]->kept);
 	}
 	for (int kind = 0; compete && kind < examples.kinds; kind++)
-		blend->scale[kind] =
-			contrast_kind(host, self, &examples, kind, blend->kinds.items[kind].decays);
+		blend->scale[kind] = contrast_kind(host, self, &examples, kind);
 	return examples;
 }
 
@@ -221,11 +246,11 @@ sample_estimate_bytes(const Blend *blend, const Dataset *dataset)
 
 	/* The evidence and a copy; or else that copy, a part of it, and three scores. */
 	int64_t per_cell =
-		(int64_t) sizeof(float) * blend->kinds.count * (1 + (dataset->attributes != NULL)) +
+		(int64_t) sizeof(float) * (blend->kinds.count * (1 + (dataset->attributes != NULL)) + 1) +
 		larger_count((int64_t) sizeof(float) * blend->kinds.count, 3 * sizeof(double));
 
 	/* An answer's place in the order of the folds, and its copy in each set. */
-	int64_t per_answer = 48 + FOLDS * (dataset->attributes != NULL ? 32 : 12);
+	int64_t per_answer = 48 + FOLDS * (dataset->attributes != NULL ? 33 : 13);
 
 	return (rows + 16) * (outputs + 2) * per_cell + per_answer * answers->count +
 		   INT64_C(64) * answers->outputs +

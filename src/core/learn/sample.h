@@ -14,9 +14,10 @@ typedef struct Sample
 	Outcome *total;
 
 	/* All are 0 if fewer than FEWEST_TO_FIT answers can be tested. */
-	int32_t tested; /* which includes those that no set could have got right */
 	int32_t examples;
 	int32_t *truth;
+	bool *is_unseen;
+	const double **set_mean;
 
 	/* The rows that are read: the examples or else, for the scales of classes, some others. */
 	int32_t rows;

@@ -1,14 +1,10 @@
 /*
  * split.c
  *	  Decide which answers are held out, to test what the others predict.
- *
- * Each class's answers are spaced evenly along one line, in the order of the hashes of their ids,
- * and the line is cut into folds.  So a new answer moves only the few that lie next to a cut, and
- * tomorrow's folds are nearly today's.
  */
 #include "core/learn/split.h"
 
-#include "core/base/random.h"
+#include "core/graph/builder.h"
 #include "core/learn/attributes/alike.h"
 #include "core/learn/attributes/relevance.h"
 #include "core/learn/nearest_labels.h"
@@ -33,6 +29,14 @@
 /* Where evidence is slow to gather, fewer labels will do. */
 #define ENOUGH_TESTED_SLOWLY 400
 
+/* A table's test goes on until it should have met so many rows outside the commonest class, and
+ * groups. */
+#define ENOUGH_UNCOMMON 200
+#define ENOUGH_GROUPS 1000
+
+/* A test by time leaves at least this share of the answers to learn from. */
+#define EARLIEST_SHARE 0.5
+
 void
 find_nearest_labels(Host *host, const Dataset *dataset, TrainingSet *set)
 {
@@ -40,73 +44,26 @@ find_nearest_labels(Host *host, const Dataset *dataset, TrainingSet *set)
 		set->nearest = scan_nearest_labels(host, dataset->graph, &set->answers);
 }
 
-static inline uint32_t
-scrambled(uint64_t number, int64_t seed)
-{
-	Random random = {number ^ (uint64_t) seed << 32};
-
-	return (uint32_t) (random_next(&random) >> 32);
-}
-
-int32_t *
-deal_folds(Host *host, const Answers *answers, int32_t folds, int64_t seed)
-{
-	Keyed *order = NEW_ARRAY(host, Keyed, answers->count);
-	int32_t *fold_of = NEW_ARRAY(host, int32_t, answers->count);
-
-	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
-		order[i] = (Keyed){(uint64_t) (answers_are_classes(answers) ? answers->label[i] : 0) << 32 |
-							   scrambled(answers->id_hash[i], seed),
-						   i};
-	sort_keyed(host, order, answers->count);
-	for (int32_t first = 0, end = 0; first < answers->count; first = end)
-	{
-		/* Without an offset, all classes of one label would fall in the first fold. */
-		uint64_t offset = scrambled((uint32_t) order[first].key, seed);
-
-		while (end < answers->count && order[end].key >> 32 == order[first].key >> 32)
-			poll_at(host, end++);
-		for (int32_t i = first; i < end; poll_at(host, i++))
-			order[i].key = (((uint64_t) (i - first) << 32) + offset) / (uint64_t) (end - first);
-	}
-	sort_keyed(host, order, answers->count);
-	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
-		fold_of[order[i].index] = (int32_t) ((int64_t) i * folds / answers->count);
-	host_release(host, order);
-	return fold_of;
-}
-
-/* The answers that are in none of the folds from "first" up to "end". */
-static Answers
-answers_outside(Host *host, const Answers *answers, const int32_t *fold_of, int32_t first,
-				int32_t end)
-{
-	int32_t *position = NEW_ARRAY(host, int32_t, answers->count);
-	int32_t count = 0;
-
-	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
-	{
-		position[count] = i;
-		count += fold_of[i] < first || fold_of[i] >= end;
-	}
-
-	Answers selected = answers_select(host, answers, position, count);
-
-	host_release(host, position);
-	return selected;
-}
-
 TrainingSet
-hold_out_fold(Host *host, const Answers *answers, const int32_t *fold_of, int32_t fold)
+hold_out_fold(Host *host, const Answers *answers, const Folds *folds, int32_t fold)
 {
-	Answers others = answers_outside(host, answers, fold_of, fold, fold + 1);
-	TrainingSet set = {others, answers_means(host, &others), fold, .fold_of = fold_of};
+	bool *has = NEW_ARRAY(host, bool, answers->count);
+	int32_t rows = 0;
 
-	set.vertex = NEW_ARRAY(host, int32_t, answers->count - others.count);
-	set.truth = NEW_ARRAY(host, int32_t, answers->count - others.count);
 	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
 	{
-		if (fold_of[i] != fold)
+		has[i] = fold_learns_from(folds, fold, answers, i);
+		rows += folds->of[i] == fold;
+	}
+
+	Answers others = answers_filter(host, answers, has);
+	TrainingSet set = {others, answers_means(host, &others), fold, .has = has};
+
+	set.vertex = NEW_ARRAY(host, int32_t, rows);
+	set.truth = NEW_ARRAY(host, int32_t, rows);
+	for (int32_t i = 0; i < answers->count; poll_at(host, i++))
+	{
+		if (folds->of[i] != fold)
 			continue;
 		set.vertex[set.rows] = answers->vertex[i];
 		set.truth[set.rows++] = i;
@@ -148,28 +105,52 @@ largest_blend_fold(const Dataset *dataset)
 	return (int32_t) clamped(fitting, FEWEST_IN_FOLD, MOST_HELD_OUT);
 }
 
+static bool
+is_clustered(const Answers *answers)
+{
+	return answers->holdout.keeps_groups_whole || answers->holdout.time != NULL;
+}
+
+/* Rare classes, and rows that come in groups or in stretches of time, each tell less. */
+static double
+rows_per_insight(const Dataset *dataset, int32_t enough)
+{
+	const Answers *answers = &dataset->answers;
+
+	if (dataset->attributes == NULL)
+		return 1;
+	if (is_clustered(answers))
+		return INFINITY;
+
+	double *share = answers_means(dataset->host, answers);
+	double commonest = 0;
+
+	for (int32_t k = 0; k < answers->outputs; poll_at(dataset->host, k++))
+		commonest = larger(commonest, share[k]);
+	host_release(dataset->host, share);
+	return larger(ENOUGH_UNCOMMON / larger((1 - commonest) * enough, 1), 1);
+}
+
 TestSize
 blend_test_size(const Dataset *dataset, int32_t enough)
 {
-	const Answers *answers = &dataset->answers;
 	int32_t fold = largest_blend_fold(dataset);
 
-	if (answers_are_classes(answers))
-		enough = (int32_t) smaller_count(fold,
-										 is_slow_to_label(dataset) ? ENOUGH_TESTED_SLOWLY : enough);
-	return (TestSize){fold, enough, has_candidates(dataset)};
+	if (answers_are_classes(&dataset->answers))
+	{
+		enough = is_slow_to_label(dataset) ? ENOUGH_TESTED_SLOWLY : enough;
+		enough = (int32_t) smaller(fold, enough * rows_per_insight(dataset, enough));
+	}
+	return (TestSize){fold, enough};
 }
 
+/* Folds of groups are few and large, since a sample of many groups tells more than a few whole. */
 static int32_t
 count_test_folds(const Answers *answers, int32_t largest_fold)
 {
+	if (is_clustered(answers))
+		return FOLDS;
 	return (int32_t) larger_count(FOLDS, answers->count / largest_fold + 1);
-}
-
-static int32_t *
-deal_test_folds(Host *host, const Answers *answers, int32_t largest_fold, int64_t seed)
-{
-	return deal_folds(host, answers, count_test_folds(answers, largest_fold), seed);
 }
 
 static bool
@@ -191,43 +172,67 @@ count_testable_folds(const Dataset *dataset)
 int
 most_sets(const Dataset *dataset)
 {
+	if (!has_candidates(dataset))
+		return count_testable_folds(dataset);
+
 	TestSize size = blend_test_size(dataset, MOST_HELD_OUT);
 	double rows =
 		larger(dataset->answers.count, 1) / count_test_folds(&dataset->answers, size.largest_fold);
 
-	return (int) smaller(count_testable_folds(dataset),
-						 has_candidates(dataset) ? ceil(2 * size.enough / rows) : FOLDS);
+	return (int) smaller(count_testable_folds(dataset), ceil(2 * size.enough / rows));
+}
+
+static Folds
+deal_test_folds(Host *host, const Dataset *dataset, int32_t largest_fold, int64_t seed)
+{
+	const Answers *answers = &dataset->answers;
+	double share = answers->holdout.latest_share;
+
+	if (answers->holdout.time == NULL)
+		return (Folds){
+			FOLDS, .of = deal_folds(host, answers, count_test_folds(answers, largest_fold), seed)};
+	if (answers->holdout.keeps_groups_whole)
+		return deal_latest_groups(host, answers, share, seed);
+	return deal_latest(host, answers, share, (int) clamped((1 - EARLIEST_SHARE) / share, 1, FOLDS));
 }
 
 Split
 split_begin(Host *host, const Dataset *dataset, TestSize size)
 {
-	int64_t seed = dataset->solver->settings.seed;
+	const Answers *answers = &dataset->answers;
+	Split self = {dataset, size,
+				  deal_test_folds(host, dataset, size.largest_fold, dataset->solver->settings.seed),
+				  .most_in_set = size.largest_fold};
 
-	return (Split){dataset, size,
-				   .fold_of = deal_test_folds(host, &dataset->answers, size.largest_fold, seed)};
+	self.folds.count = (int) smaller_count(self.folds.count, most_sets(dataset));
+	if (!is_clustered(answers))
+		return self;
+
+	/* Few groups, or few stretches of time, must all have their say. */
+	double units = self.folds.are_by_time ? 1 : count_units(host, answers, NULL, answers->count);
+	double sets =
+		clamped(floor((double) FOLDS * ENOUGH_GROUPS / units), 1, larger(self.folds.count, 1));
+
+	self.most_in_set = (int32_t) ceil(larger(size.enough, size.largest_fold) / sets);
+	return self;
 }
 
-/* Drop the rows that nothing could predict. */
+/* Drop the rows that nothing could predict, and those that are too many. */
 static void
 keep_examples(Split *self, TrainingSet *set)
 {
-	const Answers *answers = &self->dataset->answers;
 	int32_t rows = set->rows;
+	int32_t wanted = (int32_t) smaller_count(rows, self->most_in_set);
 
 	set->rows = 0;
-	for (int32_t row = 0; row < rows; row++)
+	for (int32_t i = 0; i < wanted && set->answers.count > 0; i++)
 	{
-		if (self->dataset->attributes == NULL && set->nearest[set->vertex[row]] == NO_CLASS)
-			continue;
-
-		bool is_dropped = !self->size.keeps_unseen && answers_are_classes(answers) &&
-						  set->mean[answers->label[set->truth[row]]] == 0;
+		int32_t row = sampled(i, wanted, rows);
 
 		set->vertex[set->rows] = set->vertex[row];
 		set->truth[set->rows] = set->truth[row];
-		set->rows += !is_dropped;
-		self->unseen += is_dropped;
+		set->rows +=
+			self->dataset->attributes != NULL || set->nearest[set->vertex[row]] != NO_CLASS;
 	}
 	self->examples += set->rows;
 }
@@ -237,9 +242,9 @@ split_next(Host *host, Split *self, TrainingSet *set)
 {
 	const Dataset *dataset = self->dataset;
 
-	while (self->next_fold < most_sets(dataset) && self->examples < self->size.enough)
+	while (self->next_fold < self->folds.count && self->examples < self->size.enough)
 	{
-		*set = hold_out_fold(host, &dataset->answers, self->fold_of, self->next_fold++);
+		*set = hold_out_fold(host, &dataset->answers, &self->folds, self->next_fold++);
 		set->is_for_test = true;
 		if (dataset->attributes == NULL)
 			find_nearest_labels(host, dataset, set);
@@ -260,16 +265,29 @@ join_rows(Host *host, const Attributes *attributes, const Answers *seen,
 }
 
 Graph *
+make_no_edges(Host *host, int32_t vertices)
+{
+	Hypergraph graph = {.vertices = vertices, .costs = NEW_ZEROED(host, CutCost, 1)};
+
+	hypergraph_build(host, &graph, &(EdgeRows){0}, 0, &(EdgeConflict){0});
+	return graph_prepare(host, graph);
+}
+
+Graph *
 make_edges(const Dataset *dataset, const SolverSettings *settings)
 {
 	Host *scope = dataset->host->open_scope(dataset->host);
 	Answers seen = dataset->answers;
 
 	if (folds_share_made_edges(dataset))
-		seen = answers_outside(
-			scope, &seen,
-			deal_test_folds(scope, &seen, largest_blend_fold(dataset), settings->seed), 0,
-			count_testable_folds(dataset));
+	{
+		Folds folds = deal_test_folds(scope, dataset, largest_blend_fold(dataset), settings->seed);
+		bool *is_untested = NEW_ARRAY(scope, bool, seen.count);
+
+		for (int32_t i = 0; i < seen.count; poll_at(scope, i++))
+			is_untested[i] = folds.of[i] == NO_FOLD || folds.of[i] >= count_testable_folds(dataset);
+		seen = answers_filter(scope, &seen, is_untested);
+	}
 
 	Graph *graph = join_rows(dataset->host, dataset->attributes, &seen, settings);
 
@@ -305,14 +323,14 @@ first_set_group(const Dataset *dataset, bool held_out)
 	Host *host = dataset->host;
 	Host *scope = host->open_scope(host);
 
-	return (SetGroup){scope,
-					  dataset,
-					  1,
-					  {hold_out_nothing(scope, dataset)},
-					  dataset,
-					  .fold_of = held_out ? deal_folds(host, &dataset->answers, FOLDS,
-													   dataset->solver->settings.seed)
-										  : NULL};
+	SetGroup self = {scope, dataset, 1, {hold_out_nothing(scope, dataset)}, .whole = dataset};
+
+	if (held_out && dataset->answers.holdout.is_strict)
+		self.folds = deal_latest(host, &dataset->answers, 1.0 / FOLDS, FOLDS - 1);
+	else if (held_out)
+		self.folds = (Folds){FOLDS, .of = deal_folds(host, &dataset->answers, FOLDS,
+													 dataset->solver->settings.seed)};
+	return self;
 }
 
 void
@@ -325,10 +343,10 @@ next_set_group(SetGroup *self)
 
 	self->scope->close_scope(self->scope);
 	self->scope = whole->host->open_scope(whole->host);
-	for (self->count = 0; self->fold_of != NULL && self->next_fold < FOLDS && self->count < most;)
+	for (self->count = 0; self->next_fold < self->folds.count && self->count < most;)
 	{
 		self->sets[self->count] =
-			hold_out_fold(self->scope, &whole->answers, self->fold_of, self->next_fold++);
+			hold_out_fold(self->scope, &whole->answers, &self->folds, self->next_fold++);
 		self->count += self->sets[self->count].rows > 0;
 	}
 	if (self->count > 0)

@@ -9,9 +9,7 @@
 
 #include "core/learn/candidates/candidates.h"
 #include "core/learn/dataset.h"
-
-#define FOLDS 5
-#define NO_FOLD (-1)
+#include "core/learn/folds.h"
 
 /* The most sets that evidence is gathered for at once: one for each fold, and one with all. */
 #define MOST_SETS (FOLDS + 1)
@@ -28,9 +26,10 @@ typedef struct TrainingSet
 	Answers answers;
 	const double *mean; /* of each output, in those */
 
-	/* It lacks the dataset's answers that are in this fold. */
+	/* It is for predicting this fold, and has only those of the dataset's answers that are marked.
+	 */
 	int32_t fold;
-	const int32_t *fold_of;
+	const bool *has;
 	bool is_for_test;
 
 	int32_t rows;
@@ -44,17 +43,14 @@ typedef struct TrainingSet
 static inline bool
 set_has(const TrainingSet *set, int32_t position)
 {
-	return set->fold == NO_FOLD || set->fold_of[position] != set->fold;
+	return set->fold == NO_FOLD || set->has[position];
 }
 
 /* For classes, give the set the class of the nearest of its labels at each vertex. */
 extern void find_nearest_labels(Host *host, const Dataset *dataset, TrainingSet *set);
 
-/* Each answer's fold.  Folds differ in size by one at most, and each has its share of a class. */
-extern int32_t *deal_folds(Host *host, const Answers *answers, int32_t folds, int64_t seed);
-
-/* The answers outside one fold, for predicting those in it. */
-extern TrainingSet hold_out_fold(Host *host, const Answers *answers, const int32_t *fold_of,
+/* The answers that one fold may learn from, for predicting those in it. */
+extern TrainingSet hold_out_fold(Host *host, const Answers *answers, const Folds *folds,
 								 int32_t fold);
 
 /* All the answers, for predicting a table's other rows or, without a table, every vertex. */
@@ -65,7 +61,6 @@ typedef struct TestSize
 {
 	int32_t largest_fold;
 	int32_t enough;
-	bool keeps_unseen; /* rows of a class that the set does not have */
 } TestSize;
 
 /* For a blend.  With classes that is less than "enough" if they are many, or slow to solve. */
@@ -79,18 +74,19 @@ typedef struct Split
 {
 	const Dataset *dataset;
 	TestSize size;
-	const int32_t *fold_of;
+	Folds folds;
+	int32_t most_in_set; /* of a larger fold, an even sample is tested */
 	int32_t next_fold;
-
-	/* So far. */
-	int32_t examples;
-	int32_t unseen; /* rows that were left out only because the set has none of their class */
+	int32_t examples; /* so far */
 } Split;
 
 extern Split split_begin(Host *host, const Dataset *dataset, TestSize size);
 
 /* Make the next set that has examples.  Returns false if the test is complete. */
 extern bool split_next(Host *host, Split *split, TrainingSet *set);
+
+/* A graph of these vertices alone. */
+extern Graph *make_no_edges(Host *host, int32_t vertices);
 
 /* Edges for a table that has none. */
 extern Graph *make_edges(const Dataset *dataset, const SolverSettings *settings);
@@ -111,7 +107,7 @@ typedef struct SetGroup
 
 	/* What is still to come. */
 	const Dataset *whole;
-	const int32_t *fold_of;
+	Folds folds;
 	int32_t next_fold;
 } SetGroup;
 

@@ -39,6 +39,13 @@ fit_report_keep(FitRows rows, const IdMap *tags)
 	connection_keep(&kept_fit, context, self);
 }
 
+void
+tell_of_lacking_room(void)
+{
+	ereport(NOTICE, errmsg("the blend leaves out some evidence, to fit in memory"),
+			errhint("Ask a superuser to raise qdsfm.max_memory, on any shards too."));
+}
+
 SQL_FUNCTION(qdsfm_last_fit) = {
 	.name = "qdsfm_last_fit",
 	.columns = {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID},

@@ -10,7 +10,9 @@
 #include "pg/functions/common/predicted_rows.h"
 #include "pg/functions/common/row_estimates.h"
 #include "pg/functions/common/row_graph.h"
+#include "pg/functions/common/row_holdout.h"
 #include "pg/functions/last_fit.h"
+#include "pg/functions/last_metrics.h"
 #include "pg/input/table/readings.h"
 #include "pg/input/table/table_scan.h"
 #include "pg/input/table/target.h"
@@ -24,6 +26,7 @@ typedef struct PredictOptions
 	int task;
 	bool held_out;
 	int64 top; /* 0 if not set */
+	char *positive;
 } PredictOptions;
 
 DEFINE_CHOICES(task_name, "auto", "class", "tags", "number")
@@ -32,6 +35,7 @@ static const OptionSpec predict_options[] = {
 	{"task", OPTION_CHOICE, offsetof(PredictOptions, task), .choice = task_name},
 	{"held_out", OPTION_BOOL, .offset = offsetof(PredictOptions, held_out)},
 	{"top", OPTION_INTEGER, offsetof(PredictOptions, top), .min = 1, .max = MAX_IDS},
+	{"positive", OPTION_LABEL, .offset = offsetof(PredictOptions, positive)},
 	{NULL},
 };
 
@@ -39,6 +43,7 @@ typedef struct Predicting
 {
 	Request *request;
 	PredictOptions options;
+	RoleNames roles;
 	Table *table;
 	Answers answers;
 	Attributes *attributes;
@@ -54,7 +59,14 @@ read_options(Predicting *self)
 
 	request->solver.tolerance = NAN;
 	call_bind_options(request->call, predict_options, &self->options);
+	call_bind_options(request->call, role_options, &self->roles);
 	request_read_options(request);
+	if (self->options.positive != NULL && self->options.top > 0)
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("options \"positive\" and \"top\" cannot be used together"),
+			errhint(
+				"Set \"positive\" for the probability of one class, or \"top\" for the likeliest few."));
 	if (request->sharded)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("qdsfm_predict cannot take option \"sharded\""),
@@ -62,18 +74,26 @@ read_options(Predicting *self)
 	request_require_gap(request);
 }
 
+/* The option that asks for labels, or NULL. */
+static const char *
+option_for_labels(const PredictOptions *options)
+{
+	return options->top > 0 ? "top" : options->positive != NULL ? "positive" : NULL;
+}
+
 static void
 check_request(const Predicting *self)
 {
 	const Table *table = self->table;
+	const char *option = option_for_labels(&self->options);
 
-	if (table->task == TASK_NUMBER && self->options.top > 0)
+	if (table->task == TASK_NUMBER && option != NULL)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("option \"top\" is for classes and tags, but column \"%s\" is predicted as a "
-				   "number",
-				   table->target.name),
-			errhint("Leave \"top\" out, or set \"task\" to \"class\"."));
+			errmsg(
+				"option \"%s\" is for classes and tags, but column \"%s\" is predicted as a number",
+				option, table->target.name),
+			errhint("Leave \"%s\" out, or set \"task\" to \"class\".", option));
 	if (self->answers.count == table->row_count && !self->options.held_out)
 		ereport(WARNING,
 				errmsg("every row has a value in column \"%s\", so nothing is predicted",
@@ -86,18 +106,18 @@ static void
 read_source(Predicting *self)
 {
 	Call *call = self->request->call;
-	Table *table = self->table = table_read_with_target(call, self->options.task);
+	Table *table = self->table = table_read_with_target(call, self->options.task, self->roles);
 
 	self->answers = target_to_answers(call->host, table);
 	check_request(self);
 	self->attributes = table_to_attributes(call->host, table);
-
-	/* Whoever asks for the top few wants classes. */
-	if (self->options.task == TASK_AUTO && table->task == TASK_CLASS && self->options.top == 0 &&
+	if (self->options.task == TASK_AUTO && table->task == TASK_CLASS &&
+		option_for_labels(&self->options) == NULL &&
 		target_turns_out_amounts(call->host, table, self->attributes, &self->answers,
 								 self->has_edges))
 		self->answers = target_to_answers(call->host, table);
-	table_check_attributes(call->host, table, self->attributes, &self->answers);
+	table_check_attributes(call->host, table, self->attributes, &self->answers,
+						   self->options.held_out);
 }
 
 static VertexRows
@@ -141,7 +161,7 @@ prefer_clique_model(Request *request, const Graph *graph)
 }
 
 static FilledIn
-predict_target(Predicting *self, bool method_was_chosen, SolveLog *log)
+predict_target(Predicting *self, bool method_was_chosen, FillRequest wanted, SolveLog *log)
 {
 	Request *request = self->request;
 	VertexRows names = class_names(&self->table->target);
@@ -153,8 +173,13 @@ predict_target(Predicting *self, bool method_was_chosen, SolveLog *log)
 	if (self->table->task == TASK_TAGS)
 		check_tags(request->host, &names, self->answers.start[self->answers.count]);
 	self->dataset.solver =
-		label_solver_create(request->host, self->loaded->graph, &request->solver);
-	return fill_in(self->dataset, self->options.top, self->options.held_out, log);
+		label_solver_create(request->host, self->dataset.graph, &request->solver);
+
+	FilledIn filled = fill_in(self->dataset, wanted, log);
+
+	if (filled.lacked_room)
+		tell_of_lacking_room();
+	return filled;
 }
 
 static double
@@ -166,7 +191,8 @@ estimate_rows(const PlannedCall *call)
 SQL_FUNCTION(qdsfm_predict) = {
 	.name = "qdsfm_predict",
 	.inputs = {"source", [3] = "edges"},
-	.options = {edge_option_specs, solver_option_specs, sharded_option, predict_options},
+	.options = {edge_option_specs, solver_option_specs, sharded_option, predict_options,
+				role_options},
 	.columns = {TEXTOID, TEXTOID, FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID, BOOLOID},
 	.rows = estimate_rows,
 };
@@ -183,18 +209,31 @@ qdsfm_predict(PG_FUNCTION_ARGS)
 	bool method_was_chosen = self.request->solver.method != METHOD_AUTO;
 
 	read_source(&self);
+
+	Table *table = self.table;
+	FillRequest wanted = {self.options.top,
+						  self.options.positive != NULL
+							  ? target_find_positive(table, self.options.positive)
+							  : NO_CLASS,
+						  self.options.held_out};
+	Answers timely = self.options.held_out
+						 ? self.answers
+						 : drop_late_answers(call->host, table, &self.answers, self.roles);
+
 	self.loaded = row_graph_load(self.request, self.has_edges ? call_input(call, "edges") : NULL,
-								 self.table, self.attributes, &self.answers, &self.dataset);
+								 table, self.attributes, &timely, self.roles, &self.dataset);
 
 	Report *report = report_begin(call, &self.request->solver, self.loaded->graph);
-	FilledIn filled = predict_target(&self, method_was_chosen, &report->log);
+	FilledIn filled = predict_target(&self, method_was_chosen, wanted, &report->log);
 
 	report_solved(report, filled.outcome);
-	return_predictions(call, self.table, &self.answers, &filled, self.options.held_out);
+	warn_if_like_guessing(call, &filled.tested);
+	return_predictions(call, table, &self.answers, &filled, wanted);
 	self.options.task = self.table->task;
 
 	Jsonb *settings = options_write(call->options);
 
 	fit_report_keep(filled.fit, self.table->task == TASK_TAGS ? self.table->target.keys : NULL);
+	metrics_keep_tested(&filled.tested, table->target.keys, filled.label_of);
 	return report_end(report, settings);
 }

@@ -171,8 +171,9 @@ drop_idle_settings(RecommendSettings *settings, const Purchases *purchases, bool
 }
 
 static void
-tell_of_test(const RecommendTest *test, int32 k)
+tell_of_test(Call *call, const RecommendTest *test, int32 k)
 {
+	call->totals.one_was_useless |= test->tested > 0 && !test->beats_bestsellers;
 	if (test->tested == 0)
 		ereport(
 			NOTICE, errmsg("qdsfm_recommend has too few edges to tune and test itself"),
@@ -196,8 +197,8 @@ keep_test(const RecommendTest *test, const Purchases *purchases)
 		metric_of_mean("ndcg", test->ndcg.mean, test->ndcg.standard_error, test->ndcg.baseline),
 	};
 
-	metrics_keep((Metrics){purchases->latest > 0 ? "time" : "random", test->tested,
-						   test->tested > 0 ? lengthof(measured) : 0, measured});
+	metrics_keep(purchases->latest > 0 ? "time" : "random", test->tested, measured,
+				 lengthof(measured));
 }
 
 static double
@@ -244,7 +245,7 @@ qdsfm_recommend(PG_FUNCTION_ARGS)
 			errhint("\"habit\" needs \"repeats\". \"trend\", \"half_life\" and \"recency\" need "
 					"edges with a column \"time\" whose values differ."));
 	if (tune_recommendations(request->host, purchases, &query, &settings, &test))
-		tell_of_test(&test, query.k);
+		tell_of_test(request->call, &test, query.k);
 	recommend(request->host, purchases, &query, &settings);
 	drop_idle_settings(&settings, purchases, query.repeats);
 	report_solved(output.report, (Outcome){.objective = NAN});

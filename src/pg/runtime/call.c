@@ -120,6 +120,7 @@ call_totals_add(CallTotals *totals, const CallTotals *more)
 	totals->gap_unknown |= more->gap_unknown;
 	totals->load_ms += more->load_ms;
 	totals->solve_ms += more->solve_ms;
+	totals->one_was_useless |= more->one_was_useless;
 	totals->sought_edges |= more->sought_edges;
 	totals->found_edges |= more->found_edges;
 	totals->one_found_none |= more->one_found_none;

@@ -23,6 +23,8 @@ typedef struct CallTotals
 	double load_ms;
 	double solve_ms;
 
+	bool one_was_useless; /* some call's self-test was no better than its baseline */
+
 	bool sought_edges; /* some call read an edges input */
 	bool found_edges;
 	bool one_found_none; /* some call read its whole input and found no edge */

@@ -70,6 +70,8 @@ describe_valid_values(const OptionSpec *spec)
 			return "arrays of strings";
 		case OPTION_STRING:
 			return "strings";
+		case OPTION_LABEL:
+			return "strings, numbers, true and false";
 		case OPTION_INPUT:
 			return "strings that hold a table's name or a query";
 		case OPTION_OBJECT:
@@ -180,11 +182,16 @@ read_value(Option option, const JsonbValue *value)
 		case OPTION_STRINGS:
 			return read_strings(value, option.field);
 		case OPTION_STRING:
-			return value->type == jbvString;
+		case OPTION_LABEL:
 		case OPTION_INPUT:
-			if (value->type != jbvString)
+			if (value->type == jbvString)
+				*(char **) option.field = pnstrdup(value->val.string.val, value->val.string.len);
+			else if (option.spec->type == OPTION_LABEL &&
+					 (value->type == jbvNumeric || value->type == jbvBool))
+				*(char **) option.field = JsonbToCString(
+					NULL, &JsonbValueToJsonb(unconstify(JsonbValue *, value))->root, 0);
+			else
 				return false;
-			*(char **) option.field = pnstrdup(value->val.string.val, value->val.string.len);
 			return true;
 		case OPTION_OBJECT:
 			if (value->type != jbvBinary || !JsonContainerIsObject(value->val.binary.data))
@@ -298,7 +305,9 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 	if ((spec->type == OPTION_NUMBER && isnan(*(const double *) field)) ||
 		(spec->type == OPTION_INTEGER && (double) *(const int64 *) field < spec->min) ||
 		(spec->type == OPTION_NUMBERS && list->count == 0) ||
-		(spec->type == OPTION_INPUT && *(char *const *) field == NULL) ||
+		((spec->type == OPTION_STRING || spec->type == OPTION_LABEL ||
+		  spec->type == OPTION_INPUT) &&
+		 *(char *const *) field == NULL) ||
 		(spec->type == OPTION_OBJECT && *(Jsonb *const *) field == NULL))
 		return;
 
@@ -318,6 +327,8 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 		case OPTION_CHOICE:
 			json_push_string(state, WJB_VALUE, spec->choice(*(const int *) field));
 			break;
+		case OPTION_STRING:
+		case OPTION_LABEL:
 		case OPTION_INPUT:
 			json_push_string(state, WJB_VALUE, *(char *const *) field);
 			break;
@@ -337,8 +348,6 @@ write_option(JsonbParseState **state, const OptionSpec *spec, const void *field)
 			JsonbToJsonbValue(*(Jsonb *const *) field, &object);
 			pushJsonbValue(state, WJB_VALUE, &object);
 			break;
-		default:
-			elog(ERROR, "option \"%s\" cannot be written", spec->name);
 	}
 }
 

@@ -18,7 +18,8 @@ typedef enum OptionType
 	OPTION_CHOICE,	/* int, or an enum: the position among the choices */
 	OPTION_NUMBERS, /* NumberList */
 	OPTION_STRINGS, /* a List of C strings */
-	OPTION_STRING,	/* checked, but not stored */
+	OPTION_STRING,	/* a C string; NULL stands for "not set" */
+	OPTION_LABEL,	/* the same, but it may be written as a number or a boolean */
 	OPTION_INPUT,	/* a C string with a table's name or a query; NULL stands for "not set" */
 	OPTION_OBJECT	/* a Jsonb pointer; NULL stands for "not set" */
 } OptionType;

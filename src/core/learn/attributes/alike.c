@@ -53,26 +53,45 @@ add_reduced(Host *host, Features *features, const Attribute *attribute, double w
 	host_release(host, coordinates);
 }
 
-static Features *
-attributes_to_features(Host *host, const Attributes *attributes, const double *weight)
+static int64_t
+count_numbers(const Attributes *attributes, int *categories)
 {
 	const Attribute *list = attributes->list.items;
 	int64_t numbers = 0;
-	int categories = 0;
 
+	*categories = 0;
 	for (int64_t a = 0; a < attributes->list.count; a++)
 	{
 		if (!list[a].is_spare && list[a].kind == ATTRIBUTE_CATEGORY)
-			categories++;
+			++*categories;
 		else if (!list[a].is_spare)
 			numbers += list[a].kind == ATTRIBUTE_NUMBER ? 1 : reduced_length(&list[a]);
 	}
+	return numbers;
+}
 
+int64_t
+feature_bytes_per_row(const Attributes *attributes)
+{
+	int categories;
+	int64_t numbers = count_numbers(attributes, &categories);
+
+	/* A category takes two slots, and an attribute is copied before it is added. */
+	return (int64_t) sizeof(double) *
+		   (numbers + INT64_C(2) * categories + 2 + smaller_count(numbers, MOST_COORDINATES));
+}
+
+Features *
+attributes_to_features(Host *host, const Attributes *attributes, const double *weight)
+{
+	const Attribute *list = attributes->list.items;
+	int categories;
+	int64_t numbers = count_numbers(attributes, &categories);
 	Features *features = features_create(host, attributes->rows, numbers, categories);
 
 	for (int64_t a = 0; a < attributes->list.count; a++)
 	{
-		if (list[a].is_spare)
+		if (list[a].is_spare || weight[a] == 0)
 			continue;
 		if (list[a].kind == ATTRIBUTE_NUMBER)
 			add_number(host, features, &list[a], weight[a]);

@@ -8,8 +8,16 @@
 #include "core/base/simd_level.h"
 #include "core/graph/hypergraph.h"
 #include "core/learn/attributes/attributes.h"
+#include "core/tasks/neighbors/features.h"
 
-/* The vertices are the rows.  There is a weight per attribute. */
+/* The rows as points.  There is a weight per attribute, and those with none are left out. */
+extern Features *attributes_to_features(Host *host, const Attributes *attributes,
+										const double *weight);
+
+/* An upper bound on the memory that this takes for each row. */
+extern int64_t feature_bytes_per_row(const Attributes *attributes);
+
+/* The vertices are the rows. */
 extern Hypergraph join_alike_rows(Host *host, const Attributes *attributes, const double *weight,
 								  uint64_t seed, SimdLevel simd);
 

@@ -23,6 +23,14 @@ typedef enum AttributeKind
 #define TERM_MISSING 0
 #define TERM_RARE 1
 
+/* What a number stands for, as far as its column's type or its spelling shows. */
+typedef enum Meaning
+{
+	MEANS_ANYTHING,
+	MEANS_TIME,
+	MEANS_NAME /* as the digits of "C1042" do */
+} Meaning;
+
 typedef struct Attribute
 {
 	AttributeKind kind;
@@ -33,6 +41,7 @@ typedef struct Attribute
 	/* For the caller to set. */
 	int column;
 	bool is_spare; /* a second reading of its column, which adds nothing to a distance */
+	Meaning meaning;
 
 	/*
 	 * A number's value is its position among the knots, or their count if it is missing.  A vector

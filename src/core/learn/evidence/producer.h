@@ -28,6 +28,7 @@ typedef struct Kind
 	double edgeless_weight;
 
 	bool decays;		   /* its scores fall off by powers of ten with distance from the answers */
+	bool is_log_odds;	   /* and so a blend takes its scores as they are */
 	bool is_always_wanted; /* even with no weight, for its certified solve, unless that is slow */
 	const char *corrects;  /* optional: the kind that its scores are added to, to judge it alone */
 
@@ -199,6 +200,8 @@ extern const Producer diffusion_producer;
 extern const Producer attributes_producer;
 extern const Producer joint_producer;
 extern const Producer means_producer;
+extern const Producer history_producer;
+extern const Producer trees_producer;
 
 /* All of them, up to a NULL. */
 extern const Producer *const producers[];

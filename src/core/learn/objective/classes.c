@@ -24,13 +24,14 @@
 #define WORTHWHILE_GAIN 2
 #define STRENGTH_TO_DROP 1e9
 
-#define REFITS 5
 #define SHRINKAGE_BITS 12
 
 /* Score each part of the examples by a fit to the other parts. */
 static void
-score_unseen(Host *host, SoftmaxProblem problem, const double *fitted, double *scores)
+score_apart(Host *host, const Examples *examples, SoftmaxProblem problem, const double *fitted,
+			double *scores)
 {
+	const uint8_t *part_of = deal_refits(host, examples);
 	int32_t size = count_parameters(&problem);
 	double *parameters = NEW_ARRAY(host, double, size);
 	bool *ignored = NEW_ARRAY(host, bool, problem.count);
@@ -40,13 +41,15 @@ score_unseen(Host *host, SoftmaxProblem problem, const double *fitted, double *s
 	for (int32_t part = 0; part < REFITS; part++)
 	{
 		for (int32_t e = 0; e < problem.count; e++)
-			ignored[e] = e % REFITS == part;
+			ignored[e] = part_of[e] == part || examples->is_unseen[e];
 
 		/* The start only saves steps: the fit has one answer. */
 		host_copy(host, parameters, fitted, size, sizeof(double));
 		softmax_fit(host, &problem, REFIT_GAIN, parameters);
-		for (int32_t e = part; e < problem.count; e += REFITS)
+		for (int32_t e = 0; e < problem.count; e++)
 		{
+			if (part_of[e] != part)
+				continue;
 			softmax_scores(&problem, parameters, e, scores + (int64_t) e * problem.classes);
 			poll_after(host, &work, problem.classes);
 		}
@@ -76,6 +79,9 @@ loss_slope(Host *host, const SoftmaxProblem *problem, const double *scores, doub
 
 	for (int32_t e = 0; e < problem->count; e++, scores += problem->classes)
 	{
+		if (problem->ignored[e])
+			continue;
+
 		double top = scores[best_class(scores, problem->classes, 0)];
 		double total = 0;
 		double weighted = 0;
@@ -215,15 +221,16 @@ fit_classes(Host *host, const Examples *examples, Mix *mix, double *score)
 	int kinds = examples->kinds;
 	WeightPrior *priors = NEW_ARRAY(host, WeightPrior, kinds);
 	int32_t *truth = NEW_ARRAY(host, int32_t, examples->count);
-	SoftmaxProblem problem = {examples->count, examples->outputs, kinds, examples->evidence,
-							  truth,		   .priors = priors};
+	SoftmaxProblem problem = {
+		examples->count, examples->outputs,	  kinds,		   examples->evidence,
+		truth,			 examples->is_unseen, .priors = priors};
 	const uint8_t *shared =
 		examples->candidates != NULL ? share_biases(host, examples, &problem) : NULL;
 	double *parameters = NEW_ZEROED(host, double, count_parameters(&problem));
 
 	for (int j = 0; j < kinds; j++)
 	{
-		parameters[j] = examples->usual_weight[j];
+		parameters[j] = examples->kind[j].usual_weight;
 		priors[j] = (WeightPrior){parameters[j],
 								  parameters[j] > 0 ? PRIOR_STRENGTH : STRENGTH_AT_ZERO, false};
 	}
@@ -234,7 +241,7 @@ fit_classes(Host *host, const Examples *examples, Mix *mix, double *score)
 
 	if (examples->is_dear)
 		drop_idle_kinds(host, problem, priors, loss, parameters);
-	score_unseen(host, problem, parameters, score);
+	score_apart(host, examples, problem, parameters, score);
 
 	double shrinkage = find_shrinkage(host, &problem, score);
 
@@ -242,6 +249,8 @@ fit_classes(Host *host, const Examples *examples, Mix *mix, double *score)
 		mix->weight[j] = shrinkage * parameters[j];
 	for (int32_t k = 0; k < examples->answers->outputs + (shared != NULL); poll_at(host, k++))
 		mix->bias[k] = shrinkage * parameters[kinds + (shared != NULL ? shared[k] : k)];
+	for (int64_t i = 0; i < (int64_t) examples->count * examples->outputs; poll_at(host, i++))
+		score[i] *= shrinkage;
 	keep_some_weight(examples, mix->weight);
 }
 
@@ -273,6 +282,28 @@ summarize_classes(const Answers *answers, const Tally *tally)
 }
 
 static void
+record_classes(Host *host, const Examples *examples, const double *score, Tested *tested)
+{
+	for (int64_t i = 0; i < (int64_t) examples->count * examples->outputs; poll_at(host, i++))
+		tested->probability[i] = (float) score[i];
+	for (int32_t e = 0; examples->candidates != NULL && e < examples->count; e++)
+	{
+		tested->candidates[e] = examples->candidates[e];
+		probabilities_of(tested, e)[CANDIDATES] -= (float) log(tested->outputs - CANDIDATES);
+	}
+	tested_take_softmax(host, tested);
+}
+
+static inline void
+record_score(Tested *tested, int32_t place, const ScoreColumn *column, int32_t i)
+{
+	if (column->output < tested->width)
+		probabilities_of(tested, place)[column->output] = (float) column->score[i];
+	if (tested->candidates != NULL && column->output < CANDIDATES)
+		tested->candidates[place].class_id[column->output] = column_output(column, i);
+}
+
+static void
 take_class(void *state, const ScoreColumn *column)
 {
 	const Results *self = state;
@@ -289,7 +320,16 @@ take_class(void *state, const ScoreColumn *column)
 			*odds = (Odds){score, column->copies + odds->total * exp(odds->best - score)};
 		else
 			odds->total += column->copies * exp(score - odds->best);
-		shortlist_offer(self->list, row, (Ranked){score, column_output(column, i)});
+		if (tested_place(self, row) >= 0)
+			record_score(self->tested, self->place[row], column, i);
+		if (self->only_output == NO_CLASS)
+			shortlist_offer(self->list, row, (Ranked){score, column_output(column, i)});
+		else if (column_output(column, i) == self->only_output)
+			shortlist_offer(self->list, row, (Ranked){score, self->only_output});
+		else if (column->class_of != NULL && column->output == CANDIDATES &&
+				 self->list->best[row].index < 0)
+			shortlist_offer(self->list, row,
+							(Ranked){score, self->only_output}); /* it is one of the others */
 	}
 }
 
@@ -308,6 +348,8 @@ end_classes(Results *self)
 			poll_at(self->host, entry - self->list->best);
 		}
 	}
+	if (self->tested != NULL)
+		tested_take_softmax(self->host, self->tested);
 	host_release(self->host, self->odds);
 }
 
@@ -316,6 +358,7 @@ const Objective class_objective = {
 	.fit = fit_classes,
 	.judge = judge_classes,
 	.summarize = summarize_classes,
+	.record = record_classes,
 	.take = take_class,
 	.end = end_classes,
 };

@@ -11,6 +11,7 @@
 #define INTERCEPT_STRENGTH 100.0
 
 #define ROUNDS 5000
+#define LEAST_MOVE 1e-7
 
 /* The sums of the products of the inputs: each kind, then 1 for the intercept, then the number. */
 typedef struct Products
@@ -21,11 +22,11 @@ typedef struct Products
 } Products;
 
 static double
-combine_number(const Mix *mix, const float *evidence, int kinds)
+combine_number(const Mix *mix, const float *evidence, Kinds kinds)
 {
 	double sum = *mix->bias;
 
-	for (int j = 0; j < kinds; j++)
+	for (int j = 0; j < kinds.count; j++)
 		sum += mix->weight[j] * evidence[j];
 	return sum;
 }
@@ -36,19 +37,23 @@ product(const Products *products, int64_t i, int64_t j)
 	return &products->of[i * (products->parameters + 1) + j];
 }
 
+/* Over the examples outside one part, or all if there is no such part. */
 static Products
-sum_products(Host *host, const Examples *examples)
+sum_products(Host *host, const Examples *examples, const uint8_t *part_of, int left_out)
 {
 	int64_t size = examples->kinds + 2;
-	Products products = {examples->count, size - 1, NEW_ZEROED(host, double, size *size)};
+	Products products = {0, size - 1, NEW_ZEROED(host, double, size *size)};
 	double *input = NEW_ARRAY(host, double, size);
 
-	for (int32_t e = 0; e < examples->count; e++)
+	for (int32_t e = 0; e < examples->count; poll_at(host, e++))
 	{
+		if (part_of[e] == left_out)
+			continue;
+		products.count++;
 		for (int j = 0; j < examples->kinds; j++)
 			input[j] = examples->evidence[(int64_t) e * examples->kinds + j];
 		input[size - 2] = 1;
-		input[size - 1] = example_output(examples, e) - *examples->mean;
+		input[size - 1] = example_output(examples, e) - *examples->set_mean[e];
 		for (int64_t i = 0; i < size; i++)
 		{
 			for (int64_t j = 0; j < size; j++)
@@ -73,56 +78,78 @@ mean_squared_error(const Products *products, const double *parameter)
 	return larger(sum / larger(products->count, 1), DBL_EPSILON);
 }
 
-/* By coordinate descent.  Returns about how many parameters the examples have decided. */
-static double
-fit_parameters(const Products *products, const double *usual, double *parameter)
+/* By coordinate descent, from where they are. */
+static void
+fit_parameters(const Products *products, const Kind *kinds, double *parameter)
 {
 	int64_t number = products->parameters;
-	double decided = 0;
+	double moved = INFINITY;
 
-	for (int round = 0; round < ROUNDS; round++)
+	for (int round = 0; round < ROUNDS && moved > LEAST_MOVE; round++)
 	{
 		double noise = mean_squared_error(products, parameter);
 
-		decided = 0;
+		moved = 0;
 		for (int64_t i = 0; i < number; i++)
 		{
 			bool is_weight = i < number - 1;
 			double strength = noise * (is_weight ? WEIGHT_STRENGTH : INTERCEPT_STRENGTH);
-			double pull = *product(products, i, number) + (is_weight ? strength * usual[i] : 0);
-			double own = *product(products, i, i);
+			double pull =
+				*product(products, i, number) + (is_weight ? strength * kinds[i].usual_weight : 0);
+			double before = parameter[i];
 
 			for (int64_t j = 0; j < number; j++)
 				pull -= j != i ? *product(products, i, j) * parameter[j] : 0;
-			parameter[i] = (is_weight ? larger(pull, 0) : pull) / (own + strength);
-			decided += parameter[i] != 0 ? own / (own + strength) : 0;
+			parameter[i] =
+				(is_weight ? larger(pull, 0) : pull) / (*product(products, i, i) + strength);
+			moved += fabs(parameter[i] - before);
 		}
 	}
-	return decided;
+}
+
+static Estimate
+estimate_in(const NumberScale *scale, double score, Band band)
+{
+	double value = unscaled_value(scale, score);
+
+	if (isnan(band.below))
+		return (Estimate){value, NAN, NAN};
+	return (Estimate){value, smaller(unscaled_end(scale, score + band.below), value),
+					  larger(unscaled_end(scale, score + band.above), value)};
 }
 
 static void
 fit_number(Host *host, const Examples *examples, Mix *mix, double *score)
 {
+	const NumberScale *scale = examples->answers->scale;
 	int kinds = examples->kinds;
-	Products products = sum_products(host, examples);
-	double *parameter = NEW_ZEROED(host, double, products.parameters);
-	double decided = fit_parameters(&products, examples->usual_weight, parameter);
-	double *prediction = NEW_ARRAY(host, double, examples->count);
-	double *error = NEW_ARRAY(host, double, examples->count);
+	const uint8_t *part_of = deal_refits(host, examples);
+	double *parameter = NEW_ZEROED(host, double, (int64_t) kinds + 1);
+	Band *bands = NEW_ARRAY(host, Band, examples->count);
 
-	/* By Akaike, new rows will have this many times the error of those that the fit has seen. */
-	double inflation = sqrt((examples->count + decided) / larger(examples->count - decided, 1));
-
-	host_copy(host, mix->weight, parameter, kinds, sizeof(double));
-	*mix->bias = *examples->mean + parameter[kinds];
-	for (int32_t e = 0; e < examples->count; e++)
+	/* The last fit leaves no part out, and stays. */
+	for (int part = 0; part <= REFITS; part++)
 	{
-		prediction[e] = combine_number(mix, examples->evidence + (int64_t) e * kinds, kinds);
-		error[e] = inflation * (example_output(examples, e) - prediction[e]);
-		score[e] = example_output(examples, e) - error[e];
+		Products products = sum_products(host, examples, part_of, part);
+
+		fit_parameters(&products, examples->kind, parameter);
+		host_copy(host, mix->weight, parameter, kinds, sizeof(double));
+		*mix->bias = *examples->mean + parameter[kinds];
+		for (int32_t e = 0; e < examples->count; poll_at(host, e++))
+		{
+			if (part_of[e] == part)
+				score[e] = bounded_score(
+					scale, *examples->set_mean[e] - *examples->mean +
+							   combine_number(mix, examples->evidence + (int64_t) e * kinds,
+											  (Kinds){examples->kind, kinds, 0}));
+		}
 	}
-	mix->ranges = ranges_fit(host, prediction, error, examples->count);
+	mix->ranges = ranges_fit(host,
+							 (HeldOutNumbers){examples->dataset, examples->count, examples->truth,
+											  score, part_of, REFITS},
+							 bands);
+	for (int32_t e = 0; e < examples->count; poll_at(host, e++))
+		examples->estimates[e] = estimate_in(scale, score[e], bands[e]);
 }
 
 static void
@@ -151,6 +178,13 @@ summarize_number(const Answers *answers, const Tally *tally)
 }
 
 static void
+record_number(Host *host, const Examples *examples, const double *score, Tested *tested)
+{
+	(void) score;
+	host_copy(host, tested->estimates, examples->estimates, examples->count, sizeof(Estimate));
+}
+
+static void
 take_number(void *state, const ScoreColumn *column)
 {
 	const Results *self = state;
@@ -160,19 +194,15 @@ take_number(void *state, const ScoreColumn *column)
 	{
 		/* If few examples were in an edge, the wider ranges of the rows in none will do. */
 		bool is_wide =
-			is_edgeless(self->dataset, column->vertex[i]) || self->mixes->ranges.count == 0;
-		const Ranges *ranges = &self->mixes[is_wide].ranges;
-		double score = column->score[i];
-		Estimate found = {unscaled_value(scale, score), NAN, NAN};
+			self->mixes[true].ranges.count > 0 &&
+			(is_edgeless(self->dataset, column->vertex[i]) || self->mixes->ranges.count == 0);
+		int32_t row = self->dataset->attributes->row_of[column->vertex[i]];
+		double score = bounded_score(scale, column->score[i]);
 
-		if (ranges->count > 0)
-		{
-			Band band = ranges_at(ranges, score);
-
-			found.low = smaller(unscaled_end(scale, score + band.below), found.value);
-			found.high = larger(unscaled_end(scale, score + band.above), found.value);
-		}
-		self->estimates[self->dataset->attributes->row_of[column->vertex[i]]] = found;
+		self->estimates[row] =
+			estimate_in(scale, score, ranges_at(&self->mixes[is_wide].ranges, row, score));
+		if (tested_place(self, row) >= 0)
+			self->tested->estimates[self->place[row]] = self->estimates[row];
 	}
 }
 
@@ -182,5 +212,6 @@ const Objective number_objective = {
 	.combine = combine_number,
 	.judge = judge_number,
 	.summarize = summarize_number,
+	.record = record_number,
 	.take = take_number,
 };

@@ -8,10 +8,10 @@
 #ifndef QDSFM_OBJECTIVE_H
 #define QDSFM_OBJECTIVE_H
 
+#include "core/learn/evidence/producer.h"
+#include "core/learn/metrics/tested.h"
 #include "core/learn/objective/ranges.h"
 #include "core/learn/objective/shortlist.h"
-#include "core/learn/prediction.h"
-#include "core/learn/split.h"
 
 /* The fitted numbers of one group of outputs. */
 typedef struct Mix
@@ -25,20 +25,36 @@ typedef struct Mix
 /* The evidence about one group at some held-out rows, from the sets that held them out. */
 typedef struct Examples
 {
-	const Answers *answers;
+	const Dataset *dataset;
+	const Answers *answers; /* its own */
 	int32_t first_output;
 	int32_t outputs;
 	const double *mean; /* per output of the group, in all the answers */
 	int32_t count;
 	int32_t *truth; /* per example: the position of its answer */
 	int kinds;
-	double *usual_weight; /* per kind */
-	float *evidence;	  /* by example, then output, then kind */
-	bool is_dear;		  /* so a kind that hardly helps should get no weight */
+	Kind *kind;
+	float *evidence; /* by example, then output, then kind */
+	bool is_dear;	 /* so a kind that hardly helps should get no weight */
 
 	/* With candidates the outputs are those, and then the other classes, all as one. */
 	ClassList *candidates; /* per example, or NULL */
+
+	/* Per example. */
+	bool *is_unseen; /* its set had none of its class, so it can teach the weights nothing */
+	const double **set_mean; /* per output; a number's evidence is a difference from this */
+	Estimate *estimates;	 /* for a number: what the fit makes of its score */
 } Examples;
+
+/* A fit scores each of so many parts of the examples by the others. */
+#define REFITS 5
+
+static inline uint8_t *
+deal_refits(Host *host, const Examples *examples)
+{
+	return deal_parts(host, examples->answers, examples->truth, examples->count, REFITS,
+					  examples->answers->holdout.time != NULL);
+}
 
 static inline float *
 evidence_at(const Examples *examples, int32_t example, int32_t k, int kind)
@@ -53,35 +69,16 @@ example_output(const Examples *examples, int32_t example)
 	return answer_output(examples->answers, examples->truth[example], examples->first_output);
 }
 
-/* An example's likeliest tag so far. */
-typedef struct BestTag
-{
-	double probability;
-	bool is_true;
-} BestTag;
-
 /* How one way of predicting has done in a test. */
 typedef struct Tally
 {
 	int32_t tested;
 	int64_t right;
-	int64_t wrong;		  /* tags that were predicted but false, or true but not predicted */
-	BestTag *best;		  /* for tags, per example; NULL in the tally of a single one */
+	int64_t wrong; /* a tag's rows where it was predicted but false, or true but not predicted */
+	TagVerdict *verdicts; /* for all the tags together, per example */
 	double squares;		  /* of a number's errors */
 	double fourth_powers; /* likewise */
 } Tally;
-
-/* A tag is predicted if its probability is above this, or if it is its row's best. */
-#define LIKELY 0.5
-
-static inline void
-tally_tag(Tally *tally, int32_t example, double probability, bool is_true)
-{
-	tally->right += probability > LIKELY && is_true;
-	tally->wrong += (probability > LIKELY) != is_true;
-	if (tally->best != NULL && probability > tally->best[example].probability)
-		tally->best[example] = (BestTag){probability, is_true};
-}
 
 /* A row's best score so far, and the sum over its classes of exp(score - best). */
 typedef struct Odds
@@ -100,7 +97,19 @@ typedef struct Results
 	const int32_t *label_of; /* for tags: the number that each output has in the list */
 	Estimate *estimates;	 /* for a number, per row */
 	Odds *odds;				 /* for classes, per row */
+	int32_t only_output;	 /* the one to list, or NO_CLASS for the best */
+
+	/* If the known rows are held out, some are measured.  "place" is per row, and negative for
+	 * others. */
+	Tested *tested;
+	const int32_t *place;
 } Results;
+
+static inline int32_t
+tested_place(const Results *results, int32_t row)
+{
+	return results->tested != NULL ? results->place[row] : -1;
+}
 
 typedef struct Objective
 {
@@ -113,11 +122,14 @@ typedef struct Objective
 	void (*fit)(Host *scope, const Examples *examples, Mix *mix, double *score);
 
 	/* A score from one output's evidence in each kind.  NULL for classes; see blend.c. */
-	double (*combine)(const Mix *mix, const float *evidence, int kinds);
+	double (*combine)(const Mix *mix, const float *evidence, Kinds kinds);
 
 	/* Count the examples' scores in a tally, and give a tally's accuracy or error. */
 	void (*judge)(Host *host, const Examples *examples, const double *score, Tally *tally);
 	FitRow (*summarize)(const Answers *answers, const Tally *tally);
+
+	/* Keep the blend's scores of the examples, to be measured. */
+	void (*record)(Host *host, const Examples *examples, const double *score, Tested *tested);
 
 	/* Make results of the scores.  The second is optional. */
 	ScoreVisitor take;

@@ -3,11 +3,12 @@
  *	  A range around a predicted number, which holds the true one nine times in ten.
  *
  * It lies between two quantiles of held-out errors, as in conformal prediction, and so assumes no
- * distribution.  Large predictions often err by more, so each band of them has its own quantiles.
+ * distribution.  Each error is first divided by the size that is expected of it.  The shape of the
+ * errors may change with the prediction too, so each band of predictions has its own quantiles.
  */
 #include "core/learn/objective/ranges.h"
 
-#include "core/base/numbers.h"
+#include "core/base/sort.h"
 
 /* One error in so many lies beyond each end. */
 #define TAIL 20
@@ -24,15 +25,24 @@ tail_error(const Ranked *end, int step, int32_t count)
 	return outer->value + (k - floor(k)) * (outer[step].value - outer->value);
 }
 
-Ranges
-ranges_fit(Host *host, const double *prediction, const double *error, int32_t count)
+/* From the rows outside one part, or all if there is no such part. */
+static Ranges
+fit_bands(Host *host, HeldOutNumbers held_out, const double *error, int left_out)
 {
+	Ranked *order = NEW_ARRAY(host, Ranked, held_out.count);
+	int32_t count = 0;
+
+	for (int32_t i = 0; i < held_out.count; poll_at(host, i++))
+	{
+		order[count] = (Ranked){held_out.prediction[i], i};
+		count += held_out.part[i] != left_out;
+	}
+	sort_ranked(host, order, count);
+
 	Ranges self = {.count = count < TAIL ? 0
 										 : (int) clamped(floor((double) count / FEWEST_IN_BAND), 1,
 														 MOST_BANDS)};
-	Ranked *order = NEW_ARRAY(host, Ranked, count);
 
-	rank_values(host, order, prediction, count);
 	for (int b = 0; b < self.count; b++)
 	{
 		Ranked *own = order + (int64_t) count * b / self.count;
@@ -51,8 +61,8 @@ ranges_fit(Host *host, const double *prediction, const double *error, int32_t co
 }
 
 /* The bands are in decreasing order, and between their middles the ends move in straight lines. */
-Band
-ranges_at(const Ranges *self, double prediction)
+static Band
+band_at(const Ranges *self, double prediction)
 {
 	const Band *lower = self->bands;
 
@@ -66,4 +76,39 @@ ranges_at(const Ranges *self, double prediction)
 
 	return (Band){prediction, lower->below + share * (upper->below - lower->below),
 				  lower->above + share * (upper->above - lower->above)};
+}
+
+Band
+ranges_at(const Ranges *self, int32_t row, double prediction)
+{
+	if (self->count == 0)
+		return (Band){prediction, NAN, NAN};
+
+	Band band = band_at(self, prediction);
+	double size = error_size_at(&self->size, row, prediction);
+
+	return (Band){prediction, size * band.below, size * band.above};
+}
+
+Ranges
+ranges_fit(Host *scope, HeldOutNumbers held_out, Band *bands)
+{
+	ErrorSize size = error_size_fit(scope, held_out);
+	double *error = NEW_ARRAY(scope, double, held_out.count);
+	Ranges self = {0};
+
+	for (int32_t i = 0; i < held_out.count; poll_at(scope, i++))
+		error[i] = held_out_error(held_out, i) /
+				   error_size_at(&size, held_out_row(held_out, i), held_out.prediction[i]);
+	for (int part = 0; part <= held_out.parts; part++)
+	{
+		self = fit_bands(scope, held_out, error, part);
+		self.size = size;
+		for (int32_t i = 0; i < held_out.count; poll_at(scope, i++))
+		{
+			if (held_out.part[i] == part)
+				bands[i] = ranges_at(&self, held_out_row(held_out, i), held_out.prediction[i]);
+		}
+	}
+	return self;
 }

@@ -5,8 +5,9 @@
 #ifndef QDSFM_RANGES_H
 #define QDSFM_RANGES_H
 
-#include "core/base/sort.h"
+#include "core/learn/objective/error_size.h"
 
+#define AIMED_COVERAGE 0.9
 #define MOST_BANDS 10
 
 /* The errors of the predictions of about one size. */
@@ -19,13 +20,15 @@ typedef struct Band
 
 typedef struct Ranges
 {
-	int count; /* 0 if there is too little to go by */
-	Band bands[MOST_BANDS];
+	int count;				/* 0 if there is too little to go by */
+	Band bands[MOST_BANDS]; /* in multiples of the size */
+	ErrorSize size;
 } Ranges;
 
-/* From held-out predictions, and the true numbers less those. */
-extern Ranges ranges_fit(Host *host, const double *prediction, const double *error, int32_t count);
+/* This also writes the band of each of those rows, as the other parts would have it. */
+extern Ranges ranges_fit(Host *scope, HeldOutNumbers held_out, Band *bands);
 
-extern Band ranges_at(const Ranges *ranges, double prediction);
+/* Its ends are NaN if there is too little to go by. */
+extern Band ranges_at(const Ranges *ranges, int32_t row, double prediction);
 
 #endif

@@ -247,7 +247,7 @@ evaluate(Evaluation *self, Host *host, const Dataset *dataset, LabelSettings giv
 {
 	const Answers *labels = &dataset->answers;
 	int32_t room = (int32_t) smaller_count(labels->count, ENOUGH_TESTED + MOST_HELD_OUT);
-	Split split = split_begin(host, dataset, (TestSize){MOST_HELD_OUT, ENOUGH_TESTED, true});
+	Split split = split_begin(host, dataset, (TestSize){MOST_HELD_OUT, ENOUGH_TESTED});
 
 	list_candidates(self, dataset->solver, labels, given);
 	self->truth = NEW_ARRAY(host, int32_t, room);

@@ -11,6 +11,7 @@
 #include "pg/functions/common/labelling.h"
 #include "pg/functions/common/saved_blend.h"
 #include "pg/functions/last_fit.h"
+#include "pg/functions/last_metrics.h"
 #include "pg/input/table/leaks.h"
 
 DEFINE_CHOICES(targets_name, "auto", "balanced", "signed", "indicator", "share")
@@ -187,8 +188,7 @@ labelling_blend(Labelling *self, Predictor *predictor, bool is_evaluating)
 				errhint("Ask a superuser to raise qdsfm.max_memory, or set \"readout\"."));
 	if (obstacle == OBSTACLE_NONE && request.saved == NULL &&
 		self->dataset.scoring == SCORE_AS_RELEASED)
-		ereport(NOTICE, errmsg("the blend leaves out some evidence, to fit in memory"),
-				errhint("Ask a superuser to raise qdsfm.max_memory, on any shards too."));
+		tell_of_lacking_room();
 	return obstacle == OBSTACLE_NONE;
 }
 
@@ -206,11 +206,15 @@ Datum
 labelling_end(Labelling *self, const Predictor *predictor)
 {
 	Jsonb *settings = labelling_settings(self, self->request->solver, *predictor);
+	const Tested *tested =
+		predictor->blend != NULL ? &predictor->test->tested : &(Tested){.count = 0};
 
+	warn_if_like_guessing(self->request->call, tested);
 	if (predictor->blend != NULL)
 		fit_report_keep(describe_test(self->request->host, predictor->test, predictor->blend,
 									  &self->dataset.answers),
 						NULL);
+	metrics_keep_tested(tested, self->class_ids, NULL);
 	return report_end(self->report, settings);
 }
 

@@ -35,8 +35,14 @@ return_row(Output *output, Ranked label, Estimate estimate)
 }
 
 static void
-return_known_labels(Output *output, const Answers *answers, int32 answer)
+return_known_labels(Output *output, const Answers *answers, int32 answer, int32 positive)
 {
+	if (positive != NO_CLASS)
+	{
+		return_row(output, (Ranked){answer_output(answers, answer, positive), positive},
+				   NO_ESTIMATE);
+		return;
+	}
 	for (int64 i = answer_start(answers, answer); i < answer_start(answers, answer + 1); i++)
 		return_row(output, (Ranked){1, answers->label[i]}, NO_ESTIMATE);
 	if (output->rank == 0)
@@ -46,12 +52,16 @@ return_known_labels(Output *output, const Answers *answers, int32 answer)
 static void
 return_listed_labels(Output *output, const FilledIn *self)
 {
-	bool has_confidence = self->fit.items->tested > 0;
+	bool has_confidence = self->tested.count > 0;
 	const Ranked *entry;
 
 	while ((entry = shortlist_next(self->list, output->row, output->rank)) != NULL)
 		return_row(output, (Ranked){has_confidence ? entry->value : NAN, entry->index},
 				   NO_ESTIMATE);
+
+	/* The earliest held-out rows have nothing to learn from. */
+	if (output->rank == 0)
+		return_row(output, NO_LABEL, NO_ESTIMATE);
 }
 
 /* As they were read, for the answers have only what is left after scaling. */
@@ -68,8 +78,10 @@ copy_known_numbers(Host *host, const Table *table, Estimate *estimates)
 
 void
 return_predictions(Call *call, const Table *table, const Answers *answers, const FilledIn *self,
-				   bool held_out)
+				   FillRequest request)
 {
+	bool held_out = request.held_out;
+
 	if (self->estimates != NULL && !held_out)
 		copy_known_numbers(call->host, table, self->estimates);
 	for (int32 row = 0, answer = 0; row < table->row_count; row++)
@@ -80,7 +92,7 @@ return_predictions(Call *call, const Table *table, const Answers *answers, const
 		if (self->estimates != NULL)
 			return_row(&output, NO_LABEL, self->estimates[row]);
 		else if (output.given && !held_out)
-			return_known_labels(&output, answers, answer);
+			return_known_labels(&output, answers, answer, request.positive);
 		else
 			return_listed_labels(&output, self);
 		answer += output.given;

@@ -10,6 +10,6 @@
 
 /* The answers are in the order of the rows. */
 extern void return_predictions(Call *call, const Table *table, const Answers *answers,
-							   const FilledIn *filled, bool held_out);
+							   const FilledIn *filled, FillRequest request);
 
 #endif

@@ -9,6 +9,7 @@
 #include "core/learn/split.h"
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/row_graph.h"
+#include "pg/functions/common/row_holdout.h"
 #include "pg/source/source.h"
 
 static LoadedGraph *
@@ -66,9 +67,26 @@ find_rows(Host *host, const Table *table, const int32 *vertex_of, int32 vertices
 	return row_of;
 }
 
+/* Whatever spreads along edges would bring the future with it, so only timed sums may use them. */
+static void
+set_edges_aside(Dataset *dataset)
+{
+	const Graph *graph = dataset->graph;
+
+	if (dataset->answers.holdout.known_at != NULL && graph->size.edges > 0)
+		dataset->timed_edges = graph->hypergraph;
+	else if (graph->size.edges > 0)
+		ereport(
+			NOTICE,
+			errmsg("the edges are not used, since option \"as_of\" is set without \"known_at\""),
+			errdetail("One row's target may inform another only if it was known by then."),
+			errhint("Name the column that says when each target became known."));
+	dataset->graph = make_no_edges(dataset->host, graph->vertices);
+}
+
 LoadedGraph *
 row_graph_load(Request *request, const char *edges, Table *table, Attributes *attributes,
-			   const Answers *answers, Dataset *dataset)
+			   const Answers *answers, RoleNames roles, Dataset *dataset)
 {
 	Host *host = request->host;
 	int32 *vertex_of = NEW_ARRAY(host, int32, table->row_count);
@@ -77,18 +95,22 @@ row_graph_load(Request *request, const char *edges, Table *table, Attributes *at
 
 	for (int32 row = 0; edges == NULL && row < table->row_count; poll_at(host, row++))
 		vertex_of[row] = row;
-	*dataset = (Dataset){host, .answers = answers_on_graph(host, answers, vertex_of), attributes,
-						 edges == NULL};
+	attributes->vertices = edges != NULL ? loaded->graph->vertices : table->row_count;
+	attributes->vertex_of = vertex_of;
+	attributes->row_of = find_rows(host, table, vertex_of, attributes->vertices);
+	*dataset = (Dataset){host, loaded->graph, .answers = answers_on_graph(host, answers, vertex_of),
+						 attributes, edges == NULL && !answers->holdout.is_strict};
+	if (edges != NULL && answers->holdout.is_strict)
+		set_edges_aside(dataset);
+	settle_holdout(dataset, &request->solver, table, roles);
 	if (edges == NULL)
 	{
 		loaded->vertex_ids = table->ids;
-		loaded->graph = make_edges(dataset, &request->solver);
+		loaded->graph = dataset->graph = dataset->edges_are_made
+											 ? make_edges(dataset, &request->solver)
+											 : make_no_edges(host, table->row_count);
 		request_resolve_method(request, loaded->graph);
 	}
-	dataset->graph = loaded->graph;
-	attributes->vertices = loaded->graph->vertices;
-	attributes->vertex_of = vertex_of;
-	attributes->row_of = find_rows(host, table, vertex_of, attributes->vertices);
 	if (attributes->list.count == 0 && loaded->graph->size.edges == 0)
 		ereport(WARNING, errmsg("no column of argument \"source\" tells its rows apart"),
 				errdetail("There are no edges either, so every row gets the same prediction."),

@@ -7,14 +7,15 @@
 
 #include "core/learn/dataset.h"
 #include "pg/input/request.h"
+#include "pg/input/table/roles.h"
 #include "pg/input/table/table.h"
 
 /*
- * "edges" may be NULL.  This tells the attributes their vertices, settles the method, and fills in
- * all of the dataset but its solver.
+ * "edges" may be NULL.  This tells the attributes their vertices, settles the holdout and the
+ * method, and fills in all of the dataset but its solver.
  */
 extern LoadedGraph *row_graph_load(Request *request, const char *edges, Table *table,
-								   Attributes *attributes, const Answers *answers,
+								   Attributes *attributes, const Answers *answers, RoleNames roles,
 								   Dataset *dataset);
 
 #endif

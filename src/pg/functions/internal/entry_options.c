@@ -35,7 +35,7 @@ DESCRIPTOR(qdsfm_export_hmetis) = {.name = "qdsfm_export_hmetis", .options = OPT
 DESCRIPTOR(qdsfm_refresh) = {
 	.name = "qdsfm_refresh",
 	.inputs = {[1] = "query"},
-	.options = OPTIONS({"log", OPTION_STRING, .offset = 0}, ACTION("on_empty"), ACTION("on_unconverged")),
+	.options = OPTIONS({"log", OPTION_STRING, .offset = 0}, ACTION("on_empty"), ACTION("on_unconverged"), ACTION("on_useless")),
 };
 /* clang-format on */
 
@@ -43,10 +43,12 @@ static void
 reject_refresh_option(OptionFault fault)
 {
 	if (fault.spec == NULL)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("unknown option \"%s\"", fault.key),
-				errdetail("The options of qdsfm_refresh are log, on_empty and on_unconverged."),
-				errhint("Options of the solver go inside the query."));
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("unknown option \"%s\"", fault.key),
+			errdetail(
+				"The options of qdsfm_refresh are log, on_empty, on_unconverged and on_useless."),
+			errhint("Options of the solver go inside the query."));
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("invalid value %s for option \"%s\"", fault.value, fault.key),
 			fault.spec->type == OPTION_STRING

@@ -73,7 +73,7 @@ qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 
 	call_end(call);
 
-	/* The catalog of version 1.0.0 takes only the first seven. */
+	/* The catalog of version 1.0.0 takes only the first seven, and that of 1.1.0 nine. */
 	Datum values[] = {
 		Int64GetDatum(rows),
 		Int64GetDatum(totals.runs),
@@ -84,6 +84,7 @@ qdsfm_refresh_stage(PG_FUNCTION_ARGS)
 		Float8GetDatum(totals.solve_ms),
 		BoolGetDatum(totals.sought_edges && !totals.found_edges),
 		BoolGetDatum(totals.one_found_none),
+		BoolGetDatum(totals.one_was_useless),
 	};
 	bool nulls[lengthof(values)] = {false, false, none, none || totals.gap_unknown,
 									none,  none,  none};

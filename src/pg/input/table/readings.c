@@ -30,6 +30,8 @@
 /* A longer beginning of a code counts if it tells this many times as many apart. */
 #define LEAST_GAIN_OF_PREFIX 2
 
+#define ABSENT_BY_CHANCE 0.01
+
 typedef struct Reader
 {
 	Host *host;
@@ -68,9 +70,18 @@ add_codes(const Reader *self, const int32 *code_of, int32 count, bool is_spare)
 	host_release(self->scope, codes);
 }
 
+static void
+add_numbers(const Reader *self, const double *numbers, Meaning meaning)
+{
+	Attribute *made = attributes_add_numbers(self->host, self->attributes, numbers);
+
+	if (made != NULL)
+		made->meaning = meaning;
+}
+
 /* The number at "stride" times the index of each cell's value, or of the cell if it has none. */
 static void
-add_numbers_by_cell(const Reader *self, const double *source, int64 stride)
+add_numbers_by_cell(const Reader *self, const double *source, int64 stride, Meaning meaning)
 {
 	const Column *column = self->column;
 	double *numbers = NEW_ARRAY(self->scope, double, self->attributes->rows);
@@ -80,7 +91,7 @@ add_numbers_by_cell(const Reader *self, const double *source, int64 stride)
 	for (int64 i = 0; i < column->cell_rows.count; poll_at(self->host, i++))
 		numbers[column->cell_rows.items[i]] =
 			source[stride * (column->has_coordinates ? i : column->cell_values.items[i])];
-	attributes_add_numbers(self->host, self->attributes, numbers);
+	add_numbers(self, numbers, meaning);
 	host_release(self->scope, numbers);
 }
 
@@ -99,7 +110,8 @@ static void
 read_as_summaries(Reader *self)
 {
 	for (int32 i = 0; i < self->column->length; i++)
-		add_numbers_by_cell(self, self->column->coordinates.items + i, self->column->length);
+		add_numbers_by_cell(self, self->column->coordinates.items + i, self->column->length,
+							MEANS_ANYTHING);
 }
 
 static SetCells
@@ -125,8 +137,10 @@ read_as_sparse_numbers(Reader *self)
 static void
 read_as_number(Reader *self)
 {
-	attributes_add_numbers(self->host, self->attributes,
-						   column_quantities(self->scope, self->column, self->attributes->rows));
+	ValueKind kind = self->column->type.kind;
+
+	add_numbers(self, column_quantities(self->scope, self->column, self->attributes->rows),
+				kind == VALUE_DATE || kind == VALUE_TIMESTAMP ? MEANS_TIME : MEANS_ANYTHING);
 }
 
 /* Whole numbers may be codes in a column of any type.  Their ranks stand for them. */
@@ -155,11 +169,16 @@ read_as_written_numbers(Reader *self)
 	if (spelled == NULL || column->value_count - spelled->strays <
 							   (spelled->are_names ? FEWEST_CODES : FEWEST_NUMBERS))
 		return;
+
+	Meaning meaning = spelled->are_names	 ? MEANS_NAME
+					  : spelled->are_amounts ? MEANS_ANYTHING
+											 : MEANS_TIME;
+
 	self->spelled = spelled;
 	tell_of_doubts(spelled, "It is read in both ways.");
-	add_numbers_by_cell(self, spelled->number, 1);
+	add_numbers_by_cell(self, spelled->number, 1, meaning);
 	if (spelled->rival != NULL)
-		add_numbers_by_cell(self, spelled->rival_number, 1);
+		add_numbers_by_cell(self, spelled->rival_number, 1, meaning);
 	if (spelled->unit != NULL)
 		add_codes(self, spelled->unit, spelled->units, false);
 }
@@ -188,7 +207,7 @@ read_as_leading_numbers(Reader *self)
 	const double *numbers = texts_to_leading_numbers(self->scope, column_texts(self->column));
 
 	if (numbers != NULL)
-		add_numbers_by_cell(self, numbers, 1);
+		add_numbers_by_cell(self, numbers, 1, MEANS_ANYTHING);
 }
 
 static void
@@ -340,8 +359,48 @@ tell_readings(const Table *table, const Attributes *attributes, const double *we
 	}
 }
 
+static bool
+is_only_in_known_rows(Host *host, const Column *column, LabelledRows known)
+{
+	for (int64 i = 0; i < column->cell_rows.count; poll_at(host, i++))
+	{
+		if (!known.is_labelled[column->cell_rows.items[i]])
+			return false;
+	}
+	return true;
+}
+
+/* A test that leaned on such a column would promise what no prediction can have. */
 static void
-check_attributes(const Table *table, const Attributes *attributes, const Answers *answers)
+drop_absent_columns(Host *host, const Table *table, Attributes *attributes, LabelledRows known)
+{
+	int64 kept = 0;
+	bool is_absent = false;
+
+	for (int64 a = 0, last = -1; a < attributes->list.count; a++)
+	{
+		Attribute attribute = attributes->list.items[a];
+		const Column *column = &table->columns[attribute.column];
+
+		/* A column that few known rows have may well be absent from a few others by chance. */
+		if (attribute.column != last)
+			is_absent = pow(1 - Min((double) column->cell_rows.count / known.count, 1),
+							table->row_count - known.count) < ABSENT_BY_CHANCE &&
+						is_only_in_known_rows(host, column, known);
+		if (is_absent && attribute.column != last)
+			ereport(NOTICE,
+					errmsg("column \"%s\" is not used, since no row to predict has a value in it",
+						   column->name),
+					errhint("Check whatever fills it, or list it in \"exclude\"."));
+		last = attribute.column;
+		attributes->list.items[kept] = attribute;
+		kept += !is_absent;
+	}
+	attributes->list.count = kept;
+}
+
+static void
+check_attributes(const Table *table, Attributes *attributes, const Answers *answers, bool held_out)
 {
 	Host *scope = table->column_host;
 	const bool *giveaways = find_giveaways(scope, attributes, answers);
@@ -353,6 +412,8 @@ check_attributes(const Table *table, const Attributes *attributes, const Answers
 	for (int32 i = 0; i < answers->count; poll_at(scope, i++))
 		known.is_labelled[answers->row[i]] = true;
 	check_predictors(scope, table, known, gives_away);
+	if (!held_out)
+		drop_absent_columns(scope, table, attributes, known);
 }
 
 Attributes *
@@ -383,12 +444,12 @@ table_to_attributes(Host *host, const Table *table)
 }
 
 void
-table_check_attributes(Host *host, Table *table, const Attributes *attributes,
-					   const Answers *answers)
+table_check_attributes(Host *host, Table *table, Attributes *attributes, const Answers *answers,
+					   bool held_out)
 {
 	if (message_level_is_interesting(DEBUG1))
 		tell_readings(table, attributes, find_weights(host, attributes, answers));
-	check_attributes(table, attributes, answers);
+	check_attributes(table, attributes, answers, held_out);
 	table->column_host->close_scope(table->column_host);
 	table->columns = NULL;
 	table->column_count = 0;

@@ -5,6 +5,7 @@
 #ifndef QDSFM_TABLE_H
 #define QDSFM_TABLE_H
 
+#include "core/learn/holdout.h"
 #include "pg/input/ids/id_map.h"
 #include "pg/input/table/value_key.h"
 #include "pg/input/text/notations.h"
@@ -77,6 +78,8 @@ typedef struct Table
 	Task task;
 	Column target;
 	VECTOR(int32) known_rows; /* in the order of the scan, as those numbers are */
+	Holdout holdout;		  /* as far as the options give it */
+	char **column_names;	  /* these outlast the columns */
 } Table;
 
 /* The ranks of a column's finite values: first up to, but without, end. */

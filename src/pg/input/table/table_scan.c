@@ -29,11 +29,14 @@ typedef struct TableScan
 	const char *id_column;
 	const char *target_column; /* NULL if there is none */
 	List *excluded;			   /* of column names */
+	RoleNames role_names;
 
 	Table *table;
 	int *positions; /* of the table's columns in the source */
 	int id_position;
 	int target_position;
+	RoleReader *roles;	   /* NULL if there is no target */
+	const char *time_name; /* of the column that option "as_of" names, or NULL */
 	VECTOR(int32) row_ids;
 	int64 null_ids;
 	int64 unpolled;
@@ -90,25 +93,25 @@ match_columns(TupleDesc columns, const char *name)
 }
 
 static Bitmapset *
-find_columns(TupleDesc columns, const char *name, const char *argument)
+find_columns(TupleDesc columns, const char *name, const char *named_in)
 {
 	Bitmapset *found = match_columns(columns, name);
 
 	if (found == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-				errmsg("column \"%s\" named in argument \"%s\" does not exist", name, argument),
+				errmsg("column \"%s\" named in %s does not exist", name, named_in),
 				errhint("The source has the columns %s.", input_column_list(columns)));
 	return found;
 }
 
 static int
-find_one_column(TupleDesc columns, const char *name, const char *argument)
+find_one_column(TupleDesc columns, const char *name, const char *named_in)
 {
 	int position;
 
-	if (!bms_get_singleton_member(find_columns(columns, name, argument), &position))
+	if (!bms_get_singleton_member(find_columns(columns, name, named_in), &position))
 		ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
-				errmsg("column \"%s\" named in argument \"%s\" is ambiguous", name, argument),
+				errmsg("column \"%s\" named in %s is ambiguous", name, named_in),
 				errhint("Leave out all but one column of that name, or rename them with AS."));
 	return position;
 }
@@ -174,13 +177,43 @@ add_column(TableScan *scan, TupleDesc columns, int position, List *excluded_keys
 static int
 find_target(TableScan *scan, TupleDesc columns)
 {
-	scan->target_position = find_one_column(columns, scan->target_column, "target_column");
+	scan->target_position =
+		find_one_column(columns, scan->target_column, "argument \"target_column\"");
 	if (scan->target_position == scan->id_position)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("column \"%s\" cannot be both the id and the target", scan->target_column),
 				errhint("Name the column to fill in as the third argument."));
 	target_begin(scan->host, scan->table, TupleDescAttr(columns, scan->target_position));
 	return scan->target_position;
+}
+
+/* Returns the columns that are no attributes for their roles.  A row's own time is one. */
+static Bitmapset *
+find_roles(TableScan *scan, TupleDesc columns)
+{
+	int position[COLUMN_ROLES];
+	Bitmapset *left_out = NULL;
+
+	for (ColumnRole role = 0; role < COLUMN_ROLES; role++)
+	{
+		const char *name = scan->role_names.of[role];
+
+		position[role] =
+			name != NULL
+				? find_one_column(columns, name, psprintf("option \"%s\"", role_options[role].name))
+				: -1;
+		if (position[role] == scan->target_position)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("option \"%s\" cannot name the target, \"%s\"", role_options[role].name,
+						   name),
+					errhint("Name a column that the rows to predict have too."));
+		if (name != NULL && (role == COLUMN_GROUP_BY || position[role] != position[COLUMN_AS_OF]))
+			left_out = bms_add_member(left_out, position[role]);
+	}
+	scan->roles = roles_begin(scan->host, columns, position);
+	scan->time_name =
+		position[COLUMN_AS_OF] >= 0 ? pstrdup(name_at(columns, position[COLUMN_AS_OF])) : NULL;
+	return left_out;
 }
 
 static void
@@ -190,18 +223,22 @@ scan_begin(void *state, TupleDesc columns)
 	List **excluded_keys = palloc0(columns->natts * sizeof(List *));
 	ListCell *name;
 
-	scan->id_position = find_one_column(columns, scan->id_column, "id_column");
+	scan->id_position = find_one_column(columns, scan->id_column, "argument \"id_column\"");
 	id_type_of_column(&scan->table->id_type, TupleDescAttr(columns, scan->id_position));
 
 	Bitmapset *left_out = bms_make_singleton(scan->id_position);
 
 	if (scan->target_column != NULL)
+	{
 		left_out = bms_add_member(left_out, find_target(scan, columns));
+		left_out = bms_join(left_out, find_roles(scan, columns));
+	}
 	foreach (name, scan->excluded)
 	{
 		if (match_columns(columns, lfirst(name)) != NULL ||
 			!exclude_json_key(scan, columns, lfirst(name), excluded_keys))
-			left_out = bms_join(left_out, find_columns(columns, lfirst(name), "exclude"));
+			left_out =
+				bms_join(left_out, find_columns(columns, lfirst(name), "argument \"exclude\""));
 	}
 
 	scan->table->columns = NEW_ZEROED(scan->column_host, Column, columns->natts);
@@ -299,6 +336,8 @@ scan_row(void *state, const Datum *values, const bool *nulls)
 	}
 	if (scan->target_column != NULL && !nulls[scan->target_position])
 		target_add(scan->host, table, (int32) scan->row_ids.count, values[scan->target_position]);
+	if (scan->roles != NULL)
+		roles_add_row(scan->roles, values, nulls);
 	VECTOR_PUSH(scan->host, scan->row_ids, token);
 }
 
@@ -370,20 +409,27 @@ finish_for_prediction(TableScan *scan)
 	for (int i = 0; i < table->column_count; i++)
 		warn_of_unseen_keys(&table->columns[i]);
 	json_split_columns(scan->column_host, table);
+	table->holdout = roles_finish(scan->roles, table->ids, scan->row_ids.items,
+								  table->known_rows.items, table->known_rows.count);
+	table->column_names = NEW_ARRAY(scan->host, char *, table->column_count);
 	for (int i = 0; i < table->column_count; i++)
 	{
+		table->column_names[i] = pstrdup(table->columns[i].name);
+		if (scan->time_name != NULL && strcmp(table->column_names[i], scan->time_name) == 0)
+			table->holdout.time_column = i;
 		if (table->columns[i].cell_lengths.count > 0)
 			column_settle_length(scan->column_host, &table->columns[i]);
 	}
 }
 
 static Table *
-read_table(Call *call, TableUse use, Task task)
+read_table(Call *call, TableUse use, Task task, RoleNames roles)
 {
 	static const InputReader reader = {scan_begin, scan_row};
 	const char *source = call_input(call, "source");
 	Table *table = palloc0(sizeof(Table));
-	TableScan scan = {call->host, call->host->open_scope(call->host), use, .table = table};
+	TableScan scan = {call->host, call->host->open_scope(call->host), use, .role_names = roles,
+					  table};
 	bool has_target = use == TABLE_FOR_PREDICTION;
 
 	scan.id_column = call_text_argument(call, 1, "id_column");
@@ -414,11 +460,11 @@ read_table(Call *call, TableUse use, Task task)
 Table *
 table_read(Call *call, TableUse use)
 {
-	return read_table(call, use, TASK_AUTO);
+	return read_table(call, use, TASK_AUTO, (RoleNames){0});
 }
 
 Table *
-table_read_with_target(Call *call, Task task)
+table_read_with_target(Call *call, Task task, RoleNames roles)
 {
-	return read_table(call, TABLE_FOR_PREDICTION, task);
+	return read_table(call, TABLE_FOR_PREDICTION, task, roles);
 }

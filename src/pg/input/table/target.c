@@ -285,6 +285,35 @@ target_turns_out_amounts(Host *host, Table *table, const Attributes *attributes,
 	return true;
 }
 
+static int32
+find_spelling(const IdMap *labels, Id id)
+{
+	for (int32 i = 0; i < id_map_alias_count(labels); i++)
+	{
+		if (ids_are_equal(id_map_alias(labels, i).id, id))
+			return id_map_alias(labels, i).rank;
+	}
+	return id_map_find(labels, id);
+}
+
+int32
+target_find_positive(Table *table, char *name)
+{
+	Column *column = &table->target;
+	Id id = id_from_text(name, (int32) strlen(name));
+	Datum value;
+
+	/* So that "t" names true, and "1.0" names 1. */
+	if (find_spelling(column->keys, id) < 0 && id_to_datum(&column->type.base, id, &value))
+		id = id_from_datum(&column->type.base, value);
+	if (find_spelling(column->keys, id) < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("no row has the label \"%s\" named in option \"positive\"", name),
+				errhint("Name a value of column \"%s\", such as \"%s\".", column->name,
+						id_to_cstring(id_map_id(column->keys, column->value_count - 1))));
+	return find_spelling(column->keys, id);
+}
+
 Answers
 target_to_answers(Host *host, Table *table)
 {
@@ -308,8 +337,12 @@ target_to_answers(Host *host, Table *table)
 	int32 *row = NEW_ARRAY(host, int32, count);
 	uint32 *id_hash = NEW_ARRAY(host, uint32, count);
 	double *number = is_number ? NEW_ARRAY(host, double, count) : NULL;
-	Answers answers = {count, is_number ? 1 : column->value_count, .id_hash = id_hash, row,
-					   .number = number};
+	Answers answers = {count,
+					   is_number ? 1 : column->value_count,
+					   .id_hash = id_hash,
+					   row,
+					   .number = number,
+					   .holdout = table->holdout};
 
 	for (int32 i = 0; i < count; poll_at(host, i++))
 		order[i] = (Keyed){(uint64) table->known_rows.items[i], i};

@@ -18,6 +18,9 @@ extern void target_add(Host *host, Table *table, int32 position, Datum value);
 /* An error if no row has a target.  Numbers are standardized. */
 extern Answers target_to_answers(Host *host, Table *table);
 
+/* The class or tag that option "positive" names.  An error if there is none. */
+extern int32 target_find_positive(Table *table, char *name);
+
 /* More distinct values than this may well be amounts. */
 #define MANY_CLASSES 50
 

@@ -58,7 +58,8 @@ try_penalties(Host *host, Ridge *ridge, const Attributes *attributes, const Trai
 {
 	Host *scope = host->open_scope(host);
 	Answers sample = answers_sample(scope, &set->answers, SAMPLED_ANSWERS, false);
-	TrainingSet inner = hold_out_fold(scope, &sample, deal_folds(scope, &sample, FOLDS, 0), part);
+	Folds folds = {FOLDS, .of = deal_folds(scope, &sample, FOLDS, 0)};
+	TrainingSet inner = hold_out_fold(scope, &sample, &folds, part);
 	const Answers *training = &inner.answers;
 	const double *weight = find_weights(scope, attributes, training);
 	Ranked *commonest = NEW_ARRAY(scope, Ranked, sample.outputs);
