@@ -10,15 +10,17 @@ from sklearn.feature_extraction.text import TfidfTransformer, TfidfVectorizer
 from sklearn.preprocessing import MultiLabelBinarizer, OneHotEncoder, StandardScaler, normalize
 
 import datasets
+import r_tables
 from accuracy.cases import BUNDLED, Array, draw_labelled
 from database import Database
 
 CORA = ("cora-cocitation", "cora-coauthorship")
-PLAIN = ("adult", "titanic", "mushroom", "covertype67-kaggle", "zoo", *BUNDLED)
+PLAIN = ("adult", "titanic", "mushroom", "covertype67-kaggle", "zoo", *BUNDLED, *r_tables.CLASSES)
 TAGGED = "movielens-small"
 PRICED = "online-retail"
 MEASURED = "diabetes"
-TABLE_CASES = (*CORA, *PLAIN, TAGGED, PRICED, MEASURED)
+PLAIN_NUMBERS = (MEASURED, *r_tables.NUMBERS)
+TABLE_CASES = (*CORA, *PLAIN, TAGGED, PRICED, *PLAIN_NUMBERS)
 
 FEW = 50  # labels to draw, for a data set that has no splits of its own
 TRIALS = 5
@@ -60,6 +62,11 @@ def load_sheet(database: Database, name: str) -> dict[str, str]:
         database.create_table(
             "sheet", f"id int, class {'float8' if name == MEASURED else 'int'}{columns}",
             ((i, truth[i], *row) for i, row in enumerate(cells)))
+        return {}
+    if name in r_tables.SOURCES:
+        r_tables.load(database.connection, name, "sheet")
+        if name in r_tables.NUMBERS:
+            database.rows("ALTER TABLE sheet ALTER class TYPE float8")
         return {}
     tables = datasets.load(database.connection, name)
     database.create_table_as("sheet", ROWS.get(name, "TABLE {table}").format(**tables))
@@ -107,6 +114,8 @@ def prepare_sheet(database: Database, name: str) -> Sheet:
                                        max(FEWEST_TRIALS - len(trials["few"]), 0))
     elif name in BUNDLED:
         trials["few"] = draw_labelled(len(ids), FEW, 2 * TRIALS)
+    elif name in r_tables.SOURCES:
+        trials["few"] = draw_labelled(len(ids), FEW, FEWEST_TRIALS)
     trials["half"] = draw_labelled(len(ids), len(ids) // 2, TRIALS)
     if name in CORA:
         trials["3/4"] = draw_labelled(len(ids), 3 * len(ids) // 4, TRIALS)

@@ -32,6 +32,7 @@ class Filled:
     low: Array | None = None
     high: Array | None = None
     seconds: float | None = None  # if the method timed itself
+    confidence: Array | None = None  # of a class
 
 
 Method = Callable[[Database, Sheet, Array], Filled]
@@ -57,7 +58,7 @@ def by_default(database: Database, sheet: Sheet, _: Array) -> Filled:
     rows = sorted(database.rows("TABLE predicted"), key=lambda row: place[row.vertex])
     if rows[0].value is None:
         return Filled(np.array([row.label for row in rows]).astype(sheet.truth.dtype),
-                      seconds=seconds)
+                      seconds=seconds, confidence=np.array([row.confidence for row in rows], float))
     value, low, high = np.array([(row.value, row.low, row.high) for row in rows], float).T
     return Filled(value, low, high, seconds)
 

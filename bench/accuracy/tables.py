@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.metrics import f1_score, roc_auc_score
 
 import pages
-from accuracy import table_cases
+from accuracy import calibration, table_cases
 from accuracy.cases import Array
 from accuracy.table_cases import Sheet
 from accuracy.table_methods import Filled, methods_for
@@ -35,11 +35,14 @@ def score(sheet: Sheet, filled: Filled, scored: Array) -> dict[str, float]:
         return {"mean AUC": roc_auc_score(truth, found),
                 "micro-F1": f1_score(truth, chosen, average="micro")}
     if truth.dtype.kind != "f":
-        return {"error": 100 * float(np.mean(found != truth))}
+        scores = {"error": 100 * float(np.mean(found != truth))}
+        if filled.confidence is not None and (~scored).sum() >= calibration.FEWEST_KNOWN:
+            scores["calibration"] = calibration.calibration_error(filled.confidence[scored],
+                                                                  found == truth)
+        return scores
     scores = {"RMS error": float(np.sqrt(np.mean((found - truth) ** 2)))}
     if filled.low is not None and filled.high is not None:
-        scores["% in range"] = 100 * float(np.mean(
-            (filled.low[scored] <= truth) & (truth <= filled.high[scored])))
+        scores |= calibration.coverage(truth, found, filled.low[scored], filled.high[scored])
     return scores
 
 
