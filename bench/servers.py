@@ -3,6 +3,7 @@
 import subprocess
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import psycopg2
 
@@ -23,9 +24,9 @@ class Connection(Database):
 
 
 @contextmanager
-def started(count: int) -> Iterator[list[str]]:
+def started(count: int, checkout: Path = datasets.CHECKOUT) -> Iterator[list[str]]:
     """Start servers, and give their sockets' directories. Each lasts until its input is closed."""
-    command = [str(datasets.CHECKOUT / "scripts" / "with-server"), "sh", "-c", "echo $PGHOST; cat"]
+    command = [str(checkout / "scripts" / "with-server"), "sh", "-c", "echo $PGHOST; cat"]
     with ExitStack() as stack:
         processes = [
             stack.enter_context(

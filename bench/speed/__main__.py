@@ -12,7 +12,7 @@ import datasets
 import pages
 from speed import (baseline, cardinality, cliffs, communities, default_call, labels, large, lookups,
                    neighbors, nights, one_vertex, pagerank, questions, recommend, shards, shop,
-                   similar, stalls, stored, variants)
+                   similar, stalls, stored, trees, variants)
 from speed.harness import Bench, Inaccurate
 
 PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "speed.md"
@@ -22,6 +22,8 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "default-edges": variants.run_edges,
     "default-titles": variants.run_titles,
     "default-100": default_call.run_largest_shop,
+    "trees": trees.run_fit,
+    "predict": trees.run_call,
     "synthetic": baseline.run_synthetic,
     "large-edges": baseline.run_large_edges,
     "small-edges": baseline.run_small_edges,
