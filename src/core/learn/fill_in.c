@@ -5,13 +5,15 @@
 #include "core/learn/fill_in.h"
 
 #include "core/learn/blend_predictor.h"
+#include "core/learn/edge_trial.h"
 #include "core/learn/rare_tags.h"
 
 /* Of held-out rows, no more than this are measured, nor more than so many probabilities. */
 #define MOST_MEASURED 100000
 #define MOST_PROBABILITIES 1000000
 
-/* Choose the held-out rows to measure.  Folds that ignore the times would tell less than the test.
+/*
+ * Choose the held-out rows to measure.  Folds that ignore the times would tell less than the test.
  */
 static void
 begin_measuring(Results *results, const Folds *folds, int32_t width)
@@ -56,10 +58,6 @@ fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 	RareTags rare = {0};
 	Predictor predictor;
 
-	if (objective != &number_objective)
-		results.list =
-			shortlist_create(host, dataset.attributes->rows, length,
-							 objective == &tag_objective && wanted.top == 0 ? LIKELY : INFINITY);
 	if (objective == &tag_objective)
 		results.label_of = set_rare_tags_apart(&dataset, length, wanted.positive, &rare);
 	blend_predictor(&predictor, &dataset, request, log);
@@ -68,6 +66,14 @@ fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 	const Blend *blend = predictor.blend;
 	SelfTest *test = predictor.test;
 
+	if (wanted.may_ask_for_edges &&
+		edges_would_help(&dataset, &test->tested,
+						 blend_test_size(&dataset, objective->enough_tested)))
+		return (FilledIn){.asks_for_edges = true};
+	if (objective != &number_objective)
+		results.list =
+			shortlist_create(host, dataset.attributes->rows, length,
+							 objective == &tag_objective && wanted.top == 0 ? LIKELY : INFINITY);
 	if (rare.answers.outputs > 0)
 		rare_tags_fit(&rare, &dataset, test->tallies, (int) blend->kinds.count);
 	for (int64_t i = 0; results.label_of != NULL && i < test->by_output.count; poll_at(host, i++))
@@ -96,7 +102,8 @@ fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 		shortlist_finish(results.list);
 	if (objective->end != NULL)
 		objective->end(&results);
-	return (FilledIn){results.list,
+	return (FilledIn){false,
+					  results.list,
 					  results.estimates,
 					  describe_test(host, test, blend, &dataset.answers),
 					  predictor.outcome,

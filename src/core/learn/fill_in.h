@@ -9,6 +9,8 @@
 
 typedef struct FilledIn
 {
+	bool asks_for_edges; /* then nothing else is set */
+
 	/* The rows that have answers are left out of these, unless they were held out. */
 	Shortlist *list;	 /* probabilities of classes or tags; NULL for a number */
 	Estimate *estimates; /* per row; NULL but for a number */
@@ -25,6 +27,7 @@ typedef struct FillRequest
 	int64_t top; /* list so many classes or tags or, with 0, the best and any other likely tags */
 	int32_t positive; /* or only this one, unless it is NO_CLASS */
 	bool held_out;
+	bool may_ask_for_edges; /* which the dataset then lacks */
 } FillRequest;
 
 extern FilledIn fill_in(Dataset dataset, FillRequest request, SolveLog *log);

@@ -203,7 +203,7 @@ fit_group(Fit *self, Host *host, int32_t group, Examples examples)
 	fit_mix(self, &examples, false, &mixes[false], score);
 	judge_way(self, &examples, examples.kinds, score);
 	if (examples.count > 0)
-		blend->objective->record(host, &examples, score, &self->test.tested);
+		blend->objective->record(host, &examples, score, mixes, &self->test.tested);
 	for (int kind = 0; rows != NULL && kind < examples.kinds; kind++)
 		rows[(int64_t) group * (examples.kinds + OTHER_WAYS) + kind].weight = mixes->weight[kind];
 	host_release(host, examples.estimates);

@@ -15,7 +15,7 @@ typedef struct Holdout
 	bool keeps_groups_whole; /* if not, they only widen the intervals */
 
 	const double *time;
-	int time_column;		/* that of the attributes which the user gave as such, or -1 */
+	int time_column;		/* that of the attributes which holds it, or -1 */
 	const double *known_at; /* when the answer became known, if that may be later */
 	double latest_share;	/* of the answers, to be held out at once */
 	bool is_strict;			/* the user gave the times, and no row may hear of later ones */

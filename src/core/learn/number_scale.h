@@ -24,8 +24,10 @@ typedef struct NumberScale
 /* In place.  There must be a number, and none beyond LARGEST_INPUT. */
 extern NumberScale standardize_numbers(Host *host, double *numbers, int32_t count);
 
-/* A prediction, which stays among the known numbers, or an end of a range, which may stray.  Both
- * go further if the numbers may drift. */
+/*
+ * A prediction, which stays among the known numbers, or an end of a range, which may stray.  Both
+ * go further if the numbers may drift.
+ */
 extern double unscaled_value(const NumberScale *scale, double standardized);
 extern double unscaled_end(const NumberScale *scale, double standardized);
 

@@ -204,7 +204,7 @@ rare_tags_fit(RareTags *rare, const Dataset *dataset, Tally *tallies, int kinds)
 		}
 		own->close_scope(own);
 	}
-	rare->intercept = logistic_fit(scope, problem, rare->weight);
+	rare->intercept = logistic_fit(scope, problem, rare->weight, NULL, NULL);
 	for (int64_t i = 0; i < problem.count; i++)
 		verdict_add(&tallies[kinds].verdicts[example_of[i]],
 					probability_of(rare, inputs + i * RARE_TAG_INPUTS), truth[i]);

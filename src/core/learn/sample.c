@@ -71,6 +71,7 @@ list_examples(Sample *self, Host *host, const TrainingSet *sets, int count, int3
 {
 	const Answers *answers = &self->dataset->answers;
 	bool may_be_unseen = answers_are_classes(answers) && !has_candidates(self->dataset);
+	const double *mean = answers_means(host, answers);
 	int32_t seen = 0;
 
 	self->truth = NEW_ARRAY(host, int32_t, examples);
@@ -82,7 +83,7 @@ list_examples(Sample *self, Host *host, const TrainingSet *sets, int count, int3
 		{
 			self->truth[e] = sets[s].truth[row];
 			self->is_unseen[e] = may_be_unseen && sets[s].mean[answers->label[self->truth[e]]] == 0;
-			self->set_mean[e] = sets[s].mean;
+			self->set_mean[e] = answers->holdout.time != NULL ? sets[s].mean : mean;
 			seen += !self->is_unseen[e];
 		}
 	}

@@ -29,8 +29,10 @@
 /* Where evidence is slow to gather, fewer labels will do. */
 #define ENOUGH_TESTED_SLOWLY 400
 
-/* A table's test goes on until it should have met so many rows outside the commonest class, and
- * groups. */
+/*
+ * A table's test goes on until it should have met so many rows outside the commonest class, and
+ * groups.
+ */
 #define ENOUGH_UNCOMMON 200
 #define ENOUGH_GROUPS 1000
 

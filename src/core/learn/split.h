@@ -26,7 +26,8 @@ typedef struct TrainingSet
 	Answers answers;
 	const double *mean; /* of each output, in those */
 
-	/* It is for predicting this fold, and has only those of the dataset's answers that are marked.
+	/*
+	 * It is for predicting this fold, and has only those of the dataset's answers that are marked.
 	 */
 	int32_t fold;
 	const bool *has;

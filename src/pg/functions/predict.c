@@ -160,23 +160,50 @@ prefer_clique_model(Request *request, const Graph *graph)
 		request->solver = linear;
 }
 
+/* "given" has the settings as the options left them. */
 static FilledIn
-predict_target(Predicting *self, bool method_was_chosen, FillRequest wanted, SolveLog *log)
+fill_on_graph(Predicting *self, SolverSettings given, FillRequest wanted, Report *report)
 {
 	Request *request = self->request;
+	Dataset dataset = self->dataset;
+
+	if (!self->has_edges)
+	{
+		request->solver = given;
+		request_resolve_method(request, dataset.graph);
+	}
+	if (self->table->task != TASK_CLASS && given.method == METHOD_AUTO)
+		prefer_clique_model(request, self->loaded->graph);
+	report->graph = self->loaded->graph;
+	dataset.host = request->host->open_scope(request->host);
+	dataset.solver = label_solver_create(dataset.host, dataset.graph, &request->solver);
+	wanted.may_ask_for_edges =
+		!self->has_edges && !dataset.edges_are_made && !dataset.answers.holdout.is_strict;
+
+	FilledIn filled = fill_in(dataset, wanted, &report->log);
+
+	if (filled.asks_for_edges)
+		dataset.host->close_scope(dataset.host);
+	return filled;
+}
+
+static FilledIn
+predict_target(Predicting *self, SolverSettings given, FillRequest wanted, Report *report)
+{
 	VertexRows names = class_names(&self->table->target);
 
 	if (self->table->task == TASK_CLASS)
 		check_target_classes(self);
-	else if (!method_was_chosen)
-		prefer_clique_model(request, self->loaded->graph);
 	if (self->table->task == TASK_TAGS)
-		check_tags(request->host, &names, self->answers.start[self->answers.count]);
-	self->dataset.solver =
-		label_solver_create(request->host, self->dataset.graph, &request->solver);
+		check_tags(self->request->host, &names, self->answers.start[self->answers.count]);
 
-	FilledIn filled = fill_in(self->dataset, wanted, log);
+	FilledIn filled = fill_on_graph(self, given, wanted, report);
 
+	if (filled.asks_for_edges)
+	{
+		row_graph_make_edges(self->request, self->loaded, &self->dataset);
+		filled = fill_on_graph(self, given, wanted, report);
+	}
 	if (filled.lacked_room)
 		tell_of_lacking_room();
 	return filled;
@@ -206,7 +233,7 @@ qdsfm_predict(PG_FUNCTION_ARGS)
 	self.has_edges = call_has_input(call, "edges");
 	read_options(&self);
 
-	bool method_was_chosen = self.request->solver.method != METHOD_AUTO;
+	SolverSettings given = self.request->solver;
 
 	read_source(&self);
 
@@ -215,7 +242,7 @@ qdsfm_predict(PG_FUNCTION_ARGS)
 						  self.options.positive != NULL
 							  ? target_find_positive(table, self.options.positive)
 							  : NO_CLASS,
-						  self.options.held_out};
+						  .held_out = self.options.held_out};
 	Answers timely = self.options.held_out
 						 ? self.answers
 						 : drop_late_answers(call->host, table, &self.answers, self.roles);
@@ -224,7 +251,7 @@ qdsfm_predict(PG_FUNCTION_ARGS)
 								 table, self.attributes, &timely, self.roles, &self.dataset);
 
 	Report *report = report_begin(call, &self.request->solver, self.loaded->graph);
-	FilledIn filled = predict_target(&self, method_was_chosen, wanted, &report->log);
+	FilledIn filled = predict_target(&self, given, wanted, report);
 
 	report_solved(report, filled.outcome);
 	warn_if_like_guessing(call, &filled.tested);

@@ -11,8 +11,6 @@
 #include "core/learn/attributes/reduce.h"
 #include "core/tasks/neighbors/approximate.h"
 
-#define NEIGHBORS 10
-
 /* In a small table, a row is joined to no more than one in so many. */
 #define ROWS_PER_NEIGHBOR 10
 
@@ -53,45 +51,26 @@ add_reduced(Host *host, Features *features, const Attribute *attribute, double w
 	host_release(host, coordinates);
 }
 
-static int64_t
-count_numbers(const Attributes *attributes, int *categories)
-{
-	const Attribute *list = attributes->list.items;
-	int64_t numbers = 0;
-
-	*categories = 0;
-	for (int64_t a = 0; a < attributes->list.count; a++)
-	{
-		if (!list[a].is_spare && list[a].kind == ATTRIBUTE_CATEGORY)
-			++*categories;
-		else if (!list[a].is_spare)
-			numbers += list[a].kind == ATTRIBUTE_NUMBER ? 1 : reduced_length(&list[a]);
-	}
-	return numbers;
-}
-
-int64_t
-feature_bytes_per_row(const Attributes *attributes)
-{
-	int categories;
-	int64_t numbers = count_numbers(attributes, &categories);
-
-	/* A category takes two slots, and an attribute is copied before it is added. */
-	return (int64_t) sizeof(double) *
-		   (numbers + INT64_C(2) * categories + 2 + smaller_count(numbers, MOST_COORDINATES));
-}
-
 Features *
 attributes_to_features(Host *host, const Attributes *attributes, const double *weight)
 {
 	const Attribute *list = attributes->list.items;
-	int categories;
-	int64_t numbers = count_numbers(attributes, &categories);
+	int64_t numbers = 0;
+	int categories = 0;
+
+	for (int64_t a = 0; a < attributes->list.count; a++)
+	{
+		if (!list[a].is_spare && list[a].kind == ATTRIBUTE_CATEGORY)
+			categories++;
+		else if (!list[a].is_spare)
+			numbers += list[a].kind == ATTRIBUTE_NUMBER ? 1 : reduced_length(&list[a]);
+	}
+
 	Features *features = features_create(host, attributes->rows, numbers, categories);
 
 	for (int64_t a = 0; a < attributes->list.count; a++)
 	{
-		if (list[a].is_spare || weight[a] == 0)
+		if (list[a].is_spare)
 			continue;
 		if (list[a].kind == ATTRIBUTE_NUMBER)
 			add_number(host, features, &list[a], weight[a]);
@@ -111,7 +90,7 @@ join_alike_rows(Host *host, const Attributes *attributes, const double *weight, 
 	Host *scope = host->open_scope(host);
 	Features *features = attributes_to_features(scope, attributes, weight);
 	int32_t k = features->axes.count + features->categories.count > 0
-					? (int32_t) smaller_count(NEIGHBORS, attributes->rows / ROWS_PER_NEIGHBOR)
+					? (int32_t) smaller_count(ALIKE_ROWS, attributes->rows / ROWS_PER_NEIGHBOR)
 					: 0;
 	double recall;
 	const Neighbor *near = k > 0 ? find_near(scope, features, k, seed, simd, &recall) : NULL;

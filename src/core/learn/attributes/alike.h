@@ -10,12 +10,11 @@
 #include "core/learn/attributes/attributes.h"
 #include "core/tasks/neighbors/features.h"
 
-/* The rows as points.  There is a weight per attribute, and those with none are left out. */
+#define ALIKE_ROWS 10
+
+/* The rows as points.  There is a weight per attribute. */
 extern Features *attributes_to_features(Host *host, const Attributes *attributes,
 										const double *weight);
-
-/* An upper bound on the memory that this takes for each row. */
-extern int64_t feature_bytes_per_row(const Attributes *attributes);
 
 /* The vertices are the rows. */
 extern Hypergraph join_alike_rows(Host *host, const Attributes *attributes, const double *weight,

@@ -100,8 +100,10 @@ replicate(Comparison *self, const uint8_t *part, Measure *measure, bool less_gue
 	return found;
 }
 
-/* Of a measure, or of its excess over that of guessing.  Groups or times may leave more doubt, and
- * the greater counts. */
+/*
+ * Of a measure, or of its excess over that of guessing.  Groups or times may leave more doubt, and
+ * the greater counts.
+ */
 static Doubt
 find_doubt(Comparison *self, Measure *measure, bool less_guess)
 {

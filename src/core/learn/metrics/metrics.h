@@ -31,8 +31,10 @@ extern Metrics list_metrics(Host *host, const Tested *tested);
 /* If no gain over guessing is beyond chance, set the metric that shows it best and return true. */
 extern bool is_like_guessing(Host *host, const Tested *tested, Metric *shown_by);
 
-/* How many times the standard error of the accuracy, or of the error, is that of rows drawn at
- * random. */
+/*
+ * How many times the standard error of the accuracy, or of the error, is that of rows drawn at
+ * random.
+ */
 extern double find_design_factor(Host *host, const Tested *tested);
 
 #endif

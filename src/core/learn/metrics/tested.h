@@ -62,8 +62,10 @@ typedef struct Tested
 	uint8_t *part;
 	uint8_t *stretch;
 
-	/* Classes and tags have a probability per output or else per candidate, and then for each other
-	 * class. */
+	/*
+	 * Classes and tags have a probability per output or else per candidate, and then for each other
+	 * class.
+	 */
 	int32_t width;
 	float *probability; /* by row, then that */
 	ClassList *candidates;
@@ -80,8 +82,10 @@ typedef struct Tested
 extern Tested tested_create(Host *host, const Answers *answers, const int32_t *position,
 							int32_t count, bool has_candidates);
 
-/* For classes, the probabilities are first set to scores.  This turns them into what they stand
- * for. */
+/*
+ * For classes, the probabilities are first set to scores.  This turns them into what they stand
+ * for.
+ */
 extern void tested_take_softmax(Host *host, Tested *tested);
 
 /* A copy of all its arrays, for which "allocate" must not return NULL. */

@@ -31,13 +31,17 @@
 #define FEWEST_GROUPS 3
 #define LARGEST_GROUP 0.5
 
-/* Of keys that do equally well, take the one with nearest to so many groups: a region holds its
- * customers whole. */
+/*
+ * Of keys that do equally well, take the one with nearest to so many groups: a region holds its
+ * customers whole.
+ */
 #define BEST_GROUP_COUNT 20
 #define COST_OF_COUNT 0.01
 
-/* A key is plainer than twins, and so is preferred unless they leave a gap that is this much
- * larger. */
+/*
+ * A key is plainer than twins, and so is preferred unless they leave a gap that is this much
+ * larger.
+ */
 #define TWINS_MARGIN 0.1
 
 typedef struct Survey
@@ -74,8 +78,10 @@ sample_numbers(const Survey *self, const Attribute *number, bool are_known, int 
 	return count;
 }
 
-/* The share of the unknown rows that pass all but a few of the known, or 0 if they do not lie
- * beyond. */
+/*
+ * The share of the unknown rows that pass all but a few of the known, or 0 if they do not lie
+ * beyond.
+ */
 static double
 share_beyond(const Survey *self, const Attribute *number, int sign)
 {
@@ -138,7 +144,7 @@ adopt_time(Survey *self, const Attribute *number)
 					: self->found.lie_below							  ? -number->value[row]
 																	  : number->value[row];
 	self->dataset->answers.holdout.time = time;
-	self->found.time_column = number->column;
+	self->dataset->answers.holdout.time_column = self->found.time_column = number->column;
 }
 
 static void
@@ -232,7 +238,8 @@ consider_keys(Survey *self)
 	for (const Attribute *attribute = attributes->list.items;
 		 attribute < attributes->list.items + attributes->list.count; attribute++)
 	{
-		if (attribute->kind == ATTRIBUTE_NUMBER || attribute->kind == ATTRIBUTE_CATEGORY)
+		if ((attribute->kind == ATTRIBUTE_NUMBER || attribute->kind == ATTRIBUTE_CATEGORY) &&
+			attribute->column != self->dataset->answers.holdout.time_column)
 			consider(self,
 					 group_by_keys(self->scope, self->standings,
 								   keys_of_attribute(self->scope, attribute, attributes->rows)),
@@ -279,9 +286,15 @@ look_at_rows(Survey *self)
 	const Attribute *time =
 		holdout->time == NULL && self->dataset->answers.count >= 2 * FEWEST_TO_FIT ? find_time(self)
 																				   : NULL;
-	const Nearness *nearness =
-		nearness_create(self->scope, attributes, time != NULL ? time->column : holdout->time_column,
-						self->settings->simd, &self->found.lacks_room);
+
+	self->found.lacks_room =
+		(size_t) nearness_estimate_bytes(attributes) > self->scope->room(self->scope);
+
+	Nearness *nearness = self->found.lacks_room
+							 ? NULL
+							 : nearness_create(self->scope, attributes,
+											   time != NULL ? time->column : holdout->time_column,
+											   self->settings->simd);
 
 	/* New customers have higher numbers than old ones, just as later days do. */
 	if (time != NULL && time->meaning != MEANS_TIME && nearness != NULL &&

@@ -5,8 +5,7 @@
 #ifndef QDSFM_PEERS_H
 #define QDSFM_PEERS_H
 
-#include "core/base/simd_level.h"
-#include "core/learn/attributes/attributes.h"
+#include "core/learn/novelty/nearness.h"
 
 typedef enum Standing
 {
@@ -59,19 +58,14 @@ typedef struct Grouping
 
 extern Grouping group_by_keys(Host *host, Standings standings, uint32_t *key);
 
-/* Distances between rows, in which one column, or none if it is -1, has no say. */
-typedef struct Nearness Nearness;
-
-/* NULL if there are no distances, or too little memory. */
-extern Nearness *nearness_create(Host *host, const Attributes *attributes, int ignored_column,
-								 SimdLevel simd, bool *lacks_room);
-
 /* Are rows that share a key much nearer to each other than to those with the next key? */
 extern bool keys_mark_twins(Host *host, const Nearness *nearness, const uint32_t *key);
 
-/* Group the known rows that are nearer to each other than unknown rows come to any, if that leaves
- * a larger gap than this. */
-extern Grouping group_twins(Host *host, const Nearness *nearness, Standings standings,
-							double least_gap, uint64_t seed, bool *lacks_room);
+/*
+ * Group the known rows that are nearer to each other than unknown rows come to any, if that leaves
+ * more than a least gap.  This may change the distance.
+ */
+extern Grouping group_twins(Host *host, Nearness *nearness, Standings standings, double least_gap,
+							uint64_t seed, bool *lacks_room);
 
 #endif

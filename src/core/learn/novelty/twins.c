@@ -10,8 +10,6 @@
 #include "core/graph/components.h"
 #include "core/base/sort.h"
 #include "core/tasks/neighbors/approximate.h"
-#include "core/tasks/neighbors/distance.h"
-#include "core/learn/attributes/alike.h"
 
 /* Each of two samples of rows is measured against all the known: as many as so much work allows. */
 #define MOST_PROBES 200
@@ -21,58 +19,35 @@
 /* Twins are at most this share of the usual squared distance apart. */
 #define TWIN_SHARE 0.5
 
-/* The farthest twins may be beyond those of a sample: by this factor, unless so many more strangers
- * are as near. */
+/*
+ * The farthest twins may be beyond those of a sample: by this factor, unless so many more strangers
+ * are as near.
+ */
 #define BEYOND_SAMPLE 4
 #define MORE_STRANGERS 0.03
 
 /* If fewer unknown rows than this have a twin, they are taken to have it by chance. */
 #define TWINS_BY_CHANCE 0.25
 
+#define LEARNING_ROUNDS 2
 #define NEIGHBORS 10
 
-struct Nearness
-{
-	const Features *features;
-	SimdLevel simd;
-	const double *reach; /* all 0, for the kernel */
-};
-
-/* Some rows, and their squared distances to the nearest peer. */
+/* Some rows with their nearest peers, and the squared distances to those, the farthest first. */
 typedef struct Probes
 {
 	int32_t count;
+	RowPair pair[MOST_PROBES];
 	Ranked of[MOST_PROBES];
 } Probes;
 
-Nearness *
-nearness_create(Host *host, const Attributes *attributes, int ignored_column, SimdLevel simd,
-				bool *lacks_room)
+/* The distance within which held-out rows have a peer most unlike the unknown rows. */
+typedef struct Contrast
 {
-	*lacks_room = (size_t) ((feature_bytes_per_row(attributes) + 32) *
-							(attributes->rows + INT64_C(20000))) > host->room(host);
-	if (*lacks_room)
-		return NULL;
-
-	double *weight = NEW_ARRAY(host, double, attributes->list.count);
-	Nearness *self = NEW_ARRAY(host, Nearness, 1);
-
-	for (int64_t a = 0; a < attributes->list.count; a++)
-		weight[a] = attributes->list.items[a].column != ignored_column;
-	*self = (Nearness){attributes_to_features(host, attributes, weight), simd,
-					   NEW_ZEROED(host, double, (int64_t) attributes->rows + TILE_ROWS)};
-	return self->features->axes.count + self->features->categories.count > 0 ? self : NULL;
-}
-
-static double
-squared_distance(const Nearness *self, int32_t row, int32_t other)
-{
-	double distances[TILE_ROWS];
-
-	choose_distance_kernel(self->simd)(self->features, row, other - other % TILE_ROWS, self->reach,
-									   distances);
-	return distances[other % TILE_ROWS];
-}
+	Probes held_out;
+	Probes unknown;
+	double gap;
+	double reach;
+} Contrast;
 
 bool
 keys_mark_twins(Host *host, const Nearness *self, const uint32_t *key)
@@ -95,7 +70,7 @@ keys_mark_twins(Host *host, const Nearness *self, const uint32_t *key)
 
 		if (seen[differs]++ % (steps[differs] / MOST_PROBES + 1) > 0)
 			continue;
-		sums[differs] += squared_distance(self, order[i].index, order[i - 1].index);
+		sums[differs] += squared_distance(self, (RowPair){order[i].index, order[i - 1].index});
 		pairs[differs]++;
 		host->poll(host);
 	}
@@ -103,52 +78,41 @@ keys_mark_twins(Host *host, const Nearness *self, const uint32_t *key)
 	return sums[false] * pairs[true] < TWIN_SHARE * sums[true] * pairs[false];
 }
 
-/* Farthest first. */
 static Probes
 probe(Host *host, const Nearness *self, Standings standings, Standing own)
 {
 	const Features *features = self->features;
-	DistanceKernel *kernel = choose_distance_kernel(self->simd);
 	double wanted = clamped(PROBING_WORK / features->rows / (double) features->used_slots,
 							FEWEST_PROBES, MOST_PROBES);
+	bool *is_peer = NEW_ARRAY(host, bool, features->rows);
 	Random random = {own};
+	int32_t rows[MOST_PROBES];
 	Probes probes = {0};
 	int32_t left = 0;
-	int64_t work = 0;
 
 	for (int32_t row = 0; row < features->rows; poll_at(host, row++))
+	{
+		is_peer[row] = own == STANDS_UNKNOWN ? standings.of[row] != STANDS_UNKNOWN
+											 : standings.of[row] == STANDS_KNOWN;
 		left += standings.of[row] == own;
+	}
 	for (int32_t row = 0; row < features->rows; poll_at(host, row++))
 	{
 		if (standings.of[row] == own &&
 			random_below(&random, left--) < (int32_t) wanted - probes.count)
-			probes.of[probes.count++] = (Ranked){DBL_MAX, row};
+			rows[probes.count++] = row;
 	}
-	for (int64_t first = 0; first < features->rows; first += TILE_ROWS)
-	{
-		int32_t peer[TILE_ROWS];
-		int peers = 0;
-		double distances[TILE_ROWS];
 
-		for (int32_t i = 0; i < smaller_count(TILE_ROWS, features->rows - first); i++)
-		{
-			peer[peers] = i;
-			peers += own == STANDS_UNKNOWN ? standings.of[first + i] != STANDS_UNKNOWN
-										   : standings.of[first + i] == STANDS_KNOWN;
-		}
-		for (Ranked *one = probes.of; peers > 0 && one < probes.of + probes.count; one++)
-		{
-			kernel(features, one->index, (int32_t) first, self->reach, distances);
-			for (int i = 0; i < peers; i++)
-			{
-				if (distances[peer[i]] < one->value && first + peer[i] != one->index)
-					one->value = distances[peer[i]];
-			}
-			poll_after(host, &work, features->used_slots);
-		}
-		poll_after(host, &work, TILE_ROWS);
+	const Neighbor *nearest =
+		find_nearest_of(host, features, rows, probes.count, is_peer, 1, self->simd);
+
+	for (int32_t i = 0; i < probes.count; i++)
+	{
+		probes.pair[i] = (RowPair){rows[i], nearest[i].row};
+		probes.of[i] = (Ranked){nearest[i].squared_distance, i};
 	}
 	sort_ranked(host, probes.of, probes.count);
+	host_release(host, is_peer);
 	return probes;
 }
 
@@ -180,40 +144,71 @@ link_twins(Host *host, const Nearness *self, Standings standings, double reach, 
 	return (uint32_t *) components_end(host, parent, standings.rows).of;
 }
 
+static Contrast
+find_contrast(Host *host, const Nearness *nearness, Standings standings)
+{
+	Contrast self = {probe(host, nearness, standings, standings.held_out),
+					 .unknown = probe(host, nearness, standings, STANDS_UNKNOWN)};
+	double farthest = smaller(TWIN_SHARE * self.unknown.of[self.unknown.count / 4].value, DBL_MAX);
+
+	for (int32_t i = self.held_out.count - 1; i >= 0 && self.held_out.of[i].value <= farthest; i--)
+	{
+		double reach = self.held_out.of[i].value;
+		double gap =
+			peer_gap(count_within(&self.held_out, reach), count_within(&self.unknown, reach));
+
+		self.reach = gap > self.gap ? reach : self.reach;
+		self.gap = larger(self.gap, gap);
+	}
+	return self;
+}
+
+static void
+learn_from_twins(Nearness *nearness, const Contrast *contrast)
+{
+	RowPair twins[MOST_PROBES];
+	int32_t count = 0;
+
+	for (const Ranked *one = contrast->held_out.of;
+		 one < contrast->held_out.of + contrast->held_out.count; one++)
+	{
+		twins[count] = contrast->held_out.pair[one->index];
+		count += one->value <= contrast->reach;
+	}
+	nearness_learn(nearness, twins, count);
+}
+
 Grouping
-group_twins(Host *host, const Nearness *self, Standings standings, double least_gap, uint64_t seed,
+group_twins(Host *host, Nearness *self, Standings standings, double least_gap, uint64_t seed,
 			bool *lacks_room)
 {
-	Probes held_out = probe(host, self, standings, standings.held_out);
-	Probes unknown = probe(host, self, standings, STANDS_UNKNOWN);
-	double gap = least_gap;
-	double reach = 0;
+	Contrast contrast = find_contrast(host, self, standings);
 
-	for (int32_t i = held_out.count - 1;
-		 i >= 0 && unknown.count > 0 &&
-		 held_out.of[i].value <= TWIN_SHARE * unknown.of[unknown.count / 4].value;
-		 i--)
+	if (contrast.gap == 0 && nearness_ignore_coarse(self))
+		contrast = find_contrast(host, self, standings);
+	for (int round = 0; round < LEARNING_ROUNDS && contrast.reach > 0; round++)
 	{
-		double found = peer_gap(count_within(&held_out, held_out.of[i].value),
-								count_within(&unknown, held_out.of[i].value));
-
-		reach = found > gap ? held_out.of[i].value : reach;
-		gap = larger(gap, found);
+		learn_from_twins(self, &contrast);
+		contrast = find_contrast(host, self, standings);
 	}
+
+	const Probes *unknown = &contrast.unknown;
+	double gap = contrast.gap;
+	double reach = contrast.reach;
 
 	/* The search keeps a copy of the features, and about this much for each neighbour. */
 	int64_t bytes = standings.rows * (self->features->used_slots * (int64_t) sizeof(double) +
 									  INT64_C(40) * NEIGHBORS);
 
 	*lacks_room = gap > least_gap && (size_t) bytes > host->room(host);
-	if (gap == least_gap || *lacks_room)
+	if (gap <= least_gap || *lacks_room)
 		return (Grouping){0};
 
-	PeerCounts near = count_within(&unknown, reach);
+	PeerCounts near = count_within(unknown, reach);
 	double by_chance = near.with_peer / near.rows;
 	int32_t stranger = (int32_t) larger(near.rows * (1 - MORE_STRANGERS) - near.with_peer - 1, 0);
 
-	reach = larger(reach, smaller(BEYOND_SAMPLE * reach, unknown.of[stranger].value));
+	reach = larger(reach, smaller(BEYOND_SAMPLE * reach, unknown->of[stranger].value));
 
 	Grouping found = group_by_keys(host, standings, link_twins(host, self, standings, reach, seed));
 

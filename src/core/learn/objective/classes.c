@@ -4,7 +4,6 @@
  */
 #include "core/base/sort.h"
 #include "core/learn/objective/objective.h"
-#include "core/learn/objective/softmax.h"
 
 /*
  * A kind with a usual weight of 0 helps where labels are many or classes uneven.  Elsewhere it is
@@ -13,9 +12,8 @@
 #define PRIOR_STRENGTH 0.1
 #define STRENGTH_AT_ZERO 0.5
 
-/* The fit ends this near its least loss.  A refit starts from there, and needs fewer digits. */
+/* The fit ends this near its least loss. */
 #define LEAST_GAIN 1e-4
-#define REFIT_GAIN 0.01
 
 /* With candidates, so many of the commonest classes have a bias each, and the rest share one. */
 #define OWN_BIASES 32
@@ -25,36 +23,6 @@
 #define STRENGTH_TO_DROP 1e9
 
 #define SHRINKAGE_BITS 12
-
-/* Score each part of the examples by a fit to the other parts. */
-static void
-score_apart(Host *host, const Examples *examples, SoftmaxProblem problem, const double *fitted,
-			double *scores)
-{
-	const uint8_t *part_of = deal_refits(host, examples);
-	int32_t size = count_parameters(&problem);
-	double *parameters = NEW_ARRAY(host, double, size);
-	bool *ignored = NEW_ARRAY(host, bool, problem.count);
-	int64_t work = 0;
-
-	problem.ignored = ignored;
-	for (int32_t part = 0; part < REFITS; part++)
-	{
-		for (int32_t e = 0; e < problem.count; e++)
-			ignored[e] = part_of[e] == part || examples->is_unseen[e];
-
-		/* The start only saves steps: the fit has one answer. */
-		host_copy(host, parameters, fitted, size, sizeof(double));
-		softmax_fit(host, &problem, REFIT_GAIN, parameters);
-		for (int32_t e = 0; e < problem.count; e++)
-		{
-			if (part_of[e] != part)
-				continue;
-			softmax_scores(&problem, parameters, e, scores + (int64_t) e * problem.classes);
-			poll_after(host, &work, problem.classes);
-		}
-	}
-}
 
 static int32_t
 best_class(const double *score, int32_t classes, int32_t if_tied)
@@ -241,7 +209,7 @@ fit_classes(Host *host, const Examples *examples, Mix *mix, double *score)
 
 	if (examples->is_dear)
 		drop_idle_kinds(host, problem, priors, loss, parameters);
-	score_apart(host, examples, problem, parameters, score);
+	softmax_score_apart(host, problem, deal_refits(host, examples), parameters, score);
 
 	double shrinkage = find_shrinkage(host, &problem, score);
 
@@ -282,7 +250,7 @@ summarize_classes(const Answers *answers, const Tally *tally)
 }
 
 static void
-record_classes(Host *host, const Examples *examples, const double *score, Tested *tested)
+record_classes(Host *host, const Examples *examples, const double *score, Mix *mix, Tested *tested)
 {
 	for (int64_t i = 0; i < (int64_t) examples->count * examples->outputs; poll_at(host, i++))
 		tested->probability[i] = (float) score[i];
@@ -292,6 +260,12 @@ record_classes(Host *host, const Examples *examples, const double *score, Tested
 		probabilities_of(tested, e)[CANDIDATES] -= (float) log(tested->outputs - CANDIDATES);
 	}
 	tested_take_softmax(host, tested);
+
+	/* Without a table, the scores are returned too, and their softmax must be the confidence. */
+	if (examples->dataset->attributes == NULL)
+		return;
+	mix->tempering = tempering_fit(host, tested);
+	temper_tested(host, mix->tempering, tested);
 }
 
 static inline void
@@ -303,6 +277,25 @@ record_score(Tested *tested, int32_t place, const ScoreColumn *column, int32_t i
 		tested->candidates[place].class_id[column->output] = column_output(column, i);
 }
 
+static inline void
+add_odds(Odds *odds, double score, const ScoreColumn *column)
+{
+	if (column->output == 0)
+	{
+		*odds = (Odds){score, column->copies, column->copies};
+		return;
+	}
+
+	double ratio = exp(-fabs(score - odds->best));
+
+	if (score > odds->best)
+		*odds = (Odds){score, column->copies + odds->total * ratio,
+					   column->copies + odds->squares * squared(ratio)};
+	else
+		*odds = (Odds){odds->best, odds->total + column->copies * ratio,
+					   odds->squares + column->copies * squared(ratio)};
+}
+
 static void
 take_class(void *state, const ScoreColumn *column)
 {
@@ -312,14 +305,8 @@ take_class(void *state, const ScoreColumn *column)
 	{
 		int32_t row = self->dataset->attributes->row_of[column->vertex[i]];
 		double score = column->score[i];
-		Odds *odds = &self->odds[row];
 
-		if (column->output == 0)
-			*odds = (Odds){score, column->copies};
-		else if (score > odds->best)
-			*odds = (Odds){score, column->copies + odds->total * exp(odds->best - score)};
-		else
-			odds->total += column->copies * exp(score - odds->best);
+		add_odds(&self->odds[row], score, column);
 		if (tested_place(self, row) >= 0)
 			record_score(self->tested, self->place[row], column, i);
 		if (self->only_output == NO_CLASS)
@@ -341,15 +328,22 @@ end_classes(Results *self)
 
 	for (int32_t row = 0; row < self->list->rows; row++)
 	{
+		Odds odds = self->odds[row];
+
 		for (int32_t i = 0; i < self->list->length; i++, entry++)
 		{
 			if (entry->index >= 0)
-				entry->value = exp(entry->value - self->odds[row].best) / self->odds[row].total;
+				entry->value = tempered(self->mixes->tempering,
+										(Peak){1 / odds.total, odds.squares / squared(odds.total)},
+										exp(entry->value - odds.best) / odds.total);
 			poll_at(self->host, entry - self->list->best);
 		}
 	}
 	if (self->tested != NULL)
+	{
 		tested_take_softmax(self->host, self->tested);
+		temper_tested(self->host, self->mixes->tempering, self->tested);
+	}
 	host_release(self->host, self->odds);
 }
 

@@ -7,13 +7,15 @@
 #include "core/learn/trees/boost.h"
 
 /* Errors count by their logarithm, down to this share of their mean. */
-#define SMALL_ERROR 0.15
+#define SMALL_ERROR 0.1
 
 /* The curve's slopes are drawn to 0 as if by so many more rows. */
 #define IMAGINED_ROWS 10
 
-/* In standard deviations: the height above the lowest number at which the curve's logarithm levels
- * off, and how far its line goes. */
+/*
+ * In standard deviations: the height above the lowest number at which the curve's logarithm levels
+ * off, and how far its line goes.
+ */
 #define SMALL_HEIGHT 0.1
 #define FARTHEST_ON_LINE 2.5
 
@@ -26,6 +28,10 @@
 
 /* The columns count only if they explain this share of what the curve leaves. */
 #define LEAST_EXPLAINED 0.01
+
+/* The floor under small errors hides some of the differences, and trees stop short of others. */
+#define UNBLURRING 1.2
+#define MOST_TRUST 1.6
 
 /* No size is more than e to this power from the usual one. */
 #define FARTHEST_SIZE 6
@@ -72,7 +78,8 @@ log_errors(Host *host, const ErrorSize *self, HeldOutNumbers held_out)
 	return y;
 }
 
-/* A ridge regression on what the curve leaves.  Small errors are blurred, so one step falls short.
+/*
+ * A ridge regression on what the curve leaves.  Small errors are blurred, so one step falls short.
  */
 static void
 improve_curve(Host *host, ErrorSize *self, HeldOutNumbers held_out)
@@ -152,7 +159,8 @@ can_fit_trees(Host *host, HeldOutNumbers held_out)
 						  (inputs + 12) * attributes->rows)) < host->room(host);
 }
 
-/* Each held-out row gets the score of the half that it is not in, and other rows the mean of both.
+/*
+ * Each held-out row gets the score of the half that it is not in, and other rows the mean of both.
  */
 static const float *
 fit_rows(Host *scope, HeldOutNumbers held_out, const double *y)
@@ -174,9 +182,9 @@ fit_rows(Host *scope, HeldOutNumbers held_out, const double *y)
 		variance += squared(y[i]);
 	}
 
-	float trust = (float) clamped(products / squares, 0, 1);
+	float trust = (float) clamped(products / squares * UNBLURRING, 0, MOST_TRUST);
 
-	if (trust * products <= LEAST_EXPLAINED * variance)
+	if (products <= 0 || squared(products) <= LEAST_EXPLAINED * squares * variance)
 		return NULL;
 
 	float *of_row = NEW_ARRAY(held_out.dataset->host, float, attributes->rows);

@@ -178,8 +178,9 @@ summarize_number(const Answers *answers, const Tally *tally)
 }
 
 static void
-record_number(Host *host, const Examples *examples, const double *score, Tested *tested)
+record_number(Host *host, const Examples *examples, const double *score, Mix *mix, Tested *tested)
 {
+	(void) mix;
 	(void) score;
 	host_copy(host, tested->estimates, examples->estimates, examples->count, sizeof(Estimate));
 }

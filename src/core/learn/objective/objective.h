@@ -12,14 +12,17 @@
 #include "core/learn/metrics/tested.h"
 #include "core/learn/objective/ranges.h"
 #include "core/learn/objective/shortlist.h"
+#include "core/learn/objective/softmax.h"
+#include "core/learn/objective/tempering.h"
 
 /* The fitted numbers of one group of outputs. */
 typedef struct Mix
 {
-	double *weight;	  /* per kind; never negative */
-	double *bias;	  /* per output of the group and, with candidates, then for "the others" */
-	double steepness; /* for a tag: what a change in its probability adds to its log odds */
-	Ranges ranges;	  /* for a number */
+	double *weight;		 /* per kind; never negative */
+	double *bias;		 /* per output of the group and, with candidates, then for "the others" */
+	double steepness;	 /* for a tag: what a change in its probability adds to its log odds */
+	Ranges ranges;		 /* for a number */
+	Tempering tempering; /* for a table's classes; the first mix has it for both */
 } Mix;
 
 /* The evidence about one group at some held-out rows, from the sets that held them out. */
@@ -42,12 +45,9 @@ typedef struct Examples
 
 	/* Per example. */
 	bool *is_unseen; /* its set had none of its class, so it can teach the weights nothing */
-	const double **set_mean; /* per output; a number's evidence is a difference from this */
+	const double **set_mean; /* per output: its set's where answers drift, or else "mean" */
 	Estimate *estimates;	 /* for a number: what the fit makes of its score */
 } Examples;
-
-/* A fit scores each of so many parts of the examples by the others. */
-#define REFITS 5
 
 static inline uint8_t *
 deal_refits(Host *host, const Examples *examples)
@@ -80,11 +80,12 @@ typedef struct Tally
 	double fourth_powers; /* likewise */
 } Tally;
 
-/* A row's best score so far, and the sum over its classes of exp(score - best). */
+/* A row's best score so far, and the sums over its classes of exp(score - best) and its square. */
 typedef struct Odds
 {
 	double best;
 	double total;
+	double squares;
 } Odds;
 
 /* What is predicted for the rows of a table. */
@@ -99,8 +100,10 @@ typedef struct Results
 	Odds *odds;				 /* for classes, per row */
 	int32_t only_output;	 /* the one to list, or NO_CLASS for the best */
 
-	/* If the known rows are held out, some are measured.  "place" is per row, and negative for
-	 * others. */
+	/*
+	 * If the known rows are held out, some are measured.  "place" is per row, and negative for
+	 * others.
+	 */
 	Tested *tested;
 	const int32_t *place;
 } Results;
@@ -129,7 +132,8 @@ typedef struct Objective
 	FitRow (*summarize)(const Answers *answers, const Tally *tally);
 
 	/* Keep the blend's scores of the examples, to be measured. */
-	void (*record)(Host *host, const Examples *examples, const double *score, Tested *tested);
+	void (*record)(Host *host, const Examples *examples, const double *score, Mix *mix,
+				   Tested *tested);
 
 	/* Make results of the scores.  The second is optional. */
 	ScoreVisitor take;

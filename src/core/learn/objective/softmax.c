@@ -324,8 +324,36 @@ softmax_fit(Host *host, const SoftmaxProblem *problem, double least_gain, double
 	return loss;
 }
 
+void
+softmax_score_apart(Host *host, SoftmaxProblem problem, const uint8_t *part_of,
+					const double *fitted, double *scores)
+{
+	int32_t size = count_parameters(&problem);
+	double *parameters = NEW_ARRAY(host, double, size);
+	const bool *always_ignored = problem.ignored;
+	bool *ignored = NEW_ARRAY(host, bool, problem.count);
+	int64_t work = 0;
+
+	problem.ignored = ignored;
+	for (int32_t part = 0; part < REFITS; part++)
+	{
+		for (int32_t e = 0; e < problem.count; e++)
+			ignored[e] = part_of[e] == part || (always_ignored != NULL && always_ignored[e]);
+
+		/* The start only saves steps: the fit has one answer. */
+		host_copy(host, parameters, fitted, size, sizeof(double));
+		softmax_fit(host, &problem, REFIT_GAIN, parameters);
+		for (int32_t e = 0; e < problem.count; e++, poll_after(host, &work, problem.classes))
+		{
+			if (part_of[e] == part)
+				softmax_scores(&problem, parameters, e, scores + (int64_t) e * problem.classes);
+		}
+	}
+}
+
 double
-logistic_fit(Host *host, SoftmaxProblem problem, double *weight)
+logistic_fit(Host *host, SoftmaxProblem problem, double *weight, const uint8_t *part_of,
+			 double *odds)
 {
 	int64_t kinds = problem.kinds;
 	float *evidence = NEW_ZEROED(host, float, 2 * kinds * problem.count);
@@ -339,5 +367,13 @@ logistic_fit(Host *host, SoftmaxProblem problem, double *weight)
 	problem.evidence = evidence;
 	softmax_fit(host, &problem, LOGISTIC_GAIN, parameters);
 	host_copy(host, weight, parameters, kinds, sizeof(double));
+	if (part_of != NULL)
+	{
+		double *scores = NEW_ARRAY(host, double, INT64_C(2) * problem.count);
+
+		softmax_score_apart(host, problem, part_of, parameters, scores);
+		for (int64_t e = 0; e < problem.count; poll_at(host, e++))
+			odds[e] = scores[2 * e + 1] - scores[2 * e];
+	}
 	return parameters[kinds + 1] - parameters[kinds];
 }

@@ -52,10 +52,20 @@ extern double softmax_fit(Host *host, const SoftmaxProblem *problem, double leas
 extern void softmax_scores(const SoftmaxProblem *problem, const double *parameters, int32_t example,
 						   double *score);
 
+/* A refit starts near its least loss, and needs few digits. */
+#define REFIT_GAIN 0.01
+
+/* Write the scores of each of REFITS parts of the examples, by a fit to the other parts. */
+#define REFITS 5
+extern void softmax_score_apart(Host *host, SoftmaxProblem problem, const uint8_t *part_of,
+								const double *fitted, double *scores);
+
 /*
  * A logistic regression, as the softmax of two classes of which the first has no evidence.  The
  * problem's evidence is that of the second alone.  Writes the weights, and returns the intercept.
+ * If there are parts, it also writes each example's log odds by a fit to the other parts.
  */
-extern double logistic_fit(Host *host, SoftmaxProblem problem, double *weight);
+extern double logistic_fit(Host *host, SoftmaxProblem problem, double *weight,
+						   const uint8_t *part_of, double *odds);
 
 #endif

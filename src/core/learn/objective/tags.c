@@ -6,7 +6,6 @@
  * those.
  */
 #include "core/learn/objective/objective.h"
-#include "core/learn/objective/softmax.h"
 
 /* A weight is drawn to this multiple of the usual one, since the evidence is damped. */
 #define USUAL_MULTIPLE 1.5
@@ -59,7 +58,7 @@ fit_tag(Host *host, const Examples *examples, Mix *mix, double *score)
 	*mix->bias = logistic_fit(
 		host,
 		(SoftmaxProblem){examples->count, .kinds = kinds + 1, inputs, truth, .priors = priors},
-		weight);
+		weight, deal_refits(host, examples), score);
 	*mix->bias += weight[kinds] * base_odds;
 	host_copy(host, mix->weight, weight, kinds, sizeof(double));
 	for (int64_t e = 0; e < examples->count; e++)
@@ -83,8 +82,9 @@ judge_tag(Host *host, const Examples *examples, const double *score, Tally *tall
 }
 
 static void
-record_tag(Host *host, const Examples *examples, const double *score, Tested *tested)
+record_tag(Host *host, const Examples *examples, const double *score, Mix *mix, Tested *tested)
 {
+	(void) mix;
 	for (int32_t e = 0; e < examples->count; poll_at(host, e++))
 		probabilities_of(tested, e)[examples->first_output] = (float) score[e];
 }

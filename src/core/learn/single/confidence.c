@@ -86,7 +86,7 @@ calibrate(Host *host, const Prediction *predictions, const int32_t *truth, int32
 	 */
 	problem.doubt = 1.0 / (count + 2);
 
-	double intercept = logistic_fit(host, problem, self.coefficients);
+	double intercept = logistic_fit(host, problem, self.coefficients, NULL, NULL);
 
 	self.coefficients[0] += intercept;
 	return self;

@@ -14,11 +14,14 @@
 /* Nor is a category of use if most of its rows have values too rare to get a bin. */
 #define MOST_TERMS_OF_CATEGORY (4 * MOST_BINS)
 
-/* Write where each bin but the first and the last begins, and return how many do. */
+/*
+ * Write where one bin of values gives way to the next, and return how often, or -1 if nothing
+ * varies.
+ */
 static int
-find_cuts(Host *host, const float *number, int64_t stride, int32_t rows, int most_cuts, float *cut)
+find_cuts(Host *host, NumberColumn column, RowList rows, int most_cuts, float *cut)
 {
-	int32_t wanted = (int32_t) smaller_count(rows, SAMPLED_NUMBERS);
+	int32_t wanted = (int32_t) smaller_count(rows.count, SAMPLED_NUMBERS);
 	Ranked *sample = NEW_ARRAY(host, Ranked, wanted);
 	int32_t count = 0;
 	int32_t steps = 0;
@@ -27,8 +30,9 @@ find_cuts(Host *host, const float *number, int64_t stride, int32_t rows, int mos
 	/* Negated, so that they sort upwards. */
 	for (int32_t i = 0; i < wanted; i++)
 	{
-		sample[count] = (Ranked){-number[sampled(i, wanted, rows) * stride], i};
-		count += !isnan(sample[count].value);
+		sample[count] = (Ranked){
+			-column.number[row_at(rows, sampled(i, wanted, rows.count)) * column.stride], i};
+		count += -sample[count].value < column.missing;
 	}
 	sort_ranked(host, sample, count);
 	for (int32_t i = 1; i < count; i++)
@@ -45,50 +49,32 @@ find_cuts(Host *host, const float *number, int64_t stride, int32_t rows, int mos
 		first = i;
 	}
 	host_release(host, sample);
-	return cuts;
+	return cuts == 0 && (count == 0 || count == wanted) ? -1 : cuts;
 }
 
-static void
-add_unless_constant(Host *host, TreeInputs *inputs, TreeInput input, int32_t rows)
+void
+bin_numbers(Host *host, TreeInputs *inputs, NumberColumn column, RowList sharing, int most_bins)
 {
-	bool varies = false;
-
-	for (int32_t row = 1; row < rows && !varies; poll_at(host, row++))
-		varies = input.bin[row] != input.bin[0];
-	if (varies)
-		VECTOR_PUSH(host, *inputs, input);
-	else
-		host_release(host, (void *) input.bin);
-}
-
-/* Numbers from "missing" up have no value. */
-static void
-bin_numbers_below(Host *host, TreeInputs *inputs, const float *number, int64_t stride, int32_t rows,
-				  int most_bins, float missing)
-{
-	uint8_t *bin = NEW_ARRAY(host, uint8_t, rows);
 	float cut[MOST_BINS];
-	int cuts = find_cuts(host, number, stride, rows, most_bins - 2, cut);
+	int cuts = find_cuts(host, column, sharing, most_bins - 2, cut);
+
+	if (cuts < 0)
+		return;
+
+	uint8_t *bin = NEW_ARRAY(host, uint8_t, column.rows);
 
 	for (int i = cuts; i < MOST_BINS; i++)
 		cut[i] = INFINITY;
-	for (int32_t row = 0; row < rows; poll_at(host, row++))
+	for (int32_t row = 0; row < column.rows; poll_at(host, row++))
 	{
-		float value = number[row * stride];
+		float value = column.number[row * column.stride];
 		int passed = 0;
 
 		for (int step = MOST_BINS / 2; step > 0; step /= 2)
 			passed += (value >= cut[passed + step - 1]) * step;
-		bin[row] = value < missing ? (uint8_t) (passed + 1) : MISSING_BIN;
+		bin[row] = value < column.missing ? (uint8_t) (passed + 1) : MISSING_BIN;
 	}
-	add_unless_constant(host, inputs, (TreeInput){cuts + 2, true, bin}, rows);
-}
-
-void
-bin_numbers(Host *host, TreeInputs *inputs, const float *number, int64_t stride, int32_t rows,
-			int most_bins)
-{
-	bin_numbers_below(host, inputs, number, stride, rows, most_bins, INFINITY);
+	VECTOR_PUSH(host, *inputs, ((TreeInput){cuts + 2, true, bin}));
 }
 
 /* The commonest categories get a bin each, and the others share the last. */
@@ -108,9 +94,8 @@ bin_category(Host *host, TreeInputs *inputs, const Attribute *category, int32_t 
 		bin_of[commonest[rank].index] = (uint8_t) smaller_count(rank, MOST_BINS - 1);
 	for (int32_t row = 0; row < rows; poll_at(host, row++))
 		bin[row] = bin_of[category->term[row]];
-	add_unless_constant(host, inputs,
-						(TreeInput){(int) smaller_count(category->terms, MOST_BINS), false, bin},
-						rows);
+	VECTOR_PUSH(host, *inputs,
+				((TreeInput){(int) smaller_count(category->terms, MOST_BINS), false, bin}));
 }
 
 static void
@@ -128,7 +113,8 @@ bin_terms_of_set(Host *host, TreeInputs *inputs, const Attribute *set, int32_t r
 				value[row] = set->term[i] == term ? set->value[i] : value[row];
 			poll_after(host, &work, 1 + set->start[row + 1] - set->start[row]);
 		}
-		bin_numbers(host, inputs, value, 1, rows, most_bins);
+		bin_numbers(host, inputs, (NumberColumn){rows, value, 1, INFINITY},
+					(RowList){.count = rows}, most_bins);
 	}
 	host_release(host, value);
 }
@@ -166,14 +152,17 @@ bin_attributes(Host *host, const Attributes *attributes, int most_bins)
 		if (count_inputs(attribute) == 0)
 			continue;
 		if (attribute->kind == ATTRIBUTE_NUMBER)
-			bin_numbers_below(host, &inputs, attribute->value, 1, rows, most_bins,
-							  (float) attribute->knots.count);
+			bin_numbers(host, &inputs,
+						(NumberColumn){rows, attribute->value, 1, (float) attribute->knots.count},
+						(RowList){.count = rows}, most_bins);
 		else if (attribute->kind == ATTRIBUTE_CATEGORY)
 			bin_category(host, &inputs, attribute, rows);
 		else if (attribute->kind == ATTRIBUTE_SET)
 			bin_terms_of_set(host, &inputs, attribute, rows, most_bins);
 		for (int32_t i = 0; attribute->kind == ATTRIBUTE_VECTOR && i < attribute->terms; i++)
-			bin_numbers(host, &inputs, attribute->value + i, attribute->terms, rows, most_bins);
+			bin_numbers(host, &inputs,
+						(NumberColumn){rows, attribute->value + i, attribute->terms, INFINITY},
+						(RowList){.count = rows}, most_bins);
 		host->poll(host);
 	}
 	return inputs;

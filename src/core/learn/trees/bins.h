@@ -5,7 +5,7 @@
 #ifndef QDSFM_BINS_H
 #define QDSFM_BINS_H
 
-#include "core/learn/attributes/attributes.h"
+#include "core/learn/attributes/products.h"
 
 #define MOST_BINS 256
 #define MISSING_BIN 0
@@ -19,9 +19,21 @@ typedef struct TreeInput
 
 typedef VECTOR(TreeInput) TreeInputs;
 
-/* Add an input of at most so many bins, with about equal counts, unless all the rows are alike. */
-extern void bin_numbers(Host *host, TreeInputs *inputs, const float *number, int64_t stride,
-						int32_t rows, int most_bins);
+/* A number for each row, of which those from "missing" up have no value. */
+typedef struct NumberColumn
+{
+	int32_t rows;
+	const float *number;
+	int64_t stride;
+	float missing;
+} NumberColumn;
+
+/*
+ * Add an input of at most so many bins, which share some rows about equally, unless those are all
+ * alike.
+ */
+extern void bin_numbers(Host *host, TreeInputs *inputs, NumberColumn column, RowList sharing,
+						int most_bins);
 
 /* At most so many inputs come from these attributes.  Words and long vectors give none. */
 extern int64_t count_tree_inputs(const Attributes *attributes);

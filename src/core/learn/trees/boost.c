@@ -29,6 +29,9 @@
 #define STOP_MULTIPLE 3
 #define STOP_PATIENCE 10
 
+/* Classes and tags are learned once the mean of p (1 - p) is below this. */
+#define SETTLED_CURVATURE 0.003
+
 /* The most that one tree adds to any log odds, before the rate. */
 #define LARGEST_STEP 5
 
@@ -262,7 +265,8 @@ write_gradient(const Booster *self, int64_t i, int32_t outputs, RoundSums *sums)
 	sums->squared_slopes += squares;
 }
 
-/* Add the last tree, if there is one, to a batch of scores, and renew the training rows' gradients.
+/*
+ * Add the last tree, if there is one, to a batch of scores, and renew the training rows' gradients.
  */
 ALWAYS_INLINE void
 update_batch(const Booster *self, int32_t first, int32_t count, int32_t outputs, RoundSums *sums)
@@ -304,8 +308,7 @@ update_chunk(void *state, Chunk chunk)
 	self->sums[chunk.number] = sums;
 }
 
-/* Returns what the last tree gained on the rows that it did not see. */
-static double
+static RoundSums
 update_rows(Booster *self)
 {
 	Grower *grower = self->grower;
@@ -329,7 +332,7 @@ update_rows(Booster *self)
 		total = (RoundSums){total.gain + sums->gain, total.squared_slopes + sums->squared_slopes,
 							total.curvature + sums->curvature};
 	grower->rules.noise = (float) (total.squared_slopes / larger(total.curvature, SMALLEST_LANE));
-	return total.gain;
+	return total;
 }
 
 /* Choose the inputs and the rows of the next tree.  Returns how many rows. */
@@ -426,7 +429,12 @@ booster_run(Booster *self, Crew crew, float *score)
 			if (grower->nodes[n].is_leaf)
 				set_leaf_values(self, &grower->nodes[n], self->value + n * self->outputs);
 		}
-		gained += update_rows(self);
+
+		RoundSums sums = update_rows(self);
+
+		if (sums.curvature < SETTLED_CURVATURE * self->problem.answers->count)
+			break;
+		gained += sums.gain;
 		if (gained > 0 || settings->share_of_rows == 1)
 		{
 			gained = 0;

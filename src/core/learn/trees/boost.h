@@ -6,7 +6,6 @@
 #define QDSFM_BOOST_H
 
 #include "core/learn/answers.h"
-#include "core/learn/attributes/products.h"
 #include "core/learn/trees/grow.h"
 
 typedef struct BoostSettings

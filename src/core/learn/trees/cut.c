@@ -51,7 +51,8 @@ worth_of_sides(const CutRules *rules, const float *left, const float *total, int
 			   (fabsf(total[GRADIENT_CURVATURE] - left[GRADIENT_CURVATURE]) + rules->penalty);
 }
 
-/* Move one bin after another to the left: those in this order or, if it is NULL, all but the first.
+/*
+ * Move one bin after another to the left: those in this order or, if it is NULL, all but the first.
  */
 ALWAYS_INLINE void
 scan_bins(Cut *best, Cut trial, const CutRules *rules, const float *bins, const float *total,
@@ -83,8 +84,10 @@ scan_bins(Cut *best, Cut trial, const CutRules *rules, const float *bins, const 
 	}
 }
 
-/* By their slope in the output where they differ most.  With one output, that order holds the best
- * cut. */
+/*
+ * By their slope in the output where they differ most.  With one output, that order holds the best
+ * cut.
+ */
 static int
 order_categories(const CutRules *rules, int count, const float *bins, Place *order)
 {
@@ -144,8 +147,10 @@ improve_cut(Cut *best, const CutRules *rules, const TreeInput *inputs, int input
 		improve_with_width(best, rules, inputs, input, bins, total, WIDE_GRADIENT);
 }
 
-/* Bins with no rows are shared out: the gap at the cut evenly, and missing values to the larger
- * side. */
+/*
+ * Bins with no rows are shared out: the gap at the cut evenly, and missing values to the larger
+ * side.
+ */
 static void
 mark_ordered_bins(Cut cut, int width, int count, const float *bins, const float *total,
 				  uint8_t *goes_right)

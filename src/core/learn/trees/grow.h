@@ -30,8 +30,10 @@ typedef struct Chunk
 	int32_t end;
 } Chunk;
 
-/* Do some work on each chunk of the positions from "first" up to "end".  Returns how many there
- * are. */
+/*
+ * Do some work on each chunk of the positions from "first" up to "end".  Returns how many there
+ * are.
+ */
 extern int run_in_chunks(Crew crew, int32_t first, int32_t end,
 						 void (*work)(void *state, Chunk chunk), void *state);
 

@@ -258,47 +258,32 @@ sampled_row(const Search *self, int32_t number)
 	return (int32_t) ((int64_t) number * self->features->rows / SAMPLED_ROWS);
 }
 
-/* Leave the squared distance of each sampled row's true kth neighbour in the result's "reach". */
-static Heaps
-search_sample(Search *self)
+static const Neighbor *
+search_sample(const Search *self, SimdLevel simd)
 {
-	const Features *features = self->features;
-	Heaps exact = heaps_create(self->host, SAMPLED_ROWS, self->heaps.k, 0);
-	double distances[TILE_ROWS];
+	int32_t rows[SAMPLED_ROWS];
 
-	for (int64_t first = 0; first < features->rows; first += TILE_ROWS)
-	{
-		for (int32_t number = 0; number < SAMPLED_ROWS; number++)
-		{
-			int32_t row = sampled_row(self, number);
-
-			self->kernel(features, row, (int32_t) first, self->heaps.reach, distances);
-			for (int32_t i = 0; i < smaller_count(TILE_ROWS, features->rows - first); i++)
-			{
-				if (distances[i] < exact.reach[number] && first + i != row)
-					heaps_replace_top(&exact, number,
-									  (Neighbor){distances[i], (int32_t) first + i});
-			}
-			poll_after(self->host, &exact.unpolled, features->used_slots);
-		}
-	}
-	return exact;
+	for (int32_t number = 0; number < SAMPLED_ROWS; number++)
+		rows[number] = sampled_row(self, number);
+	return find_nearest_of(self->host, self->features, rows, SAMPLED_ROWS, NULL, self->heaps.k,
+						   simd);
 }
 
 /* A neighbour is a true one if it is no further than the true kth, so ties are all as good. */
 static double
-measure_recall(const Search *self, const Heaps *exact)
+measure_recall(const Search *self, const Neighbor *exact)
 {
+	int64_t k = self->heaps.k;
 	double found = 0;
 
 	for (int32_t number = 0; number < SAMPLED_ROWS; number++)
 	{
 		const Neighbor *heap = heap_of(&self->heaps, sampled_row(self, number));
 
-		for (int32_t i = 0; i < exact->k; i++)
-			found += heap[i].squared_distance <= exact->reach[number];
+		for (int32_t i = 0; i < k; i++)
+			found += heap[i].squared_distance <= exact[(number + 1) * k - 1].squared_distance;
 	}
-	return found / SAMPLED_ROWS / exact->k;
+	return found / SAMPLED_ROWS / (double) k;
 }
 
 Neighbor *
@@ -328,7 +313,7 @@ find_near(Host *host, const Features *features, int32_t k, uint64_t seed, SimdLe
 		.group = *features,
 		.group_reach = NEW_ZEROED(scope, double, places),
 	};
-	Heaps exact = search_sample(&self);
+	const Neighbor *exact = search_sample(&self, simd);
 
 	self.group.values = NEW_ZEROED(scope, double, places * features->slots);
 	*recall = 0;
@@ -336,7 +321,7 @@ find_near(Host *host, const Features *features, int32_t k, uint64_t seed, SimdLe
 	{
 		search_trees(&self);
 		search_neighborhoods(&self);
-		*recall = measure_recall(&self, &exact);
+		*recall = measure_recall(&self, exact);
 	}
 	scope->close_scope(scope);
 	return heaps_finish(&self.heaps);

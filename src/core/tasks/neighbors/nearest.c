@@ -56,3 +56,36 @@ find_nearest(Host *host, const Features *features, int32_t k, uint64_t seed, Sim
 	}
 	return heaps_finish(&heaps);
 }
+
+Neighbor *
+find_nearest_of(Host *host, const Features *features, const int32_t *rows, int32_t count,
+				const bool *is_peer, int32_t k, SimdLevel simd)
+{
+	DistanceKernel *kernel = choose_distance_kernel(simd);
+	Heaps heaps = heaps_create(host, count, k, 0);
+	double *reach = NEW_ZEROED(host, double, (int64_t) features->tiles *TILE_ROWS);
+	double distances[TILE_ROWS];
+
+	for (int32_t number = 0; number < count; poll_at(host, number++))
+		reach[rows[number]] = heaps.reach[number];
+	for (int64_t first = 0; first < features->rows; first += TILE_ROWS)
+	{
+		for (int32_t number = 0; number < count; number++)
+		{
+			poll_after(host, &heaps.unpolled, features->used_slots);
+			if (!kernel(features, rows[number], (int32_t) first, reach, distances))
+				continue;
+			for (int64_t other = first; other < smaller_count(first + TILE_ROWS, features->rows);
+				 other++)
+			{
+				if (distances[other - first] < heaps.reach[number] && other != rows[number] &&
+					(is_peer == NULL || is_peer[other]))
+					heaps_replace_top(&heaps, number,
+									  (Neighbor){distances[other - first], (int32_t) other});
+			}
+			reach[rows[number]] = heaps.reach[number];
+		}
+	}
+	host_release(host, reach);
+	return heaps_finish(&heaps);
+}

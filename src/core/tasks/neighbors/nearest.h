@@ -15,4 +15,11 @@
 extern Neighbor *find_nearest(Host *host, const Features *features, int32_t k, uint64_t seed,
 							  SimdLevel simd);
 
+/*
+ * The same for a few rows, among those that are marked, or among all if "is_peer" is NULL.  If
+ * there are fewer than k of those, the farthest are at an infinite distance.
+ */
+extern Neighbor *find_nearest_of(Host *host, const Features *features, const int32_t *rows,
+								 int32_t count, const bool *is_peer, int32_t k, SimdLevel simd);
+
 #endif

@@ -6,7 +6,7 @@
 
 #include "utils/memutils.h"
 
-#include "core/learn/split.h"
+#include "core/learn/edge_trial.h"
 #include "pg/functions/common/label_ids.h"
 #include "pg/functions/common/row_graph.h"
 #include "pg/functions/common/row_holdout.h"
@@ -84,6 +84,13 @@ set_edges_aside(Dataset *dataset)
 	dataset->graph = make_no_edges(dataset->host, graph->vertices);
 }
 
+void
+row_graph_make_edges(const Request *request, LoadedGraph *loaded, Dataset *dataset)
+{
+	dataset->edges_are_made = true;
+	loaded->graph = dataset->graph = make_edges(dataset, &request->solver);
+}
+
 LoadedGraph *
 row_graph_load(Request *request, const char *edges, Table *table, Attributes *attributes,
 			   const Answers *answers, RoleNames roles, Dataset *dataset)
@@ -99,18 +106,17 @@ row_graph_load(Request *request, const char *edges, Table *table, Attributes *at
 	attributes->vertex_of = vertex_of;
 	attributes->row_of = find_rows(host, table, vertex_of, attributes->vertices);
 	*dataset = (Dataset){host, loaded->graph, .answers = answers_on_graph(host, answers, vertex_of),
-						 attributes, edges == NULL && !answers->holdout.is_strict};
+						 attributes};
 	if (edges != NULL && answers->holdout.is_strict)
 		set_edges_aside(dataset);
 	settle_holdout(dataset, &request->solver, table, roles);
 	if (edges == NULL)
 	{
 		loaded->vertex_ids = table->ids;
-		loaded->graph = dataset->graph = dataset->edges_are_made
-											 ? make_edges(dataset, &request->solver)
-											 : make_no_edges(host, table->row_count);
-		request_resolve_method(request, loaded->graph);
+		loaded->graph = dataset->graph = make_no_edges(host, table->row_count);
 	}
+	if (edges == NULL && !answers->holdout.is_strict && !may_do_without_edges(dataset))
+		row_graph_make_edges(request, loaded, dataset);
 	if (attributes->list.count == 0 && loaded->graph->size.edges == 0)
 		ereport(WARNING, errmsg("no column of argument \"source\" tells its rows apart"),
 				errdetail("There are no edges either, so every row gets the same prediction."),

@@ -11,11 +11,14 @@
 #include "pg/input/table/table.h"
 
 /*
- * "edges" may be NULL.  This tells the attributes their vertices, settles the holdout and the
- * method, and fills in all of the dataset but its solver.
+ * This tells the attributes their vertices, settles the holdout, and fills in all of the dataset
+ * but its solver.  If "edges" is NULL, some are made, unless the table is large or has strict
+ * times, and the method is left to be settled.
  */
 extern LoadedGraph *row_graph_load(Request *request, const char *edges, Table *table,
 								   Attributes *attributes, const Answers *answers, RoleNames roles,
 								   Dataset *dataset);
+
+extern void row_graph_make_edges(const Request *request, LoadedGraph *loaded, Dataset *dataset);
 
 #endif

@@ -8,6 +8,23 @@
 #include "core/learn/split.h"
 #include "pg/functions/common/row_holdout.h"
 
+/* The scale of the numbers must not tell of those that were dropped. */
+static void
+standardize_again(Host *host, const Table *table, Answers *answers)
+{
+	double *by_row = NEW_ARRAY(host, double, table->row_count);
+	double *number = (double *) answers->number;
+	NumberScale *scale = NEW_ARRAY(host, NumberScale, 1);
+
+	for (int64 i = 0; i < table->known_rows.count; poll_at(host, i++))
+		by_row[table->known_rows.items[i]] = table->target.coordinates.items[i];
+	for (int32 i = 0; i < answers->count; poll_at(host, i++))
+		number[i] = by_row[answers->row[i]];
+	*scale = standardize_numbers(host, number, answers->count);
+	answers->scale = scale;
+	host_release(host, by_row);
+}
+
 Answers
 drop_late_answers(Host *host, const Table *table, const Answers *answers, RoleNames roles)
 {
@@ -40,10 +57,12 @@ drop_late_answers(Host *host, const Table *table, const Answers *answers, RoleNa
 				"%d target is not used, since it became known after every row to predict",
 				"%d targets are not used, since they became known after every row to predict", late,
 				late),
-			errdetail("Their \"%s\" is later than the \"%s\" of each of those.",
+			errdetail("Column \"%s\" is compared with the latest \"%s\" of those rows.",
 					  roles.of[COLUMN_KNOWN_AT], roles.of[COLUMN_AS_OF]),
 			errhint(
 				"If later rows may inform earlier ones, leave out options \"as_of\" and \"known_at\"."));
+	if (late > 0 && timely.number != NULL)
+		standardize_again(host, table, &timely);
 	host_release(host, is_timely);
 	return timely;
 }

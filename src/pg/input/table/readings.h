@@ -11,8 +11,10 @@
 
 extern Attributes *table_to_attributes(Host *host, const Table *table);
 
-/* Warn of doubtful columns, drop any that the predicted rows lack, and then free the table's
- * columns. */
+/*
+ * Warn of doubtful columns, drop any that the predicted rows lack, and then free the table's
+ * columns.
+ */
 extern void table_check_attributes(Host *host, Table *table, Attributes *attributes,
 								   const Answers *answers, bool held_out);
 

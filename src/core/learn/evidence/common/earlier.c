@@ -76,8 +76,10 @@ list_events(Host *host, const Dataset *dataset, const Scratch *self, const Term 
 	return count;
 }
 
-/* Move a vertex's means towards what one more edge gives it.  An edge with no answers yet counts
- * for nothing. */
+/*
+ * Move a vertex's means towards what one more edge gives it.  An edge with no answers yet counts
+ * for nothing.
+ */
 static inline void
 hear_edge(LanePair *means, double *weight, double edge_weight, LanePair sums)
 {

@@ -167,7 +167,9 @@ add_edge_inputs(Host *host, const Job *job, const TrainingSet *set, int most_bin
 			for (int lane = 0; lane < NARROW_LANES; lane++)
 			{
 				if (lane < pass.outputs || (lane == COUNT_LANE && first == 0))
-					bin_numbers(host, inputs, found_at(&pass, hop, lane), 1, rows, most_bins);
+					bin_numbers(host, inputs,
+								(NumberColumn){rows, found_at(&pass, hop, lane), 1, INFINITY},
+								(RowList){set->answers.count, .row = set->answers.row}, most_bins);
 			}
 		}
 		scope->close_scope(scope);
