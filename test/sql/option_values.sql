@@ -40,10 +40,15 @@ FROM qdsfm_solve('mesh', 'waves') a
 JOIN qdsfm_solve('SELECT * FROM mesh ORDER BY md5(mesh::text)',
                  'SELECT * FROM waves ORDER BY vertex DESC') b USING (vertex);
 CREATE TEMP VIEW arrays AS SELECT array_agg(vertex) AS members FROM mesh GROUP BY edge;
+\set VERBOSITY terse
 SELECT count(*), bool_and(a.score = b.score AND a.label = b.label) AS identical
 FROM qdsfm_ssl('arrays', 'SELECT * FROM waves WHERE vertex < 30 ORDER BY vertex') a
 JOIN qdsfm_ssl('SELECT * FROM arrays ORDER BY md5(members::text)',
                'SELECT * FROM waves WHERE vertex < 30 ORDER BY vertex DESC') b USING (vertex);
+\set VERBOSITY default
+
+-- The warning about spare columns, in full.
+SELECT count(*) FROM pg_temp.ssl('arrays', 'SELECT * FROM waves WHERE vertex < 30');
 
 -- beta is an argument and an option, and the option wins.  Vertex 2 scores 1 / (beta + 2).
 SELECT beta, options, round(score::numeric, 4) AS score
