@@ -277,27 +277,40 @@ ranges_hold_nine_tenths_of_skewed_errors(Host *host)
 	{
 		COUNT = 4000
 	};
+	static const NumberScale scale = {0, 1, 0, 999, .count = COUNT};
 	double *prediction = NEW_ARRAY(host, double, INT64_C(2) * COUNT);
-	double *error = NEW_ARRAY(host, double, INT64_C(2) * COUNT);
+	double *number = NEW_ARRAY(host, double, INT64_C(2) * COUNT);
+	int32_t *same = NEW_ARRAY(host, int32_t, COUNT);
+	uint8_t *part = NEW_ARRAY(host, uint8_t, COUNT);
+	Band *bands = NEW_ARRAY(host, Band, COUNT);
 	Random random = {8};
-	int inside[2] = {0};
+	int inside[2][2] = {0}; /* by whether the row is new, then whether it is large */
 
 	for (int i = 0; i < 2 * COUNT; i++)
 	{
 		prediction[i] = 1 + 9 * (i % 2 + random_fraction(&random)) / 2;
-		error[i] = prediction[i] * (-log(1 - random_fraction(&random)) - 1);
+		number[i] = prediction[i] * -log(1 - random_fraction(&random));
 	}
-
-	Ranges ranges = ranges_fit(host, prediction, error, COUNT);
-
-	for (int i = COUNT; i < 2 * COUNT; i++)
+	for (int i = 0; i < COUNT; i++)
 	{
-		Band band = ranges_at(&ranges, prediction[i]);
-
-		inside[i % 2] += band.below <= error[i] && error[i] <= band.above;
+		same[i] = i;
+		part[i] = (uint8_t) (i % FOLDS);
 	}
-	CHECK_NEAR(inside[0] / (COUNT / 2.0), 0.9, 0.04);
-	CHECK_NEAR(inside[1] / (COUNT / 2.0), 0.9, 0.04);
+
+	Dataset dataset = {host, .answers = {COUNT, 1, .row = same, .number = number, &scale},
+					   &(Attributes){.rows = 2 * COUNT}};
+	Ranges ranges =
+		ranges_fit(host, (HeldOutNumbers){&dataset, COUNT, same, prediction, part, FOLDS}, bands);
+
+	for (int i = 0; i < 2 * COUNT; i++)
+	{
+		Band band = i < COUNT ? bands[i] : ranges_at(&ranges, i, prediction[i]);
+		double error = number[i] - prediction[i];
+
+		inside[i / COUNT][i % 2] += band.below <= error && error <= band.above;
+	}
+	for (int i = 0; i < 4; i++)
+		CHECK_NEAR(inside[i / 2][i % 2] / (COUNT / 2.0), 0.9, 0.04);
 }
 
 /* What the work below is to do, and a number that sums up what it found. */
@@ -440,6 +453,10 @@ no_evidence_depends_on_held_out_answers(Host *host)
 			nonzero += kept->kept[i] != 0;
 		}
 		CHECK(kept->places >= 5 && nonzero > count / 2);
+
+		int trees = kinds_find(kept->evidence->plan.kinds, "trees");
+
+		CHECK(trees >= 0 && *scores_of(kept, 0, kept->place[trees]).of != 0);
 	}
 }
 

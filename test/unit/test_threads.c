@@ -4,10 +4,12 @@
  */
 #include "core/learn/single/single.h"
 #include "core/base/team.h"
+#include "core/learn/trees/boost.h"
 #include "harness.h"
 #include "instances.h"
 
 #define CLASSES 7
+#define BOOSTED_ROWS (4 * FEWEST_IN_CHUNK)
 
 static SolverSettings
 threaded(MethodId method, int threads)
@@ -152,6 +154,49 @@ a_batch_visits_each_problem_in_order_until_told_to_stop(Host *host)
 	}
 }
 
+/* The scores of a few trees, for a number that is 1 where two inputs agree and elsewhere -1. */
+static const float *
+boost_on(Host *host, int threads)
+{
+	Random random = {5};
+	uint8_t *bin = NEW_ARRAY(host, uint8_t, INT64_C(2) * BOOSTED_ROWS);
+	int32_t *same = NEW_ARRAY(host, int32_t, BOOSTED_ROWS);
+	double *number = NEW_ARRAY(host, double, BOOSTED_ROWS);
+	float *score = NEW_ARRAY(host, float, BOOSTED_ROWS);
+	TreeInput inputs[] = {{9, true, bin}, {9, false, bin + BOOSTED_ROWS}};
+	Answers answers = {BOOSTED_ROWS, 1, same, .id_hash = (uint32_t *) same, same, .number = number};
+	BoostProblem problem = {{inputs, LENGTH(inputs), LENGTH(inputs)},
+							&answers,
+							&(double){0},
+							{.count = BOOSTED_ROWS},
+							.settings = usual_boosting(BOOSTED_ROWS)};
+
+	for (int32_t row = 0; row < BOOSTED_ROWS; row++)
+	{
+		same[row] = row;
+		bin[row] = (uint8_t) random_below(&random, 9);
+		bin[BOOSTED_ROWS + row] = (uint8_t) random_below(&random, 9);
+		number[row] = (bin[row] > 3) == (bin[BOOSTED_ROWS + row] % 3 == 0) ? 1 : -1;
+	}
+	problem.settings.rounds = 3;
+	problem.settings.share_of_inputs = 1;
+	booster_run(booster_create(host, problem),
+				(Crew){host, threads > 1 ? team_create(host, threads) : NULL}, score);
+	for (int32_t row = 0; row < BOOSTED_ROWS; row++)
+		CHECK(score[row] * number[row] > 0);
+	return score;
+}
+
+static void
+sharing_out_the_rows_of_trees_changes_no_bit(Host *host)
+{
+	const float *one = boost_on(host, 1);
+	const float *three = boost_on(host, 3);
+
+	for (int32_t row = 0; row < BOOSTED_ROWS; row++)
+		CHECK(one[row] == three[row]);
+}
+
 /* Only the leader's polls can end this. */
 static void
 poll_for_ever(void *team, int thread)
@@ -182,6 +227,12 @@ predict_on_threads(Host *host)
 }
 
 static void
+boost_on_threads(Host *host)
+{
+	boost_on(host, 3);
+}
+
+static void
 giving_up_stops_the_workers(Host *host)
 {
 	int64_t events = 0;
@@ -192,6 +243,9 @@ giving_up_stops_the_workers(Host *host)
 	while (!finishes_within(events, predict_on_threads))
 		events += 3;
 	CHECK(events > 60);
+	for (events = 0; !finishes_within(events, boost_on_threads);)
+		events += 1 + events / 4;
+	CHECK(events > 20);
 }
 
 int
@@ -201,6 +255,7 @@ main(void)
 		TEST(a_split_solve_agrees_with_plain_descent_and_repeats),
 		TEST(threads_do_not_change_alternating_projections),
 		TEST(sharing_out_classes_changes_no_bit),
+		TEST(sharing_out_the_rows_of_trees_changes_no_bit),
 		TEST(a_batch_visits_each_problem_in_order_until_told_to_stop),
 		TEST(giving_up_stops_the_workers),
 	};

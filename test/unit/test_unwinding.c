@@ -6,6 +6,7 @@
  * every thread and free everything, and nothing may touch that memory afterwards.
  */
 #include "core/learn/blend_predictor.h"
+#include "core/learn/fill_in.h"
 #include "core/learn/single/single.h"
 #include "core/tasks/neighbors/nearest.h"
 #include "core/shards/shard.h"
@@ -302,6 +303,69 @@ blends_unwind(Host *host)
 	test_room_bytes = SIZE_MAX;
 }
 
+/* Every vertex is a row with two numbers, and the first half have a class that joins both. */
+static void
+fill_in_by_trees(Host *host, bool in_time)
+{
+	Graph *graph = make_graph(host);
+	int32_t rows = graph->vertices;
+	Dataset dataset = labelled_in_turn(host, graph, &settings, rows / 2, 2);
+	int32_t *same = NEW_ARRAY(host, int32_t, rows);
+	double *time = NEW_ARRAY(host, double, rows);
+	double *first = NEW_ARRAY(host, double, rows);
+	double *second = NEW_ARRAY(host, double, rows);
+	Attributes attributes = {rows, .vertices = rows, same, same};
+
+	for (int32_t row = 0; row < rows; row++)
+	{
+		time[row] = same[row] = row;
+		first[row] = sin(row);
+		second[row] = row % 2 == 0 ? first[row] : -first[row];
+	}
+	attributes_add_numbers(host, &attributes, first);
+	attributes_add_numbers(host, &attributes, second);
+	dataset.attributes = &attributes;
+	dataset.answers.row = same;
+	if (in_time)
+	{
+		dataset.answers.holdout = (Holdout){.time = time, -1, time, 0.2, true};
+		dataset.timed_edges = graph->hypergraph;
+		dataset.graph = make_no_edges(host, rows);
+		dataset.solver = label_solver_create(host, dataset.graph, &settings);
+	}
+
+	FilledIn filled = fill_in(dataset, (FillRequest){.positive = NO_CLASS}, &(SolveLog){0});
+
+	CHECK(kinds_find(kinds_of(host, &dataset), "trees") >= 0 && !filled.lacked_room);
+	CHECK((kinds_find(kinds_of(host, &dataset), "history") >= 0) == in_time);
+	answer = shortlist_next(filled.list, rows - 1, 0)->value;
+}
+
+static void
+fill_in_with_edges(Host *host)
+{
+	fill_in_by_trees(host, false);
+}
+
+static void
+fill_in_with_history(Host *host)
+{
+	fill_in_by_trees(host, true);
+}
+
+/* The threads take a fit each. */
+static void
+trees_unwind(Host *host)
+{
+	(void) host;
+	edges = EDGES_MANY;
+	settings = brief_settings(METHOD_RCD, THREADS);
+	settings.tolerance = NAN;
+	settings.max_epochs = 1;
+	give_up_everywhere(fill_in_with_edges);
+	give_up_everywhere(fill_in_with_history);
+}
+
 static void
 ranks_and_clusters_unwind(Host *host)
 {
@@ -517,6 +581,7 @@ main(void)
 		TEST(solves_unwind),
 		TEST(labels_unwind),
 		TEST(blends_unwind),
+		TEST(trees_unwind),
 		TEST(ranks_and_clusters_unwind),
 		TEST(partitions_and_minimum_cuts_unwind),
 		TEST(a_shard_unwinds),
