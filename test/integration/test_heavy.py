@@ -202,8 +202,11 @@ UNTIDY = f"""
         ("i % 3", "NULL"), ("i % 3", f"$${SHAPES['giant']}$$"), ("sin(i)", "NULL"),
         ("ARRAY[i % 3]", f"$${SHAPES['triples']}$$"),
         ("i % 999", "NULL"), ("ARRAY[i % 999]", "NULL")]),
+    f"""qdsfm_predict($$SELECT *, i / 9 AS day FROM ({UNTIDY.format("sin(i) * (i % 5)")}) AS u$$,
+                      'i', 'target', $${SHAPES['giant']}$$,
+                      options => '{{"as_of": "day", "known_at": "day"}}')""",
 ], ids=["incidence", "neighbors", "approximate", "class", "class_by_edges", "number", "tags",
-        "many_classes", "many_tags"])
+        "many_classes", "many_tags", "in_time"])
 def test_making_edges_polls_throughout(longest_wait, call):
     row, milliseconds, where = longest_wait(f"SELECT count(*) FROM {call}")
     assert row.count > 0 and milliseconds < LONGEST_WAIT_MS, where

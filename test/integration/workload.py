@@ -172,6 +172,14 @@ CALLS = {
     "predict_number": call("predict", "'items', 'id', 'class'", task="number"),
     "predict_tags": call("predict", """'SELECT id, x, title, nullif(ARRAY[class], ''{NULL}'') AS t
                                         FROM items', 'id', 't', 'edges'"""),
+    "predict_by_rules": call("predict", """'SELECT id, x, y, kind,
+                                                   CASE WHEN id % 3 > 0
+                                                        THEN (x > 0.3) = (y > 2) END AS t
+                                            FROM features', 'id', 't', 'edges'"""),
+    "predict_in_time": call("predict", """'SELECT id, x, kind, class, id / 5 AS day, id % 9 AS shop,
+                                                  id / 5 + 3 AS settled
+                                           FROM items', 'id', 'class', 'edges'""",
+                            as_of="day", known_at="settled", group_by="shop", positive=1),
     "near": call("neighbors", "'SELECT i, sin(i), cos(3 * i) FROM generate_series(1, 4200) i', 'i'",
                  search="approximate"),
 }
