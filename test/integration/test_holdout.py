@@ -61,6 +61,14 @@ def test_new_customers_are_tested_on_new_customers(db, name):
     assert split(db) == "group"
 
 
+def test_new_customers_that_no_column_names(db):
+    """Three columns betray the customer, though a fourth differs from visit to visit."""
+    customer, x, truth = customers()
+    known = customer % 3 > 0
+    create(db, visit=np.arange(len(x)) % 6, **named(x), y=hidden(truth, known))
+    check_promise(db, predict(db), truth, known, within=0.1)
+
+
 def test_new_visits_of_known_customers_are_tested_at_random(db):
     customer, x, truth = customers(count=300)
     known = np.random.default_rng(1).random(len(x)) < 0.7
@@ -167,6 +175,11 @@ def test_group_by_holds_groups_out_whole_and_the_id_single_rows(db, visits):
     assert metrics(db)["accuracy"].value > 0.95 and messages(db, "NOTICE") == []
 
 
+def test_groups_of_one_row_are_a_random_split(db, visits):
+    predict(db, group_by="id")
+    assert split(db) == "random"
+
+
 def test_rows_with_no_group_are_each_their_own(db, visits):
     query = "SELECT id, CASE WHEN customer < {} THEN customer END AS g, x0, x1, x2, y FROM source"
     accuracies = []
@@ -251,7 +264,7 @@ def predictions(db, **options):
 
 
 @pytest.mark.parametrize("task, other", [
-    ("class", "'no'"), ("tags", "'{big, loss}'")])
+    ("number", "1000 - 50 * y"), ("class", "'no'"), ("tags", "'{big, loss}'")])
 def test_targets_that_came_later_move_no_prediction(db, task, other):
     create_orders(db, task, delay=30)
     before = predictions(db)
@@ -259,6 +272,18 @@ def test_targets_that_came_later_move_no_prediction(db, task, other):
     db.execute(f"UPDATE source SET y = {other} WHERE settled >= {TODAY + 10}")
     assert predictions(db) == before
     db.execute(f"UPDATE source SET y = {other} WHERE settled BETWEEN {TODAY - 5} AND {TODAY}")
+    assert predictions(db) != before
+
+
+@pytest.mark.parametrize("task", ["number", "class"])
+def test_members_that_came_later_move_no_prediction(db, task):
+    create_orders(db, task)
+    before = predictions(db)
+    db.execute(f"UPDATE links SET edge = edge % 3 WHERE vertex / 8 >= {TODAY + 10}")
+    assert predictions(db) == before
+    db.execute(f"DELETE FROM links WHERE vertex / 8 >= {TODAY + 10}")
+    assert predictions(db) == before
+    db.execute(f"DELETE FROM links WHERE vertex / 8 = {TODAY - 10}")
     assert predictions(db) != before
 
 

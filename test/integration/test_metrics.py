@@ -260,6 +260,17 @@ def test_edges_that_are_noise_are_warned_of(db):
     assert warned >= 7
 
 
+def test_tags_drawn_with_no_regard_to_anything_are_warned_of(db):
+    warned = 0
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        tags = [np.array(TAGS)[own].tolist() for own in rng.random((200, 4)) < 0.3]
+        create(db, **named(rng.normal(size=(200, 3))), y=hidden(tags, KNOWN))
+        predict(db)
+        warned += messages(db, "WARNING") == [GUESSING]
+    assert warned >= 7
+
+
 def test_a_good_ranking_of_a_rare_class_is_not_guessing(db):
     create_drawn(db, "rare", known=np.arange(2000) % 4 > 0, seed=3, signal=0.8)
     predict(db)
