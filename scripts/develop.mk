@@ -71,11 +71,12 @@ reproduce:
 	@scripts/install-packages server python
 	@scripts/with-server $(PYTHON3) bench/reproduce.py $(if $(TRIALS),--trials $(TRIALS)) $(ONLY)
 
-# ONLY='zoo mushroom' picks data sets, and SPLITS=2 the first trials of each. Data sets run
-# side by side, so each gets one thread of BLAS.
+# ONLY='zoo mushroom' picks data sets, ONLY=predict all the tables, and SPLITS=2 the first trials
+# of each. Data sets run side by side, so each gets one thread of BLAS.
 .PHONY: accuracy
 accuracy:
 	@scripts/install-packages server python blas
+	@scripts/install-packages tables || echo "Going on without the tables from R." >&2
 	@scripts/with-server env OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 		PYTHONPATH="bench$${PYTHONPATH:+:$$PYTHONPATH}" \
 		$(PYTHON3) -m accuracy $(if $(SPLITS),--splits $(SPLITS)) $(ONLY)
@@ -111,7 +112,7 @@ test-load:
 		$(PYTHON3) -m pytest -s test/integration/test_load.py
 
 # The sweep calls every function, and stops it at many points.
-SANITIZED_TESTS = memory_sweep predict candidates columns similar communities partition local stored \
+SANITIZED_TESTS = memory_sweep predict holdout metrics trees candidates columns similar communities partition local stored \
 	paths centrality embed pagerank previous local_questions estimates stored_shortcuts \
 	stored_changes refresh snapshots exchange_hif exchange_hmetis recommend
 

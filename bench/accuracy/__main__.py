@@ -14,7 +14,8 @@ import sklearn
 import datasets
 import pages
 import plots
-from accuracy import changes, generated, many_classes, questions, recommending, sharded, tables
+from accuracy import (changes, confidence, generated, many_classes, promises, questions,
+                      recommending, sharded, tables)
 from accuracy.cases import CASES, Array, Case
 from accuracy.errors import Tally, measure
 from accuracy.table_cases import TABLE_CASES
@@ -27,6 +28,7 @@ Results = dict[Case, dict[str, Tally]]
 PAGE = datasets.CHECKOUT / "docs" / "benchmarks" / "accuracy.md"
 SHARES = {"few": "With few labels", "half": "With half of the vertices labelled"}
 CONFIDENT = 0.9
+PREDICT = "predict"  # names all that is measured of qdsfm_predict on tables, and of its promises
 VARIANTS = ("exact solves", "without RCD")  # of the default, and so not its rivals
 
 PLOTTED = ("walmart-trips", "dblp-coauthorship", "cora-coauthorship", "20news-w100", "mushroom")
@@ -76,11 +78,11 @@ def plot_reliability(results: Results, path: Path) -> None:
             axes.plot([0, 1], [0, 1], color="0.6", linestyle="--", linewidth=1)
             for case in (case for case in results if case.title in PLOTTED):
                 tally = results[case][share]
-                confidence, right = np.concatenate(tally.confidence), np.concatenate(tally.right)
-                bins = [(confidence > low) & (confidence <= high)
+                claimed, right = np.concatenate(tally.confidence), np.concatenate(tally.right)
+                bins = [(claimed > low) & (claimed <= high)
                         for low, high in zip(BINS, BINS[1:])]
                 bins = [chosen for chosen in bins if chosen.sum() >= FEWEST_IN_BIN]
-                axes.plot([confidence[chosen].mean() for chosen in bins],
+                axes.plot([claimed[chosen].mean() for chosen in bins],
                           [right[chosen].mean() for chosen in bins],
                           marker="o", markersize=3, label=case.title)
 
@@ -88,7 +90,7 @@ def plot_reliability(results: Results, path: Path) -> None:
 def parse_arguments() -> argparse.Namespace:
     names = list(dict.fromkeys([*(case.name for case in CASES), *TABLE_CASES,
                                 *questions.EMBEDDED, *recommending.RECOMMENDED,
-                                many_classes.NAME]))
+                                many_classes.NAME, PREDICT]))
     parser = argparse.ArgumentParser(prog="accuracy", description=__doc__)
     parser.add_argument("sets", nargs="*", help=f"any of {', '.join(names)}")
     parser.add_argument("--splits", type=int, help="run so many trials of each kind")
@@ -119,12 +121,17 @@ def main() -> None:
         measure, [case for case in CASES if not arguments.sets or case.name in arguments.sets],
         arguments.splits)
 
+    of_predict: list[Sequence[str]] = [TABLE_CASES, promises.NAMES, confidence.NAMES]
+
     def measure_named(measure_one: Callable[[str, int | None], Found],
                       names: Iterable[str]) -> dict[str, Found]:
-        chosen = [name for name in names if not arguments.sets or name in arguments.sets]
+        chosen = [name for name in names if not arguments.sets or name in arguments.sets
+                  or (PREDICT in arguments.sets and names in of_predict)]
         return measure_all(measure_one, chosen, arguments.splits)
 
     predicted = measure_named(tables.measure_table, TABLE_CASES)
+    promised = measure_named(promises.measure, promises.NAMES)
+    calibrated = measure_named(confidence.measure, confidence.NAMES)
     embedded = measure_named(questions.measure_vectors, questions.EMBEDDED)
     seeded = measure_named(questions.measure_seeds, questions.SEEDED)
     recommended = measure_named(recommending.measure, recommending.RECOMMENDED)
@@ -136,8 +143,10 @@ def main() -> None:
     if not any(measured):
         raise SystemExit("nothing was measured")
 
+    predict_blocks = {**tables.blocks(predicted), "promises": promises.block(promised),
+                      "calibration": confidence.block(calibrated)}
     blocks = {
-        **tables.blocks(predicted),
+        **predict_blocks,
         **questions.blocks(embedded, seeded),
         "recommendations": recommending.block(recommended),
         "many-classes": many_classes.block(maintained),
@@ -153,13 +162,16 @@ def main() -> None:
     # A quick look must not change the manual.
     wanted: list[Sized] = [CASES, TABLE_CASES, questions.EMBEDDED, recommending.RECOMMENDED,
                            many_classes.SHARES]
-    if arguments.splits or sum(map(len, measured)) < sum(map(len, wanted)):
+    is_whole = sum(map(len, measured)) == sum(map(len, wanted))
+    if arguments.splits or (len(predicted) + len(promised) + len(calibrated)
+                            < sum(map(len, of_predict))):
         print(f"This was a partial run, so {PAGE} is unchanged.", file=sys.stderr)
         return
     pages.state_machine(Database(), in_manual=True)
-    for name, text in blocks.items():
+    for name, text in (blocks if is_whole else predict_blocks).items():
         pages.rewrite_block(PAGE, name, text)
-    plot_reliability(results, PAGE.parent / "images" / "reliability.png")
+    if is_whole:
+        plot_reliability(results, PAGE.parent / "images" / "reliability.png")
     print(f"Rewrote {PAGE}", file=sys.stderr)
 
 

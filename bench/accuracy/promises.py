@@ -15,7 +15,7 @@ from database import Database
 
 NAMES = ("adult", "titanic", "digits", "mlc_churn", "hpc", "credit", "diabetes", "ames", "concrete",
          "chicago")
-TRIALS = 3
+TRIALS = 5
 MOST_ROWS = 4000  # of a table, before they are repeated
 
 COPIES = 3
@@ -23,9 +23,8 @@ VISITS = 6
 JITTER = 0.01  # in standard deviations of a column
 KNOWN_SHARE = 0.7  # of the days
 
-# A version of a table has a column "known" besides. The mean over the trials, by measure.
-Version = Callable[[Any, np.random.Generator], Any]
-Promise = dict[str, Any]
+Version = Callable[[Any, np.random.Generator], Any]  # it adds a column "known" to a table
+Promise = dict[str, Any]  # by measure
 
 
 def measured_columns(table: Any) -> list[str]:
@@ -86,8 +85,8 @@ def give_table(database: Database, table: Any) -> None:
 
 def run_trial(database: Database, table: Any) -> Promise:
     give_table(database, table)
-    found = pd.DataFrame(database.rows(
-        "SELECT * FROM qdsfm_predict('source', 'id', 'class') WHERE NOT given ORDER BY vertex::int"))
+    found = pd.DataFrame(database.rows("SELECT * FROM qdsfm_predict('source', 'id', 'class')"
+                                       " WHERE NOT given ORDER BY vertex::int"))
     truth = table["class"][~table.known].to_numpy()
     promised = database.row(
         "SELECT * FROM qdsfm_last_metrics() WHERE metric IN ('accuracy', 'rmse')")

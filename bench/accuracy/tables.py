@@ -82,7 +82,9 @@ def class_table(results: Mapping[str, Scores], names: Sequence[str]) -> str:
             if name in table_cases.CORA:
                 header.append("published")
                 cells.append(PUBLISHED.get((name, share), ""))
-            rows.append([name, share, *cells])
+            error = methods["qdsfm_predict"].get("calibration")
+            header.append("calibration error")
+            rows.append([name, share, *cells, "" if error is None else f"{error:.1f}"])
     return pages.table(header, rows) if rows else ""
 
 
@@ -94,6 +96,19 @@ def measure_by_method(results: Mapping[str, Scores], names: Sequence[str],
     return pages.table(["data", "method", *patterns], rows) if rows else ""
 
 
+def number_table(results: Mapping[str, Scores], names: Sequence[str]) -> str:
+    def row(name: str, share: str, methods: Mapping[str, Mapping[str, float]]) -> list[str]:
+        least = min(found["RMS error"] for found in methods.values())
+        return [name, share, *(
+            ("**{}**" if found["RMS error"] == least else "{}").format(
+                pages.significant(found["RMS error"], 3)) + f" ({found['seconds']:.2f} s)"
+            for found in methods.values()), calibration.describe_coverage(methods["qdsfm_predict"])]
+
+    found = [(name, *item) for name in names if name in results for item in results[name].items()]
+    return pages.table(["data", "known", *found[0][2], "% in range"],
+                       (row(*one) for one in found)) if found else ""
+
+
 def blocks(results: Mapping[str, Scores]) -> dict[str, str]:
     return {
         "predict-edges": class_table(results, table_cases.CORA),
@@ -101,7 +116,6 @@ def blocks(results: Mapping[str, Scores]) -> dict[str, str]:
         "predict-tags": measure_by_method(
             results, [table_cases.TAGGED],
             {"mean AUC": ".3f", "micro-F1": ".3f", "seconds": ".2f"}),
-        "predict-numbers": measure_by_method(
-            results, [table_cases.PRICED, table_cases.MEASURED],
-            {"RMS error": "#.3g", "% in range": ".1f", "seconds": ".2f"}),
+        "predict-numbers": number_table(results, table_cases.PLAIN_NUMBERS),
+        "predict-prices": number_table(results, [table_cases.PRICED]),
     }

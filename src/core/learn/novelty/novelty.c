@@ -346,7 +346,8 @@ notice_novelty(Dataset *dataset, const SolverSettings *settings)
 		settle_time(&self);
 	if (answers->holdout.group != NULL && self.found.bond == BOND_NONE)
 		answers->holdout.keeps_groups_whole =
-			answers->holdout.time == NULL || groups_are_new(&self);
+			count_units(scope, answers, NULL, answers->count) < answers->count &&
+			(answers->holdout.time == NULL || groups_are_new(&self));
 	scope->close_scope(scope);
 	return self.found;
 }

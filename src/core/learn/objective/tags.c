@@ -62,8 +62,7 @@ fit_tag(Host *host, const Examples *examples, Mix *mix, double *score)
 	*mix->bias += weight[kinds] * base_odds;
 	host_copy(host, mix->weight, weight, kinds, sizeof(double));
 	for (int64_t e = 0; e < examples->count; e++)
-		score[e] =
-			combine_tag(mix, examples->evidence + e * kinds, (Kinds){examples->kind, kinds, 0});
+		score[e] = 1 / (1 + exp(-score[e]));
 }
 
 static void
