@@ -91,7 +91,7 @@ choose_blend(Dataset *dataset, BlendRequest request, Blend **blend, EvidencePlan
 		if (choose_plan(*blend, dataset, request, plan))
 			return true;
 		if (kinds_find((*blend)->kinds, "trees") >= 0)
-			dataset->lacks_room_for_trees = true;
+			dataset->trees = TREES_LACK_ROOM;
 		else if (dataset->scoring != SCORE_AS_RELEASED)
 			dataset->scoring = has_candidates(dataset) ? SCORE_ALL : SCORE_AS_RELEASED;
 		else

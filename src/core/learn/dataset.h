@@ -16,6 +16,13 @@ typedef enum Scoring
 	SCORE_AS_RELEASED, /* all, but by the evidence and the solves of version 1.1.0 */
 } Scoring;
 
+typedef enum TreeUse
+{
+	TREES_ALLOWED,
+	TREES_LACK_ROOM,
+	TREES_ARE_OUTCLASSED
+} TreeUse;
+
 typedef struct Dataset
 {
 	Host *host;
@@ -29,7 +36,7 @@ typedef struct Dataset
 
 	/* Set for a blend. */
 	Scoring scoring;
-	bool lacks_room_for_trees;
+	TreeUse trees;
 
 	/*
 	 * With strict times the graph has no edges, so that nothing can spread from the future.  They

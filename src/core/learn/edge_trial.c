@@ -7,6 +7,7 @@
  */
 #include "core/learn/edge_trial.h"
 
+#include "core/base/team.h"
 #include "core/tasks/neighbors/nearest.h"
 #include "core/learn/attributes/alike.h"
 #include "core/learn/attributes/relevance.h"
@@ -22,6 +23,7 @@
 #define MOST_OUTPUTS 24
 
 #define TRIED_ROWS 1000
+#define ROWS_PER_JOB 125
 
 /*
  * Edges must be beyond chance by so many standard errors, and explain this share of the squared
@@ -30,11 +32,43 @@
 #define LEAST_SIGNIFICANCE 2
 #define LEAST_EXPLAINED 0.01
 
+/* Edges that explain this share leave the trees too little to be worth their time again. */
+#define OUTCLASSING_SHARE 0.5
+
+typedef struct Search
+{
+	Team *team;
+	Jobs jobs;
+	SimdLevel simd;
+	const Features *features;
+	const int32_t *rows;
+	const bool *is_peer;
+	Neighbor *near;
+} Search;
+
 bool
 may_do_without_edges(const Dataset *dataset)
 {
 	return dataset->attributes->rows >= FEWEST_ROWS && dataset->answers.count >= FEWEST_ANSWERS &&
 		   dataset->answers.outputs <= MOST_OUTPUTS && count_tree_inputs(dataset->attributes) > 0;
+}
+
+static void
+search_own_rows(void *state, int thread)
+{
+	Search *self = state;
+	Host *host = team_host(self->team, thread);
+
+	for (int64_t first, end; jobs_take(&self->jobs, &first, &end);)
+	{
+		Neighbor *near =
+			find_nearest_of(host, self->features, self->rows + first, (int32_t) (end - first),
+							self->is_peer, ALIKE_ROWS, self->simd);
+
+		host_copy(host, self->near + first * ALIKE_ROWS, near, (end - first) * ALIKE_ROWS,
+				  sizeof(Neighbor));
+		host_release(host, near);
+	}
 }
 
 /* Each tried row's nearest among the set's, as positions in its answers. */
@@ -56,9 +90,18 @@ find_alike_answers(Host *host, const Dataset *dataset, const TrainingSet *set, i
 	for (int32_t i = 0; i < count; i++)
 		rows[i] = attributes->row_of[set->vertex[sampled(i, count, set->rows)]];
 
-	Neighbor *near = find_nearest_of(host, features, rows, count, is_peer, ALIKE_ROWS,
-									 dataset->solver->settings.simd);
+	int threads =
+		(int) clamped(dataset->solver->settings.threads, 1, (double) TRIED_ROWS / ROWS_PER_JOB);
+	Neighbor *near = NEW_ARRAY(host, Neighbor, (int64_t) count * ALIKE_ROWS);
+	Search search = {team_create_within_room(host, &threads, INT64_C(16) * attributes->rows),
+					 {0, count, ROWS_PER_JOB},
+					 dataset->solver->settings.simd,
+					 features,
+					 rows,
+					 is_peer,
+					 near};
 
+	team_run(search.team, search_own_rows, &search);
 	for (int32_t i = 0; i < count * ALIKE_ROWS; i++)
 		near[i].row = answer_of[near[i].row];
 	return near;
@@ -74,10 +117,11 @@ predicted_output(const Answers *answers, const Tested *tested, int32_t example, 
 			   : 0;
 }
 
-/* Regress the errors on how far the alike rows' mean is from the prediction. */
-static bool
-alike_rows_explain_errors(Host *host, const Dataset *dataset, const Tested *tested,
-						  const TrainingSet *set)
+/*
+ * Regress the errors on how far the alike rows' mean is from the prediction.  Chance counts as 0.
+ */
+static double
+share_explained(Host *host, const Dataset *dataset, const Tested *tested, const TrainingSet *set)
 {
 	int32_t count = (int32_t) smaller_count(set->rows, TRIED_ROWS);
 	const Neighbor *near = find_alike_answers(host, dataset, set, count);
@@ -106,20 +150,23 @@ alike_rows_explain_errors(Host *host, const Dataset *dataset, const Tested *test
 		products += product;
 		squared_products += squared(product);
 	}
-	return products > LEAST_SIGNIFICANCE * sqrt(squared_products) &&
-		   squared(products) > LEAST_EXPLAINED * squared_hints * squared_errors;
+	return products > LEAST_SIGNIFICANCE * sqrt(squared_products)
+			   ? squared(products) / (squared_hints * squared_errors)
+			   : 0;
 }
 
-bool
-edges_would_help(const Dataset *dataset, const Tested *tested, TestSize size)
+EdgeWorth
+judge_edges(const Dataset *dataset, const Tested *tested, TestSize size)
 {
 	Host *scope = dataset->host->open_scope(dataset->host);
 	Split split = split_begin(scope, dataset, size);
 	TrainingSet first; /* its rows are the first that were tested */
-	bool helps = tested->count == 0 || !split_next(scope, &split, &first) ||
-				 first.answers.count < ALIKE_ROWS ||
-				 alike_rows_explain_errors(scope, dataset, tested, &first);
+	bool can_try =
+		tested->count > 0 && split_next(scope, &split, &first) && first.answers.count >= ALIKE_ROWS;
+	double share = can_try ? share_explained(scope, dataset, tested, &first) : LEAST_EXPLAINED;
 
 	scope->close_scope(scope);
-	return helps;
+	return share >= OUTCLASSING_SHARE ? EDGES_OUTCLASS_TREES
+		   : share >= LEAST_EXPLAINED ? EDGES_HELP
+									  : EDGES_ADD_NOTHING;
 }

@@ -8,10 +8,17 @@
 #include "core/learn/metrics/tested.h"
 #include "core/learn/split.h"
 
+typedef enum EdgeWorth
+{
+	EDGES_ADD_NOTHING,
+	EDGES_HELP,
+	EDGES_OUTCLASS_TREES
+} EdgeWorth;
+
 /* Should the table first be fitted without?  The dataset needs no graph. */
 extern bool may_do_without_edges(const Dataset *dataset);
 
 /* After such a fit, with this test: do the answers of alike rows tell of its errors? */
-extern bool edges_would_help(const Dataset *dataset, const Tested *tested, TestSize size);
+extern EdgeWorth judge_edges(const Dataset *dataset, const Tested *tested, TestSize size);
 
 #endif

@@ -5,7 +5,6 @@
 #include "core/learn/fill_in.h"
 
 #include "core/learn/blend_predictor.h"
-#include "core/learn/edge_trial.h"
 #include "core/learn/rare_tags.h"
 
 /* Of held-out rows, no more than this are measured, nor more than so many probabilities. */
@@ -65,11 +64,13 @@ fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 
 	const Blend *blend = predictor.blend;
 	SelfTest *test = predictor.test;
+	EdgeWorth edges = wanted.may_ask_for_edges
+						  ? judge_edges(&dataset, &test->tested,
+										blend_test_size(&dataset, objective->enough_tested))
+						  : EDGES_ADD_NOTHING;
 
-	if (wanted.may_ask_for_edges &&
-		edges_would_help(&dataset, &test->tested,
-						 blend_test_size(&dataset, objective->enough_tested)))
-		return (FilledIn){.asks_for_edges = true};
+	if (edges != EDGES_ADD_NOTHING)
+		return (FilledIn){.edges = edges};
 	if (objective != &number_objective)
 		results.list =
 			shortlist_create(host, dataset.attributes->rows, length,
@@ -102,12 +103,12 @@ fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 		shortlist_finish(results.list);
 	if (objective->end != NULL)
 		objective->end(&results);
-	return (FilledIn){false,
+	return (FilledIn){edges,
 					  results.list,
 					  results.estimates,
 					  describe_test(host, test, blend, &dataset.answers),
 					  predictor.outcome,
 					  results.tested != NULL ? *results.tested : test->tested,
 					  results.label_of,
-					  dataset.lacks_room_for_trees || dataset.scoring == SCORE_AS_RELEASED};
+					  dataset.trees == TREES_LACK_ROOM || dataset.scoring == SCORE_AS_RELEASED};
 }

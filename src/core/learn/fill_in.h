@@ -5,11 +5,12 @@
 #ifndef QDSFM_FILL_IN_H
 #define QDSFM_FILL_IN_H
 
+#include "core/learn/edge_trial.h"
 #include "core/learn/objective/objective.h"
 
 typedef struct FilledIn
 {
-	bool asks_for_edges; /* then nothing else is set */
+	EdgeWorth edges; /* if they are asked for, nothing else is set */
 
 	/* The rows that have answers are left out of these, unless they were held out. */
 	Shortlist *list;	 /* probabilities of classes or tags; NULL for a number */

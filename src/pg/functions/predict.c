@@ -182,7 +182,7 @@ fill_on_graph(Predicting *self, SolverSettings given, FillRequest wanted, Report
 
 	FilledIn filled = fill_in(dataset, wanted, &report->log);
 
-	if (filled.asks_for_edges)
+	if (filled.edges != EDGES_ADD_NOTHING)
 		dataset.host->close_scope(dataset.host);
 	return filled;
 }
@@ -199,8 +199,10 @@ predict_target(Predicting *self, SolverSettings given, FillRequest wanted, Repor
 
 	FilledIn filled = fill_on_graph(self, given, wanted, report);
 
-	if (filled.asks_for_edges)
+	if (filled.edges != EDGES_ADD_NOTHING)
 	{
+		self->dataset.trees =
+			filled.edges == EDGES_OUTCLASS_TREES ? TREES_ARE_OUTCLASSED : TREES_ALLOWED;
 		row_graph_make_edges(self->request, self->loaded, &self->dataset);
 		filled = fill_on_graph(self, given, wanted, report);
 	}

@@ -196,12 +196,9 @@ knots_position(Knots line, double number)
 		return (float) high;
 	if (number <= knots[low].value)
 		return 0;
-	while (high - low > 1)
-	{
-		int32_t middle = (low + high) / 2;
-
-		*(number < knots[middle].value ? &high : &low) = middle;
-	}
+	for (int32_t left = high; left > 1; left -= left / 2)
+		low += (number >= knots[low + left / 2].value) * (left / 2);
+	high = low + 1;
 	return (float) (low + half_gap(knots[low].value, number) /
 							  larger(half_gap(knots[low].value, knots[high].value), DBL_MIN));
 }

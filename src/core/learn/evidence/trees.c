@@ -40,7 +40,7 @@ trees_accepts(const Dataset *dataset, int kind)
 	const Answers *answers = &dataset->answers;
 
 	return dataset->attributes != NULL && (answers->number != NULL) == (kind == OF_NUMBER) &&
-		   !dataset->lacks_room_for_trees && answers->count >= FEWEST_ANSWERS &&
+		   dataset->trees == TREES_ALLOWED && answers->count >= FEWEST_ANSWERS &&
 		   answers->outputs <= MOST_OUTPUTS && count_tree_inputs(dataset->attributes) > 0;
 }
 

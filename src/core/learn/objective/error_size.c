@@ -154,7 +154,7 @@ can_fit_trees(Host *host, HeldOutNumbers held_out)
 	Answers all = {held_out.count, 1, .number = held_out.prediction};
 
 	return held_out.count >= FEWEST_FOR_TREES && inputs > 0 &&
-		   !held_out.dataset->lacks_room_for_trees &&
+		   held_out.dataset->trees != TREES_LACK_ROOM &&
 		   (size_t) (2 * (booster_estimate_bytes(inputs, &all, attributes->rows) +
 						  (inputs + 12) * attributes->rows)) < host->room(host);
 }

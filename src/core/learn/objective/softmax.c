@@ -23,6 +23,11 @@
 /* A logistic fit ends this near its least loss. */
 #define LOGISTIC_GAIN 1e-3
 
+/*
+ * A weight flatters its fit by a loss of about 1 at most, which beside a gain like this is little.
+ */
+#define CLEAR_GAIN_PER_WEIGHT 5
+
 /* A weight below this that the gradient pushes down is "pinned": it stays out of the Hessian. */
 #define NEAR_ZERO 1e-3
 
@@ -351,6 +356,27 @@ softmax_score_apart(Host *host, SoftmaxProblem problem, const uint8_t *part_of,
 	}
 }
 
+static void
+write_odds(Host *host, SoftmaxProblem problem, const uint8_t *part_of, const double *parameters,
+		   double loss, double *odds)
+{
+	double *scores = NEW_ARRAY(host, double, INT64_C(2) * problem.count);
+	double count[2] = {0};
+	double loss_of_guess = 0;
+
+	for (int32_t e = 0; e < problem.count; poll_at(host, e++))
+	{
+		softmax_scores(&problem, parameters, e, scores + INT64_C(2) * e);
+		count[problem.truth[e]]++;
+	}
+	for (int k = 0; k < 2; k++)
+		loss_of_guess -= count[k] > 0 ? count[k] * log(count[k] / problem.count) : 0;
+	if (loss_of_guess - loss < CLEAR_GAIN_PER_WEIGHT * problem.kinds)
+		softmax_score_apart(host, problem, part_of, parameters, scores);
+	for (int64_t e = 0; e < problem.count; poll_at(host, e++))
+		odds[e] = scores[2 * e + 1] - scores[2 * e];
+}
+
 double
 logistic_fit(Host *host, SoftmaxProblem problem, double *weight, const uint8_t *part_of,
 			 double *odds)
@@ -365,15 +391,11 @@ logistic_fit(Host *host, SoftmaxProblem problem, double *weight, const uint8_t *
 		parameters[j] = problem.priors[j].usual;
 	problem.classes = 2;
 	problem.evidence = evidence;
-	softmax_fit(host, &problem, LOGISTIC_GAIN, parameters);
+
+	double loss = softmax_fit(host, &problem, LOGISTIC_GAIN, parameters);
+
 	host_copy(host, weight, parameters, kinds, sizeof(double));
 	if (part_of != NULL)
-	{
-		double *scores = NEW_ARRAY(host, double, INT64_C(2) * problem.count);
-
-		softmax_score_apart(host, problem, part_of, parameters, scores);
-		for (int64_t e = 0; e < problem.count; poll_at(host, e++))
-			odds[e] = scores[2 * e + 1] - scores[2 * e];
-	}
+		write_odds(host, problem, part_of, parameters, loss, odds);
 	return parameters[kinds + 1] - parameters[kinds];
 }

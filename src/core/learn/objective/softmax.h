@@ -63,7 +63,8 @@ extern void softmax_score_apart(Host *host, SoftmaxProblem problem, const uint8_
 /*
  * A logistic regression, as the softmax of two classes of which the first has no evidence.  The
  * problem's evidence is that of the second alone.  Writes the weights, and returns the intercept.
- * If there are parts, it also writes each example's log odds by a fit to the other parts.
+ * If there are parts, it also writes each example's log odds: by a fit to the other parts, unless
+ * the gain over guessing is so clear that it would make little difference.
  */
 extern double logistic_fit(Host *host, SoftmaxProblem problem, double *weight,
 						   const uint8_t *part_of, double *odds);

@@ -22,12 +22,17 @@
 /* No tree sees many more rows than this, since each round draws others. */
 #define MOST_ROWS_PER_TREE 200000
 
+/* From so many answers on, trees take steps twice as large, and half as many. */
+#define MANY_ANSWERS 100000
+
 /*
  * What a tree gains on the rows that it did not see understates its worth, since earlier trees saw
- * them.  So we go on for some times as many rounds as it took for those gains to end.
+ * them.  So we go on for up to so many times more rounds than it took for those gains to end, and
+ * some besides.  With far more answers than the last number, the gains can be taken at their word.
  */
-#define STOP_MULTIPLE 3
-#define STOP_PATIENCE 10
+#define MORE_ROUNDS 2
+#define ROUNDS_BESIDES 10
+#define DOUBTFUL_ANSWERS 5000
 
 /* Classes and tags are learned once the mean of p (1 - p) is below this. */
 #define SETTLED_CURVATURE 0.003
@@ -58,7 +63,7 @@ struct Booster
 	float *expected;
 
 	uint32_t *unit;	   /* per training row: those of one group are drawn together */
-	uint32_t draw;	   /* of the last tree's rows */
+	bool *is_drawn;	   /* per training row: did the last tree see it? */
 	float *value;	   /* by node, then output */
 	double *leaf_sums; /* by chunk, then output: two each */
 
@@ -74,8 +79,8 @@ usual_boosting(int32_t answers)
 {
 	return (BoostSettings){
 		.bins = (int) clamped(answers / 8.0, 32, MOST_BINS),
-		.rounds = 500,
-		.rate = 0.1f,
+		.rounds = answers < MANY_ANSWERS ? 500 : 250,
+		.rate = answers < MANY_ANSWERS ? 0.1f : 0.2f,
 		.leaves = (int) clamped(sqrt(answers) / 2, 4, 64),
 		.depth = 10,
 		.fewest_rows = (int32_t) clamped(answers / 300.0, 3, 20),
@@ -102,7 +107,7 @@ booster_estimate_bytes(int64_t inputs, const Answers *answers, int32_t predicted
 		(int64_t) size.rows + INT64_C(2) * (size.training + size.leaves + 2 * MOST_CHUNKS + 1);
 
 	return grower_estimate_bytes(inputs, MOST_BINS, size) +
-		   INT64_C(4) * (floats * count_boosted(answers) + size.rows + size.training);
+		   INT64_C(4) * (floats * count_boosted(answers) + size.rows + INT64_C(2) * size.training);
 }
 
 /* The first output that has a score. */
@@ -154,6 +159,7 @@ booster_create(Host *host, BoostProblem problem)
 		.slope = NEW_ZEROED(host, float, size.training *outputs),
 		.expected = NEW_ZEROED(host, float, size.training *outputs),
 		.unit = NEW_ARRAY(host, uint32_t, size.training),
+		.is_drawn = NEW_ZEROED(host, bool, size.training),
 		.value = NEW_ZEROED(host, float, 2 * outputs * size.leaves),
 		.leaf_sums = NEW_ARRAY(host, double, 2 * outputs * MOST_CHUNKS),
 		.lane = NEW_ARRAY(host, int, outputs),
@@ -166,13 +172,12 @@ booster_create(Host *host, BoostProblem problem)
 	return self;
 }
 
-static inline bool
-is_drawn(const Booster *self, int32_t i)
+static inline void
+add_round_sums(RoundSums *sums, RoundSums more)
 {
-	uint32_t bits = (self->unit[i] ^ self->draw) * UINT32_C(0x9e3779b1);
-
-	return (bits ^ bits >> 15) * UINT32_C(0x85ebca6b) <
-		   self->problem.settings.share_of_rows * 0x1p32;
+	sums->gain += more.gain;
+	sums->squared_slopes += more.squared_slopes;
+	sums->curvature += more.curvature;
 }
 
 static inline float
@@ -215,7 +220,13 @@ find_slopes(const Booster *self, int32_t i, int32_t outputs)
 		*slope = *score - (float) answers->number[i];
 		return;
 	}
-	if (answers->start != NULL || outputs == 1)
+	if (answers->start == NULL && outputs == 1)
+	{
+		*expected = 1 / (1 + odds_of(-*score));
+		*slope = *expected - (float) (answers->label[i] == first_output(self));
+		return;
+	}
+	if (answers->start != NULL)
 	{
 		for (int32_t k = 0; k < outputs; k++)
 			slope[k] = expected[k] = 1 / (1 + odds_of(-score[k]));
@@ -233,11 +244,7 @@ find_slopes(const Booster *self, int32_t i, int32_t outputs)
 			slope[k] = expected[k] *= 1 / total;
 	}
 	for (int64_t j = answer_start(answers, i); j < answer_start(answers, i + 1); j++)
-	{
-		int32_t k = answers->label[j] - first_output(self);
-
-		slope[k < 0 ? 0 : k] -= (float) (k >= 0);
-	}
+		slope[answers->label[j]]--;
 }
 
 ALWAYS_INLINE void
@@ -248,14 +255,16 @@ write_gradient(const Booster *self, int64_t i, int32_t outputs, RoundSums *sums)
 	float curvature = 0;
 	float squares = 0;
 
-	memset(gradient, 0,
-		   outputs == 1 || width == NARROW_GRADIENT ? NARROW_GRADIENT * sizeof(float)
-													: WIDE_GRADIENT * sizeof(float));
+	for (int i = 0; i < (outputs == 1 ? NARROW_GRADIENT : width); i += GROUP_LANES)
+		*(LaneGroup *) (gradient + i) = (LaneGroup){0};
 	for (int32_t k = 0; k < outputs; k++)
 	{
 		float slope = self->slope[i * outputs + k];
 
-		gradient[self->lane[k]] += self->sign[k] * slope;
+		if (outputs == 1)
+			gradient[GRADIENT_SLOPES] = slope;
+		else
+			gradient[self->lane[k]] += self->sign[k] * slope;
 		curvature += curvature_at(self, i * outputs + k);
 		squares += slope * slope;
 	}
@@ -275,18 +284,25 @@ update_batch(const Booster *self, int32_t first, int32_t count, int32_t outputs,
 
 	if (self->grower->node_count > 0)
 		find_leaves(self->grower, first, count, leaf);
-	for (int32_t i = first; i < first + count; i++)
+	for (int32_t i = 0; i < count; i++)
 	{
-		const float *step = self->value + (int64_t) leaf[i - first] * outputs;
-
 		for (int32_t k = 0; k < outputs; k++)
-			self->score[(int64_t) i * outputs + k] += step[k];
-		if (i >= self->problem.answers->count)
-			continue;
-		sums->gain += (float) !is_drawn(self, i) * gain_of_step(self, i, step, outputs);
-		find_slopes(self, i, outputs);
-		write_gradient(self, i, outputs, sums);
+			self->score[(int64_t) (first + i) * outputs + k] += self->value[leaf[i] * outputs + k];
 	}
+
+	/* Short loops of their own keep their sums in registers, which a call of expf() would spill. */
+	int32_t end = (int32_t) smaller_count(first + count, self->problem.answers->count);
+	RoundSums own = {0};
+
+	for (int32_t i = first; i < end; i++)
+		own.gain +=
+			(float) !self->is_drawn[i] *
+			gain_of_step(self, i, self->value + (int64_t) leaf[i - first] * outputs, outputs);
+	for (int32_t i = first; i < end; i++)
+		find_slopes(self, i, outputs);
+	for (int32_t i = first; i < end; i++)
+		write_gradient(self, i, outputs, &own);
+	add_round_sums(sums, own);
 }
 
 static void
@@ -328,9 +344,8 @@ update_rows(Booster *self)
 		run_in_chunks(grower->crew, 0, self->problem.answers->count + self->problem.predicted.count,
 					  update_chunk, self);
 
-	for (const RoundSums *sums = self->sums; sums < self->sums + chunks; sums++)
-		total = (RoundSums){total.gain + sums->gain, total.squared_slopes + sums->squared_slopes,
-							total.curvature + sums->curvature};
+	for (int chunk = 0; chunk < chunks; chunk++)
+		add_round_sums(&total, self->sums[chunk]);
 	grower->rules.noise = (float) (total.squared_slopes / larger(total.curvature, SMALLEST_LANE));
 	return total;
 }
@@ -351,11 +366,19 @@ draw_sample(Booster *self)
 			wanted - grower->chosen_count)
 			grower->chosen[grower->chosen_count++] = input;
 	}
-	self->draw = (uint32_t) random_next(&self->random);
-	for (int32_t i = 0; i < self->problem.answers->count; poll_at(grower->crew.host, i++))
+
+	uint32_t salt = (uint32_t) random_next(&self->random);
+	int64_t limit = (int64_t) (self->problem.settings.share_of_rows * 0x1p32);
+	int32_t *order = grower->order;
+	bool *is_drawn = self->is_drawn;
+
+	for (int32_t i = 0, rows = self->problem.answers->count; i < rows;
+		 poll_at(grower->crew.host, i++))
 	{
-		grower->order[count] = i;
-		count += is_drawn(self, i);
+		uint32_t bits = (self->unit[i] ^ salt) * UINT32_C(0x9e3779b1);
+
+		order[count] = i;
+		count += is_drawn[i] = (bits ^ bits >> 15) * UINT32_C(0x85ebca6b) < limit;
 	}
 	return count;
 }
@@ -410,6 +433,8 @@ booster_run(Booster *self, Crew crew, float *score)
 {
 	const BoostSettings *settings = &self->problem.settings;
 	Grower *grower = self->grower;
+	double multiple =
+		1 + MORE_ROUNDS / sqrt(1 + (double) self->problem.answers->count / DOUBTFUL_ANSWERS);
 	double gained = 0; /* since the best round */
 	int best_round = 0;
 
@@ -418,9 +443,8 @@ booster_run(Booster *self, Crew crew, float *score)
 	grower->rules.fewest_rows = (float) settings->fewest_rows;
 	grower->rules.penalty = settings->penalty;
 	update_rows(self);
-	for (int round = 1;
-		 grower->input_count > 0 &&
-		 round <= smaller(settings->rounds, STOP_MULTIPLE * best_round + STOP_PATIENCE);
+	for (int round = 1; grower->input_count > 0 &&
+						round <= smaller(settings->rounds, multiple * best_round + ROUNDS_BESIDES);
 		 round++)
 	{
 		grow_tree(grower, draw_sample(self));
