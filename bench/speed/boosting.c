@@ -67,20 +67,25 @@ before_close(Host *host, void (*function)(void *state), void *state)
 
 /* Learn two classes from the first so many rows, and write the log odds of the others. */
 void
-fit_trees(const float *cells, const int32_t *label, int32_t rows, int32_t known, int columns, int threads,
-		  int rounds, int leaves, int fewest_rows, float rate, float penalty, float *score)
+fit_trees(const float *cells, const int32_t *label, int32_t rows, int32_t known, int columns,
+		  int threads, int rounds, int leaves, int fewest_rows, float rate, float penalty,
+		  float *score)
 {
-	Host host = {resize, release, .poll = poll_nothing, is_interrupted, .before_close = before_close};
+	Host host = {resize, release, .poll = poll_nothing, is_interrupted,
+				 .before_close = before_close};
 	int32_t *row = NEW_ARRAY(&host, int32_t, known);
 	Answers answers = {known, 2, .label = label, (uint32_t *) row, .row = row};
-	BoostProblem problem = {.answers = &answers, .predicted = {rows - known, NULL, known},
-							.settings = {MOST_BINS, rounds, rate, leaves, leaves, fewest_rows, penalty, 1, 1}};
+	BoostProblem problem = {
+		.answers = &answers,
+		.predicted = {rows - known, NULL, known},
+		.settings = {MOST_BINS, rounds, rate, leaves, leaves, fewest_rows, penalty, 1, 1}};
 
 	for (int32_t i = 0; i < known; i++)
 		row[i] = i;
 	problem.mean = answers_means(&host, &answers);
 	for (int column = 0; column < columns; column++)
-		bin_numbers(&host, &problem.inputs, (NumberColumn){rows, cells + column, columns, INFINITY}, (RowList){.count = known}, MOST_BINS);
+		bin_numbers(&host, &problem.inputs, (NumberColumn){rows, cells + column, columns, INFINITY},
+					(RowList){.count = known}, MOST_BINS);
 	booster_run(booster_create(&host, problem), (Crew){&host, team_create(&host, threads)}, score);
 	disband(disbanded);
 	for (int i = 0; i < MOST_BLOCKS; i++)

@@ -59,9 +59,8 @@ def test_every_refusal_unwinds(db, name, least_step):
         db.execute("RESET qdsfm.max_memory")
         expected = db.value(query.replace('"starts"', '"coarsen": false, "starts"'))
 
-    # And a blend uses fewer lanes, which changes its scores a little.
-    if db.value("""SELECT bool_or(settings ? 'blend' OR settings @> '{"task": "class"}')
-                   FROM qdsfm_last_run()"""):
+    # And a blend uses fewer lanes, or does without trees, which changes its scores.
+    if db.value("SELECT bool_or(settings ?| '{blend, task}') FROM qdsfm_last_run()"):
         assert db.value(query) == found
         db.execute("RESET qdsfm.max_memory")
         found = db.value(query)

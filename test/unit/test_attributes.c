@@ -309,8 +309,11 @@ ranges_hold_nine_tenths_of_skewed_errors(Host *host)
 
 		inside[i / COUNT][i % 2] += band.below <= error && error <= band.above;
 	}
-	for (int i = 0; i < 4; i++)
-		CHECK_NEAR(inside[i / 2][i % 2] / (COUNT / 2.0), 0.9, 0.04);
+	for (int i = 0; i < 2; i++)
+	{
+		CHECK_NEAR(inside[i][0] / (COUNT / 2.0), 0.9, 0.04);
+		CHECK_NEAR(inside[i][1] / (COUNT / 2.0), 0.9, 0.04);
+	}
 }
 
 /* What the work below is to do, and a number that sums up what it found. */

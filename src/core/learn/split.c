@@ -224,7 +224,8 @@ static void
 keep_examples(Split *self, TrainingSet *set)
 {
 	int32_t rows = set->rows;
-	int32_t wanted = (int32_t) smaller_count(rows, self->most_in_set);
+	int32_t room = self->size.enough + self->size.largest_fold - self->examples;
+	int32_t wanted = (int32_t) smaller_count(rows, smaller_count(self->most_in_set, room));
 
 	set->rows = 0;
 	for (int32_t i = 0; i < wanted && set->answers.count > 0; i++)

@@ -15,6 +15,8 @@
 #include "core/learn/novelty/peers.h"
 #include "core/learn/split.h"
 
+/* A test by time takes only half of the known rows. */
+#define FEWEST_KNOWN (2 * FEWEST_TO_FIT)
 #define FEWEST_UNKNOWN 5
 #define SAMPLED_ROWS 2000
 
@@ -284,8 +286,7 @@ look_at_rows(Survey *self)
 	const Attributes *attributes = self->dataset->attributes;
 	const Holdout *holdout = &self->dataset->answers.holdout;
 	const Attribute *time =
-		holdout->time == NULL && self->dataset->answers.count >= 2 * FEWEST_TO_FIT ? find_time(self)
-																				   : NULL;
+		holdout->time == NULL ? find_time(self) : NULL;
 
 	self->found.lacks_room =
 		(size_t) nearness_estimate_bytes(attributes) > self->scope->room(self->scope);
@@ -339,7 +340,7 @@ notice_novelty(Dataset *dataset, const SolverSettings *settings)
 
 	for (int32_t i = 0; i < answers->count; poll_at(scope, i++))
 		standing[answers->row[i]] = STANDS_KNOWN;
-	if (answers->holdout.group == NULL && answers->count >= FEWEST_TO_FIT &&
+	if (answers->holdout.group == NULL && answers->count >= FEWEST_KNOWN &&
 		rows - answers->count >= FEWEST_UNKNOWN)
 		look_at_rows(&self);
 	else if (answers->holdout.time != NULL)

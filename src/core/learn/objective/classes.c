@@ -296,6 +296,15 @@ add_odds(Odds *odds, double score, const ScoreColumn *column)
 					   odds->squares + column->copies * squared(ratio)};
 }
 
+/* A class that is not among a row's candidates has the score that follows theirs. */
+static inline bool
+scores_only_output(const Results *self, const ScoreColumn *column, int32_t i, int32_t row)
+{
+	if (column->class_of != NULL && column->output == CANDIDATES)
+		return self->list->best[row].index < 0;
+	return column_output(column, i) == self->only_output;
+}
+
 static void
 take_class(void *state, const ScoreColumn *column)
 {
@@ -311,12 +320,8 @@ take_class(void *state, const ScoreColumn *column)
 			record_score(self->tested, self->place[row], column, i);
 		if (self->only_output == NO_CLASS)
 			shortlist_offer(self->list, row, (Ranked){score, column_output(column, i)});
-		else if (column_output(column, i) == self->only_output)
+		else if (scores_only_output(self, column, i, row))
 			shortlist_offer(self->list, row, (Ranked){score, self->only_output});
-		else if (column->class_of != NULL && column->output == CANDIDATES &&
-				 self->list->best[row].index < 0)
-			shortlist_offer(self->list, row,
-							(Ranked){score, self->only_output}); /* it is one of the others */
 	}
 }
 
