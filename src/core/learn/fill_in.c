@@ -46,6 +46,27 @@ begin_measuring(Results *results, const Folds *folds, int32_t width)
 	*results->tested = tested_create(host, answers, position, count, has_candidates(dataset));
 }
 
+/* These come before the blend's plan, which then knows what room they leave. */
+static Results
+begin_results(const Dataset *dataset, FillRequest wanted, int32_t length)
+{
+	Host *host = dataset->host;
+	const Answers *answers = &dataset->answers;
+	int32_t rows = dataset->attributes->rows;
+	Results self = {host, dataset, .only_output = wanted.positive};
+
+	if (answers->number == NULL)
+	{
+		self.list = shortlist_create(host, rows, length, answers->start != NULL && wanted.top == 0 ? LIKELY : INFINITY);
+		self.odds = answers_are_classes(answers) ? NEW_ZEROED(host, Odds, rows) : NULL;
+		return self;
+	}
+	self.estimates = NEW_ARRAY(host, Estimate, rows);
+	for (int32_t row = 0; row < rows; poll_at(host, row++))
+		self.estimates[row] = (Estimate){NAN, NAN, NAN};
+	return self;
+}
+
 FilledIn
 fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 {
@@ -53,7 +74,7 @@ fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 	const Objective *objective = objective_for(&dataset.answers);
 	int32_t length = (int32_t) smaller_count(larger_count(wanted.top, 1), dataset.answers.outputs);
 	BlendRequest request = {.settings = {.beta = NAN, .readout = READOUT_BLEND}};
-	Results results = {host, &dataset, .only_output = wanted.positive};
+	Results results = begin_results(&dataset, wanted, length);
 	RareTags rare = {0};
 	Predictor predictor;
 
@@ -71,22 +92,11 @@ fill_in(Dataset dataset, FillRequest wanted, SolveLog *log)
 
 	if (edges != EDGES_ADD_NOTHING)
 		return (FilledIn){.edges = edges};
-	if (objective != &number_objective)
-		results.list =
-			shortlist_create(host, dataset.attributes->rows, length,
-							 objective == &tag_objective && wanted.top == 0 ? LIKELY : INFINITY);
 	if (rare.answers.outputs > 0)
 		rare_tags_fit(&rare, &dataset, test->tallies, (int) blend->kinds.count);
 	for (int64_t i = 0; results.label_of != NULL && i < test->by_output.count; poll_at(host, i++))
 		test->by_output.items[i].tag = results.label_of[test->by_output.items[i].tag];
 	results.mixes = blend->mixes;
-	if (objective == &class_objective)
-		results.odds = NEW_ZEROED(host, Odds, dataset.attributes->rows);
-	if (objective == &number_objective)
-		results.estimates = NEW_ARRAY(host, Estimate, dataset.attributes->rows);
-	for (int32_t row = 0; results.estimates != NULL && row < dataset.attributes->rows;
-		 poll_at(host, row++))
-		results.estimates[row] = (Estimate){NAN, NAN, NAN};
 
 	SetGroup group = first_set_group(&dataset, wanted.held_out);
 

@@ -51,7 +51,8 @@ attributes_accepts(const Dataset *dataset, int kind)
 
 	/* Edges that were made from the attributes have nothing to teach them. */
 	return kind == ATTRIBUTES || kind == OF_VALUES ||
-		   (can_sum_edges(dataset) && (kind == SMOOTHED || !dataset->edges_are_made));
+		   (can_sum_edges(dataset) && !has_only_columns(dataset) &&
+			(kind == SMOOTHED || !dataset->edges_are_made));
 }
 
 /* Per row, each set has its guesses, and the next ones with their scores. */

@@ -285,8 +285,7 @@ look_at_rows(Survey *self)
 {
 	const Attributes *attributes = self->dataset->attributes;
 	const Holdout *holdout = &self->dataset->answers.holdout;
-	const Attribute *time =
-		holdout->time == NULL ? find_time(self) : NULL;
+	const Attribute *time = holdout->time == NULL ? find_time(self) : NULL;
 
 	self->found.lacks_room =
 		(size_t) nearness_estimate_bytes(attributes) > self->scope->room(self->scope);

@@ -52,9 +52,12 @@ drop_late_answers(Host *host, const Table *table, const Answers *answers, RoleNa
 	if (timely.count == 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("no target was known by the time of any row to predict"),
-				errhint("Check columns \"%s\" and \"%s\".", roles.of[COLUMN_KNOWN_AT], roles.of[COLUMN_AS_OF]));
+				errhint("Check columns \"%s\" and \"%s\".", roles.of[COLUMN_KNOWN_AT],
+						roles.of[COLUMN_AS_OF]));
 	if (late > 0)
-		ereport(NOTICE, errmsg_plural(
+		ereport(
+			NOTICE,
+			errmsg_plural(
 				"%d target is not used, since it became known after every row to predict",
 				"%d targets are not used, since they became known after every row to predict", late,
 				late),

@@ -206,6 +206,18 @@ check_columns(Call *call, const Table *table, const BinSettings *bins)
 	scope->close_scope(scope);
 }
 
+/* The rows to predict may well be those of the last day, and the self-test allows for that. */
+static bool
+is_time_of_rows(const Table *table, int i)
+{
+	const Column *column = &table->columns[i];
+
+	return i == table->holdout.time_column ||
+		   ((column->type.kind == VALUE_DATE || column->type.kind == VALUE_TIMESTAMP) &&
+			!column->is_array && column->cell_rows.count == table->row_count &&
+			column->value_count > 2);
+}
+
 void
 check_predictors(Host *host, const Table *table, LabelledRows known, const bool *gives_away)
 {
@@ -217,6 +229,7 @@ check_predictors(Host *host, const Table *table, LabelledRows known, const bool 
 
 		fault_of[i] = count_known_cells(host, column) == 0		 ? FAULT_EMPTY
 					  : gives_away[i]							 ? FAULT_GIVEAWAY
+					  : is_time_of_rows(table, i)				 ? NO_FAULT
 					  : column_leaks(host, table, column, known) ? FAULT_LEAK
 																 : NO_FAULT;
 		host->poll(host);
