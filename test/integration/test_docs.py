@@ -31,7 +31,7 @@ def psql(script, database, directory):
     )
     assert result.returncode == 0, result.stderr
     assert [warning for warning in re.findall("WARNING: .*", result.stderr)
-            if not warning.endswith(DESERVED_WARNING)] == []
+            if not warning.endswith(DESERVED_WARNING) and f"-- {warning}" not in script] == []
     return result.stdout
 
 

@@ -281,7 +281,7 @@ def test_a_good_ranking_of_a_rare_class_is_not_guessing(db):
 
 
 def refresh(db, signal, **options):
-    create_drawn(db, "several", known=KNOWN[:200], seed=1, signal=signal)
+    create_drawn(db, "several", known=KNOWN[:200], signal=signal)
     db.connection.notices.clear()
     db.execute("CALL qdsfm_refresh('result', %s, options => %s)",
                ["SELECT * FROM qdsfm_predict('source', 'id', 'y')", Json(options)])

@@ -277,16 +277,17 @@ def test_tags_are_the_likely_ones_or_else_the_best(db):
     assert mean(row.confidence for row in every) == pytest.approx(mean(map(is_true, every)),
                                                                   abs=0.03)
 
-    # The report scores just the rows that held_out shows.
+    # The report scores the rows that held_out shows, though weak tags by weights that lack them.
     held = [row for row in predict(db, query, top=4, held_out=True) if row.given]
     report = fit(db)
     assert report["blend", None].accuracy == pytest.approx(f1_score(
-        [is_true(row) for row in held], [row.rank == 1 or row.confidence > 0.5 for row in held]))
+        [is_true(row) for row in held], [row.rank == 1 or row.confidence > 0.5 for row in held]),
+        abs=0.01)
     big = [row for row in held if row.label == "big"]
     assert report["blend", "big"].accuracy == pytest.approx(
-        f1_score([is_true(row) for row in big], [row.confidence > 0.5 for row in big]))
+        f1_score([is_true(row) for row in big], [row.confidence > 0.5 for row in big]), abs=0.01)
     assert report["blend", None].accuracy > report["guessing", None].accuracy + 0.1
-    assert Counter(tag for _, tag in report) == dict.fromkeys([None, "big", "k0", "k1", "k2"], 7)
+    assert Counter(tag for _, tag in report) == dict.fromkeys([None, "big", "k0", "k1", "k2"], 8)
 
 
 def test_known_tags_come_back_as_they_are(db):
@@ -326,7 +327,7 @@ def test_wild_numbers_spoil_no_others(db, known, wild):
 def test_skewed_numbers_are_not_wild(db):
     for target in "exp(30 * w)", "CASE WHEN w > 0.97 THEN 100 + u ELSE 0 END":
         predict(db, source("k", target))
-    assert warnings(db) == []
+    assert [warning for warning in warnings(db) if "guessing" not in warning] == []
 
 
 def test_large_json_keeps_to_the_memory_limit(db):

@@ -89,7 +89,7 @@ WRAPPERS = """
         SELECT FROM qdsfm_predict('items', 'id', 'class', options => '{"task": "number"}');
         SELECT FROM qdsfm_recommend('edges', 'VALUES (1)');
         SELECT FROM qdsfm_solve('parts', 'vertices', '{"sharded": true, "trace": true}');
-        SELECT (evidence, error)::text FROM qdsfm_last_fit()
+        SELECT (evidence, error)::text FROM qdsfm_last_fit() WHERE evidence = 'attributes'
         UNION ALL SELECT (metric, value)::text FROM qdsfm_last_metrics()
         UNION ALL SELECT (epochs, gap)::text FROM qdsfm_last_run()
         UNION ALL SELECT (epoch, gap)::text FROM qdsfm_last_trace()

@@ -40,7 +40,6 @@ typedef struct RowPass
 Blend *
 blend_create(Host *host, const Dataset *dataset)
 {
-	const Attributes *attributes = dataset->attributes;
 	int32_t outputs = dataset->answers.outputs;
 	Blend *self = NEW_ARRAY(host, Blend, 1);
 
@@ -53,10 +52,7 @@ blend_create(Host *host, const Dataset *dataset)
 	for (int64_t i = 0; i < INT64_C(2) * self->groups; poll_at(host, i++))
 		self->mixes[i] = (Mix){NEW_ZEROED(host, double, self->kinds.count),
 							   .bias = NEW_ZEROED(host, double, (int64_t) self->group_size + 1)};
-	for (int32_t row = 0;
-		 attributes != NULL && !has_only_columns(dataset) && row < attributes->rows;
-		 poll_at(host, row++))
-		self->has_edgeless_rows |= is_edgeless(dataset, attributes->vertex_of[row]);
+	self->has_edgeless_rows = has_edgeless_rows(dataset);
 	return self;
 }
 

@@ -96,4 +96,17 @@ is_edgeless(const Dataset *dataset, int32_t vertex)
 	return dataset->solver->degree[vertex] == 0;
 }
 
+/* Is it a table with edges, but with some row in none? */
+static inline bool
+has_edgeless_rows(const Dataset *dataset)
+{
+	const Attributes *attributes = dataset->attributes;
+	bool found = false;
+
+	for (int32_t row = 0; attributes != NULL && !found && row < attributes->rows;
+		 poll_at(dataset->host, row++))
+		found = is_edgeless(dataset, attributes->vertex_of[row]);
+	return found && !has_only_columns(dataset);
+}
+
 #endif

@@ -57,7 +57,8 @@ begin_results(const Dataset *dataset, FillRequest wanted, int32_t length)
 
 	if (answers->number == NULL)
 	{
-		self.list = shortlist_create(host, rows, length, answers->start != NULL && wanted.top == 0 ? LIKELY : INFINITY);
+		self.list = shortlist_create(host, rows, length,
+									 answers->start != NULL && wanted.top == 0 ? LIKELY : INFINITY);
 		self.odds = answers_are_classes(answers) ? NEW_ZEROED(host, Odds, rows) : NULL;
 		return self;
 	}

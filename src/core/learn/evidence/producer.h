@@ -201,7 +201,8 @@ extern const Producer attributes_producer;
 extern const Producer joint_producer;
 extern const Producer means_producer;
 extern const Producer history_producer;
-extern const Producer trees_producer;
+extern const Producer edge_trees_producer;
+extern const Producer column_trees_producer;
 
 /* All of them, up to a NULL. */
 extern const Producer *const producers[];

@@ -9,13 +9,11 @@
  * kind of the same name, the first gives it.
  */
 const Producer *const producers[] = {
-	&region_spread_producer, &spread_producer,
-	&clique_producer,		 &clique_by_sums_producer,
-	&membership_producer,	 &vote_producer,
-	&nearest_producer,		 &diffusion_producer,
-	&attributes_producer,	 &joint_producer,
-	&means_producer,		 &history_producer,
-	&trees_producer,		 NULL,
+	&region_spread_producer,  &spread_producer,		  &clique_producer,
+	&clique_by_sums_producer, &membership_producer,	  &vote_producer,
+	&nearest_producer,		  &diffusion_producer,	  &attributes_producer,
+	&joint_producer,		  &means_producer,		  &history_producer,
+	&edge_trees_producer,	  &column_trees_producer, NULL,
 };
 
 bool

@@ -4,6 +4,9 @@
  *
  * They find rules that join several columns, which a regression cannot.  All the fitting is done
  * before the first block, since one tree serves all the outputs.
+ *
+ * Trees that lean on edges would promise too much of the rows in none, which therefore get trees of
+ * their own from a second producer.
  */
 #include "core/learn/evidence/common/edge_inputs.h"
 #include "core/learn/trees/boost.h"
@@ -15,13 +18,22 @@
 enum
 {
 	OF_LABELS,
-	OF_NUMBER
+	OF_NUMBER,
+	FOR_EDGELESS_ROWS /* and the same two again */
 };
 
-static const Kind kinds[] = {
-	[OF_LABELS] = {"trees", 0.3, .needs_no_edge = true, .edgeless_weight = 0.3,
-				   .is_log_odds = true},
-	[OF_NUMBER] = {"trees", 0.3, .needs_no_edge = true, .edgeless_weight = 0.3},
+/* Each pair is for labels and for a number. */
+static const Kind kinds_with_edges[] = {
+	{"trees", 0.3, .is_log_odds = true},
+	{"trees", .usual_weight = 0.3},
+	{NULL},
+};
+
+static const Kind kinds_of_columns[] = {
+	{"trees", 0.3, .needs_no_edge = true, .edgeless_weight = 0.3, .is_log_odds = true},
+	{"trees", 0.3, .needs_no_edge = true, .edgeless_weight = 0.3},
+	{"column_trees", 0, .needs_no_edge = true, .edgeless_weight = 0.3, .is_log_odds = true},
+	{"column_trees", 0, .needs_no_edge = true, .edgeless_weight = 0.3},
 	{NULL},
 };
 
@@ -35,13 +47,28 @@ typedef struct Fits
 } Fits;
 
 static bool
-trees_accepts(const Dataset *dataset, int kind)
+can_have_trees(const Dataset *dataset, int kind)
 {
 	const Answers *answers = &dataset->answers;
 
-	return dataset->attributes != NULL && (answers->number != NULL) == (kind == OF_NUMBER) &&
+	return dataset->attributes != NULL &&
+		   (answers->number != NULL) == (kind % FOR_EDGELESS_ROWS == OF_NUMBER) &&
 		   dataset->trees == TREES_ALLOWED && answers->count >= FEWEST_ANSWERS &&
 		   answers->outputs <= MOST_OUTPUTS && count_tree_inputs(dataset->attributes) > 0;
+}
+
+static bool
+edge_trees_accepts(const Dataset *dataset, int kind)
+{
+	return can_have_trees(dataset, kind) && !has_only_columns(dataset) && !dataset->edges_are_made;
+}
+
+static bool
+column_trees_accepts(const Dataset *dataset, int kind)
+{
+	return kind < FOR_EDGELESS_ROWS
+			   ? can_have_trees(dataset, kind)
+			   : edge_trees_accepts(dataset, kind) && has_edgeless_rows(dataset);
 }
 
 /* Large fits share out their rows among the threads.  Smaller ones each get a thread. */
@@ -90,7 +117,8 @@ pose_fit(Host *host, const Job *job, TreeInputs of_columns, const TrainingSet *s
 		row[i] = dataset->attributes->row_of[set->vertex[i]];
 	for (int64_t i = 0; i < of_columns.count; i++)
 		VECTOR_PUSH(host, problem.inputs, of_columns.items[i]);
-	add_edge_inputs(host, job, set, problem.settings.bins, &problem.inputs);
+	if (job->supply->producer == &edge_trees_producer || dataset->timed_edges != NULL)
+		add_edge_inputs(host, job, set, problem.settings.bins, &problem.inputs);
 	return booster_create(host, problem);
 }
 
@@ -170,12 +198,22 @@ trees_run(const Job *job)
 		for (int32_t i = 0; own >= 0 && i < set->rows; poll_at(space->host, i++))
 			LANE(space->x[set->vertex[i]], lane) = to_lane(score[i * boosted + own] - usual);
 	}
-	job->deliver(job, answers->number != NULL ? OF_NUMBER : OF_LABELS, space->x, 1);
+	for (int kind = 0; job->supply->producer->kinds[kind].name != NULL; kind++)
+		job->deliver(job, kind, space->x, 1);
 }
 
-const Producer trees_producer = {
-	.kinds = kinds,
-	.accepts = trees_accepts,
+const Producer edge_trees_producer = {
+	.kinds = kinds_with_edges,
+	.accepts = edge_trees_accepts,
+	.run = trees_run,
+	.bytes = trees_bytes,
+	.create = trees_create,
+	.prepare = trees_prepare,
+};
+
+const Producer column_trees_producer = {
+	.kinds = kinds_of_columns,
+	.accepts = column_trees_accepts,
 	.run = trees_run,
 	.bytes = trees_bytes,
 	.create = trees_create,
