@@ -336,3 +336,12 @@ def test_the_order_of_the_rows_changes_nothing(db, options):
     shuffled = {"edges": f"{LINKS} ORDER BY md5(vertex::text)"} if "edges" in options else {}
     assert (predict_rows(db, "SELECT * FROM source ORDER BY md5(id::text)",
                          **{**options, **shuffled}), metrics(db)) == expected
+
+
+@pytest.mark.parametrize("known, rows", [(40, 45), (40, 58), (44, 400), (100, 110)])
+def test_few_known_rows_still_get_a_confidence_in_time(db, known, rows):
+    db.execute("""CREATE TABLE days AS
+                  SELECT id, id AS day, id %% 2 AS x, CASE WHEN id <= %s THEN id %% 2 = 0 END AS y
+                  FROM generate_series(1, %s) AS id""", [known, rows])
+    assert db.value("SELECT count(confidence) FROM qdsfm_predict('days', 'id', 'y')") == rows
+    assert split(db) == "time"

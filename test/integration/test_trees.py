@@ -161,3 +161,27 @@ def test_with_too_little_memory_the_trees_are_left_out(db):
         assert len(predict_rows(db, as_of="day")) == len(rows)
     assert "the blend leaves out some evidence, to fit in memory" in messages(db, "NOTICE")
     assert with_trees < metrics(db)["rmse"].value < metrics(db)["rmse"].baseline
+
+
+def test_a_large_table_gets_edges_only_where_they_help(db):
+    db.execute("""
+        CREATE TABLE large AS
+        SELECT id, (hashint4(spot) / 1e9 + random() / 1e4)::float8 AS a,
+               (hashint4(~spot) / 1e9 + random() / 1e4)::float8 AS b, id % 2 = 0 AS known,
+               hashint4(spot) > 0 AS by_rule, hashint4(spot + 99999) > 0 AS by_spot
+        FROM generate_series(1, 100000) AS id, LATERAL (SELECT id / 20) AS s (spot)""")
+
+    def run(truth, options="{}"):
+        right = db.value(f"""
+            SELECT avg((label::bool = {truth})::int)::float8
+            FROM qdsfm_predict('SELECT id, a, b, CASE WHEN known THEN {truth} END AS y FROM large',
+                               'id', 'y', options => %s) JOIN large ON id = vertex::int
+            WHERE NOT given""", [options])
+        return right, *db.rows("SELECT edges, settings::text FROM qdsfm_last_run()")[0]
+
+    right, edges, settings = run("by_rule")
+    assert right > 0.99 and edges == 0
+
+    # What was saved without edges must do for a night that needs them.
+    right, edges, _ = run("by_spot", settings)
+    assert right > 0.98 and edges > 0

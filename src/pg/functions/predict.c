@@ -211,6 +211,23 @@ predict_target(Predicting *self, SolverSettings given, FillRequest wanted, Repor
 	return filled;
 }
 
+/* A method that was chosen for no edges might not take those that a later call makes. */
+static Jsonb *
+write_settings(Predicting *self, SolverSettings given)
+{
+	Request *request = self->request;
+	SolverSettings used = request->solver;
+
+	self->options.task = self->table->task;
+	if (!self->has_edges && !self->dataset.edges_are_made)
+		request->solver = given;
+
+	Jsonb *settings = options_write(request->call->options);
+
+	request->solver = used;
+	return settings;
+}
+
 static double
 estimate_rows(const PlannedCall *call)
 {
@@ -258,9 +275,8 @@ qdsfm_predict(PG_FUNCTION_ARGS)
 	report_solved(report, filled.outcome);
 	warn_if_like_guessing(call, &filled.tested);
 	return_predictions(call, table, &self.answers, &filled, wanted);
-	self.options.task = self.table->task;
 
-	Jsonb *settings = options_write(call->options);
+	Jsonb *settings = write_settings(&self, given);
 
 	fit_report_keep(filled.fit, self.table->task == TASK_TAGS ? self.table->target.keys : NULL);
 	metrics_keep_tested(&filled.tested, table->target.keys, filled.label_of);

@@ -29,6 +29,10 @@
 #define LEAST_LATEST_SHARE 0.1
 #define MOST_LATEST_SHARE 0.4
 
+/* But of few rows it takes more, so that there are enough to fit to. */
+#define FEWEST_LATEST 30
+#define MOST_SHARE_OF_FEW 0.6
+
 /* No test can be made of fewer groups, or with a larger one. */
 #define FEWEST_GROUPS 3
 #define LARGEST_GROUP 0.5
@@ -153,9 +157,11 @@ static void
 settle_time(Survey *self)
 {
 	Answers *answers = &self->dataset->answers;
+	double share = clamped(1 - (double) answers->count / self->standings.rows, LEAST_LATEST_SHARE,
+						   MOST_LATEST_SHARE);
 
-	answers->holdout.latest_share = clamped(1 - (double) answers->count / self->standings.rows,
-											LEAST_LATEST_SHARE, MOST_LATEST_SHARE);
+	answers->holdout.latest_share =
+		larger(share, smaller((double) FEWEST_LATEST / answers->count, MOST_SHARE_OF_FEW));
 
 	Folds latest = deal_latest(self->scope, answers, answers->holdout.latest_share, 1);
 
@@ -173,6 +179,15 @@ settle_time(Survey *self)
 	answers->scale = scale;
 }
 
+/* A rare value is in only one row. */
+static inline uint32_t
+key_of_category(const Attribute *category, int32_t row)
+{
+	if (category->term[row] == TERM_RARE)
+		return (uint32_t) category->terms + (uint32_t) row;
+	return category->term[row] != TERM_MISSING ? (uint32_t) category->term[row] : NO_KEY;
+}
+
 /* A number's bits sort as it does, since it is never negative. */
 static uint32_t *
 keys_of_attribute(Host *host, const Attribute *attribute, int32_t rows)
@@ -182,12 +197,7 @@ keys_of_attribute(Host *host, const Attribute *attribute, int32_t rows)
 	for (int32_t row = 0; row < rows; poll_at(host, row++))
 	{
 		if (attribute->kind == ATTRIBUTE_CATEGORY)
-			key[row] = attribute->term[row] == TERM_MISSING
-						   ? NO_KEY
-						   : (uint32_t) attribute->term[row] +
-								 (attribute->term[row] == TERM_RARE
-									  ? (uint32_t) attribute->terms + (uint32_t) row
-									  : 0);
+			key[row] = key_of_category(attribute, row);
 		else if (attribute->value[row] < (float) attribute->knots.count)
 			memcpy(&key[row], &attribute->value[row], sizeof(float));
 		else
