@@ -72,6 +72,8 @@ def fit_best(sheet: Sheet, given: Array, models: list[tuple[Any, Any]]) -> Fille
     """Of these models, each with its features, use the one that errs least on held-out rows."""
     def predict(candidate: tuple[Any, Any], training: Array) -> Array:
         model, features = candidate
+        if len(set(sheet.truth[training])) == 1:  # which scikit-learn refuses
+            return np.full(len(sheet.truth), sheet.truth[training][0])
         found: Array = model.fit(features[training], sheet.truth[training]).predict(features)
         return found
 
