@@ -119,7 +119,7 @@ def by_ridge(_: Database, sheet: Sheet, given: Array) -> Filled:
 def by_neighbors(_: Database, sheet: Sheet, given: Array) -> Filled:
     return fit_best(sheet, given, [
         (neighbors.KNeighborsRegressor(count, weights="distance", metric="cosine"), features)
-        for count in NEIGHBOR_COUNTS
+        for count in NEIGHBOR_COUNTS if count <= given.sum() // 2
         for features in ([sheet.features, sheet.own_features] if sheet.has_edges
                          else [sheet.features])])
 
