@@ -18,7 +18,7 @@ from speed.harness import Bench, Certificate, Inaccurate, require_same_minimum
 
 NEED_DATA = {"default-walmart", "neighbors", "large-edges", "small-edges", "classes", "ssl",
              "similar", "communities", "partition", "questions", "exact", "samples", "vectors",
-             "nights", "one-vertex", "stored", "recommend"}
+             "nights", "one-vertex", "stored", "recommend", "predict"}
 
 
 @pytest.fixture
