@@ -466,7 +466,8 @@ no_evidence_depends_on_held_out_answers(Host *host)
 static FilledIn
 fill_sheet(Host *host, const Sheet *sheet, Answers answers, int top, bool held_out)
 {
-	return fill_in(pose_dataset(host, sheet, answers), (FillRequest){top, NO_CLASS, .held_out = held_out},
+	return fill_in(pose_dataset(host, sheet, answers),
+				   (FillRequest){top, NO_CLASS, .held_out = held_out},
 				   NEW_ZEROED(host, SolveLog, 1));
 }
 

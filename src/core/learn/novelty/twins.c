@@ -26,9 +26,6 @@
 #define BEYOND_SAMPLE 4
 #define MORE_STRANGERS 0.03
 
-/* If fewer unknown rows than this have a twin, they are taken to have it by chance. */
-#define TWINS_BY_CHANCE 0.25
-
 #define LEARNING_ROUNDS 2
 #define NEIGHBORS 10
 
@@ -205,7 +202,6 @@ group_twins(Host *host, Nearness *self, Standings standings, double least_gap, u
 		return (Grouping){0};
 
 	PeerCounts near = count_within(unknown, reach);
-	double by_chance = near.with_peer / near.rows;
 	int32_t stranger = (int32_t) larger(near.rows * (1 - MORE_STRANGERS) - near.with_peer - 1, 0);
 
 	reach = larger(reach, smaller(BEYOND_SAMPLE * reach, unknown->of[stranger].value));
@@ -213,6 +209,8 @@ group_twins(Host *host, Nearness *self, Standings standings, double least_gap, u
 	Grouping found = group_by_keys(host, standings, link_twins(host, self, standings, reach, seed));
 
 	found.gap = gap;
-	found.share_new = by_chance < TWINS_BY_CHANCE ? 1 : gap / (gap + by_chance);
+
+	/* An unknown row that is as near may be so by chance, and then does not share the answer. */
+	found.share_new = 1;
 	return found;
 }
