@@ -8,9 +8,6 @@
 #include "core/learn/nearest_labels.h"
 #include "core/learn/sample.h"
 
-/* To find candidates and score them takes about as long as to score this many classes. */
-#define MOST_CLASSES_TO_SCORE 24
-
 /* Up to so many incidences and rows, times classes, all the classes can be scored in a blink. */
 #define QUICK_WORK 4e6
 

@@ -8,6 +8,9 @@
 #include "core/learn/attributes/attributes.h"
 #include "core/learn/spread.h"
 
+/* To find candidates and score them takes about as long as to score this many classes. */
+#define MOST_CLASSES_TO_SCORE 24
+
 /* What a blend scores. */
 typedef enum Scoring
 {

@@ -19,9 +19,6 @@
 #define FEWEST_ROWS 100000
 #define FEWEST_ANSWERS 10000
 
-/* More classes have candidates, which are found along edges. */
-#define MOST_OUTPUTS 24
-
 #define TRIED_ROWS 1000
 #define ROWS_PER_JOB 125
 
@@ -46,11 +43,13 @@ typedef struct Search
 	Neighbor *near;
 } Search;
 
+/* Many classes have candidates, which are found along edges. */
 bool
 may_do_without_edges(const Dataset *dataset)
 {
 	return dataset->attributes->rows >= FEWEST_ROWS && dataset->answers.count >= FEWEST_ANSWERS &&
-		   dataset->answers.outputs <= MOST_OUTPUTS && count_tree_inputs(dataset->attributes) > 0;
+		   dataset->answers.outputs <= MOST_CLASSES_TO_SCORE &&
+		   count_tree_inputs(dataset->attributes) > 0;
 }
 
 static void
